@@ -1,0 +1,18 @@
+@{
+    RootModule           = 'ExactSim.PowerShell.dll'
+    ModuleVersion        = '0.1.0'
+    GUID                 = '22518ba3-e00a-4e86-8d28-ef54b5efd38c'
+    Author               = 'The ExactSim contributors'
+    Copyright            = '(c) 2026 The ExactSim contributors. MIT licence.'
+    Description          = 'Monte Carlo simulation without discretisation bias: type a model as a formula and get exact samples.'
+    PowerShellVersion    = '7.6'
+    CompatiblePSEditions = @('Core')
+    FormatsToProcess     = @('ExactSim.Format.ps1xml')
+    CmdletsToExport      = @(
+        'Get-FirstPassageTime'
+        'New-JumpDiffusionModel'
+    )
+    FunctionsToExport    = @()
+    AliasesToExport      = @()
+    VariablesToExport    = @()
+}

@@ -1,0 +1,115 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+
+namespace ExactSim.Diffusions.Cells;
+
+/// <summary>
+/// Whether, where and when a Brownian bridge leaves an interval. Each question is settled by comparing one
+/// exponential variate with a series; a bound on the series' first term settles nearly all without calling exp.
+/// </summary>
+internal static class Bridge
+{
+    /// <summary>
+    /// The side through which a bridge of duration h first leaves: 1 above, -1 below, or 0 if it stays inside.
+    /// The distances are from the walls, and negative beyond them.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ExitSide(double startToHigh, double endToHigh, double startToLow, double endToLow, double h, double exponential)
+    {
+        // A lone wall is touched with probability exp(-2ab/h). The margins compare those with exp(-exponential).
+        double scale = 2 / h;
+        double high = (startToHigh * endToHigh * scale) - exponential, low = (startToLow * endToLow * scale) - exponential;
+        double product = high * low;
+
+        // exp(-d) <= 1/(1 + d), so margins whose product is above 1 leave the uniform above both chances together.
+        if (product > 1 && high > 0)
+        {
+            return 0;
+        }
+
+        // The uniform is below the likelier wall's chance, and above the other's.
+        return product < 0 ? (high < 0 ? 1 : -1)
+            : high < low ? Settle(startToHigh, endToHigh, startToLow, endToLow, h, exponential)
+            : -Settle(startToLow, endToLow, startToHigh, endToHigh, h, exponential);
+    }
+
+    /// <summary>
+    /// When the bridge leaves, given that it does so through a wall at distance <paramref name="a"/> from its start and
+    /// <paramref name="b"/> from its end. The other wall is <paramref name="width"/> away from that one, and h is at most width².
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double ExitTime(double a, double b, double width, double h, ref RandomStream random)
+    {
+        while (true)
+        {
+            double s = TouchTime(a, b, h, ref random);
+
+            // The other wall came first with probability at most ratio * exp(-gap). A double's bits, read as
+            // a number, are its base-2 logarithm less at most 0.087.
+            double exponential = random.NextExponential(), gap = 2 * width * (width - a) / s, ratio = ((2 * width) - a) / a;
+            double logRatio = (BitConverter.DoubleToInt64Bits(ratio) * (0.6931471805599454 / (1L << 52))) - 709.029;
+            if (exponential + logRatio < gap || Math.Exp(-exponential) > OtherWallFirst(a, width, s))
+            {
+                return s;
+            }
+        }
+    }
+
+    /// <summary>
+    /// When a bridge first touches a lone wall, given that it does: h v/(1 + v), with v inverse Gaussian of mean a/b and
+    /// shape a²/h (Michael, Schucany and Haas 1976). It is multiplied through by b, which may be zero.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double TouchTime(double a, double b, double h, ref RandomStream random)
+    {
+        double normal = random.NextNormal(), p = normal * normal * h / (2 * a);
+        double root = b + p + Math.Sqrt(p * (p + (2 * b)));
+
+        // Arithmetic in place of a branch, which would be mispredicted half the time.
+        double late = Unsafe.BitCast<bool, byte>(random.NextUniform() * (root + b) > root);
+        return h * (a / (a + ((1 - late) * root) + (late * (b * b / root))));
+    }
+
+    // Lays the uniform against the chance of the far wall first, then against that of the near wall first.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static int Settle(double startToNear, double endToNear, double startToFar, double endToFar, double h, double exponential)
+    {
+        double uniform = Math.Exp(-exponential), width = startToNear + startToFar;
+        double far = FirstThrough(startToFar, endToFar, width, h);
+        return uniform < far ? -1 : endToNear <= 0 || uniform < far + FirstThrough(startToNear, endToNear, width, h) ? 1 : 0;
+    }
+
+    // The method of images. The terms alternate and shrink, and are summed until they no longer count.
+    private static double FirstThrough(double a, double b, double width, double h)
+    {
+        double sum = 0;
+        for (double shift = 0; ; shift += width)
+        {
+            double plus = 2 * (shift + a) * (shift + b) / h, minus = 2 * (shift + width) * (shift + width - a + b) / h;
+            if (!(plus < 42))
+            {
+                return sum;
+            }
+
+            sum += Math.Exp(-plus) - (minus < 42 ? Math.Exp(-minus) : 0);
+        }
+    }
+
+    // Images n and -n are taken together, since they cancel when the start is near the wall.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double OtherWallFirst(double a, double width, double s)
+    {
+        double sum = 0;
+        for (double shift = width; ; shift += width)
+        {
+            double lead = Math.Exp(-2 * shift * (shift - a) / s), change = Elementary.ExpM1(-4 * shift * a / s);
+            double term = lead * ((-2 * shift / a * change) - 2 - change);
+            sum += term;
+            if (!(Math.Abs(term) > 1e-18))
+            {
+                return sum;
+            }
+        }
+    }
+}

@@ -1,0 +1,71 @@
+using ExactSim.Diffusions.Frames;
+
+namespace ExactSim.Diffusions.Cells;
+
+/// <summary>
+/// Certified bounds on equal strips across a tile and out to either side, as far as the levels, the first strip that
+/// cannot be bounded, or the margin asked for. Knots are numbered from the tile's lower end, and may be negative.
+/// </summary>
+internal sealed class Profile
+{
+    public const int StripsPerTile = 4, MaxMargin = 8 * StripsPerTile;
+
+    private readonly Frame frame;
+    private readonly Knot[] knots = new Knot[StripsPerTile + (2 * MaxMargin) + 1];
+    private readonly Strip[] strips = new Strip[StripsPerTile + (2 * MaxMargin)];
+
+    /// <summary>The tile must overlap the corridor.</summary>
+    public Profile(Frame frame, double tileLow, double tileWidth)
+    {
+        (this.frame, Origin, Step) = (frame, tileLow, tileWidth / StripsPerTile);
+        while (Position(First + 1) <= frame.Low)
+        {
+            First++;
+        }
+
+        Last = First;
+        knots[First + MaxMargin] = frame.KnotAt(Position(First));
+    }
+
+    public double Origin { get; }
+
+    public double Step { get; }
+
+    /// <summary>The lowest knot so far.</summary>
+    public int First { get; private set; }
+
+    /// <summary>The highest knot so far.</summary>
+    public int Last { get; private set; }
+
+    public ref readonly Knot KnotAt(int knot) => ref knots[knot + MaxMargin];
+
+    /// <summary>The strip that begins at this knot.</summary>
+    public ref readonly Strip StripAt(int knot) => ref strips[knot + MaxMargin];
+
+    /// <summary>Extends the profile by this many strips past each end of the tile, and says whether nothing but a level stopped it.</summary>
+    public bool Extend(int margin)
+    {
+        while (Last < StripsPerTile + margin && KnotAt(Last).Y < frame.High && TryStrip(Last, Last + 1))
+        {
+            Last++;
+        }
+
+        while (First > -margin && KnotAt(First).Y > frame.Low && TryStrip(First, First - 1))
+        {
+            First--;
+        }
+
+        return (Last == StripsPerTile + margin || KnotAt(Last).Y >= frame.High) && (First == -margin || KnotAt(First).Y <= frame.Low);
+    }
+
+    private double Position(int knot) => Math.Clamp(Origin + (knot * Step), frame.Low, frame.High);
+
+    private bool TryStrip(int known, int next)
+    {
+        knots[next + MaxMargin] = frame.KnotAt(Position(next));
+        int low = Math.Min(known, next);
+        Strip? strip = frame.StripBetween(KnotAt(low), KnotAt(low + 1));
+        strips[low + MaxMargin] = strip.GetValueOrDefault();
+        return strip.HasValue;
+    }
+}

@@ -1,0 +1,36 @@
+using ExactSim.Formulas;
+using ExactSim.Numerics;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>One formula of a model, in the variables x, t and z, numbered in that order.</summary>
+internal sealed class Coefficient
+{
+    public static readonly Expr X = Expr.Variable(0), T = Expr.Variable(1), Z = Expr.Variable(2);
+
+    private readonly FormulaText source;
+    private Compiled? compiled;
+
+    public Coefficient(string parameter, string text, Scope scope)
+    {
+        source = new FormulaText(parameter, text);
+        Expr = Parser.Parse(source, scope);
+        Tape = new Tape(Expr);
+    }
+
+    public Expr Expr { get; }
+
+    public Tape Tape { get; }
+
+    public string Text => source.Text;
+
+    /// <summary>Compiled on first use.</summary>
+    public Compiled Compiled => compiled ??= Expr.Compile();
+
+    public double At(double x, double t) => Tape.Evaluate(x, t, 0);
+
+    public Interval Over(Interval x, Interval t) => Tape.Enclose(x, t, 0);
+
+    /// <summary>The parameter and its formula, as messages name them.</summary>
+    public override string ToString() => source.ToString();
+}

@@ -1,0 +1,80 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.Cells;
+using ExactSim.Randomness;
+using ExactSim.Sampling;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>A <see cref="FirstPassage"/> as the workers hold it.</summary>
+internal readonly record struct Passage(double Time, double Value, long Jumps, Boundary Boundary, bool ByJump);
+
+/// <summary>Samples first passages, and presents them.</summary>
+internal sealed class FirstPassageSampler : Sampler<Passage, FirstPassage, double>
+{
+    private static readonly string[] BoundaryNames = [nameof(Boundary.None), nameof(Boundary.Upper), nameof(Boundary.Lower)];
+
+    private readonly JumpDiffusionModel model;
+    private readonly double horizon;
+    private readonly Boundary atStart;
+
+    // Null where the path starts on a level.
+    private readonly CellWalker? walker;
+
+    public FirstPassageSampler(JumpDiffusionModel model, Corridor corridor, double horizon, long maxStep, CancellationToken cancellation)
+    {
+        (this.model, this.horizon, atStart) = (model, horizon, corridor.Reached(model.InitialValue));
+        walker = atStart == Boundary.None ? CellMethod.Prepare(model, corridor, horizon - model.InitialTime, maxStep, cancellation) : null;
+    }
+
+    public override string Method => "Exact";
+
+    protected override IReadOnlyList<string> Columns { get; } = ["Index", "Time", "Value", "Hit", "Boundary", "ByJump", "Jumps"];
+
+    protected override IReadOnlyList<Statistic> Statistics { get; } = [new("Time"), new("Hit", true), new("Upper", true), new("Lower", true)];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected internal override void Fill(in StreamFamily streams, long first, Span<Passage> rows, CancellationToken cancellation)
+    {
+        if (walker is null)
+        {
+            rows.Fill(new Passage(model.InitialTime, model.InitialValue, 0, atStart, false));
+            return;
+        }
+
+        for (int i = 0; i < rows.Length; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            RandomStream random = streams[first + i];
+            PathState path = walker.Start;
+            Boundary boundary = walker.Advance(ref path, horizon - model.InitialTime, ref random, cancellation);
+            double time = boundary == Boundary.None ? horizon : double.MinNative(model.InitialTime + path.Elapsed, horizon);
+            rows[i] = new Passage(time, path.X, path.Jumps, boundary, path.ByJump);
+        }
+    }
+
+    protected override FirstPassage ToRecord(long index, int part, in Passage row) =>
+        new(index, row.Time, row.Value, row.Boundary != Boundary.None, row.Boundary, row.ByJump, row.Jumps);
+
+    protected override void ToCsv(long index, int part, in Passage row, CsvBuffer csv)
+    {
+        csv.Add(index);
+        csv.Add(row.Time);
+        csv.Add(row.Value);
+        csv.Add(row.Boundary != Boundary.None);
+        csv.Add(BoundaryNames[(int)row.Boundary]);
+        csv.Add(row.ByJump);
+        csv.Add(row.Jumps);
+    }
+
+    protected override void ToValues(ReadOnlySpan<Passage> rows, Span<double> values) => Observe(0, rows, values);
+
+    protected override void Observe(int statistic, ReadOnlySpan<Passage> rows, Span<double> values)
+    {
+        // Indexed by Boundary.
+        ReadOnlySpan<double> indicator = [0, statistic == 3 ? 0 : 1, statistic == 2 ? 0 : 1];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            values[i] = statistic == 0 ? rows[i].Time : indicator[(int)rows[i].Boundary];
+        }
+    }
+}

@@ -1,0 +1,96 @@
+using ExactSim.Formulas;
+using ExactSim.Numerics;
+
+namespace ExactSim.Diffusions.Frames;
+
+/// <summary>Explains why a model could not be bounded at some place, by naming the term at fault.</summary>
+internal static class Diagnosis
+{
+    private const string Mend = "Mend the formula, or put a level before that place.";
+
+    /// <summary>The refusal for a path that can get to y but not past it.</summary>
+    public static ExactSimException At(Frame frame, double y)
+    {
+        // The map may end just short of y.
+        double x = frame.ToX(y);
+        for (double share = 1e-16; !double.IsFinite(x) && share < 2; share *= 2)
+        {
+            x = frame.ToX(y + (Math.Min(share, 1) * (frame.Start - y)));
+        }
+
+        return Near(frame.Model, frame.Corridor, x);
+    }
+
+    /// <summary>The refusal for a jump to a place that the Lamperti map does not cover.</summary>
+    public static ExactSimException Landing(JumpDiffusionModel model, double from, double to) => ExactSimException.OutOfReach(
+        $"{model.Jumps!.Size} takes the path from x = {from:G6} to x = {to:G6}, but {model.Sigma} vanishes or is undefined at or before that place. Keep the jumps where the volatility is positive, or put a level before that place.");
+
+    private static ExactSimException Near(JumpDiffusionModel model, Corridor corridor, double x)
+    {
+        double start = model.InitialValue, t = model.InitialTime, scale = Math.Max(Math.Abs(start), Math.Abs(model.Sigma.At(start, t)));
+        double pace = Math.Max(Math.Abs(model.Mu.At(x, t)), Math.Abs(model.Sigma.At(x, t)));
+        if (Math.Abs(x) > 1e30 * scale || (pace > 1e60 * (scale + Math.Abs(model.Mu.At(start, t))) && Math.Abs(x) > 1e-30 * scale))
+        {
+            return ExactSimException.OutOfReach(
+                $"The path explodes: under {model.Mu} and {model.Sigma} it can run off past x = {x:G3} toward {(x > start ? "+" : "-")}infinity. Put a level on that side, or shorten -Horizon.");
+        }
+
+        // The narrowest neighbourhood that shows a fault names the right one.
+        for (double share = 1e-15; share < 0.1; share *= 10)
+        {
+            double reach = share * (Math.Abs(x) + Math.Abs(x - start)) + 1e-300;
+            Interval box = new Interval(x - reach, x + reach).Within(corridor.Lower, corridor.Upper);
+            if (FaultIn(model, box, Math.Abs(x) <= 1e3 * reach ? 0 : x) is { } fault)
+            {
+                return fault;
+            }
+        }
+
+        return ExactSimException.OutOfReach(
+            $"{model.Mu} and {model.Sigma} cannot be bounded near x = {x:G6}, where the path can go: they change faster there than double precision can follow. Rescale or shift x, or put a level before that place.");
+    }
+
+    private static ExactSimException? FaultIn(JumpDiffusionModel model, Interval box, double place)
+    {
+        double t = model.InitialTime;
+        string where = FormattableString.Invariant($"x = {place:G6}, where the path can go");
+        Interval sigma = model.Sigma.Over(box, t);
+        if (sigma.Contains(0) && double.IsFinite(sigma.Magnitude))
+        {
+            return ExactSimException.OutOfReach($"{model.Sigma} vanishes at {where}. The exact method needs a volatility that is not zero there. {Mend}");
+        }
+
+        foreach (Coefficient term in (Coefficient[])[model.Sigma, model.Mu])
+        {
+            if (!term.Over(box, t).IsBounded)
+            {
+                return ExactSimException.OutOfReach($"{term} is undefined or unbounded at {where}. {Mend}");
+            }
+
+            if (!Continuity.Holds(part => term.Over(part, t), box))
+            {
+                return ExactSimException.OutOfReach(
+                    $"{term} is discontinuous at {where}. The exact method needs it continuous; a steep tanh can stand in for a step. {Mend}");
+            }
+        }
+
+        if (model.Jumps?.Rate is { } rate && (!rate.Over(box, t).IsBounded || rate.At(box.Low, t) < 0 || rate.At(box.High, t) < 0))
+        {
+            return rate.Over(box, t).IsBounded
+                ? ExactSimException.Invalid($"{rate} turns negative at {where}. A rate must be 0 or more; max(0, ...) makes it so.")
+                : JumpLaw.BadRate(rate, place, t);
+        }
+
+        Expr sigmaSlope = model.Sigma.Expr.Derivative(Coefficient.X);
+        var slope = new Tape(sigmaSlope);
+        if (!Continuity.Holds(part => slope.Enclose(part, t), box) || !new Tape(sigmaSlope.Derivative(Coefficient.X)).Enclose(box, t).IsBounded)
+        {
+            return ExactSimException.OutOfReach(
+                $"{model.Sigma} has a kink or a cusp at {where}. The exact method needs a smooth volatility; sqrt(u^2 + 1e-4) can stand in for abs(u). {Mend}");
+        }
+
+        return new Tape(model.Mu.Expr.Derivative(Coefficient.X)).Enclose(box, t).IsBounded
+            ? null
+            : ExactSimException.OutOfReach($"{model.Mu} has an unbounded slope at {where}. A kink is fine, but a cusp is not. {Mend}");
+    }
+}

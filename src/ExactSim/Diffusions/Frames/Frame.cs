@@ -1,0 +1,128 @@
+using ExactSim.Formulas;
+using ExactSim.Numerics;
+
+namespace ExactSim.Diffusions.Frames;
+
+/// <summary>
+/// A model that does not depend on time, between its levels, in the coordinate y where it reads dY = alpha dt + dB.
+/// Girsanov's weight for it involves gamma = (alpha² + dalpha/dy)/2.
+/// </summary>
+internal sealed class Frame
+{
+    private readonly Tape bounds, alphaOnly;
+    private readonly Expr alpha, gamma;
+    private readonly double insideLow, insideHigh;
+    private Compiled? compiledAlpha, compiledGamma;
+
+    public Frame(JumpDiffusionModel model, Corridor corridor)
+    {
+        (Model, Corridor) = (model, corridor);
+        double start = model.InitialValue, sign = Math.Sign(model.Sigma.At(start, model.InitialTime));
+        if (sign == 0)
+        {
+            throw ExactSimException.OutOfReach(
+                $"{model.Sigma} vanishes at the start, x = {start}. The exact method needs a volatility that is not zero wherever the path can go; change it or -InitialValue.");
+        }
+
+        Expr sigma = sign * model.Sigma.Expr;
+        Map = LampertiMap.For(sigma, start);
+        alpha = Tidy((model.Mu.Expr / sigma) - (0.5 * sigma.Derivative(Coefficient.X)));
+        Expr slope = Tidy(sigma * alpha.Derivative(Coefficient.X));
+        gamma = 0.5 * ((alpha * alpha) + slope);
+        bounds = new Tape(alpha, slope, sigma, model.Mu.Expr, model.Jumps?.Rate.Expr ?? 0);
+        alphaOnly = new Tape(alpha);
+
+        // A formula may switch at a level itself, where it is never used.
+        (insideLow, insideHigh) = (Math.BitIncrement(corridor.Lower), Math.BitDecrement(corridor.Upper));
+        Start = Map.ToY(start);
+        Low = LevelToY(corridor.Lower) is var low && !double.IsNaN(low) ? Math.Min(low, Beside(Start, corridor.Lower)) : double.NegativeInfinity;
+        High = LevelToY(corridor.Upper) is var high && !double.IsNaN(high) ? Math.Max(high, Beside(Start, corridor.Upper)) : double.PositiveInfinity;
+
+        double LevelToY(double level) => double.IsFinite(level) ? Map.ToY(level) : double.NaN;
+
+        // A level that is a rounding error away from the start must not round onto it.
+        double Beside(double y, double level) => y + (Math.Sign(level - start) * Math.Max(1e-140, 2.3e-16 * Math.Abs(y)));
+
+        // Where sigma is a power of x, cancel it: 0.04 x / (0.25 x) is then seen to be constant.
+        Expr Tidy(Expr e) => !sigma.IsConstant && PowerSum.Expand(sigma, Coefficient.X, start > 0)?.Single is { Power: not 0 }
+            ? PowerSum.Expand(e, Coefficient.X, start > 0)?.ToExpr(Coefficient.X) ?? e
+            : e;
+    }
+
+    public JumpDiffusionModel Model { get; }
+
+    public Corridor Corridor { get; }
+
+    public LampertiMap Map { get; }
+
+    /// <summary>The start, in y.</summary>
+    public double Start { get; }
+
+    /// <summary>The lower level, in y. It is infinite if there is none, or if only a jump can reach it.</summary>
+    public double Low { get; }
+
+    /// <summary>The upper level, likewise.</summary>
+    public double High { get; }
+
+    /// <summary>The x of a point between the levels, which rounding never puts on or past one.</summary>
+    public double ToX(double y) => Inside(Map.ToX(y));
+
+    public double Alpha(double y) => (compiledAlpha ??= alpha.Compile())(ToX(y), 0, 0);
+
+    public double Gamma(double y) => (compiledGamma ??= gamma.Compile())(ToX(y), 0, 0);
+
+    /// <summary>alpha at a point, with bounds that cover the rounding of x and of the formula.</summary>
+    public Knot KnotAt(double y)
+    {
+        double x = ToX(y);
+        Interval near = double.IsFinite(x) ? new Interval(x, x).Widen(4).Within(insideLow, insideHigh) : Interval.Nowhere;
+        return new Knot(y, near, near.IsBounded ? alphaOnly.Enclose(near) : Interval.Nowhere);
+    }
+
+    /// <summary>Certified bounds between two knots; null unless the model is defined, bounded and continuous there.</summary>
+    public Strip? StripBetween(in Knot left, in Knot right)
+    {
+        if (!left.Alpha.IsBounded || !right.Alpha.IsBounded)
+        {
+            return null;
+        }
+
+        Interval x = left.X.Hull(right.X);
+        Span<Interval> over = stackalloc Interval[5];
+        bounds.EncloseAll([x], over);
+        (Interval drift, Interval slope, Interval sigma, Interval mu, Interval rate) = (over[0], over[1], over[2], over[3], over[4]);
+        if (!drift.IsBounded || !slope.IsBounded || !sigma.IsBounded || sigma.Low <= 0 || !mu.IsBounded || !rate.IsBounded
+            || (rate.Low < 0 && (IsRateNegative(x.Low) || IsRateNegative(x.Middle) || IsRateNegative(x.High)))
+            || (drift.Doubts.HasFlag(Doubts.Switch) && !IsContinuous(x)))
+        {
+            return null;
+        }
+
+        // The mean value theorem from both ends is much tighter than the direct bounds on a narrow strip.
+        Interval length = new(0, Math.BitIncrement(right.Y - left.Y));
+        Interval fromLeft = left.Alpha + (slope * length), fromRight = right.Alpha - (slope * length);
+        drift = drift.Within(fromLeft.Low, fromLeft.High).Within(fromRight.Low, fromRight.High);
+        Interval weight = 0.5 * (IntervalMath.Square(drift) + slope);
+
+        // A function strays from its chord by at most a quarter of the length times the spread of its slope.
+        double chordError = (0.25 * length.High * slope.Width) + Math.Max(left.Alpha.Width, right.Alpha.Width);
+        return weight.IsBounded ? new Strip(drift, slope, weight, rate.Within(0, double.MaxValue), chordError) : null;
+    }
+
+    private double Inside(double x) => x < insideLow ? insideLow : x > insideHigh ? insideHigh : x;
+
+    private bool IsRateNegative(double x) => Model.Jumps!.Rate.At(x, 0) < 0;
+
+    private bool IsContinuous(Interval x) => Continuity.Holds(box => alphaOnly.Enclose(box), x) && Continuity.Holds(box => Model.Sigma.Over(box, 0), x);
+}
+
+/// <summary>A point of y, with bounds on its x and on alpha there.</summary>
+internal readonly record struct Knot(double Y, Interval X, Interval Alpha);
+
+/// <summary>Bounds over a short range of y.</summary>
+/// <param name="Alpha">The drift.</param>
+/// <param name="Slope">Its derivative in y.</param>
+/// <param name="Gamma">Girsanov's potential.</param>
+/// <param name="JumpRate">The rate of jumps.</param>
+/// <param name="ChordError">How far alpha can be from the line through the middles of its bounds at the two knots.</param>
+internal readonly record struct Strip(Interval Alpha, Interval Slope, Interval Gamma, Interval JumpRate, double ChordError);

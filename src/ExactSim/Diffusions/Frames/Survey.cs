@@ -1,0 +1,124 @@
+using ExactSim.Numerics;
+
+namespace ExactSim.Diffusions.Frames;
+
+/// <summary>
+/// Walks out from the start before any draw is made, and refuses a model whose paths can get to a fault or,
+/// without a horizon, escape for good. It only makes refusals prompt: exactness rests on the cells, which refuse again.
+/// </summary>
+/// <remarks>
+/// With h the increasing solution of h''/2 + alpha h' = k h, the chance of reaching y by time T is at most
+/// exp(kT) h(start)/h(y). The survey follows w = h'/h for several k. For k = 0, h is the scale function.
+/// </remarks>
+internal sealed class Survey(Frame frame, double duration, CancellationToken cancellation)
+{
+    /// <summary>A fault that a path reaches with less than this probability, as a logarithm, is left to the draw that meets it.</summary>
+    private const double Negligible = -21;
+
+    private const int MaxSteps = 4000;
+    private const double Farthest = 1e100;
+
+    private readonly double[] discounts = double.IsFinite(duration) ? [.. Enumerable.Range(-1, 8).Select(i => Math.ScaleB(1 / duration, i))] : [0];
+
+    private enum End
+    {
+        Level,
+        Unreachable,
+        Fault,
+        Unknown,
+    }
+
+    /// <summary>Throws a refusal, or says whether every path is known to end.</summary>
+    public bool Run()
+    {
+        // The chance of going one way depends on what lies the other way, so a side with a level goes first.
+        int first = double.IsFinite(frame.High) ? 1 : -1;
+        Leg one = Walk(first, null), other = Walk(-first, one);
+        one = one.End == End.Fault ? Walk(first, other) : one;
+        foreach (Leg leg in (Leg[])[other, one])
+        {
+            if (double.IsInfinity(duration) && frame.Model.Jumps is null && Escapes(leg))
+            {
+                throw ExactSimException.OutOfReach(
+                    $"Passage is not certain: with probability about {Math.Exp(leg.LogReach):G2} the path {(leg.Direction > 0 ? "rises" : "falls")} away and never reaches the level. Give a -Horizon, or a level on that side too.");
+            }
+
+            if (leg.End == End.Fault)
+            {
+                throw Diagnosis.At(frame, leg.Y);
+            }
+        }
+
+        return double.IsFinite(duration) || double.IsFinite(frame.High - frame.Low) || (frame.Model.Jumps is null && one.End != End.Unknown && other.End != End.Unknown);
+    }
+
+    // Either the scale function has stopped growing, or the path gets as far as numbers go.
+    private bool Escapes(Leg leg) => leg.End is End.Fault or End.Unknown
+        && double.IsInfinity(leg.Direction > 0 ? frame.High : frame.Low)
+        && Math.Abs(leg.Y - frame.Start) is var distance
+        && (distance > Farthest || (leg.Growth * distance < 1e-9 && (leg.End == End.Unknown || distance > 100 * leg.Behind)));
+
+    private Leg Walk(int direction, Leg? behind)
+    {
+        double[] growth = Array.ConvertAll(discounts, _ => behind?.End == End.Level ? double.PositiveInfinity : 0), logs = new double[discounts.Length];
+        for (int i = (behind?.Stretches.Count ?? 0) - 1; i >= 0; i--)
+        {
+            Cross(behind!.Stretches[i], direction, growth, null);
+        }
+
+        double level = direction > 0 ? frame.High : frame.Low, length = FirstLength(), logReach = 0;
+        List<Stretch> stretches = [];
+        Knot at = frame.KnotAt(frame.Start);
+        End end = End.Unknown;
+        for (int step = 0; step < MaxSteps && end == End.Unknown; step++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Knot to = frame.KnotAt(length >= Math.Abs(level - at.Y) ? level : at.Y + (direction * length));
+            length = Math.Abs(to.Y - at.Y);
+            Strip? strip = direction > 0 ? frame.StripBetween(at, to) : frame.StripBetween(to, at);
+            if (strip is { Alpha: var alpha } && (alpha.Width * length <= 0.5 || alpha.Width <= 0.5 * IntervalMath.Abs(alpha).Low))
+            {
+                double simpson = (at.Alpha.Middle + (4 * frame.KnotAt((at.Y + to.Y) / 2).Alpha.Middle) + to.Alpha.Middle) / 6;
+                stretches.Add(new Stretch(length, simpson, strip.Value.JumpRate.Low));
+                Cross(stretches[^1], direction, growth, logs);
+                logReach = Math.Min(0, logs.Select((log, i) => (discounts[i] > 0 ? discounts[i] * duration : 0) - log).Min());
+                (at, length) = (to, 2 * length);
+                end = at.Y == level ? End.Level : logReach < Negligible ? End.Unreachable : Math.Abs(at.Y - frame.Start) > Farthest ? End.Fault : End.Unknown;
+            }
+            else
+            {
+                length /= 3;
+                end = Resolution.IsTooFine(frame, at.Y, length) ? End.Fault : End.Unknown;
+            }
+        }
+
+        return new Leg(direction, end, at.Y, logReach, growth[0], Math.Abs((behind?.Y ?? frame.Start) - frame.Start), stretches);
+    }
+
+    private double FirstLength() => double.IsFinite(duration) ? Math.Sqrt(duration) : Math.Min(1, Math.Max(frame.High - frame.Start, frame.Start - frame.Low));
+
+    // Solves w' = 2k - 2 alpha w - w² over a stretch of constant drift, and adds the integral of w to the logs.
+    // Jumps count as killing, since the survey follows the paths that have had none.
+    private void Cross(Stretch stretch, int direction, double[] growth, double[]? logs)
+    {
+        for (int i = 0; i < growth.Length; i++)
+        {
+            double a = direction * stretch.Alpha, k = 2 * (discounts[i] + stretch.JumpRate), root = Math.Sqrt((a * a) + k);
+            double limit = a > 0 ? k / (root + a) : root - a, decay = Math.Exp(-2 * root * stretch.Length);
+            double span = root > 0 ? -Elementary.ExpM1(-2 * root * stretch.Length) / (2 * root) : stretch.Length;
+            double excess = growth[i] - limit;
+
+            // 1 + excess * span, arranged so that no digits cancel when the excess is negative.
+            double factor = decay + ((growth[i] + (a > 0 ? root + a : root > 0 ? k / (root - a) : 0)) * span);
+            if (growth[i] > 0 || k > 0)
+            {
+                growth[i] = double.IsInfinity(excess) ? limit + (decay / span) : factor > 0 ? Math.Max(0, limit + (excess * decay / factor)) : 0;
+                logs?[i] += factor > 0 ? Math.Max(0, (limit * stretch.Length) + Math.Log(factor)) : 0;
+            }
+        }
+    }
+
+    private sealed record Stretch(double Length, double Alpha, double JumpRate);
+
+    private sealed record Leg(int Direction, End End, double Y, double LogReach, double Growth, double Behind, List<Stretch> Stretches);
+}

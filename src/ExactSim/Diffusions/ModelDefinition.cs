@@ -1,0 +1,29 @@
+namespace ExactSim.Diffusions;
+
+/// <summary>A model as text: dX = Drift dt + Volatility dB, with jumps at JumpRate that add JumpSize.</summary>
+public sealed record ModelDefinition
+{
+    /// <summary>A formula in t and x.</summary>
+    public string Drift { get; init; } = "0";
+
+    /// <summary>A formula in t and x.</summary>
+    public string Volatility { get; init; } = "1";
+
+    /// <summary>A formula in t and x; null for a model without jumps.</summary>
+    public string? JumpRate { get; init; }
+
+    /// <summary>A formula in t, x and z, which a jump adds to x. With a <see cref="JumpMark"/>, it is z by default.</summary>
+    public string? JumpSize { get; init; }
+
+    /// <summary>The law of z, such as <c>Normal(0, 1)</c>.</summary>
+    public string? JumpMark { get; init; }
+
+    /// <summary>Where the path starts.</summary>
+    public double InitialValue { get; init; }
+
+    /// <summary>When the path starts.</summary>
+    public double InitialTime { get; init; }
+
+    /// <summary>Named constants for the formulas.</summary>
+    public IEnumerable<KeyValuePair<string, double>>? Parameter { get; init; }
+}

@@ -1,0 +1,143 @@
+using ExactSim.Randomness;
+
+namespace ExactSim.Formulas;
+
+internal enum Op
+{
+    Constant,
+    Variable,
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+    Less,
+    LessOrEqual,
+    Equal,
+    If,
+    Call,
+}
+
+/// <summary>
+/// An immutable expression. Subexpressions are shared, and a sum of 10,000 terms is 10,000 deep,
+/// so every pass goes through <see cref="Fold"/> and none recurses.
+/// </summary>
+internal sealed class Expr
+{
+    private Expr(Op op, Expr[] arguments, double value = 0, Function? function = null)
+    {
+        (Op, Arguments, Value, Function) = (op, arguments, value, function);
+        ulong first = StreamFamily.Mix(BitConverter.DoubleToUInt64Bits(value) ^ 0x243F6A8885A308D3);
+        ulong second = StreamFamily.Mix(1 + (ulong)op + (32 * (function?.Id ?? 0)));
+        VariableMask = op == Op.Variable ? 1UL << (int)value : 0;
+        foreach (Expr argument in arguments)
+        {
+            first = StreamFamily.Mix(first + second + argument.Key.First);
+            second = StreamFamily.Mix((second ^ argument.Key.Second) + first);
+            VariableMask |= argument.VariableMask;
+        }
+
+        Key = new ExprKey(first, second);
+    }
+
+    public Op Op { get; }
+
+    public Expr[] Arguments { get; }
+
+    /// <summary>A constant's value, or a variable's position.</summary>
+    public double Value { get; }
+
+    /// <summary>What a <see cref="Op.Call"/> calls.</summary>
+    public Function? Function { get; }
+
+    /// <summary>A 128-bit hash of the structure, which stands for the expression's identity.</summary>
+    public ExprKey Key { get; }
+
+    public bool IsConstant => Op == Op.Constant;
+
+    private ulong VariableMask { get; }
+
+    public Expr this[int argument] => Arguments[argument];
+
+    public static implicit operator Expr(double value) => new(Op.Constant, [], value + 0.0);
+
+    public static Expr operator +(Expr a, Expr b) => Apply(Op.Add, a, b);
+
+    public static Expr operator -(Expr a, Expr b) => Apply(Op.Subtract, a, b);
+
+    public static Expr operator -(Expr a) => -1 * a;
+
+    public static Expr operator *(Expr a, Expr b) => Apply(Op.Multiply, a, b);
+
+    public static Expr operator /(Expr a, Expr b) => Apply(Op.Divide, a, b);
+
+    public static Expr Variable(int position) => new(Op.Variable, [], position);
+
+    public static Expr Pow(Expr a, Expr b) => Apply(Op.Power, a, b);
+
+    public static Expr If(Expr condition, Expr then, Expr otherwise) => Apply(Op.If, condition, then, otherwise);
+
+    public static Expr Apply(Op op, params Expr[] arguments) => Rewriter.Simplify(new Expr(op, arguments));
+
+    public static Expr Call(Function function, Expr argument) => Rewriter.Simplify(new Expr(Op.Call, [argument], 0, function));
+
+    /// <summary>Every distinct subexpression of the roots, each after its arguments.</summary>
+    public static List<Expr> InOrder(params ReadOnlySpan<Expr> roots)
+    {
+        List<Expr> order = [];
+        HashSet<ExprKey> done = [];
+        Stack<Expr> pending = new();
+        foreach (Expr root in roots)
+        {
+            pending.Push(root);
+        }
+
+        while (pending.TryPeek(out Expr? node))
+        {
+            if (Array.Find(node.Arguments, argument => !done.Contains(argument.Key)) is { } waiting)
+            {
+                pending.Push(waiting);
+            }
+            else if (done.Add(pending.Pop().Key))
+            {
+                order.Add(node);
+            }
+        }
+
+        return order;
+    }
+
+    public bool Is(double constant) => IsConstant && Value == constant;
+
+    public bool Is(Expr other) => Key.Equals(other.Key);
+
+    public bool DependsOn(Expr variable) => (VariableMask & variable.VariableMask) != 0;
+
+    /// <summary>The same operation on other arguments.</summary>
+    public Expr With(Expr[] arguments) => arguments.Length == 0 ? this : Rewriter.Simplify(new Expr(Op, arguments, 0, Function));
+
+    /// <summary>Computes a result for each subexpression from those of its arguments.</summary>
+    public T Fold<T>(Func<Expr, T[], T> combine)
+        where T : class?
+    {
+        Dictionary<ExprKey, T> results = [];
+        foreach (Expr node in InOrder(this))
+        {
+            results[node.Key] = combine(node, Array.ConvertAll(node.Arguments, argument => results[argument.Key]));
+        }
+
+        return results[Key];
+    }
+
+    public Expr Substitute(Expr variable, Expr replacement) => Fold<Expr>((node, arguments) => node.Is(variable) ? replacement : node.With(arguments));
+}
+
+/// <summary>A class, so that collections keyed by it use the runtime's precompiled code.</summary>
+internal sealed record ExprKey(ulong First, ulong Second)
+{
+    public bool Equals(ExprKey? other) => other is not null && First == other.First && Second == other.Second;
+
+    public override int GetHashCode() => (int)(First ^ Second);
+}

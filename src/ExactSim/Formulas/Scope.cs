@@ -1,0 +1,83 @@
+namespace ExactSim.Formulas;
+
+/// <summary>The names that a formula may use: its variables, the user's constants and the built-in ones. Case is ignored.</summary>
+internal sealed class Scope
+{
+    private readonly Dictionary<string, Expr> names = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<string> own = [];
+    private readonly string[] variables;
+
+    /// <summary>Variables are numbered in the order given.</summary>
+    public Scope(string[] variables, IEnumerable<KeyValuePair<string, double>>? constants = null)
+    {
+        this.variables = variables;
+        for (int i = 0; i < variables.Length; i++)
+        {
+            names.Add(variables[i], Expr.Variable(i));
+            own.Add(variables[i]);
+        }
+
+        names["pi"] = names["π"] = Math.PI;
+        foreach ((string name, double value) in constants ?? [])
+        {
+            Define(name, value);
+        }
+
+        names.TryAdd("e", Math.E);
+    }
+
+    private Scope(Scope other, string[] hidden)
+    {
+        (names, own, variables) = (new(other.names, other.names.Comparer), [.. other.own.Except(hidden)], other.variables);
+        Array.ForEach(hidden, name => names.Remove(name));
+    }
+
+    /// <summary>The same scope, for a formula that may not use these variables.</summary>
+    public Scope Without(params string[] hidden) => new(this, hidden);
+
+    public Expr? Find(string name) => names.GetValueOrDefault(name);
+
+    /// <summary>Says why a name is not known, and what may have been meant.</summary>
+    public string Explain(string name)
+    {
+        string usable = own.Count == 0 ? "This formula takes numbers only." : $"This formula may use {string.Join(", ", own.Take(12))}.";
+        if (variables.Contains(name, StringComparer.OrdinalIgnoreCase))
+        {
+            return $"'{name}' cannot be used here. {usable}";
+        }
+
+        if (name.ToUpperInvariant() is "NAN" or "INF" or "INFINITY")
+        {
+            return $"'{name}' is not a finite number. Give one that is.";
+        }
+
+        string? meant = Spelling.Nearest(name, own) ?? Product(name);
+        return $"'{name}' is not a known name. {(meant is null ? "" : $"Did you mean '{meant}'? ")}{usable} Name a constant with -Parameter @{{ {name} = 1.5 }}.";
+    }
+
+    private string? Product(string name) => own
+        .Where(first => name.StartsWith(first, StringComparison.OrdinalIgnoreCase) && names.ContainsKey(name[first.Length..]))
+        .Select(first => $"{first}*{name[first.Length..]}")
+        .FirstOrDefault();
+
+    private void Define(string name, double value)
+    {
+        if (!Lexer.IsName(name))
+        {
+            throw ExactSimException.Invalid($"-Parameter '{name}' is not a name. Use letters, digits and _, and begin with a letter.");
+        }
+
+        if (!double.IsFinite(value))
+        {
+            throw ExactSimException.Invalid($"-Parameter '{name}' is {value}. Give a finite number.");
+        }
+
+        if (!names.TryAdd(name, value))
+        {
+            string holder = variables.Contains(name, StringComparer.OrdinalIgnoreCase) ? "variable" : "constant";
+            throw ExactSimException.Invalid($"-Parameter '{name}' would shadow the {holder} {name.ToLowerInvariant()}, since names ignore case. Give it another name.");
+        }
+
+        own.Add(name);
+    }
+}

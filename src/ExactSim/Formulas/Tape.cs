@@ -1,0 +1,74 @@
+using ExactSim.Numerics;
+
+namespace ExactSim.Formulas;
+
+/// <summary>Expressions laid out as straight-line steps, with what they share computed once. Safe on any number of threads.</summary>
+internal sealed class Tape
+{
+    [ThreadStatic]
+    private static Interval[]? intervalScratch;
+
+    [ThreadStatic]
+    private static double[]? valueScratch;
+
+    private readonly Step[] steps;
+    private readonly int[] outputs;
+
+    public Tape(params Expr[] roots)
+    {
+        Dictionary<ExprKey, int> slots = [];
+        List<Expr> order = Expr.InOrder(roots);
+        steps = new Step[order.Count];
+        foreach (Expr node in order)
+        {
+            int Slot(int argument) => argument < node.Arguments.Length ? slots[node[argument].Key] : 0;
+            steps[slots.Count] = new Step(node, Slot(0), Slot(1), Slot(2));
+            slots.Add(node.Key, slots.Count);
+        }
+
+        outputs = Array.ConvertAll(roots, root => slots[root.Key]);
+    }
+
+    public ReadOnlySpan<Step> Steps => steps;
+
+    /// <summary>Bounds the first expression over a box.</summary>
+    public Interval Enclose(params ReadOnlySpan<Interval> box) => Run(box)[outputs[0]];
+
+    /// <summary>Bounds every expression over a box.</summary>
+    public void EncloseAll(ReadOnlySpan<Interval> box, Span<Interval> results)
+    {
+        Interval[] slots = Run(box);
+        for (int i = 0; i < outputs.Length; i++)
+        {
+            results[i] = slots[outputs[i]];
+        }
+    }
+
+    /// <summary>The first expression's value, without the cost of compiling it.</summary>
+    public double Evaluate(params ReadOnlySpan<double> point)
+    {
+        double[] slots = valueScratch?.Length >= steps.Length ? valueScratch : valueScratch = new double[steps.Length];
+        for (int i = 0; i < steps.Length; i++)
+        {
+            (Expr node, int a, int b, int c) = steps[i];
+            slots[i] = node.Op == Op.Variable ? point[(int)node.Value] : Operations.Evaluate(node, slots[a], slots[b], slots[c]);
+        }
+
+        return slots[outputs[0]];
+    }
+
+    private Interval[] Run(ReadOnlySpan<Interval> box)
+    {
+        Interval[] slots = intervalScratch?.Length >= steps.Length ? intervalScratch : intervalScratch = new Interval[steps.Length];
+        for (int i = 0; i < steps.Length; i++)
+        {
+            (Expr node, int a, int b, int c) = steps[i];
+            slots[i] = node.Op == Op.Variable ? box[(int)node.Value] : Operations.Enclose(node, slots[a], slots[b], slots[c]);
+        }
+
+        return slots;
+    }
+
+    /// <summary>A node, and the steps that computed its arguments.</summary>
+    internal readonly record struct Step(Expr Node, int A, int B, int C);
+}

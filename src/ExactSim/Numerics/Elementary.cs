@@ -1,0 +1,31 @@
+namespace ExactSim.Numerics;
+
+/// <summary>Elementary functions that .NET lacks, or computes with cancellation.</summary>
+internal static class Elementary
+{
+    /// <summary>log(1 + x). The quotient cancels the rounding of 1 + x (Kahan).</summary>
+    public static double Log1P(double x)
+    {
+        double sum = 1 + x;
+        return sum == 1 || double.IsPositiveInfinity(x) ? x : Math.Log(sum) * (x / (sum - 1));
+    }
+
+    /// <summary>exp(x) - 1, by the same device.</summary>
+    public static double ExpM1(double x)
+    {
+        double power = Math.Exp(x);
+        return power == 1 ? x : Math.Abs(x) > 0.7 ? power - 1 : (power - 1) * (x / Math.Log(power));
+    }
+
+    /// <summary>1 / (1 + exp(-x)).</summary>
+    public static double Logistic(double x) => x < -37 ? Math.Exp(x) : 1 / (1 + Math.Exp(-x));
+
+    /// <summary>log(1 + exp(x)).</summary>
+    public static double Softplus(double x) => Math.Max(x, 0) + Log1P(Math.Exp(-Math.Abs(x)));
+
+    /// <summary>1 / cosh(x).</summary>
+    public static double Sech(double x) => Math.Abs(x) > 700 ? 2 * Math.Exp(-Math.Abs(x)) : 1 / Math.Cosh(x);
+
+    /// <summary>-1, 0 or 1; NaN stays NaN.</summary>
+    public static double Sign(double x) => x > 0 ? 1 : x < 0 ? -1 : x;
+}

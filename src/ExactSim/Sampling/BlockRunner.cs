@@ -1,0 +1,170 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace ExactSim.Sampling;
+
+/// <summary>Does the draws from <paramref name="first"/> on, and leaves the outcome in a reusable buffer.</summary>
+internal delegate void BlockWork<in TBuffer>(TBuffer buffer, long first, int count, CancellationToken cancellation);
+
+/// <summary>
+/// The one parallel runner. Workers take blocks of consecutive draws, and the caller receives them in order.
+/// A fixed ring of buffers keeps memory constant and holds the workers back behind a slow reader.
+/// </summary>
+/// <param name="options">The range, the threads, progress and cancellation.</param>
+/// <param name="grain">Blocks begin and end at multiples of this, apart from the ends of the run.</param>
+/// <param name="largest">The most draws in a block.</param>
+/// <param name="work">Fills a buffer.</param>
+internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int largest, BlockWork<TBuffer> work)
+    where TBuffer : class, new()
+{
+    /// <summary>Long enough to hide the locking, and short enough that the first record and the last thread do not keep anyone waiting.</summary>
+    private const double BlockMilliseconds = 4;
+
+    private const int ProgressMilliseconds = 250, QuietMilliseconds = 1000;
+
+    private readonly object gate = new();
+    private readonly long end = options.Skip + options.Count;
+    private readonly Slot?[] ring = new Slot?[4 * options.ThrottleLimit];
+    private readonly Stopwatch clock = Stopwatch.StartNew();
+    private long next = options.Skip, issued, received, nextReport = QuietMilliseconds;
+    private int size;
+
+    /// <summary>Each buffer is valid until the next is asked for. Leaving the loop in any way stops and joins the workers.</summary>
+    public IEnumerable<TBuffer> Run()
+    {
+        if (options.Count <= grain)
+        {
+            var only = new TBuffer();
+            work(only, options.Skip, (int)options.Count, options.Cancellation);
+            yield return only;
+            yield break;
+        }
+
+        using var stop = CancellationTokenSource.CreateLinkedTokenSource(options.Cancellation);
+        List<Thread> workers = [];
+        try
+        {
+            while (workers.Count < Math.Min(options.ThrottleLimit, (options.Count / grain) + 1))
+            {
+                var worker = new Thread(() => Work(stop.Token)) { IsBackground = true, Name = "ExactSim worker" };
+                worker.Start();
+                workers.Add(worker);
+            }
+
+            for (long done = 0; done < options.Count;)
+            {
+                Slot slot = Receive(done);
+                done += slot.Count;
+                yield return slot.Buffer;
+                lock (gate)
+                {
+                    slot.IsDone = false;
+                    received++;
+                    Monitor.PulseAll(gate);
+                }
+            }
+        }
+        finally
+        {
+            stop.Cancel();
+            lock (gate)
+            {
+                Monitor.PulseAll(gate);
+            }
+
+            workers.ForEach(worker => worker.Join());
+        }
+    }
+
+    private Slot Receive(long done)
+    {
+        while (true)
+        {
+            options.Cancellation.ThrowIfCancellationRequested();
+            Report(done);
+            lock (gate)
+            {
+                if (ring[received % ring.Length] is { IsDone: true } slot)
+                {
+                    slot.Failure?.Throw();
+                    return slot;
+                }
+
+                Monitor.Wait(gate, ProgressMilliseconds / 5);
+            }
+        }
+    }
+
+    private void Report(long done)
+    {
+        long now = clock.ElapsedMilliseconds;
+        if (now >= nextReport)
+        {
+            nextReport = now + ProgressMilliseconds;
+            double seconds = Math.Min(now / 1000.0 * (options.Count - done) / done, int.MaxValue);
+            options.Progress?.Invoke(new RunProgress(done, options.Count, done > 0 ? TimeSpan.FromSeconds(seconds) : null));
+        }
+    }
+
+    private void Work(CancellationToken stop)
+    {
+        while (Take(stop) is { } slot)
+        {
+            long started = Stopwatch.GetTimestamp();
+            try
+            {
+                work(slot.Buffer, slot.First, slot.Count, stop);
+            }
+            catch (Exception failure)
+            {
+                // The caller rethrows it in its turn, so the failure reported is that of the earliest draw.
+                slot.Failure = ExceptionDispatchInfo.Capture(failure);
+            }
+
+            double fitting = slot.Count * Math.Min(4, BlockMilliseconds / Stopwatch.GetElapsedTime(started).TotalMilliseconds);
+            lock (gate)
+            {
+                size = (int)Math.Min(fitting, largest);
+                next = slot.Failure is null ? next : end;
+                slot.IsDone = true;
+                Monitor.PulseAll(gate);
+            }
+        }
+    }
+
+    private Slot? Take(CancellationToken stop)
+    {
+        lock (gate)
+        {
+            while (issued - received == ring.Length && !stop.IsCancellationRequested)
+            {
+                Monitor.Wait(gate);
+            }
+
+            if (next == end || stop.IsCancellationRequested)
+            {
+                return null;
+            }
+
+            Slot slot = ring[issued++ % ring.Length] ??= new Slot();
+            long wanted = Math.Min(size, (end - next) / options.ThrottleLimit);
+            slot.First = next;
+            next = Math.Min(end, ((next / grain) + Math.Max(1, wanted / grain)) * grain);
+            slot.Count = (int)(next - slot.First);
+            return slot;
+        }
+    }
+
+    private sealed class Slot
+    {
+        public TBuffer Buffer { get; } = new();
+
+        public long First { get; set; }
+
+        public int Count { get; set; }
+
+        public bool IsDone { get; set; }
+
+        public ExceptionDispatchInfo? Failure { get; set; }
+    }
+}

@@ -1,0 +1,180 @@
+using ExactSim.Randomness;
+using ExactSim.Statistics;
+
+namespace ExactSim.Sampling;
+
+/// <summary>What <c>-Summary</c> estimates. A probability gets Wilson's interval, and a mean Student's.</summary>
+internal sealed record Statistic(string Name, bool IsProbability = false);
+
+/// <summary>
+/// The base of every sampler. A subclass says how to fill rows and how to read them, and
+/// gets threads, seeds, progress, cancellation and the four output forms from here.
+/// </summary>
+/// <typeparam name="TRow">A record as the workers hold it, without its index.</typeparam>
+/// <typeparam name="TRecord">The record that users see.</typeparam>
+/// <typeparam name="TValue">The type of its main number.</typeparam>
+internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TValue>
+    where TRow : struct
+    where TValue : struct
+{
+    /// <summary>Rows that are made and used at once stay in the processor's cache.</summary>
+    private const int RowsInCache = 2048;
+
+    private const int RowsInBlock = 8192, DrawsInBlock = 1 << 24;
+
+    /// <summary>The fewest draws worth giving to a thread.</summary>
+    protected virtual int Grain => 16;
+
+    protected virtual int RowsPerDraw => 1;
+
+    protected abstract IReadOnlyList<string> Columns { get; }
+
+    protected abstract IReadOnlyList<Statistic> Statistics { get; }
+
+    public sealed override IEnumerable<TRecord> Stream(RunOptions options)
+    {
+        options.Validate();
+        return Records();
+
+        IEnumerable<TRecord> Records()
+        {
+            foreach (Buffer buffer in Run(options, DrawsFor(RowsInBlock), (_, _, _) => { }))
+            {
+                for (int row = 0; row < buffer.RowCount; row++)
+                {
+                    yield return ToRecord(buffer.First + (row / RowsPerDraw), row % RowsPerDraw, buffer.Rows[row]);
+                }
+            }
+        }
+    }
+
+    public sealed override TValue[] ToArray(RunOptions options)
+    {
+        options.Validate();
+        TValue[] values = ArrayBudget.Allocate<TValue>(options.Count, RowsPerDraw);
+        foreach (Buffer _ in Run(options, DrawsInBlock, (_, first, rows) => ToValues(rows, values.AsSpan((int)(first - options.Skip) * RowsPerDraw, rows.Length))))
+        {
+        }
+
+        return values;
+    }
+
+    public sealed override IReadOnlyList<Estimate> Summarize(RunOptions options)
+    {
+        options.Validate();
+        MomentTree[] totals = NewTrees();
+        foreach (Buffer buffer in Run(options, DrawsInBlock, Accumulate))
+        {
+            for (int i = 0; i < totals.Length; i++)
+            {
+                totals[i].Absorb(buffer.Trees![i]);
+            }
+        }
+
+        return [.. Statistics.Select((statistic, i) => Estimator.From(statistic, totals[i].Total, Method, options))];
+    }
+
+    public sealed override void WriteCsv(string path, RunOptions options, bool overwrite = true)
+    {
+        options.Validate();
+        using var file = new PendingFile(path, overwrite);
+        var header = new CsvBuffer();
+        foreach (string column in Columns)
+        {
+            header.Add(column);
+        }
+
+        header.EndRow();
+        header.MoveTo(file.Stream);
+        foreach (Buffer buffer in Run(options, DrawsFor(RowsInBlock), Format))
+        {
+            buffer.Csv.MoveTo(file.Stream);
+        }
+
+        file.Commit();
+    }
+
+    /// <summary>Makes the draws from number <paramref name="first"/> on. Each depends on its number and the streams alone.</summary>
+    protected internal abstract void Fill(in StreamFamily streams, long first, Span<TRow> rows, CancellationToken cancellation);
+
+    /// <summary>The record for one row of a draw; <paramref name="part"/> counts the draw's rows.</summary>
+    protected abstract TRecord ToRecord(long index, int part, in TRow row);
+
+    protected abstract void ToCsv(long index, int part, in TRow row, CsvBuffer csv);
+
+    /// <summary>The main number of each row.</summary>
+    protected abstract void ToValues(ReadOnlySpan<TRow> rows, Span<TValue> values);
+
+    /// <summary>One statistic's value for each draw.</summary>
+    protected abstract void Observe(int statistic, ReadOnlySpan<TRow> rows, Span<double> values);
+
+    private int DrawsFor(int rows) => Math.Max(1, rows / RowsPerDraw / Grain) * Grain;
+
+    private MomentTree[] NewTrees() => [.. Statistics.Select(_ => new MomentTree())];
+
+    // A block that fits the rows' buffer is left there whole; a larger one passes through it piece by piece.
+    private IEnumerable<Buffer> Run(RunOptions options, int largest, Use use)
+    {
+        var streams = new StreamFamily(options.Seed);
+        int piece = largest == DrawsInBlock ? DrawsFor(RowsInCache) : largest;
+        return new BlockRunner<Buffer>(options, Grain, largest, (buffer, first, count, cancellation) =>
+        {
+            for (long end = first + count; first < end; first += buffer.RowCount / RowsPerDraw)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                (buffer.First, buffer.RowCount) = (first, (int)Math.Min(end - first, count <= piece ? piece : piece - (first % Grain)) * RowsPerDraw);
+                if (buffer.Rows.Length < buffer.RowCount)
+                {
+                    buffer.Rows = new TRow[Math.Min(piece, options.Count) * RowsPerDraw];
+                }
+
+                Span<TRow> rows = buffer.Rows.AsSpan(0, buffer.RowCount);
+                Fill(streams, first, rows, cancellation);
+                use(buffer, first, rows);
+            }
+        }).Run();
+    }
+
+    private void Accumulate(Buffer buffer, long first, ReadOnlySpan<TRow> rows)
+    {
+        buffer.Trees ??= NewTrees();
+        buffer.Observed ??= new double[buffer.Rows.Length / RowsPerDraw];
+        Span<double> values = buffer.Observed.AsSpan(0, rows.Length / RowsPerDraw);
+        for (int statistic = 0; statistic < buffer.Trees.Length; statistic++)
+        {
+            Observe(statistic, rows, values);
+            (long run, long offset) = Math.DivRem(first, Grain);
+            for (int start = 0, length; start < values.Length; start += length, offset = 0)
+            {
+                length = Math.Min(Grain - (int)offset, values.Length - start);
+                buffer.Trees[statistic].Add(run++, Moments.Of(values.Slice(start, length)));
+            }
+        }
+    }
+
+    private void Format(Buffer buffer, long first, ReadOnlySpan<TRow> rows)
+    {
+        for (int row = 0; row < rows.Length; row++)
+        {
+            ToCsv(first + (row / RowsPerDraw), row % RowsPerDraw, rows[row], buffer.Csv);
+            buffer.Csv.EndRow();
+        }
+    }
+
+    private delegate void Use(Buffer buffer, long first, ReadOnlySpan<TRow> rows);
+
+    private sealed class Buffer
+    {
+        public long First { get; set; }
+
+        public int RowCount { get; set; }
+
+        public TRow[] Rows { get; set; } = [];
+
+        public double[]? Observed { get; set; }
+
+        public MomentTree[]? Trees { get; set; }
+
+        public CsvBuffer Csv { get; } = new();
+    }
+}

@@ -1,0 +1,28 @@
+using ExactSim.Statistics;
+
+namespace ExactSim.Sampling;
+
+/// <summary>A checked, immutable problem that is ready to be sampled, in any of four forms and from any number of threads.</summary>
+/// <typeparam name="TRecord">The record of one draw.</typeparam>
+/// <typeparam name="TValue">The type of a record's main number.</typeparam>
+public abstract class Simulation<TRecord, TValue>
+{
+    private protected Simulation()
+    {
+    }
+
+    /// <summary>The method that makes the draws, as estimates name it.</summary>
+    public abstract string Method { get; }
+
+    /// <summary>The records, in order, made a little ahead of the reader. Ending the enumeration stops the run.</summary>
+    public abstract IEnumerable<TRecord> Stream(RunOptions options);
+
+    /// <summary>The main number of each record.</summary>
+    public abstract TValue[] ToArray(RunOptions options);
+
+    /// <summary>Estimates, accumulated in constant memory.</summary>
+    public abstract IReadOnlyList<Estimate> Summarize(RunOptions options);
+
+    /// <summary>Writes the records as CSV. The file appears when it is complete; a failed run leaves an older one as it was.</summary>
+    public abstract void WriteCsv(string path, RunOptions options, bool overwrite = true);
+}

@@ -1,0 +1,47 @@
+namespace ExactSim.Statistics;
+
+/// <summary>A Monte Carlo estimate of a mean or a probability.</summary>
+public sealed record Estimate
+{
+    /// <summary>What was estimated.</summary>
+    public required string Name { get; init; }
+
+    /// <summary>The sample mean.</summary>
+    public required double Mean { get; init; }
+
+    /// <summary>The standard error of the mean; infinite for a single draw.</summary>
+    public required double StandardError { get; init; }
+
+    /// <summary>The lower end of the confidence interval.</summary>
+    public required double ConfidenceLow { get; init; }
+
+    /// <summary>The upper end of the confidence interval.</summary>
+    public required double ConfidenceHigh { get; init; }
+
+    /// <summary>The unbiased sample variance; infinite for a single draw.</summary>
+    public required double Variance { get; init; }
+
+    /// <summary>The smallest value drawn.</summary>
+    public required double Minimum { get; init; }
+
+    /// <summary>The largest value drawn.</summary>
+    public required double Maximum { get; init; }
+
+    /// <summary>The number of draws.</summary>
+    public required long Count { get; init; }
+
+    /// <summary>The number of independent, equally weighted draws that would be as precise.</summary>
+    public required double EffectiveCount { get; init; }
+
+    /// <summary>The method that made the draws.</summary>
+    public required string Method { get; init; }
+
+    /// <summary>The seed, whether given or fresh.</summary>
+    public required long Seed { get; init; }
+
+    /// <summary>The number of the first draw.</summary>
+    public required long Skip { get; init; }
+
+    /// <summary>The confidence level of the interval.</summary>
+    public required double Confidence { get; init; }
+}

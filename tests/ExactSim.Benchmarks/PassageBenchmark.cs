@@ -1,0 +1,72 @@
+using ExactSim.Diffusions;
+using ExactSim.Sampling;
+
+namespace ExactSim.Benchmarks;
+
+/// <summary>First passage times: speed and bias against Euler, scaling, allocation, and agreement at large counts.</summary>
+internal static class PassageBenchmark
+{
+    private const int Rounds = 7;
+
+    public static void Speed()
+    {
+        PassageCase figure = PassageCase.Standard[0];
+        Simulation<FirstPassage, double> exact = figure.Problem.Prepare();
+        Console.WriteLine($"\n{figure.Name}, one thread. Bias is that of the mean time, with its standard error.");
+        (string Name, int Count, Func<long, double[]> Sample)[] methods =
+        [
+            ("Exact", 2_000_000, seed => exact.ToArray(new RunOptions { Count = 2_000_000, Seed = seed, ThrottleLimit = 1 })),
+            ("Euler, step 0.001", 50_000, seed => EulerLoop.Sample<Figure4Left>(0.001, false, 50_000, seed)),
+            ("Bridge-corrected Euler, step 0.01", 500_000, seed => EulerLoop.Sample<Figure4Left>(0.01, true, 500_000, seed)),
+        ];
+        List<double[]>[] samples = [[], [], []];
+        double[] seconds = Timing.Race(Rounds, [.. methods.Select((method, i) => (Action)(() => samples[i].Add(method.Sample(samples[i].Count))))]);
+        Console.WriteLine($"{"Method",-36}{"ns a draw",10}{"x exact",9}   Bias");
+        for (int i = 0; i < methods.Length; i++)
+        {
+            var moments = Statistics.Moments.Of([.. samples[i].SelectMany(times => times)]);
+            double each = seconds[i] / methods[i].Count, error = Math.Sqrt(moments.Squares) / moments.Count;
+            Console.WriteLine($"{methods[i].Name,-36}{each * 1e9,10:F0}{each / (seconds[0] / methods[0].Count),9:F1}   {moments.Mean - figure.MeanTime:+0.00000;-0.00000} ± {error:F5}");
+        }
+
+        Action Summary(long count, int threads) => () => exact.Summarize(new RunOptions { Count = count, Seed = 1, ThrottleLimit = threads });
+        double[] scaling = Timing.Race(Rounds, Summary(4_000_000, 1), Summary(4_000_000, 2));
+        Console.WriteLine($"Two threads give {scaling[0] / scaling[1]:F2} times one.");
+        Console.WriteLine($"Bytes allocated for each further draw: {(Allocated(Summary(11_000_000, 1)) - Allocated(Summary(1_000_000, 1))) / 1e7:F4}");
+    }
+
+    /// <summary>The cost of a draw in each reference case.</summary>
+    public static void Cases()
+    {
+        Console.WriteLine($"\n{"Reference case, one thread",-44}{"ns a draw",10}");
+        foreach (PassageCase known in PassageCase.Standard)
+        {
+            Simulation<FirstPassage, double> exact = known.Problem.Prepare();
+            double seconds = Timing.Race(3, () => exact.ToArray(new RunOptions { Count = 200_000, Seed = 1, ThrottleLimit = 1 }))[0];
+            Console.WriteLine($"{known.Name,-44}{seconds / 200_000 * 1e9,10:F0}");
+        }
+    }
+
+    /// <summary>Compares each reference case at this many draws, and says whether all agree.</summary>
+    public static bool Accuracy(long count)
+    {
+        List<double> all = [];
+        Console.WriteLine($"\nz-scores at {count:N0} draws");
+        foreach ((int index, PassageCase known) in PassageCase.Standard.Index())
+        {
+            double[] scores = known.Scores(count, seed: 1000 + index);
+            Console.WriteLine($"{known.Name,-44}{string.Join(" ", scores.Select(score => $"{score,5:F2}"))}");
+            all.AddRange(scores);
+        }
+
+        Console.WriteLine($"The worst of {all.Count} is {all.Max(Math.Abs):F2}.");
+        return all.Max(Math.Abs) < Reference.Agreement;
+    }
+
+    private static long Allocated(Action job)
+    {
+        long before = GC.GetTotalAllocatedBytes(precise: true);
+        job();
+        return GC.GetTotalAllocatedBytes(precise: true) - before;
+    }
+}

@@ -1,0 +1,18 @@
+using System.Globalization;
+using System.Runtime.InteropServices;
+using ExactSim.Benchmarks;
+
+CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
+Console.WriteLine($"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}, {Environment.ProcessorCount} cores");
+if (args is ["Accuracy", var count])
+{
+    return PassageBenchmark.Accuracy((long)double.Parse(count, CultureInfo.InvariantCulture)) ? 0 : 1;
+}
+
+(string Name, Action Run)[] parts = [("Passage", PassageBenchmark.Speed), ("Cases", PassageBenchmark.Cases)];
+foreach ((_, Action run) in parts.Where(part => args.Length == 0 || args.Contains(part.Name, StringComparer.OrdinalIgnoreCase)))
+{
+    run();
+}
+
+return 0;
