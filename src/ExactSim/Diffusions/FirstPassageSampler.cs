@@ -52,8 +52,7 @@ internal sealed class FirstPassageSampler : Sampler<Passage, FirstPassage, doubl
         }
     }
 
-    protected override FirstPassage ToRecord(long index, int part, in Passage row) =>
-        new(index, row.Time, row.Value, row.Boundary != Boundary.None, row.Boundary, row.ByJump, row.Jumps);
+    protected override FirstPassage ToRecord(long index, int part, in Passage row) => new(index, row);
 
     protected override void ToCsv(long index, int part, in Passage row, CsvBuffer csv)
     {

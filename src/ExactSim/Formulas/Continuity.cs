@@ -11,8 +11,7 @@ internal static class Continuity
     private const int MaxBoxes = 1000;
 
     /// <summary>
-    /// Closes in on each switch in the range by bisection. There the bounds cover both branches,
-    /// so they shrink to nothing if and only if the branches meet.
+    /// Closes in on each switch in the range by bisection, and compares the two sides there.
     /// </summary>
     public static bool Holds(Func<Interval, Interval> enclose, Interval range)
     {
@@ -35,10 +34,10 @@ internal static class Continuity
             double middle = box.Middle;
             if (depth == 100 || middle <= box.Low || middle >= box.High)
             {
-                // No finer box exists. The branches meet if the gap is what the slope nearby explains, which a gap
-                // does not: that is as wide over this box as over one many times its size.
-                double reach = 4096 * box.Width;
-                return bounds.Width * 64 <= enclose(new Interval(box.Low - reach, box.High + reach)).Width;
+                // No finer box exists. A steep slope gives a much larger change over a much larger box; a jump does not.
+                Interval ends = enclose(box.Low).Hull(enclose(box.High));
+                double reach = 4096 * box.Width, wider = ends.Hull(enclose(box.Low - reach)).Hull(enclose(box.High + reach)).Width;
+                return ends.Width <= Math.Max(Tolerance * whole.Magnitude, wider / 64);
             }
 
             Interval left = new(box.Low, middle), right = new(middle, box.High);

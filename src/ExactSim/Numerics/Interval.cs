@@ -19,6 +19,11 @@ internal readonly record struct Interval(double Low, double High, Doubts Doubts 
     /// <summary>Below this size a product's rounding error may itself underflow.</summary>
     private const double Tiny = 1e-290;
 
+    // Adding zero turns -0 into +0, so that dividing by an end or a width keeps its sign.
+    public double Low { get; } = Low + 0.0;
+
+    public double High { get; } = High + 0.0;
+
     public static Interval Whole => new(double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>No value at all. Any bounds would hold; zero widens a hull least.</summary>

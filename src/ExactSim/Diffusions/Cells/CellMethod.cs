@@ -12,6 +12,11 @@ internal static class CellMethod
             throw ExactSimException.Invalid($"-MaxStep is {maxStep}. Allow at least 1 step.");
         }
 
+        if (!IsProduct(model))
+        {
+            throw ExactSimException.OutOfReach($"{model.Sigma} is not a product s(t) g(x), which the exact method needs. Remove t or x from it.");
+        }
+
         if (model.TimeDependent is { } term)
         {
             throw ExactSimException.OutOfReach($"{term} depends on t. Only models that do not depend on time are supported; remove t from it.");
@@ -31,5 +36,23 @@ internal static class CellMethod
         }
 
         return walker;
+    }
+
+    // sigma(t, x) sigma(t0, x0) = sigma(t, x0) sigma(t0, x), tried at a spread of points.
+    private static bool IsProduct(JumpDiffusionModel model)
+    {
+        (double x0, double t0) = (model.InitialValue, model.InitialTime);
+        double atStart = model.Sigma.At(x0, t0);
+        foreach (double step in (ReadOnlySpan<double>)[0.0137, -0.113, 0.371, -1.29, 3.17])
+        {
+            (double x, double t) = (x0 + (step * atStart), t0 + Math.Abs(step));
+            double joint = model.Sigma.At(x, t) * atStart;
+            if (Math.Abs(joint - (model.Sigma.At(x0, t) * model.Sigma.At(x, t0))) > 1e-9 * Math.Abs(joint))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 }

@@ -57,10 +57,15 @@ internal sealed class CellWalker(Frame frame, double duration, long maxStep)
             double wait = hazard * cell.MeanJumpGap, remaining = until - elapsed;
             double taken = cell.Step(frame, ref y, double.MinNative(double.MinNative(wait, remaining), cell.MaxTime), ref random);
             elapsed = taken >= remaining ? until : elapsed + taken;
-            if (y >= frame.High || y <= frame.Low)
+            if (y >= frame.High || y <= frame.Floor)
             {
-                (path.Y, path.Elapsed, path.X) = (y, Math.Min(elapsed, until), y >= frame.High ? frame.Corridor.Upper : frame.Corridor.Lower);
-                return y >= frame.High ? Boundary.Upper : Boundary.Lower;
+                if (y >= frame.High || y <= frame.Low)
+                {
+                    (path.Y, path.Elapsed, path.X) = (y, Math.Min(elapsed, until), y >= frame.High ? frame.Corridor.Upper : frame.Corridor.Lower);
+                    return y >= frame.High ? Boundary.Upper : Boundary.Lower;
+                }
+
+                y = frame.Floor;
             }
 
             if (taken < wait)

@@ -6,7 +6,7 @@ namespace ExactSim.Diffusions.Frames;
 /// <summary>Explains why a model could not be bounded at some place, by naming the term at fault.</summary>
 internal static class Diagnosis
 {
-    private const string Mend = "Mend the formula, or put a level before that place.";
+    private const string Mend = "Mend the formula, or put a level before that place.", Reachable = ", where the path can go";
 
     /// <summary>The refusal for a path that can get to y but not past it.</summary>
     public static ExactSimException At(Frame frame, double y)
@@ -21,6 +21,9 @@ internal static class Diagnosis
         return Near(frame.Model, frame.Corridor, x);
     }
 
+    /// <summary>The fault at y, without the claim that a path can get there.</summary>
+    public static string Obstacle(Frame frame, double y) => At(frame, y).Message.Replace(Reachable, "", StringComparison.Ordinal);
+
     /// <summary>The refusal for a jump to a place that the Lamperti map does not cover.</summary>
     public static ExactSimException Landing(JumpDiffusionModel model, double from, double to) => ExactSimException.OutOfReach(
         $"{model.Jumps!.Size} takes the path from x = {from:G6} to x = {to:G6}, but {model.Sigma} vanishes or is undefined at or before that place. Keep the jumps where the volatility is positive, or put a level before that place.");
@@ -32,7 +35,7 @@ internal static class Diagnosis
         if (Math.Abs(x) > 1e30 * scale || (pace > 1e60 * (scale + Math.Abs(model.Mu.At(start, t))) && Math.Abs(x) > 1e-30 * scale))
         {
             return ExactSimException.OutOfReach(
-                $"The path explodes: under {model.Mu} and {model.Sigma} it can run off past x = {x:G3} toward {(x > start ? "+" : "-")}infinity. Put a level on that side, or shorten -Horizon.");
+                $"The path explodes: under {model.Mu}{(model.Jumps is null ? "" : $", {model.Jumps.Size}")} and {model.Sigma} it can run off past x = {x:G3} toward {(x > start ? "+" : "-")}infinity. Put a level on that side, or shorten -Horizon.");
         }
 
         // The narrowest neighbourhood that shows a fault names the right one.
@@ -53,7 +56,7 @@ internal static class Diagnosis
     private static ExactSimException? FaultIn(JumpDiffusionModel model, Interval box, double place)
     {
         double t = model.InitialTime;
-        string where = FormattableString.Invariant($"x = {place:G6}, where the path can go");
+        string where = FormattableString.Invariant($"x = {place:G6}{Reachable}");
         Interval sigma = model.Sigma.Over(box, t);
         if (sigma.Contains(0) && double.IsFinite(sigma.Magnitude))
         {

@@ -9,6 +9,9 @@ namespace ExactSim.Diffusions.Frames;
 /// </summary>
 internal sealed class Frame
 {
+    /// <summary>The floor's height, as a share of the start's.</summary>
+    private const double Depth = 1e-20;
+
     private readonly Tape bounds, alphaOnly;
     private readonly Expr alpha, gamma;
     private readonly double insideLow, insideHigh;
@@ -25,7 +28,7 @@ internal sealed class Frame
         }
 
         Expr sigma = sign * model.Sigma.Expr;
-        Map = LampertiMap.For(sigma, start);
+        Map = LampertiMap.For(sigma, start, isSingularAtZero: start > 0 && !double.IsFinite(model.Mu.At(0, 0)));
         alpha = Tidy((model.Mu.Expr / sigma) - (0.5 * sigma.Derivative(Coefficient.X)));
         Expr slope = Tidy(sigma * alpha.Derivative(Coefficient.X));
         gamma = 0.5 * ((alpha * alpha) + slope);
@@ -38,7 +41,7 @@ internal sealed class Frame
         Low = LevelToY(corridor.Lower) is var low && !double.IsNaN(low) ? Math.Min(low, Beside(Start, corridor.Lower)) : double.NegativeInfinity;
         High = LevelToY(corridor.Upper) is var high && !double.IsNaN(high) ? Math.Max(high, Beside(Start, corridor.Upper)) : double.PositiveInfinity;
 
-        double LevelToY(double level) => double.IsFinite(level) ? Map.ToY(level) : double.NaN;
+        Floor = double.IsInfinity(Low) && Start > 0 && KnotAt(Depth * Start) is { Alpha.IsBounded: true } deep && deep.Alpha.Low * deep.Y > 0.5 - 1e-9 ? deep.Y : Low;
 
         // A level that is a rounding error away from the start must not round onto it.
         double Beside(double y, double level) => y + (Math.Sign(level - start) * Math.Max(1e-140, 2.3e-16 * Math.Abs(y)));
@@ -63,6 +66,13 @@ internal sealed class Frame
 
     /// <summary>The upper level, likewise.</summary>
     public double High { get; }
+
+    /// <summary>
+    /// The lower level, unless y = 0 is an edge that repels at least as strongly as for a Bessel process of dimension 2, as in
+    /// a CIR model that meets Feller's condition. Paths never touch such an edge, but may come nearer than any double. One
+    /// that sinks under the floor is sure to be back on it within about 1e-40 of the model's time scale, which is below rounding.
+    /// </summary>
+    public double Floor { get; }
 
     /// <summary>The x of a point between the levels, which rounding never puts on or past one.</summary>
     public double ToX(double y) => Inside(Map.ToX(y));
@@ -107,6 +117,19 @@ internal sealed class Frame
         // A function strays from its chord by at most a quarter of the length times the spread of its slope.
         double chordError = (0.25 * length.High * slope.Width) + Math.Max(left.Alpha.Width, right.Alpha.Width);
         return weight.IsBounded ? new Strip(drift, slope, weight, rate.Within(0, double.MaxValue), chordError) : null;
+    }
+
+    private double LevelToY(double level)
+    {
+        try
+        {
+            return double.IsFinite(level) ? Map.ToY(level) : double.NaN;
+        }
+        catch (ExactSimException)
+        {
+            // The level is beyond a piecewise map's budget. A path that went that far would meet the same refusal.
+            return double.NaN;
+        }
     }
 
     private double Inside(double x) => x < insideLow ? insideLow : x > insideHigh ? insideHigh : x;

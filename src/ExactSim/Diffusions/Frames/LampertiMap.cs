@@ -9,12 +9,12 @@ namespace ExactSim.Diffusions.Frames;
 /// </summary>
 internal abstract class LampertiMap
 {
-    /// <summary>The map for a volatility that is positive at the start.</summary>
-    public static LampertiMap For(Expr sigma, double start)
+    /// <summary>The map for a volatility that is positive at the start. Where the drift is singular at x = 0, y keeps its digits there.</summary>
+    public static LampertiMap For(Expr sigma, double start, bool isSingularAtZero = false)
     {
         if (sigma.IsConstant)
         {
-            return new Linear(start, sigma.Value);
+            return new Linear(isSingularAtZero ? 0 : start, sigma.Value);
         }
 
         PowerSum? sum = PowerSum.Expand(sigma, Coefficient.X, positive: start > 0);
@@ -32,11 +32,11 @@ internal abstract class LampertiMap
     public abstract double ToX(double y);
 
     /// <summary>sigma is constant.</summary>
-    private sealed class Linear(double start, double sigma) : LampertiMap
+    private sealed class Linear(double origin, double sigma) : LampertiMap
     {
-        public override double ToY(double x) => (x - start) / sigma;
+        public override double ToY(double x) => (x - origin) / sigma;
 
-        public override double ToX(double y) => start + (sigma * y);
+        public override double ToX(double y) => origin + (sigma * y);
     }
 
     /// <summary>sigma = a + b x.</summary>

@@ -32,15 +32,23 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
     public bool Run()
     {
         // The chance of going one way depends on what lies the other way, so a side with a level goes first.
-        int first = double.IsFinite(frame.High) ? 1 : -1;
+        int first = double.IsFinite(frame.High) || (double.IsInfinity(frame.Low) && double.IsFinite(frame.Corridor.Upper)) ? 1 : -1;
         Leg one = Walk(first, null), other = Walk(-first, one);
+        if (double.IsInfinity(duration) && frame.Model.Jumps is null && double.IsInfinity(frame.High) && double.IsInfinity(frame.Low))
+        {
+            string cause = one.End == End.Fault ? Diagnosis.Obstacle(frame, one.Y) : $"{frame.Model.Sigma} vanishes or is undefined before it.";
+            throw ExactSimException.OutOfReach($"Passage is not certain, and there is no -Horizon: the path cannot be taken as far as the level. {cause}");
+        }
+
         one = one.End == End.Fault ? Walk(first, other) : one;
-        foreach (Leg leg in (Leg[])[other, one])
+        foreach (Leg leg in (Leg[])[one, other])
         {
             if (double.IsInfinity(duration) && frame.Model.Jumps is null && Escapes(leg))
             {
-                throw ExactSimException.OutOfReach(
-                    $"Passage is not certain: with probability about {Math.Exp(leg.LogReach):G2} the path {(leg.Direction > 0 ? "rises" : "falls")} away and never reaches the level. Give a -Horizon, or a level on that side too.");
+                throw leg.LogReach == 0
+                    ? ExactSimException.OutOfReach($"Passage is not certain: the path reaches the level practically never, if at all. Give a -Horizon, or a nearer level.")
+                    : ExactSimException.OutOfReach(
+                        $"Passage is not certain: with probability about {Math.Exp(leg.LogReach):G2} the path {(leg.Direction > 0 ? "rises" : "falls")} away and never reaches the level. Give a -Horizon, or a level on that side too.");
             }
 
             if (leg.End == End.Fault)
@@ -66,7 +74,7 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
             Cross(behind!.Stretches[i], direction, growth, null);
         }
 
-        double level = direction > 0 ? frame.High : frame.Low, length = FirstLength(), logReach = 0;
+        double level = direction > 0 ? frame.High : frame.Floor, length = FirstLength(), logReach = 0;
         List<Stretch> stretches = [];
         Knot at = frame.KnotAt(frame.Start);
         End end = End.Unknown;
@@ -83,7 +91,10 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
                 Cross(stretches[^1], direction, growth, logs);
                 logReach = Math.Min(0, logs.Select((log, i) => (discounts[i] > 0 ? discounts[i] * duration : 0) - log).Min());
                 (at, length) = (to, 2 * length);
-                end = at.Y == level ? End.Level : logReach < Negligible ? End.Unreachable : Math.Abs(at.Y - frame.Start) > Farthest ? End.Fault : End.Unknown;
+                end = at.Y == frame.High || at.Y == frame.Low ? End.Level
+                    : at.Y == level || logReach < Negligible ? End.Unreachable
+                    : Math.Abs(at.Y - frame.Start) > Farthest ? End.Fault
+                    : End.Unknown;
             }
             else
             {
@@ -106,13 +117,12 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
             double a = direction * stretch.Alpha, k = 2 * (discounts[i] + stretch.JumpRate), root = Math.Sqrt((a * a) + k);
             double limit = a > 0 ? k / (root + a) : root - a, decay = Math.Exp(-2 * root * stretch.Length);
             double span = root > 0 ? -Elementary.ExpM1(-2 * root * stretch.Length) / (2 * root) : stretch.Length;
-            double excess = growth[i] - limit;
 
-            // 1 + excess * span, arranged so that no digits cancel when the excess is negative.
+            // Every term is positive, so a tiny w keeps its digits.
             double factor = decay + ((growth[i] + (a > 0 ? root + a : root > 0 ? k / (root - a) : 0)) * span);
             if (growth[i] > 0 || k > 0)
             {
-                growth[i] = double.IsInfinity(excess) ? limit + (decay / span) : factor > 0 ? Math.Max(0, limit + (excess * decay / factor)) : 0;
+                growth[i] = double.IsInfinity(factor) ? limit + (decay / span) : factor > 0 ? ((growth[i] * (decay + (limit * span))) + (k * span)) / factor : 0;
                 logs?[i] += factor > 0 ? Math.Max(0, (limit * stretch.Length) + Math.Log(factor)) : 0;
             }
         }

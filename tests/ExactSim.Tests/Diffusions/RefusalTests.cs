@@ -1,0 +1,90 @@
+using ExactSim.Diffusions;
+using ExactSim.Sampling;
+
+namespace ExactSim.Tests;
+
+/// <summary>Problems that must be refused before any draw, whatever the count.</summary>
+public class RefusalTests
+{
+    private const double None = double.PositiveInfinity;
+
+    [Theory]
+    [InlineData("if(x > 0.5, 1, 2)", "1", 0, "1", None, "-Drift", "discontinuous at x = 0.5")]
+    [InlineData("-sign(x)", "1", 0, "1", 1, "-Drift", "discontinuous at x = 0")]
+    [InlineData("1 + 1e-6*(x < -1)", "1", 0, "1", 1, "-Drift", "discontinuous at x = -1")]
+    [InlineData("1 + sqrt(abs(x - 0.3))", "1", 0, "2", None, "-Drift", "unbounded slope at x = 0.3")]
+    [InlineData("log(x)", "1", 1, "2", 1, "-Drift", "undefined or unbounded at x = 0")]
+    [InlineData("1/(0.5 - x)", "1", 0, "2", 1, "-Drift", "undefined or unbounded at x = 0.5")]
+    [InlineData("0.1*(0.1 - x)", "0.5*sqrt(x)", 0.1, "1", 1, "-Volatility", "vanishes at x = 0")]
+    [InlineData("-1", "x", 1, "2", 5, "-Volatility", "vanishes at x = 0")]
+    [InlineData("1", "1 - x", 0, "2", None, "-Volatility", "vanishes at x = 1")]
+    [InlineData("1", "0", 0, "2", 1, "-Volatility", "vanishes at the start")]
+    [InlineData("1", "1 + sqrt(x + 1)", 0, "2", None, "-Volatility", "undefined or unbounded at x = -1")]
+    [InlineData("1", "1 + abs(x - 0.5)", 0, "2", None, "-Volatility", "kink or a cusp at x = 0.5")]
+    [InlineData("1", "if(x > 0.5, 1, 2)", 0, "2", None, "-Volatility", "discontinuous at x = 0.5")]
+    [InlineData("0", "1 + t*x^2", 0, "2", 1, "-Volatility", "product")]
+    [InlineData("x^2", "1", 1, "-1", 5, "explodes", "+infinity")]
+    [InlineData("x^3", "1", 0, "1", 5, "explodes", "-infinity")]
+    [InlineData("exp(x)", "1", 0, "-1", 5, "explodes", "exp(x)")]
+    [InlineData("-0.01", "1", 0, "1", None, "not certain", "about 0.02")]
+    [InlineData("-0.1 + sin(x)", "1", 0, "1", None, "not certain", "-Horizon")]
+    [InlineData("1/x", "1", 2, "1", None, "not certain", "about 0.5")]
+    [InlineData("0.01*x", "0.3*x", 1, "2", None, "not certain", "about 0.42")]
+    [InlineData("1 - x", "0.3*x", 1, "-1", None, "not certain", "vanishes at x = 0")]
+    [InlineData("-x", "1", 0, "100", None, "not certain", "practically never")]
+    [InlineData("0", "1", 0, "1", 0, "-Horizon", "later than")]
+    [InlineData("0", "1", 0, "1", double.NaN, "-Horizon", "NaN")]
+    [InlineData("0", "1", 0, "x", 1, "-Level", "cannot be used here")]
+    [InlineData("z", "1", 0, "1", 1, "-Drift", "cannot be used here")]
+    [InlineData("log(x)", "1", 0, "1", 1, "-Drift", "-InitialValue")]
+    public void NamesTheTermAndThePlace(string drift, string volatility, double start, string level, double horizon, string term, string cause) =>
+        Agree.Refused(() => Prepare(new() { Drift = drift, Volatility = volatility, InitialValue = start }, level, horizon), term, cause);
+
+    [Theory]
+    [InlineData("0", "1", "-1", "1", null, 1, "-JumpRate '-1' is negative")]
+    [InlineData("0", "1", "x", "1", null, 1, "-JumpRate 'x' turns negative at x = 0")]
+    [InlineData("0", "1", "1", "z", null, 1, "Add -JumpMark")]
+    [InlineData("0", "1", "1", null, null, 1, "Add -JumpSize")]
+    [InlineData("0", "1", null, "1", null, 1, "Add -JumpRate")]
+    [InlineData("0", "1", "1", null, "Nromal(0, 1)", 1, "Did you mean 'Normal'")]
+    [InlineData("0", "1", "1", null, "Normal(0, -1)", 1, "sd is -1")]
+    [InlineData("0", "1", "1", null, "Exponential(0,25)", 1, "decimals with a point")]
+    [InlineData("0", "1", "1", "log(z)", "Normal(0, 1)", 1, "-JumpSize 'log(z)' is undefined")]
+    [InlineData("1 - x", "0.3*sqrt(x)", "1", null, "Normal(0, 1)", 1, "vanishes or is undefined")]
+    [InlineData("0", "1", "1 + x^2", "-1 - abs(x)", null, 5, "explod")]
+    [InlineData("-2", "1", "1", null, "Exponential(1)", None, "mean speed of 1")]
+    [InlineData("-1 + sin(x)", "1", "1", "z*sin(x)", "Normal(0, 1)", None, "not certain")]
+    [InlineData("-0.2*x", "0.25*x", "0.8", "x*(exp(z) - 1)", "Normal(-0.1, 0.15)", None, "not certain")]
+    public void RefusesBadJumps(string drift, string volatility, string rate, string size, string mark, double horizon, string cause) => Agree.Refused(
+        () => Prepare(new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = size, JumpMark = mark }, "2", horizon), cause);
+
+    [Theory]
+    [InlineData("-1", "1", "must be below -Level")]
+    [InlineData("1", "1", "must be below -Level")]
+    [InlineData("2", "1", "above the start")]
+    [InlineData("-1", "-2", "both below the start")]
+    [InlineData(null, null, "no level")]
+    public void RefusesLevelsOutOfOrder(string level, string lower, string cause) =>
+        Agree.Refused(() => new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = level, LowerLevel = lower }.Prepare(), cause);
+
+    [Theory]
+    [InlineData("if(x < 2, 1, 5)", "1", null)]
+    [InlineData("if(x > -50, 1, 5)", "1", null)]
+    [InlineData("0.05*x", "0.05*x^0.6", null)]
+    [InlineData("-1", "1", "2")]
+    public void AcceptsWhatOnlyLooksOutOfReach(string drift, string volatility, string rate)
+    {
+        ModelDefinition model = new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = rate is null ? null : "1" };
+        Assert.InRange(Prepare(model, "2", rate is null ? 10 : None).Summarize(new RunOptions { Count = 1000, Seed = 1 })[1].Mean, 0.01, 1);
+    }
+
+    [Fact]
+    public void ASpentBudgetEndsTheRun()
+    {
+        var problem = new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = "-x" })) { Level = "10", MaxStep = 1000 };
+        Assert.Equal(Refusal.LimitExceeded, Agree.Refused(() => problem.Prepare().ToArray(new RunOptions()), "-MaxStep", "-Horizon").Reason);
+    }
+
+    private static Simulation<FirstPassage, double> Prepare(ModelDefinition model, string level, double horizon) =>
+        new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = horizon }.Prepare();
+}
