@@ -11,6 +11,8 @@
     CmdletsToExport      = @(
         'Get-FirstPassageTime'
         'New-JumpDiffusionModel'
+        'Get-SamplePath'
+        'Measure-Payoff'
     )
     FunctionsToExport    = @()
     AliasesToExport      = @()

@@ -9,7 +9,7 @@ if (args is ["Accuracy", var count])
     return PassageBenchmark.Accuracy((long)double.Parse(count, CultureInfo.InvariantCulture)) ? 0 : 1;
 }
 
-(string Name, Action Run)[] parts = [("Passage", PassageBenchmark.Speed), ("Cases", PassageBenchmark.Cases)];
+(string Name, Action Run)[] parts = [("Passage", PassageBenchmark.Speed), ("Cases", PassageBenchmark.Cases), ("Payoff", PayoffBenchmark.Run)];
 foreach ((_, Action run) in parts.Where(part => args.Length == 0 || args.Contains(part.Name, StringComparer.OrdinalIgnoreCase)))
 {
     run();

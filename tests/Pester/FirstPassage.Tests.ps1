@@ -56,9 +56,9 @@ Describe 'Get-FirstPassageTime' {
 
     It 'reports a fresh seed that repeats the run' {
         $first = $model | Get-FirstPassageTime -Level 1 -Count 100 -Summary -Verbose 4>&1
-        "$($first[0])" | Should -BeLike "Seed $($first[-1].Seed),*"
-        ($model | Get-FirstPassageTime -Level 1 -Count 100 -Summary -Seed $first[-1].Seed)[0].Mean | Should -Be $first[-4].Mean
-        ($model | Get-FirstPassageTime -Level 1 -Summary)[0].Seed | Should -Not -Be $first[-1].Seed
+        "$($first[0])" | Should -BeLike "Seed $($first[1].Seed),*"
+        ($model | Get-FirstPassageTime -Level 1 -Count 100 -Summary -Seed $first[1].Seed)[0].Mean | Should -Be $first[1].Mean
+        ($model | Get-FirstPassageTime -Level 1 -Summary)[0].Seed | Should -Not -Be $first[1].Seed
     }
 
     It 'writes relative to the location, and takes the name literally' {

@@ -33,6 +33,9 @@ CASES = [
     ("Negative states", "0.1*x", "0.3*x", -1, -2, -0.5, None, -1),
     ("CIR on Feller's edge", "2*(0.04 - x)", "0.4*sqrt(x)", 0.03, None, 0.08, 1e-12, 0),
     ("Wright-Fisher near its edge", "0.3*(0.5 - x)", "0.5*sqrt(x*(1 - x))", 0.5, None, 0.7, 1e-12, 0),
+    ("Feller neuron, edge away from 0", "2 - (x + 10)/5", "1.8*sqrt(x + 10)", 0, None, 5, -10 + 1e-9, -10),
+    ("Odd power of the state", "-x*abs(x)^0.5", "1", 0, -1.5, 1, None, 0),
+    ("Scaled sigmoid", "1/(1 + 2*exp(-1000*x))", "1", 0, -2, 1, None, 0),
     ("Bessel, dimension 2", "0.5/x", "1", 0.5, None, 1, 1e-9, 0),
     ("Gompertz growth", "x*(1 - log(x))", "0.4*x", 1, None, 3, 0.1, 1),
 ]
@@ -48,7 +51,7 @@ def integrate(values, x):
 
 def solve(drift, volatility, start, lower, upper, cut, focus, points):
     left = cut if lower is None else lower
-    fine = cut if focus == 0 and cut is not None and cut > 0 else (upper - left) * 1e-4
+    fine = cut - focus if cut is not None and cut > focus else (upper - left) * 1e-4
     x = focus + fine * np.sinh(np.linspace(np.arcsinh((left - focus) / fine), np.arcsinh((upper - focus) / fine), points))
     variance = evaluate(volatility, x) ** 2
     potential = integrate(2 * evaluate(drift, x) / variance, x)

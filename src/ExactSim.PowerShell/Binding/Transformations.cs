@@ -24,10 +24,20 @@ internal sealed class FormulaAttribute : ArgumentTransformationAttribute
     public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Formula(inputData);
 }
 
-/// <summary>Binds a model, and rebuilds one that came through a job, remoting, CLIXML or JSON as a bag of properties.</summary>
+/// <summary>Binds one formula or a list of them.</summary>
+internal sealed class FormulasAttribute : ArgumentTransformationAttribute
+{
+    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) =>
+        (Argument.Unwrap(inputData) is IList list ? list.Cast<object>() : [inputData]).Select(Argument.Formula).ToArray();
+}
+
+/// <summary>Binds a model or a list of them, and rebuilds one that came through a job, remoting, CLIXML or JSON as a bag of properties.</summary>
 internal sealed class ModelAttribute : ArgumentTransformationAttribute
 {
-    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData)
+    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) =>
+        Argument.Unwrap(inputData) is IList list ? list.Cast<object>().Select(One).ToArray() : One(inputData);
+
+    private static JumpDiffusionModel One(object inputData)
     {
         if (Argument.Unwrap(inputData) is not PSObject bag || bag.Properties[nameof(JumpDiffusionModel.Equation)] is null)
         {

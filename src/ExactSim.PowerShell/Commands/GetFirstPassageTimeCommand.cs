@@ -32,7 +32,7 @@ public sealed class GetFirstPassageTimeCommand : SamplingCommand
 
     /// <summary>The most steps that one path may take before the run ends with an error.</summary>
     [Parameter, WholeNumber]
-    public long MaxStep { get; set; } = FirstPassageProblem.DefaultMaxStep;
+    public long? MaxStep { get; set; }
 
     private protected override void Process() =>
         Emit(() => new FirstPassageProblem(Model) { Level = Level, LowerLevel = LowerLevel, Horizon = Horizon, MaxStep = MaxStep }.Prepare(Cancellation));

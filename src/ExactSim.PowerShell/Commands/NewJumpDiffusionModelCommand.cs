@@ -12,11 +12,11 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
 {
     /// <summary>The drift, a formula in t and x; 0 by default.</summary>
     [Parameter(Position = 0), Formula]
-    public string Drift { get; set; } = "0";
+    public string? Drift { get; set; }
 
     /// <summary>The volatility, a formula in t and x; 1 by default.</summary>
     [Parameter(Position = 1), Formula]
-    public string Volatility { get; set; } = "1";
+    public string? Volatility { get; set; }
 
     /// <summary>The rate of jumps, a formula in t and x.</summary>
     [Parameter, Formula]
@@ -32,7 +32,7 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
 
     /// <summary>Where the path starts; 0 by default.</summary>
     [Parameter, Number]
-    public double InitialValue { get; set; }
+    public double? InitialValue { get; set; }
 
     /// <summary>When the path starts; 0 by default.</summary>
     [Parameter, Number]
@@ -42,15 +42,23 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     [Parameter]
     public IDictionary? Parameter { get; set; }
 
-    private protected override void Process() => WriteObject(new JumpDiffusionModel(new ModelDefinition
+    /// <summary>A standard model, whose formulas and constants the other parameters override.</summary>
+    [Parameter, ValidateSet("Brownian", "GeometricBrownian", "OrnsteinUhlenbeck", "Cir", "Cev", "Merton", "Kou")]
+    public string? Preset { get; set; }
+
+    private protected override void Process()
     {
-        Drift = Drift,
-        Volatility = Volatility,
-        JumpRate = JumpRate,
-        JumpSize = JumpSize,
-        JumpMark = JumpMark,
-        InitialValue = InitialValue,
-        InitialTime = InitialTime,
-        Parameter = Argument.Constants(Parameter),
-    }));
+        List<KeyValuePair<string, double>> constants = Argument.Constants(Parameter);
+        ModelDefinition basis = Preset is null ? new ModelDefinition { Parameter = constants } : Presets.Define(Preset, constants);
+        WriteObject(new JumpDiffusionModel(basis with
+        {
+            Drift = Drift ?? basis.Drift,
+            Volatility = Volatility ?? basis.Volatility,
+            JumpRate = JumpRate ?? basis.JumpRate,
+            JumpSize = JumpSize ?? basis.JumpSize,
+            JumpMark = JumpMark ?? basis.JumpMark,
+            InitialValue = InitialValue ?? basis.InitialValue,
+            InitialTime = InitialTime,
+        }));
+    }
 }

@@ -30,6 +30,10 @@ public abstract class RandomCommand : ExactSimCommand
     [Parameter, Number]
     public double Confidence { get; set; } = 0.95;
 
+    /// <summary>Tells -Verbose how the draws were made.</summary>
+    private protected void Explain<TRecord, TValue>(Simulation<TRecord, TValue> simulation) =>
+        WriteVerbose(simulation.Description == simulation.Method ? $"Method: {simulation.Method}." : $"Method: {simulation.Method}; {simulation.Description}.");
+
     /// <summary>Checks the options, then hands them to a run, and takes down its progress bar when it ends.</summary>
     private protected void Run(Action<RunOptions> run)
     {

@@ -41,7 +41,6 @@ public abstract class SamplingCommand : RandomCommand
         Run(options =>
         {
             Simulation<TRecord, TValue> simulation = prepare();
-            WriteVerbose($"Method: {simulation.Method}.");
             if (path is not null)
             {
                 WriteFile(simulation, path, options);
@@ -52,6 +51,11 @@ public abstract class SamplingCommand : RandomCommand
             }
             else if (Summary)
             {
+                if (!IsBound(nameof(Count)))
+                {
+                    WriteWarning("-Summary of a single draw has no standard error. Add -Count, such as -Count 1e6.");
+                }
+
                 WriteObject(simulation.Summarize(options), enumerateCollection: true);
             }
             else
@@ -62,6 +66,8 @@ public abstract class SamplingCommand : RandomCommand
                     WriteObject(record);
                 }
             }
+
+            Explain(simulation);
         });
     }
 

@@ -4,29 +4,22 @@ using ExactSim.Sampling;
 namespace ExactSim.Diffusions;
 
 /// <summary>When does a model's path first reach a level?</summary>
-/// <param name="Model">The model.</param>
-public sealed record FirstPassageProblem(JumpDiffusionModel Model)
+public sealed record FirstPassageProblem : DiffusionProblem
 {
-    /// <summary>The default of <see cref="MaxStep"/>.</summary>
-    public const long DefaultMaxStep = 10_000_000;
-
     // A loop that asks for one draw at a time then pays for the cells once.
     private static readonly ConditionalWeakTable<JumpDiffusionModel, Prepared> LastPrepared = [];
 
-    /// <summary>A formula for a level on either side of the start; with <see cref="LowerLevel"/>, the upper one.</summary>
-    public string? Level { get; init; }
-
-    /// <summary>A formula for a level below the start.</summary>
-    public string? LowerLevel { get; init; }
+    /// <summary>A problem about this model.</summary>
+    public FirstPassageProblem(JumpDiffusionModel model)
+        : base(model)
+    {
+    }
 
     /// <summary>The time at which paths are stopped, on the model's clock. By default there is none.</summary>
     public double Horizon { get; init; } = double.PositiveInfinity;
 
-    /// <summary>The most steps that one path may take before the run ends with an error.</summary>
-    public long MaxStep { get; init; } = DefaultMaxStep;
-
     /// <summary>Checks the problem, and readies it for sampling.</summary>
-    /// <exception cref="ExactSimException">The problem is malformed, or out of the exact method's reach.</exception>
+    /// <exception cref="ExactSimException">The problem is malformed, or out of the method's reach.</exception>
     public Simulation<FirstPassage, double> Prepare(CancellationToken cancellation = default)
     {
         if (LastPrepared.TryGetValue(Model, out Prepared? last) && last.Problem == this)
@@ -44,7 +37,7 @@ public sealed record FirstPassageProblem(JumpDiffusionModel Model)
             throw ExactSimException.Invalid($"-Horizon is {Horizon}, but must be later than the model's start, t = {Model.InitialTime}.");
         }
 
-        var simulation = new FirstPassageSampler(Model, Corridor.Parse(Model, Level, LowerLevel), Horizon, MaxStep, cancellation);
+        var simulation = new FirstPassageSampler(WalkerFor(CourseTo(Horizon, ReadLevels()), mayAbsorb: false, cancellation), Horizon);
         LastPrepared.AddOrUpdate(Model, new Prepared(this, simulation));
         return simulation;
     }

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using ExactSim.Diffusions.Cells;
+using ExactSim.Diffusions.Walking;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
 
@@ -9,24 +9,13 @@ namespace ExactSim.Diffusions;
 internal readonly record struct Passage(double Time, double Value, long Jumps, Boundary Boundary, bool ByJump);
 
 /// <summary>Samples first passages, and presents them.</summary>
-internal sealed class FirstPassageSampler : Sampler<Passage, FirstPassage, double>
+internal sealed class FirstPassageSampler(PathWalker walker, double horizon) : Sampler<Passage, FirstPassage, double>
 {
     private static readonly string[] BoundaryNames = [nameof(Boundary.None), nameof(Boundary.Upper), nameof(Boundary.Lower)];
 
-    private readonly JumpDiffusionModel model;
-    private readonly double horizon;
-    private readonly Boundary atStart;
+    public override string Method => walker.Method;
 
-    // Null where the path starts on a level.
-    private readonly CellWalker? walker;
-
-    public FirstPassageSampler(JumpDiffusionModel model, Corridor corridor, double horizon, long maxStep, CancellationToken cancellation)
-    {
-        (this.model, this.horizon, atStart) = (model, horizon, corridor.Reached(model.InitialValue));
-        walker = atStart == Boundary.None ? CellMethod.Prepare(model, corridor, horizon - model.InitialTime, maxStep, cancellation) : null;
-    }
-
-    public override string Method => "Exact";
+    public override string Description => walker.Description;
 
     protected override IReadOnlyList<string> Columns { get; } = ["Index", "Time", "Value", "Hit", "Boundary", "ByJump", "Jumps"];
 
@@ -35,19 +24,14 @@ internal sealed class FirstPassageSampler : Sampler<Passage, FirstPassage, doubl
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected internal override void Fill(in StreamFamily streams, long first, Span<Passage> rows, CancellationToken cancellation)
     {
-        if (walker is null)
-        {
-            rows.Fill(new Passage(model.InitialTime, model.InitialValue, 0, atStart, false));
-            return;
-        }
-
+        (double initialTime, double duration) = (walker.Course.Model.InitialTime, walker.Course.Duration);
         for (int i = 0; i < rows.Length; i++)
         {
             cancellation.ThrowIfCancellationRequested();
             RandomStream random = streams[first + i];
             PathState path = walker.Start;
-            Boundary boundary = walker.Advance(ref path, horizon - model.InitialTime, ref random, cancellation);
-            double time = boundary == Boundary.None ? horizon : double.MinNative(model.InitialTime + path.Elapsed, horizon);
+            Boundary boundary = walker.Advance(ref path, duration, ref random, cancellation);
+            double time = boundary == Boundary.None ? horizon : double.MinNative(initialTime + path.Elapsed, horizon);
             rows[i] = new Passage(time, path.X, path.Jumps, boundary, path.ByJump);
         }
     }

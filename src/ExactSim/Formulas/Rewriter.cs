@@ -25,6 +25,7 @@ internal static class Rewriter
         Op.Multiply when e[0].Is(-1) && e[1].Op == Op.Multiply && e[1][0].IsConstant => -e[1][0].Value * e[1][1],
         Op.Multiply when e[0].Is(e[1]) => Expr.Pow(e[0], 2),
         Op.Multiply when e[0].Op == Op.Multiply && e[0][1].Is(e[1]) => e[0][0] * Expr.Pow(e[1], 2),
+        Op.Multiply when (SignedPower(e[0], e[1]) ?? SignedPower(e[1], e[0])) is { } smooth => smooth,
         Op.Divide when e[0].Is(0) && !e[1].Is(0) => 0,
         Op.Divide or Op.Power when e[1].Is(1) => e[0],
         Op.Power when e[1].Is(0) => 1,
@@ -59,7 +60,7 @@ internal static class Rewriter
             : numerator / shift * Function.Logistic.Of(Math.Log(shift) - power);
     }
 
-    // Matches shift + exp(power) with a positive constant shift.
+    // Matches shift + c exp(u) with positive constants, as shift + exp(power).
     private static (double? Shift, Expr? Power) ShiftedExp(Expr e)
     {
         if (e.Op != Op.Add)
@@ -68,6 +69,21 @@ internal static class Rewriter
         }
 
         (Expr constant, Expr other) = e[0].IsConstant ? (e[0], e[1]) : (e[1], e[0]);
-        return constant.IsConstant && constant.Value > 0 && other.Function == Function.Exp ? (constant.Value, other[0]) : default((double?, Expr?));
+        (double factor, Expr exp) = Scaled(other);
+        return constant.IsConstant && constant.Value > 0 && factor > 0 && exp.Function == Function.Exp
+            ? (constant.Value, exp[0] + Math.Log(factor))
+            : default((double?, Expr?));
+    }
+
+    private static (double Factor, Expr Other) Scaled(Expr e) => e.Op == Op.Multiply && e[0].IsConstant ? (e[0].Value, e[1]) : (1, e);
+
+    // u |u|^p is smooth at 0, but the product rule would give it the slope 0 times infinity there.
+    private static Expr? SignedPower(Expr first, Expr second)
+    {
+        (double factor, Expr u) = Scaled(first);
+        double power = second.Function == Function.Sqrt ? 0.5 : second.Op == Op.Power && second[1].IsConstant ? second[1].Value : 0;
+        return power is > 0 and < 1 && second[0].Function == Function.Abs && second[0][0].Is(u)
+            ? factor * Function.Sign.Of(u) * Expr.Pow(second[0], 1 + power)
+            : null;
     }
 }

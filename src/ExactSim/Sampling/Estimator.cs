@@ -14,8 +14,8 @@ internal static class Estimator
 
         double variance = moments.Count > 1 ? moments.Squares / (moments.Count - 1) : double.PositiveInfinity;
         double error = Math.Sqrt(variance / moments.Count);
-        (double low, double high) = statistic.IsProbability
-            ? ConfidenceInterval.ForProbability(moments.Mean, moments.Count, options.Confidence)
+        (double low, double high) = statistic.IsProbability && ConfidenceInterval.ForProbability(moments.Mean / statistic.Scale, moments.Count, options.Confidence) is var share
+            ? (share.Low * statistic.Scale, share.High * statistic.Scale)
             : ConfidenceInterval.ForMean(moments.Mean, error, moments.Count, options.Confidence);
         return new Estimate
         {

@@ -4,7 +4,11 @@ using ExactSim.Statistics;
 namespace ExactSim.Sampling;
 
 /// <summary>What <c>-Summary</c> estimates. A probability gets Wilson's interval, and a mean Student's.</summary>
-internal sealed record Statistic(string Name, bool IsProbability = false);
+internal sealed record Statistic(string Name, bool IsProbability = false)
+{
+    /// <summary>For a probability, the value that stands for the event: not 1 if it is discounted.</summary>
+    public double Scale { get; init; } = 1;
+}
 
 /// <summary>
 /// The base of every sampler. A subclass says how to fill rows and how to read them, and

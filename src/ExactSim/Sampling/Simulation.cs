@@ -14,6 +14,9 @@ public abstract class Simulation<TRecord, TValue>
     /// <summary>The method that makes the draws, as estimates name it.</summary>
     public abstract string Method { get; }
 
+    /// <summary>How the method works on this problem, with anything that it has counted so far.</summary>
+    public virtual string Description => Method;
+
     /// <summary>The records, in order, made a little ahead of the reader. Ending the enumeration stops the run.</summary>
     public abstract IEnumerable<TRecord> Stream(RunOptions options);
 

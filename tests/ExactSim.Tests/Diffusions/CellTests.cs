@@ -1,6 +1,7 @@
 using ExactSim.Diffusions;
 using ExactSim.Diffusions.Cells;
 using ExactSim.Diffusions.Frames;
+using ExactSim.Diffusions.Walking;
 using ExactSim.Randomness;
 using MathNet.Numerics;
 

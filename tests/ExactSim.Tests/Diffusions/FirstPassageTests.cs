@@ -82,6 +82,25 @@ public class FirstPassageTests
         Agree.Mean(2 + (6 * square), [.. draws.Select(draw => Math.Pow(draw.Value - (6 * mean), 2))]);
     }
 
+    [Theory]
+    [InlineData("1")]
+    [InlineData("1 + 1e-30*x^2")]
+    public void TimeKeepsItsDigitsUnderTinyNoise(string drift) =>
+        Agree.Law(t => Normal.CDF(1, 1e-8, t), Draw(new() { Drift = drift, Volatility = "1e-8" }, "1", double.PositiveInfinity).Select(draw => draw.Time));
+
+    [Fact]
+    public void GeometricMotionWithoutLogDriftArrives() => Agree.Law(
+        t => 2 * Normal.CDF(0, 1, -Math.Log(1.2) / Math.Sqrt(0.04 * t)),
+        Draw(new() { Drift = "0.02*x", Volatility = "0.2*x", InitialValue = 100 }, "120", double.PositiveInfinity).Select(draw => draw.Time));
+
+    [Fact]
+    public void AJumpAimedAtTheLevelReachesIt() =>
+        Assert.All(Draw(new() { JumpRate = "5", JumpSize = "0.9 - x" }, "0.9", 9), draw => Assert.True(draw.ByJump == (draw.Jumps > 0) && draw.Value >= 0.9));
+
+    [Fact]
+    public void APathThatJumpsPastARepellingEdgeStaysThere() => Assert.All(
+        Draw(new() { Drift = "2/x", InitialValue = 1, JumpRate = "1", JumpSize = "-5" }, "3", 0.5).Where(draw => draw.Jumps > 0), draw => Assert.True(draw.Value < 0));
+
     [Fact]
     public void AStartOnTheLevelIsAHitAtOnce() => Assert.True(Draw(new() { InitialValue = 1 }, "1", 2)[0] is { Time: 0, Value: 1, Hit: true, Boundary: Boundary.Upper });
 

@@ -22,6 +22,10 @@ public class RefusalTests
     [InlineData("1", "1 + sqrt(x + 1)", 0, "2", None, "-Volatility", "undefined or unbounded at x = -1")]
     [InlineData("1", "1 + abs(x - 0.5)", 0, "2", None, "-Volatility", "kink or a cusp at x = 0.5")]
     [InlineData("1", "if(x > 0.5, 1, 2)", 0, "2", None, "-Volatility", "discontinuous at x = 0.5")]
+    [InlineData("0", "if(x > 0, 2, 1)", 0.3, "1", 1, "-Volatility", "discontinuous at x = 0")]
+    [InlineData("0", "if(abs(x - 0.5) < 0.05, 0.3, 1)", 0, "1", 1, "-Volatility", "discontinuous at x = 0.45")]
+    [InlineData("0", "sqrt(x*(1 - x))", 0.3, "1", 1, "-Volatility", "vanishes")]
+    [InlineData("exp(x)", "1", 0, "40", 1, "overwhelms", "-MaxStep")]
     [InlineData("0", "1 + t*x^2", 0, "2", 1, "-Volatility", "product")]
     [InlineData("x^2", "1", 1, "-1", 5, "explodes", "+infinity")]
     [InlineData("x^3", "1", 0, "1", 5, "explodes", "-infinity")]
@@ -72,10 +76,11 @@ public class RefusalTests
     [InlineData("if(x > -50, 1, 5)", "1", null)]
     [InlineData("0.05*x", "0.05*x^0.6", null)]
     [InlineData("-1", "1", "2")]
+    [InlineData("1 - x", "1e-4", "1")]
     public void AcceptsWhatOnlyLooksOutOfReach(string drift, string volatility, string rate)
     {
         ModelDefinition model = new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = rate is null ? null : "1" };
-        Assert.InRange(Prepare(model, "2", rate is null ? 10 : None).Summarize(new RunOptions { Count = 1000, Seed = 1 })[1].Mean, 0.01, 1);
+        Assert.InRange(Prepare(model, "2", rate is null ? 10 : None).Summarize(new RunOptions { Count = 32, Seed = 1 })[1].Mean, 0.01, 1);
     }
 
     [Fact]

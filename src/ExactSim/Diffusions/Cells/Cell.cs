@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ExactSim.Diffusions.Frames;
+using ExactSim.Diffusions.Walking;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Cells;
@@ -17,9 +18,6 @@ namespace ExactSim.Diffusions.Cells;
 /// </remarks>
 internal sealed class Cell
 {
-    /// <summary>A value may pass its bound by this much, as a change of probability, before it counts as more than rounding.</summary>
-    private const double Rounding = 1e-9;
-
     private readonly Bin[] bins;
     private readonly double drift, gammaLow, gammaRange, meanGap, slope, peak, wallPeak, chordError, origin, binsPerUnit;
 
@@ -70,45 +68,45 @@ internal sealed class Cell
         double gain = slope * limit, ceiling = double.MaxNative(peak + gain, wallPeak + double.MaxNative(gain, 0));
         while (true)
         {
-            double at = y, left = limit;
+            double at = y, used = 0;
             while (true)
             {
-                double gap = random.NextExponential() * meanGap, h = double.MinNative(gap, left);
+                double gap = random.NextExponential() * meanGap, left = limit - used, h = double.MinNative(gap, left);
                 double to = at + (drift * h) + (Math.Sqrt(h) * random.NextNormal());
                 int side = Bridge.ExitSide(High - at, High - to, at - Low, to - Low, h, random.NextExponential());
                 if (side != 0)
                 {
                     double wall = side > 0 ? High : Low, taken = Bridge.ExitTime(Math.Abs(wall - at), Math.Abs(wall - to), High - Low, h, ref random);
-                    (at, left) = (wall, taken + (limit - left));
+                    (at, used) = (wall, used + taken);
                     break;
                 }
 
                 at = to;
                 if (gap >= left)
                 {
-                    left = limit;
+                    used = limit;
                     break;
                 }
 
-                left -= h;
+                used += h;
                 double height = random.NextUniform() * gammaRange;
                 ref readonly Bin bin = ref BinAt(at);
                 if (height < bin.GammaHigh && (height < bin.GammaLow || IsUnderGamma(frame, at, height)))
                 {
-                    left = -1;
+                    used = -1;
                     break;
                 }
             }
 
-            // From here on, left is the time that the proposal took, or negative if it was rejected.
-            if (left >= 0)
+            // A negative time marks a proposal that was rejected on the way.
+            if (used >= 0)
             {
                 double exposure = chordError * Math.Abs(at - y);
-                double spare = random.NextExponential() - (ceiling - BinAt(at).PhiAt(at) - (slope * left) - exposure);
+                double spare = random.NextExponential() - (ceiling - BinAt(at).PhiAt(at) - (slope * used) - exposure);
                 if (spare > 2 * exposure || (spare >= 0 && PassesRemainder(frame, y, at, spare, ref random)))
                 {
                     y = at;
-                    return left;
+                    return used;
                 }
             }
         }
@@ -122,9 +120,6 @@ internal sealed class Cell
         return height < BinAt(y).JumpRateLow || IsUnderJumpRate(frame, y, height);
     }
 
-    private static InvalidOperationException BrokenBound(string name, Frame frame, double y) => new(FormattableString.Invariant(
-        $"The certified bound on {name} failed at x = {frame.ToX(y)}, so the run was ended. This is a fault in ExactSim; please report it with the model: {frame.Model}"));
-
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private ref readonly Bin BinAt(double y)
     {
@@ -136,8 +131,8 @@ internal sealed class Cell
     private bool IsUnderGamma(Frame frame, double y, double height)
     {
         ref readonly Bin bin = ref BinAt(y);
-        double excess = frame.Gamma(y) - gammaLow, slack = (Rounding / MaxTime) + (1e-13 * Math.Abs(gammaLow)) + (Rounding * gammaRange);
-        return excess >= bin.GammaLow - slack && excess <= bin.GammaHigh + slack ? height < excess : throw BrokenBound("the drift's potential", frame, y);
+        double excess = frame.Gamma(y) - gammaLow, slack = (PathFaults.Rounding / MaxTime) + (1e-13 * Math.Abs(gammaLow)) + (PathFaults.Rounding * gammaRange);
+        return excess >= bin.GammaLow - slack && excess <= bin.GammaHigh + slack ? height < excess : throw PathFaults.BrokenBound("the drift's potential", frame.Model, frame.ToX(y));
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -146,8 +141,8 @@ internal sealed class Cell
         Coefficient formula = frame.Model.Jumps!.Rate;
         double x = frame.ToX(y), rate = formula.Compiled(x, 0, 0);
         return !(rate >= 0) ? throw JumpLaw.BadRate(formula, x, 0)
-            : rate <= JumpRateBound * (1 + Rounding) ? height < rate
-            : throw BrokenBound("the jump rate", frame, y);
+            : rate <= JumpRateBound * (1 + PathFaults.Rounding) ? height < rate
+            : throw PathFaults.BrokenBound("the jump rate", frame.Model, frame.ToX(y));
     }
 
     // Points fall along the way from one end to the other at rate 2 chordError. What was left of the exponential
@@ -161,9 +156,9 @@ internal sealed class Cell
             double y = from + (direction * travelled);
             ref readonly Bin bin = ref BinAt(y);
             double error = frame.Alpha(y) - drift - (bin.Excess + (2 * bin.Curve * (y - bin.Start)));
-            if (!(Math.Abs(error) <= chordError + (Rounding / (High - Low)) + (1e-14 * Math.Abs(drift))))
+            if (!(Math.Abs(error) <= chordError + (PathFaults.Rounding / (High - Low)) + (1e-14 * Math.Abs(drift))))
             {
-                throw BrokenBound("the drift", frame, y);
+                throw PathFaults.BrokenBound("the drift", frame.Model, frame.ToX(y));
             }
 
             if (2 * chordError * random.NextUniform() < chordError - (direction * error))

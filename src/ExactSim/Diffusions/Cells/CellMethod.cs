@@ -1,58 +1,32 @@
 using ExactSim.Diffusions.Frames;
+using ExactSim.Diffusions.Walking;
 
 namespace ExactSim.Diffusions.Cells;
 
 /// <summary>The way into the cell method: it checks that a problem is within reach, and gives the walker for it.</summary>
 internal static class CellMethod
 {
-    public static CellWalker Prepare(JumpDiffusionModel model, Corridor corridor, double duration, long maxStep, CancellationToken cancellation)
+    /// <summary>With <paramref name="absorbingDepth"/>, a lower level at x = 0 is met at that share of the start's y.</summary>
+    public static PathWalker Prepare(Course course, CancellationToken cancellation, double? absorbingDepth = null)
     {
-        if (maxStep < 1)
+        if ((course.Model.TimeDependent ?? course.Corridor.MovingUpper ?? course.Corridor.MovingLower) is { } term)
         {
-            throw ExactSimException.Invalid($"-MaxStep is {maxStep}. Allow at least 1 step.");
+            throw ExactSimException.OutOfReach($"{term} depends on t, and only a volatility that is a product s(t) g(x) could. Remove t from it.");
         }
 
-        if (!IsProduct(model))
-        {
-            throw ExactSimException.OutOfReach($"{model.Sigma} is not a product s(t) g(x), which the exact method needs. Remove t or x from it.");
-        }
-
-        if (model.TimeDependent is { } term)
-        {
-            throw ExactSimException.OutOfReach($"{term} depends on t. Only models that do not depend on time are supported; remove t from it.");
-        }
-
-        var frame = new Frame(model, corridor);
-        bool isSureToEnd = new Survey(frame, duration, cancellation).Run();
+        var frame = new Frame(course.Model, course.Corridor, absorbingDepth);
+        bool isSureToEnd = new Survey(frame, course.Duration, course.MaxStep, cancellation).Run();
         if (!isSureToEnd)
         {
             JumpComparison.RefuseIfTransient(frame);
         }
 
-        var walker = new CellWalker(frame, duration, maxStep);
-        if (model.Jumps is not null || !isSureToEnd)
+        var walker = new CellWalker(course, frame);
+        if (course.Model.Jumps is not null || !isSureToEnd)
         {
-            Pilot.Fly(walker, duration, isSureToEnd, cancellation);
+            Pilot.Fly(walker, isSureToEnd, cancellation);
         }
 
         return walker;
-    }
-
-    // sigma(t, x) sigma(t0, x0) = sigma(t, x0) sigma(t0, x), tried at a spread of points.
-    private static bool IsProduct(JumpDiffusionModel model)
-    {
-        (double x0, double t0) = (model.InitialValue, model.InitialTime);
-        double atStart = model.Sigma.At(x0, t0);
-        foreach (double step in (ReadOnlySpan<double>)[0.0137, -0.113, 0.371, -1.29, 3.17])
-        {
-            (double x, double t) = (x0 + (step * atStart), t0 + Math.Abs(step));
-            double joint = model.Sigma.At(x, t) * atStart;
-            if (Math.Abs(joint - (model.Sigma.At(x0, t) * model.Sigma.At(x, t0))) > 1e-9 * Math.Abs(joint))
-            {
-                return false;
-            }
-        }
-
-        return true;
     }
 }

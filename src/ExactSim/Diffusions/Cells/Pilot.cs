@@ -1,11 +1,21 @@
-using ExactSim.Diffusions.Frames;
+using ExactSim.Diffusions.Walking;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Cells;
 
+/// <summary>What the pilot needs to know of a walker that builds cells.</summary>
+internal interface ICellWalker
+{
+    /// <summary>How many cells have been built since the cache was last emptied.</summary>
+    int CellCount { get; }
+
+    /// <summary>The length in time of a step from the start.</summary>
+    double FirstStep { get; }
+}
+
 /// <summary>
-/// Sends a few trial paths ahead of a run, to find what the survey cannot: faults that only a jump reaches, and paths that
-/// run away where passage could not be shown certain. Their seed is fixed and they are never output, so they bias nothing.
+/// Sends a few trial paths ahead of a run, to find what the survey cannot: faults that a path meets only by a jump or later on, and
+/// paths that run away where passage could not be shown certain. Their seed is fixed and they are never output, so they bias nothing.
 /// </summary>
 internal static class Pilot
 {
@@ -14,21 +24,22 @@ internal static class Pilot
     /// <summary>A path that needs this many new cells, ever farther from the level, is taken to have run away.</summary>
     private const int RunawayCells = 2500;
 
-    public static void Fly(CellWalker walker, double duration, bool isSureToEnd, CancellationToken cancellation)
+    public static void Fly<TWalker>(TWalker walker, bool isSureToEnd, CancellationToken cancellation)
+        where TWalker : PathWalker, ICellWalker
     {
         var streams = new StreamFamily(0x50494C4F54);
-        Frame frame = walker.Frame;
+        (JumpDiffusionModel model, Corridor corridor, double duration, _) = walker.Course;
         long steps = 0;
         for (int trial = 0; trial < Paths && steps < StepBudget; trial++)
         {
             RandomStream random = streams[trial];
             PathState path = walker.Start;
-            int known = walker.Atlas.CellCount;
-            double until = walker.Atlas.CellAt(path.Y, cancellation).MaxTime;
-            while (walker.Advance(ref path, Math.Min(until, duration), ref random, cancellation) == Boundary.None && until < duration)
+            int known = walker.CellCount;
+            for (double until = walker.FirstStep; walker.Advance(ref path, Math.Min(until, duration), ref random, cancellation) == Boundary.None && until < duration; until *= 1.25)
             {
-                bool isLeaving = double.IsInfinity(path.Y > frame.Start ? frame.High : frame.Low);
-                if (!isSureToEnd && isLeaving && (walker.Atlas.CellCount - known > RunawayCells || HasRunOff(frame, path)))
+                bool isLeaving = double.IsInfinity(path.X > model.InitialValue ? corridor.Upper : corridor.Lower);
+                bool isOffTheScale = model.InitialValue != 0 && Math.Abs(Math.Log10(Math.Abs(path.X / model.InitialValue))) > 100;
+                if (!isSureToEnd && isLeaving && (isOffTheScale || (walker.CellCount - known > RunawayCells && !IsDrawnBack(model, path, random))))
                 {
                     throw ExactSimException.OutOfReach(
                         $"Passage is not certain: a trial path ran off to x = {path.X:G3} without reaching the level. Give a -Horizon, or a level on that side too.");
@@ -38,14 +49,23 @@ internal static class Pilot
                 {
                     return;
                 }
-
-                until *= 1.25;
             }
 
             steps += path.Steps;
         }
     }
 
-    private static bool HasRunOff(Frame frame, in PathState path) =>
-        frame.Model.InitialValue != 0 && Math.Abs(Math.Log10(Math.Abs(path.X / frame.Model.InitialValue))) > 100;
+    // Whether the mean velocity, jumps included, points back toward the start in the region beyond the path.
+    private static bool IsDrawnBack(JumpDiffusionModel model, in PathState path, RandomStream random)
+    {
+        double distance = path.X - model.InitialValue, velocity = 0;
+        for (int i = 0; i < 1000; i++)
+        {
+            double x = path.X + (8 * distance * random.NextUniform()), t = model.InitialTime + (8 * path.Elapsed * random.NextUniform());
+            double jumps = model.Jumps is { } law ? law.Rate.At(x, t) * law.Size.Tape.Evaluate(x, t, law.Mark?.Draw(ref random) ?? 0) : 0;
+            velocity += model.Mu.At(x, t) + jumps;
+        }
+
+        return !(velocity * distance > 0);
+    }
 }

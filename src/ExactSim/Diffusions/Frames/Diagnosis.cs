@@ -18,19 +18,16 @@ internal static class Diagnosis
             x = frame.ToX(y + (Math.Min(share, 1) * (frame.Start - y)));
         }
 
-        return Near(frame.Model, frame.Corridor, x);
+        return Near(frame.Model, frame.Corridor, x, frame.Model.InitialTime);
     }
 
     /// <summary>The fault at y, without the claim that a path can get there.</summary>
     public static string Obstacle(Frame frame, double y) => At(frame, y).Message.Replace(Reachable, "", StringComparison.Ordinal);
 
-    /// <summary>The refusal for a jump to a place that the Lamperti map does not cover.</summary>
-    public static ExactSimException Landing(JumpDiffusionModel model, double from, double to) => ExactSimException.OutOfReach(
-        $"{model.Jumps!.Size} takes the path from x = {from:G6} to x = {to:G6}, but {model.Sigma} vanishes or is undefined at or before that place. Keep the jumps where the volatility is positive, or put a level before that place.");
-
-    private static ExactSimException Near(JumpDiffusionModel model, Corridor corridor, double x)
+    /// <summary>The refusal for a path that cannot get past x at time t.</summary>
+    public static ExactSimException Near(JumpDiffusionModel model, Corridor corridor, double x, double t)
     {
-        double start = model.InitialValue, t = model.InitialTime, scale = Math.Max(Math.Abs(start), Math.Abs(model.Sigma.At(start, t)));
+        double start = model.InitialValue, scale = Math.Max(Math.Abs(start), Math.Abs(model.Sigma.At(start, t)));
         double pace = Math.Max(Math.Abs(model.Mu.At(x, t)), Math.Abs(model.Sigma.At(x, t)));
         if (Math.Abs(x) > 1e30 * scale || (pace > 1e60 * (scale + Math.Abs(model.Mu.At(start, t))) && Math.Abs(x) > 1e-30 * scale))
         {
@@ -43,9 +40,11 @@ internal static class Diagnosis
         {
             double reach = share * (Math.Abs(x) + Math.Abs(x - start)) + 1e-300;
             Interval box = new Interval(x - reach, x + reach).Within(corridor.Lower, corridor.Upper);
-            if (FaultIn(model, box, Math.Abs(x) <= 1e3 * reach ? 0 : x) is { } fault)
+            if (FaultIn(model, box, Math.Abs(x) <= 1e3 * reach ? 0 : x, t) is { } fault)
             {
-                return fault;
+                return box.Low == corridor.Lower || box.High == corridor.Upper
+                    ? ExactSimException.OutOfReach($"{fault.Message} The level lies on that very place; one just inside it will do.")
+                    : fault;
             }
         }
 
@@ -53,14 +52,18 @@ internal static class Diagnosis
             $"{model.Mu} and {model.Sigma} cannot be bounded near x = {x:G6}, where the path can go: they change faster there than double precision can follow. Rescale or shift x, or put a level before that place.");
     }
 
-    private static ExactSimException? FaultIn(JumpDiffusionModel model, Interval box, double place)
+    private static ExactSimException? FaultIn(JumpDiffusionModel model, Interval box, double place, double t)
     {
-        double t = model.InitialTime;
         string where = FormattableString.Invariant($"x = {place:G6}{Reachable}");
         Interval sigma = model.Sigma.Over(box, t);
         if (sigma.Contains(0) && double.IsFinite(sigma.Magnitude))
         {
-            return ExactSimException.OutOfReach($"{model.Sigma} vanishes at {where}. The exact method needs a volatility that is not zero there. {Mend}");
+            // Where both terms fade in proportion to the distance, paths creep toward the place and never get there.
+            bool isCreeping = new Tape(model.Sigma.Expr.Derivative(Coefficient.X)).Enclose(box, t) is { IsBounded: true } fade && !fade.Contains(0) && model.Mu.Over(box, t).Contains(0);
+            return isCreeping
+                ? ExactSimException.OutOfReach(
+                    $"{model.Sigma} vanishes at x = {place:G6}, and paths can creep closer to it than double precision can tell. Give a shorter -Horizon, or put a level before that place.")
+                : ExactSimException.OutOfReach($"{model.Sigma} vanishes at {where}. The exact method needs a volatility that is not zero there. {Mend}");
         }
 
         foreach (Coefficient term in (Coefficient[])[model.Sigma, model.Mu])

@@ -9,15 +9,17 @@ namespace ExactSim.Diffusions.Frames;
 /// </summary>
 internal sealed class Frame
 {
-    /// <summary>The floor's height, as a share of the start's.</summary>
+    /// <summary>The height of a cushion on y = 0, as a share of the start's.</summary>
     private const double Depth = 1e-20;
 
     private readonly Tape bounds, alphaOnly;
     private readonly Expr alpha, gamma;
     private readonly double insideLow, insideHigh;
+    private double floorDepth, ceilingDepth;
     private Compiled? compiledAlpha, compiledGamma;
 
-    public Frame(JumpDiffusionModel model, Corridor corridor)
+    /// <summary>With <paramref name="absorbingDepth"/>, a lower level at y = 0 is met at that share of the start's y.</summary>
+    public Frame(JumpDiffusionModel model, Corridor corridor, double? absorbingDepth = null)
     {
         (Model, Corridor) = (model, corridor);
         double start = model.InitialValue, sign = Math.Sign(model.Sigma.At(start, model.InitialTime));
@@ -38,10 +40,14 @@ internal sealed class Frame
         // A formula may switch at a level itself, where it is never used.
         (insideLow, insideHigh) = (Math.BitIncrement(corridor.Lower), Math.BitDecrement(corridor.Upper));
         Start = Map.ToY(start);
-        Low = LevelToY(corridor.Lower) is var low && !double.IsNaN(low) ? Math.Min(low, Beside(Start, corridor.Lower)) : double.NegativeInfinity;
+        Low = (absorbingDepth * Start ?? LevelToY(corridor.Lower)) is var low && !double.IsNaN(low) ? Math.Min(low, Beside(Start, corridor.Lower)) : double.NegativeInfinity;
         High = LevelToY(corridor.Upper) is var high && !double.IsNaN(high) ? Math.Max(high, Beside(Start, corridor.Upper)) : double.PositiveInfinity;
 
-        Floor = double.IsInfinity(Low) && Start > 0 && KnotAt(Depth * Start) is { Alpha.IsBounded: true } deep && deep.Alpha.Low * deep.Y > 0.5 - 1e-9 ? deep.Y : Low;
+        (Floor, Ceiling) = (Low, High);
+        if (Low <= 0 && Start > 0)
+        {
+            TryCushion(Depth * Start);
+        }
 
         // A level that is a rounding error away from the start must not round onto it.
         double Beside(double y, double level) => y + (Math.Sign(level - start) * Math.Max(1e-140, 2.3e-16 * Math.Abs(y)));
@@ -67,12 +73,11 @@ internal sealed class Frame
     /// <summary>The upper level, likewise.</summary>
     public double High { get; }
 
-    /// <summary>
-    /// The lower level, unless y = 0 is an edge that repels at least as strongly as for a Bessel process of dimension 2, as in
-    /// a CIR model that meets Feller's condition. Paths never touch such an edge, but may come nearer than any double. One
-    /// that sinks under the floor is sure to be back on it within about 1e-40 of the model's time scale, which is below rounding.
-    /// </summary>
-    public double Floor { get; }
+    /// <summary>The lower level, or a cushion above it. It is settled before the first draw.</summary>
+    public double Floor { get; private set; }
+
+    /// <summary>The upper level, or a cushion below it, likewise.</summary>
+    public double Ceiling { get; private set; }
 
     /// <summary>The x of a point between the levels, which rounding never puts on or past one.</summary>
     public double ToX(double y) => Inside(Map.ToX(y));
@@ -80,6 +85,30 @@ internal sealed class Frame
     public double Alpha(double y) => (compiledAlpha ??= alpha.Compile())(ToX(y), 0, 0);
 
     public double Gamma(double y) => (compiledGamma ??= gamma.Compile())(ToX(y), 0, 0);
+
+    /// <summary>
+    /// Lays a cushion at y, if just past it lies an edge that repels at least as strongly as for a Bessel process of dimension 2, as in
+    /// a CIR model that meets Feller's condition. Paths never touch such an edge, but may come nearer to it than doubles can tell.
+    /// One that sinks into the cushion is sure to be back within a time of the order of its depth squared, which is left out.
+    /// </summary>
+    public bool TryCushion(double y)
+    {
+        Span<Interval> over = stackalloc Interval[5];
+        bounds.EncloseAll([ToX(y)], over);
+
+        // At a distance r from such an edge, alpha = k/r with k >= 1/2.
+        double depth = over[0].Middle / -over[1].Middle, strength = over[0].Middle * depth;
+        if (!over[0].IsBounded || !(strength > 0.4999 && depth / (Start - y) is > 0 and < 1e-4))
+        {
+            return false;
+        }
+
+        (Floor, floorDepth, Ceiling, ceilingDepth) = y < Start ? (y, depth, Ceiling, ceilingDepth) : (Floor, floorDepth, y, -depth);
+        return true;
+    }
+
+    /// <summary>Puts a path that has sunk into a cushion back on it. One that has jumped past the edge stays where it is.</summary>
+    public double Cushion(double y) => y < Floor && y > Floor - floorDepth ? Floor : y > Ceiling && y < Ceiling + ceilingDepth ? Ceiling : y;
 
     /// <summary>alpha at a point, with bounds that cover the rounding of x and of the formula.</summary>
     public Knot KnotAt(double y)
@@ -103,7 +132,7 @@ internal sealed class Frame
         (Interval drift, Interval slope, Interval sigma, Interval mu, Interval rate) = (over[0], over[1], over[2], over[3], over[4]);
         if (!drift.IsBounded || !slope.IsBounded || !sigma.IsBounded || sigma.Low <= 0 || !mu.IsBounded || !rate.IsBounded
             || (rate.Low < 0 && (IsRateNegative(x.Low) || IsRateNegative(x.Middle) || IsRateNegative(x.High)))
-            || (drift.Doubts.HasFlag(Doubts.Switch) && !IsContinuous(x)))
+            || ((drift.Doubts | sigma.Doubts).HasFlag(Doubts.Switch) && !IsContinuous(x)))
         {
             return null;
         }

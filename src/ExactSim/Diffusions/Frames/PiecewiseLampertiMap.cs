@@ -13,7 +13,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
     private const double Tolerance = 4e-15, Smallest = 1e-200, Largest = 1e200;
     private const int MaxPieces = 50_000;
 
-    private readonly Tape sigma, shape;
+    private readonly Tape sigma, steepness, shape;
     private readonly Side above, below;
     private readonly double anchor;
 
@@ -21,15 +21,15 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
     {
         Expr slope = volatility.Derivative(Coefficient.X);
         (sigma, shape, this.anchor) = (new Tape(volatility), new Tape(volatility, slope, slope.Derivative(Coefficient.X)), anchor);
-        (above, below) = (new Side(this, 1), new Side(this, -1));
+        (steepness, above, below) = (new Tape(slope), new Side(this, 1), new Side(this, -1));
     }
 
     public static LampertiMap Around(Expr volatility, double start)
     {
         // Where sigma vanishes at 0 like a root, paths come very near 0, and y must keep its digits there.
         var sigma = new Tape(volatility);
-        double near = start * 1e-120, steepness = sigma.Evaluate(near) / sigma.Evaluate(near * 1e20);
-        if (steepness is > 1e-18 and < 0.1)
+        double near = start * 1e-120, fall = sigma.Evaluate(near) / sigma.Evaluate(near * 1e20);
+        if (fall is > 1e-18 and < 0.1)
         {
             var fromZero = new PiecewiseLampertiMap(volatility, near);
             if (!double.IsNaN(fromZero.ToY(start)))
@@ -70,10 +70,12 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
             return null;
         }
 
-        // Samples alone could miss a narrow spike, but the bound on the curvature cannot. A piece over which sigma
-        // is constant to rounding needs no such bound, and that is how a piece gets past a point where the formula switches.
+        // Samples alone could miss a narrow spike, but the bound on the curvature cannot. Where the formula switches,
+        // no polynomial is right, so the piece must be too short for that to show.
+        bool switches = (value.Doubts | slope.Doubts | curvature.Doubts).HasFlag(Doubts.Switch);
         bool isFlat = value.Width <= 16 * Tolerance * value.Low;
-        bool isSmooth = curvature.IsBounded && slope.IsBounded && curvature.Magnitude * length * length <= 4 * value.Low;
+        bool isSmooth = curvature.IsBounded && slope.IsBounded && curvature.Magnitude * length * length <= (switches ? 1e-10 : 4) * value.Low
+            && (!switches || (Continuity.Holds(box => sigma.Enclose(box), range) && Continuity.Holds(box => steepness.Enclose(box), range)));
         if (!isFlat && !isSmooth)
         {
             return null;

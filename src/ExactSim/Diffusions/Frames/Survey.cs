@@ -10,12 +10,16 @@ namespace ExactSim.Diffusions.Frames;
 /// With h the increasing solution of h''/2 + alpha h' = k h, the chance of reaching y by time T is at most
 /// exp(kT) h(start)/h(y). The survey follows w = h'/h for several k. For k = 0, h is the scale function.
 /// </remarks>
-internal sealed class Survey(Frame frame, double duration, CancellationToken cancellation)
+internal sealed class Survey(Frame frame, double duration, long maxStep, CancellationToken cancellation)
 {
     /// <summary>A fault that a path reaches with less than this probability, as a logarithm, is left to the draw that meets it.</summary>
     private const double Negligible = -21;
 
     private const int MaxSteps = 4000;
+
+    /// <summary>Building a cell takes as long as at least this many steps. A smaller budget than the default is left to the paths.</summary>
+    private const double StepsPerCell = 200, DefaultBudget = 1e7;
+
     private const double Farthest = 1e100;
 
     private readonly double[] discounts = double.IsFinite(duration) ? [.. Enumerable.Range(-1, 8).Select(i => Math.ScaleB(1 / duration, i))] : [0];
@@ -36,8 +40,8 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
         Leg one = Walk(first, null), other = Walk(-first, one);
         if (double.IsInfinity(duration) && frame.Model.Jumps is null && double.IsInfinity(frame.High) && double.IsInfinity(frame.Low))
         {
-            string cause = one.End == End.Fault ? Diagnosis.Obstacle(frame, one.Y) : $"{frame.Model.Sigma} vanishes or is undefined before it.";
-            throw ExactSimException.OutOfReach($"Passage is not certain, and there is no -Horizon: the path cannot be taken as far as the level. {cause}");
+            string cause = one.End == End.Fault ? Diagnosis.Obstacle(frame, one.Y) : $"{frame.Model.Sigma} vanishes or is undefined at or before the level.";
+            throw ExactSimException.OutOfReach($"{cause} As it stands no path can be taken as far as a level, so without a -Horizon passage is not certain.");
         }
 
         one = one.End == End.Fault ? Walk(first, other) : one;
@@ -74,7 +78,7 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
             Cross(behind!.Stretches[i], direction, growth, null);
         }
 
-        double level = direction > 0 ? frame.High : frame.Floor, length = FirstLength(), logReach = 0;
+        double level = direction > 0 ? frame.Ceiling : frame.Floor, length = FirstLength(), logReach = 0, cells = 0;
         List<Stretch> stretches = [];
         Knot at = frame.KnotAt(frame.Start);
         End end = End.Unknown;
@@ -90,6 +94,13 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
                 stretches.Add(new Stretch(length, simpson, strip.Value.JumpRate.Low));
                 Cross(stretches[^1], direction, growth, logs);
                 logReach = Math.Min(0, logs.Select((log, i) => (discounts[i] > 0 ? discounts[i] * duration : 0) - log).Min());
+                cells += logReach > -3 && direction * alpha.Middle > 0 && double.IsFinite(level) ? CellsAcross(strip.Value, length) : 0;
+                if (cells * StepsPerCell > Math.Max(maxStep, DefaultBudget))
+                {
+                    throw ExactSimException.Limit(
+                        $"{frame.Model.Mu} so overwhelms {frame.Model.Sigma} on the way to x = {frame.ToX(to.Y):G4} that one path would need over {cells:G2} cells, more than its budget. Put a level before that place, add noise, or raise -MaxStep.");
+                }
+
                 (at, length) = (to, 2 * length);
                 end = at.Y == frame.High || at.Y == frame.Low ? End.Level
                     : at.Y == level || logReach < Negligible ? End.Unreachable
@@ -103,8 +114,19 @@ internal sealed class Survey(Frame frame, double duration, CancellationToken can
             }
         }
 
+        // A fault may be an edge that paths only come near. The cushion lies as close to it as x can be told from it.
+        if (end == End.Fault && frame.ToX(at.Y) is var edge && frame.TryCushion(frame.Map.ToY(edge - (direction * 1e-11 * Math.Abs(edge)))))
+        {
+            end = End.Unreachable;
+        }
+
         return new Leg(direction, end, at.Y, logReach, growth[0], Math.Abs((behind?.Y ?? frame.Start) - frame.Start), stretches);
     }
+
+    // Only a drift that sweeps paths across the strip counts: they then cross each of its cells, which rounding in gamma also keeps small.
+    private static double CellsAcross(in Strip strip, double length) => IntervalMath.Abs(strip.Alpha).Low * length > 100 && strip.JumpRate.High * length < strip.Alpha.Magnitude
+        ? length * Math.Max(Math.Sqrt(IntervalMath.Abs(strip.Slope).Low), 1e-16 * strip.Alpha.Magnitude) / 2
+        : 0;
 
     private double FirstLength() => double.IsFinite(duration) ? Math.Sqrt(duration) : Math.Min(1, Math.Max(frame.High - frame.Start, frame.Start - frame.Low));
 

@@ -25,6 +25,7 @@ public sealed class JumpDiffusionModel
         Mu = ParseAtStart("Drift", definition.Drift);
         Sigma = ParseAtStart("Volatility", definition.Volatility);
         declaredJumps = JumpLaw.Parse(definition, Scope);
+        Jumps = declaredJumps?.Rate.Expr.Is(0) == false ? declaredJumps : null;
     }
 
     /// <summary>The model in one line.</summary>
@@ -65,10 +66,10 @@ public sealed class JumpDiffusionModel
     internal Coefficient Sigma { get; }
 
     /// <summary>Null where the rate is absent or zero.</summary>
-    internal JumpLaw? Jumps => declaredJumps?.Rate.Expr.Is(0) == false ? declaredJumps : null;
+    internal JumpLaw? Jumps { get; }
 
-    /// <summary>The first formula that depends on time, if any does.</summary>
-    internal Coefficient? TimeDependent => Array.Find([Mu, Sigma, Jumps?.Rate, Jumps?.Size], part => part?.Expr.DependsOn(Coefficient.T) == true);
+    /// <summary>The first formula that depends on time, if any does. The jump size does not count, since it is only ever evaluated.</summary>
+    internal Coefficient? TimeDependent => Array.Find([Mu, Sigma, Jumps?.Rate], part => part?.Expr.DependsOn(Coefficient.T) == true);
 
     /// <summary>The equation.</summary>
     public override string ToString() => Equation;

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
-namespace ExactSim.Diffusions.Cells;
+namespace ExactSim.Diffusions.Walking;
 
 /// <summary>
 /// Whether, where and when a Brownian bridge leaves an interval. Each question is settled by comparing one

@@ -1,0 +1,99 @@
+using System.Management.Automation;
+using ExactSim.Diffusions;
+using ExactSim.PowerShell.Binding;
+using ExactSim.Statistics;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>Draws a model's paths at given times.</summary>
+[Cmdlet(VerbsCommon.Get, "SamplePath", SupportsShouldProcess = true)]
+[OutputType(typeof(PathPoint), typeof(double[]), typeof(Estimate))]
+public sealed class GetSamplePathCommand : SamplingCommand
+{
+    private readonly List<JumpDiffusionModel> joint = [];
+
+    /// <summary>The model. Several are drawn one after another, or with -Correlation together.</summary>
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Model]
+    public JumpDiffusionModel[] Model { get; set; } = [];
+
+    /// <summary>The times, increasing.</summary>
+    [Parameter(Position = 1), Numbers]
+    public double[]? Time { get; set; }
+
+    /// <summary>The last of evenly spaced times, which begin with the start.</summary>
+    [Parameter, Number]
+    public double? Horizon { get; set; }
+
+    /// <summary>The number of steps up to -Horizon; 100 by default.</summary>
+    [Parameter, WholeNumber]
+    public long? StepCount { get; set; }
+
+    /// <summary>A level that stops the path, on either side of the start; with -LowerLevel, the upper one.</summary>
+    [Parameter, Formula]
+    public string? Level { get; set; }
+
+    /// <summary>A level below the start that stops the path.</summary>
+    [Parameter, Formula]
+    public string? LowerLevel { get; set; }
+
+    /// <summary>Conditions paths on reaching no level by the last time.</summary>
+    [Parameter]
+    public SwitchParameter Survive { get; set; }
+
+    /// <summary>Makes a bridge: the value at the last time.</summary>
+    [Parameter, Number]
+    public double? EndValue { get; set; }
+
+    /// <summary>The correlation matrix of the models' Brownian motions, or one number for every pair.</summary>
+    [Parameter, Matrix]
+    public double[,]? Correlation { get; set; }
+
+    /// <summary>The most steps that one path may take before the run ends with an error.</summary>
+    [Parameter, WholeNumber]
+    public long? MaxStep { get; set; }
+
+    private protected override void Process()
+    {
+        if (Correlation is null)
+        {
+            Array.ForEach(Model, model => Draw(model, [], null));
+        }
+        else
+        {
+            joint.AddRange(Model);
+        }
+    }
+
+    private protected override void End()
+    {
+        if (Correlation is not null && joint.Count > 0)
+        {
+            Draw(joint[0], joint[1..], Correlation.Length == 1 ? Uniform(Correlation[0, 0], joint.Count) : Correlation);
+        }
+    }
+
+    private static double[,] Uniform(double correlation, int size)
+    {
+        double[,] matrix = new double[size, size];
+        for (int cell = 0; cell < matrix.Length; cell++)
+        {
+            matrix[cell / size, cell % size] = cell / size == cell % size ? 1 : correlation;
+        }
+
+        return matrix;
+    }
+
+    private void Draw(JumpDiffusionModel model, List<JumpDiffusionModel> companions, double[,]? correlation) => Emit(() => new SamplePathProblem(model)
+    {
+        Time = Time,
+        Horizon = Horizon,
+        StepCount = StepCount,
+        Level = Level,
+        LowerLevel = LowerLevel,
+        Survive = Survive,
+        EndValue = EndValue,
+        Companions = companions,
+        Correlation = correlation,
+        MaxStep = MaxStep,
+    }.Prepare(Cancellation));
+}

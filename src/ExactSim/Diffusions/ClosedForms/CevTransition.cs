@@ -1,0 +1,76 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Distributions;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+
+namespace ExactSim.Diffusions.ClosedForms;
+
+/// <summary>
+/// dS = rate S dt + sigma S^power dB for power &lt; 1, absorbed at zero (Kang 2014, algorithm 4). With q = 2 - 2 power,
+/// exp(-rate q t) S^q is a squared Bessel process on a clock, which a stride holds as Shift = 2 clock and Spread = sqrt(clock).
+/// </summary>
+/// <remarks>
+/// The path is absorbed when the clock reaches S^q/(2G), with G from Gamma(1/q). Otherwise Kang draws a shifted Poisson variate and
+/// then a gamma one. Reusing G, the two together are a noncentral chi-square with two degrees of freedom: two normals.
+/// </remarks>
+internal sealed class CevTransition(double rate, double sigma, double power) : Transition
+{
+    private readonly double q = 2 - (2 * power), pace = sigma * sigma * (1 - power) * (1 - power);
+    private readonly GammaVariate gamma = new(0.5 / (1 - power));
+
+    public override string Name => "the CEV process, absorbed at zero";
+
+    public double Power => power;
+
+    /// <summary>The squared Bessel state after a stride, from what the gamma variate left of it; zero if it left nothing.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Survivor(double left, double spread, ref RandomStream random)
+    {
+        if (left <= 0)
+        {
+            return 0;
+        }
+
+        double along = Math.Sqrt(left) + (spread * random.NextNormal()), across = spread * random.NextNormal();
+        return (along * along) + (across * across);
+    }
+
+    // The growth is taken into the clock, so that neither overflows for a large negative rate.
+    public override Stride Over(double time)
+    {
+        double clock = pace * Accrued(rate * q, time);
+        return new Stride(Math.Exp(rate * q * time), 2 * clock, Math.Sqrt(clock));
+    }
+
+    public override double Move(double x, in Stride stride, ref RandomStream random) => Move(x, gamma.Draw(ref random), stride, ref random);
+
+    /// <summary>Moves for this time or until absorption, and returns the time taken. That is infinite for a path that is never absorbed.</summary>
+    public double MoveUntilAbsorbed(ref double x, double time, ref RandomStream random)
+    {
+        double variate = gamma.Draw(ref random), plain = Math.Pow(x, q) / (2 * variate * pace), share = rate * q * plain;
+        double life = rate == 0 ? plain : share < 1 ? -Elementary.Log1P(-share) / (rate * q) : double.PositiveInfinity;
+        x = life <= time ? 0 : Move(x, variate, Over(time), ref random);
+        return Math.Min(life, time);
+    }
+
+    /// <summary>Traces (S/start)^q, so that a path needs no power until it is finished.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Trace(double start, ReadOnlySpan<Stride> strides, Span<double> values, ref RandomStream random)
+    {
+        double state = start > 0 ? 1 : 0, root = Math.Pow(start, power - 1), unit = root * root;
+        for (int i = 0; i < strides.Length; i++)
+        {
+            if (state > 0 && strides[i].Shift > 0)
+            {
+                state = Survivor((strides[i].Growth * state) - (strides[i].Shift * unit * gamma.Draw(ref random)), strides[i].Spread * root, ref random);
+            }
+
+            values[i] = state;
+        }
+    }
+
+    public override void Finish(double start, Span<double> values) => BulkMath.ScaledPower(values, 1 / q, start);
+
+    private double Move(double x, double variate, in Stride stride, ref RandomStream random) =>
+        stride.Shift == 0 ? x : Math.Pow(Survivor((stride.Growth * Math.Pow(x, q)) - (stride.Shift * variate), stride.Spread, ref random), 1 / q);
+}

@@ -1,0 +1,55 @@
+using ExactSim.Formulas;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>A formula of one path.</summary>
+internal sealed class Payoff
+{
+    public static readonly string[] Variables = ["final", "average", "minimum", "maximum", "hit", "tau"];
+
+    private static readonly Expr Hit = Expr.Variable(4), Tau = Expr.Variable(5);
+
+    private Payoff(FormulaText source, Scope scope, Corridor corridor)
+    {
+        Expr formula = Parser.Parse(source, scope), afterHit = formula.Substitute(Hit, 1);
+        if (corridor.IsOpen && (formula.DependsOn(Hit) || formula.DependsOn(Tau)))
+        {
+            throw ExactSimException.Invalid($"{source} uses hit or tau, but there is no barrier. Give -Level, -LowerLevel or both.");
+        }
+
+        (Source, Evaluate) = (source, formula.CompileRow());
+        NeedsPathAfterHit = Enumerable.Range(0, 4).Any(variable => afterHit.DependsOn(Expr.Variable(variable)));
+        IsIndicator = formula.Fold<Expr?>((e, parts) => IsZeroOrOne(e, parts) ? e : null) is not null;
+    }
+
+    public FormulaText Source { get; }
+
+    /// <summary>Takes the variables in their order.</summary>
+    public CompiledRow Evaluate { get; }
+
+    /// <summary>False for a knock-out, whose paths can be left at the barrier.</summary>
+    public bool NeedsPathAfterHit { get; }
+
+    /// <summary>Whether the value is always 0 or 1, so that its mean is a probability.</summary>
+    public bool IsIndicator { get; }
+
+    /// <summary>The formulas may use the constants given, and those of the model that they do not replace.</summary>
+    public static Payoff[] ParseAll(IReadOnlyList<string> formulas, JumpDiffusionModel model, IEnumerable<KeyValuePair<string, double>>? constants, Corridor corridor)
+    {
+        KeyValuePair<string, double>[] own = [.. constants ?? []];
+        var scope = new Scope(Variables, [.. own, .. model.Parameter.ExceptBy([.. Variables, .. own.Select(pair => pair.Key)], pair => pair.Key, StringComparer.OrdinalIgnoreCase)]);
+        return formulas.Count > 0
+            ? [.. formulas.Select(text => new Payoff(new FormulaText("Payoff", text), scope, corridor))]
+            : throw ExactSimException.Invalid($"-Payoff is empty. Give a formula, such as 'max(final - 100, 0)'.");
+    }
+
+    // Each part is null unless it is itself always 0 or 1.
+    private static bool IsZeroOrOne(Expr e, Expr?[] parts) => e.Op switch
+    {
+        Op.Less or Op.LessOrEqual or Op.Equal => true,
+        Op.If => parts[1] is not null && parts[2] is not null,
+        Op.Multiply or Op.Min or Op.Max => parts[0] is not null && parts[1] is not null,
+        Op.Subtract => e[0].Is(1) && parts[1] is not null,
+        _ => e.Is(0) || e.Is(1) || e.Is(Hit),
+    };
+}

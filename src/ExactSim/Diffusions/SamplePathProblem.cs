@@ -1,0 +1,63 @@
+using ExactSim.Diffusions.Paths;
+using ExactSim.Diffusions.Walking;
+using ExactSim.Sampling;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>A model's paths at given times. Levels, if there are any, stop them.</summary>
+public sealed record SamplePathProblem : DiffusionProblem
+{
+    /// <summary>A problem about this model.</summary>
+    public SamplePathProblem(JumpDiffusionModel model)
+        : base(model)
+    {
+    }
+
+    /// <summary>The times, increasing, on the model's clock.</summary>
+    public IReadOnlyList<double>? Time { get; init; }
+
+    /// <summary>In place of <see cref="Time"/>: the last of evenly spaced times, which begin with the start.</summary>
+    public double? Horizon { get; init; }
+
+    /// <summary>The number of steps up to <see cref="Horizon"/>; 100 by default.</summary>
+    public long? StepCount { get; init; }
+
+    /// <summary>Conditions paths on reaching no level by the last time.</summary>
+    public bool Survive { get; init; }
+
+    /// <summary>Conditions paths on having this value at the last time.</summary>
+    public double? EndValue { get; init; }
+
+    /// <summary>Further models that are drawn together with the first.</summary>
+    public IReadOnlyList<JumpDiffusionModel> Companions { get; init; } = [];
+
+    /// <summary>The correlations of the Brownian motions that drive the model and its companions.</summary>
+    public double[,]? Correlation { get; init; }
+
+    /// <summary>Checks the problem, and readies it for sampling.</summary>
+    /// <exception cref="ExactSimException">The problem is malformed, or out of the method's reach.</exception>
+    public Simulation<PathPoint, double> Prepare(CancellationToken cancellation = default)
+    {
+        var grid = TimeGrid.From(Model.InitialTime, Time, Horizon, StepCount);
+        Corridor corridor = ReadLevels();
+        if (Survive && (corridor.IsOpen || corridor.Reached(Model.InitialValue, Model.InitialTime) != Boundary.None))
+        {
+            throw ExactSimException.Invalid($"-Survive conditions on not reaching a level, so it needs -Level or -LowerLevel, away from the start.");
+        }
+
+        bool isJoint = Correlation is not null || Companions.Count > 0;
+        if (isJoint || EndValue is not null)
+        {
+            return !corridor.IsOpen || (isJoint && EndValue is not null)
+                ? throw ExactSimException.Invalid($"-Correlation, -EndValue and levels cannot be combined. Give one of them.")
+                : new PathSampler(isJoint ? Joint(grid) : TracedPaths.Pinned(grid, Model, EndValue!.Value), canStop: false);
+        }
+
+        Course course = CourseTo(grid.LastStop, corridor, grid.Count) with { IsConditioned = Survive };
+        return new PathSampler(WalkedPaths.For(grid, WalkerFor(course, mayAbsorb: true, cancellation)), canStop: !corridor.IsOpen && !Survive);
+    }
+
+    private CorrelatedPaths Joint(TimeGrid grid) => Correlation is not null && Companions.Count > 0
+        ? new CorrelatedPaths(grid, [Model, .. Companions], Correlation)
+        : throw ExactSimException.Invalid($"-Correlation goes with two or more models, as in -Model $first, $second -Correlation 0.5.");
+}
