@@ -10,6 +10,9 @@
     FormatsToProcess     = @('ExactSim.Format.ps1xml')
     CmdletsToExport      = @(
         'Get-FirstPassageTime'
+        'Get-RandomVariate'
+        'Get-ShiftedPoisson'
+        'New-Distribution'
         'New-JumpDiffusionModel'
         'Get-SamplePath'
         'Measure-Payoff'

@@ -4,12 +4,18 @@ using ExactSim.Benchmarks;
 
 CultureInfo.CurrentCulture = CultureInfo.InvariantCulture;
 Console.WriteLine($"{RuntimeInformation.FrameworkDescription} on {RuntimeInformation.RuntimeIdentifier}, {Environment.ProcessorCount} cores");
+if (args is ["Digest"])
+{
+    Console.WriteLine($"{Digest.Hardware}\n{Digest.OfBulkDraws()}");
+    return 0;
+}
+
 if (args is ["Accuracy", var count])
 {
     return PassageBenchmark.Accuracy((long)double.Parse(count, CultureInfo.InvariantCulture)) ? 0 : 1;
 }
 
-(string Name, Action Run)[] parts = [("Passage", PassageBenchmark.Speed), ("Cases", PassageBenchmark.Cases), ("Payoff", PayoffBenchmark.Run)];
+(string Name, Action Run)[] parts = [("Passage", PassageBenchmark.Speed), ("Cases", PassageBenchmark.Cases), ("Payoff", PayoffBenchmark.Run), ("Variates", VariateBenchmark.Speed)];
 foreach ((_, Action run) in parts.Where(part => args.Length == 0 || args.Contains(part.Name, StringComparer.OrdinalIgnoreCase)))
 {
     run();

@@ -27,7 +27,7 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     public string? JumpSize { get; set; }
 
     /// <summary>The law of z, such as 'Normal(0, 1)'.</summary>
-    [Parameter, Formula]
+    [Parameter, Law]
     public string? JumpMark { get; set; }
 
     /// <summary>Where the path starts; 0 by default.</summary>

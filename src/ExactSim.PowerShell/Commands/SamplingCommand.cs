@@ -25,7 +25,7 @@ public abstract class SamplingCommand : RandomCommand
     public SwitchParameter NoClobber { get; set; }
 
     /// <summary>Prepares a simulation, runs it, and writes it out in the form that was asked for.</summary>
-    private protected void Emit<TRecord, TValue>(Func<Simulation<TRecord, TValue>> prepare)
+    private protected void Emit<TRecord, TValue>(Func<Simulation<TRecord, TValue>> prepare, Func<TRecord, object>? present = null)
     {
         if ((AsArray ? 1 : 0) + (Summary ? 1 : 0) + (OutFile is null ? 0 : 1) > 1)
         {
@@ -63,7 +63,7 @@ public abstract class SamplingCommand : RandomCommand
                 // Select-Object -First stops us by making WriteObject throw. Leaving the loop then joins the workers.
                 foreach (TRecord record in simulation.Stream(options))
                 {
-                    WriteObject(record);
+                    WriteObject(present is null ? record : present(record));
                 }
             }
 

@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
@@ -7,5 +10,23 @@ internal sealed class Exponential(double rate) : Distribution
 {
     public override double Mean => 1 / rate;
 
-    public override double Draw(ref RandomStream random) => random.NextExponential() / rate;
+    public override double Variance => Mean * Mean;
+
+    internal override double Draw(ref RandomStream random) => random.NextExponential() / rate;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal override void Fill(ref LaneStream lanes, Span<double> values)
+    {
+        lanes.FillExponential(values);
+        foreach (ref Vector<double> value in values.Vectors())
+        {
+            value /= rate;
+        }
+    }
+
+    private protected override double LogDensityAt(double x) => Math.Log(rate) - (rate * x);
+
+    private protected override Tails TailsAt(double x) => Tails.FromHazard(rate * x);
+
+    private protected override double QuantileAt(Tails tails) => Hazard(tails) / rate;
 }

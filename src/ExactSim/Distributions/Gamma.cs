@@ -1,25 +1,24 @@
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
 
-/// <summary>The gamma law, by Marsaglia and Tsang (2000).</summary>
+/// <summary>The gamma law. The chi-squared law is its case of rate one half.</summary>
 internal sealed class Gamma(double shape, double rate) : Distribution
 {
-    private readonly double d = (shape < 1 ? shape + 1 : shape) - (1.0 / 3);
+    private readonly GammaVariate variate = new(shape);
 
     public override double Mean => shape / rate;
 
-    public override double Draw(ref RandomStream random)
-    {
-        double c = 1 / Math.Sqrt(9 * d);
-        while (true)
-        {
-            double normal = random.NextNormal(), root = 1 + (c * normal), cube = root * root * root;
-            if (root > 0 && -random.NextExponential() < (0.5 * normal * normal) + (d * (1 - cube + Math.Log(cube))))
-            {
-                // Below shape 1, Gamma(a) is Gamma(a + 1) U^(1/a).
-                return d * cube / rate * (shape < 1 ? Math.Exp(-random.NextExponential() / shape) : 1);
-            }
-        }
-    }
+    public override double Variance => Mean / rate;
+
+    internal override double Draw(ref RandomStream random) => variate.Draw(rate, ref random);
+
+    internal override void Fill(ref LaneStream lanes, Span<double> values) => variate.Fill(rate, ref lanes, values);
+
+    private protected override double LogDensityAt(double x) => x == 0 ? LogDensityAtZero(shape, Math.Log(rate)) : At(x).LogKernel - Math.Log(x);
+
+    private protected override Tails TailsAt(double x) => x == 0 ? Tails.Before : At(x).Tails;
+
+    private IncompleteGamma At(double x) => new(shape, rate * x, Math.Log(rate) + Math.Log(x), Math.FusedMultiplyAdd(-rate, x, shape));
 }

@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
@@ -44,6 +46,89 @@ internal readonly struct GammaVariate
     /// <summary>The logarithm of the second factor, which itself underflows for small shapes.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double DrawLogFactor(ref RandomStream random) => shape < 1 ? -random.NextExponential() / shape : 0;
+
+    /// <summary>A draw at another rate. The small factor comes in halves, so that it does not underflow before the rate has scaled it.</summary>
+    public double Draw(double rate, ref RandomStream random)
+    {
+        double core = DrawCore(ref random), half = shape < 1 ? Math.Exp(0.5 * DrawLogFactor(ref random)) : 1;
+        return core * half / rate * half;
+    }
+
+    /// <summary>A block of draws at a rate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fill(double rate, ref LaneStream lanes, Span<double> values)
+    {
+        FillCore(ref lanes, values);
+        Span<Vector<double>> draws = values.Vectors();
+        if (shape >= 1)
+        {
+            foreach (ref Vector<double> draw in draws)
+            {
+                draw /= rate;
+            }
+
+            return;
+        }
+
+        Span<double> logs = stackalloc double[LaneStream.Block];
+        FillLogFactor(ref lanes, logs);
+        Span<Vector<double>> logFactors = logs.Vectors();
+        for (int i = 0; i < draws.Length; i++)
+        {
+            Vector<double> half = VectorMath.Exp(0.5 * logFactors[i]);
+            draws[i] = draws[i] * half / rate * half;
+        }
+    }
+
+    /// <summary>A block of <see cref="DrawCore"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FillCore(ref LaneStream lanes, Span<double> values)
+    {
+        Span<double> uniforms = stackalloc double[LaneStream.Block];
+        lanes.FillNormal(values);
+        lanes.FillUniform(uniforms);
+        Span<Vector<double>> draws = values.Vectors(), chances = uniforms.Vectors();
+        Vector<double> scale = new(d), spread = new(c), bound = new(108 * d);
+        for (int i = 0; i < draws.Length; i++)
+        {
+            Vector<double> square = draws[i] * draws[i], t = spread * draws[i], root = Vector<double>.One + t;
+            Vector<long> doubtful = Vector.LessThanOrEqual(bound * chances[i] * Vector.MinNative(root, Vector<double>.One), square * square);
+            draws[i] = scale * root * (root * root);
+            if (doubtful != Vector<long>.Zero)
+            {
+                Settle(ref lanes.Scalar, doubtful, t, chances[i], values[(i * Vector<double>.Count)..]);
+            }
+        }
+    }
+
+    /// <summary>A block of <see cref="DrawLogFactor"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FillLogFactor(ref LaneStream lanes, Span<double> values)
+    {
+        if (shape >= 1)
+        {
+            values.Clear();
+            return;
+        }
+
+        lanes.FillExponential(values);
+        foreach (ref Vector<double> value in values.Vectors())
+        {
+            value /= -shape;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private void Settle(ref RandomStream random, Vector<long> doubtful, Vector<double> t, Vector<double> uniform, Span<double> values)
+    {
+        for (int lane = 0; lane < Vector<double>.Count; lane++)
+        {
+            if (doubtful[lane] != 0 && !Keeps(d, t[lane], uniform[lane]))
+            {
+                values[lane] = DrawCore(ref random);
+            }
+        }
+    }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static bool Keeps(double d, double t, double uniform)

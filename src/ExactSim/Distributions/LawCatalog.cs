@@ -1,3 +1,4 @@
+using System.Globalization;
 using ExactSim.Formulas;
 
 namespace ExactSim.Distributions;
@@ -5,13 +6,34 @@ namespace ExactSim.Distributions;
 /// <summary>Reads a law as users write it, such as <c>Normal(0, 1)</c>.</summary>
 internal static class LawCatalog
 {
+    /// <summary>The largest mean of a count. Draws then stay far within 64 bits.</summary>
+    public const double MaxCount = PoissonVariate.MaxRate;
+
+    /// <summary>The range of shapes and degrees of freedom, within which their sums, products and quotients are all finite.</summary>
+    public const double MinShape = 1e-100, MaxShape = 1e100;
+
     private static readonly Law[] Laws =
     [
         new("Normal", ["mean", "sd"], a => new Normal(a.Finite(0), a.Positive(1))),
-        new("Exponential", ["rate"], a => new Exponential(a.Positive(0))),
-        new("Uniform", ["low", "high"], a => new Uniform(a.Finite(0), a.Check(1, high => high > a.Finite(0), "above low"))),
-        new("Laplace", ["location", "scale"], a => new Laplace(a.Finite(0), a.Positive(1))),
-        new("Gamma", ["shape", "rate"], a => new Gamma(a.Positive(0), a.Positive(1))),
+        new("LogNormal", ["mu", "sigma"], a => new LogNormal(a.Finite(0), a.Positive(1))),
+        new("Exponential", ["rate"], a => new Exponential(a.Rate(0))),
+        new("Uniform", ["low", "high"], a => new Uniform(a.Finite(0), a.Check(1, high => high - a.Finite(0) is > 0 and <= double.MaxValue, "above low, by less than 1.7e308"))),
+        new("Laplace", ["location", "scale"], a => new DoubleExponential(a.Finite(0), 0.5, a.Positive(1), a.Positive(1))),
+        new("DoubleExponential", ["pUp", "rateUp", "rateDown"], a => new DoubleExponential(0, a.Probability(0), 1 / a.Rate(1), 1 / a.Rate(2))),
+        new("Gamma", ["shape", "rate"], a => new Gamma(a.Shape(0), a.Rate(1))),
+        new("Beta", ["a", "b"], a => new Beta(a.Shape(0), a.Shape(1))),
+        new("ChiSquared", ["df"], a => new Gamma(a.Shape(0) / 2, 0.5)),
+        new("NoncentralChiSquared", ["df", "lambda"], a => new NoncentralChiSquared(a.ShapeOrZero(0), a.MeanCount(1))),
+        new("StudentT", ["df"], a => new StudentT(a.Shape(0))),
+        new("F", ["df1", "df2"], a => new FisherF(a.Shape(0), a.Shape(1))),
+        new("InverseGaussian", ["mean", "shape"], a => new InverseGaussian(a.Shape(0), a.Shape(1))),
+        new("Weibull", ["shape", "scale"], a => new Weibull(a.Shape(0), a.Positive(1))),
+        new("Pareto", ["scale", "shape"], a => new Pareto(a.Positive(0), a.Shape(1))),
+        new("Bernoulli", ["p"], a => new Categorical([1 - a.Probability(0), a.Probability(0)])),
+        new("Binomial", ["n", "p"], a => new Binomial(a.Check(0, n => double.IsInteger(n) && n is >= 0 and <= MaxCount, "a whole number from 0 to 1e18"), a.Probability(1))),
+        new("Poisson", ["rate"], a => new ShiftedPoisson(0, a.MeanCount(0))),
+        new("ShiftedPoisson", ["shift", "rate"], a => new ShiftedPoisson(a.ShapeOrZero(0), a.MeanCount(1))),
+        new("Categorical", ["p1", "p2", Law.More], a => new Categorical(Categorical.Normalized(a.Values, a.Source.ToString()))),
     ];
 
     /// <summary>The arguments may be formulas of the scope's constants; the scope must offer no variable.</summary>
@@ -23,22 +45,40 @@ internal static class LawCatalog
             $"'{name.Text}' is not a known law. " + (Spelling.Nearest(name.Text, Laws.Select(known => known.Name)) is { } meant
                 ? $"Did you mean '{meant}'?"
                 : $"The laws are {string.Join(", ", Laws.Select(known => known.Name))}."));
-        if (arguments.Length != law.Parameters.Length)
+        if (law.Parameters[^1] != Law.More && arguments.Length != law.Parameters.Length)
         {
             string mend = arguments.Length > law.Parameters.Length ? ", and decimals with a point" : "";
             throw source.Error(name.Position, $"{law.Name} takes {law.Parameters.Length}, not {arguments.Length}, arguments. Write {law.Name}({string.Join(", ", law.Parameters)}){mend}.");
         }
 
-        return law.Create(new Arguments(source, law, Array.ConvertAll(arguments, argument => argument.Value)));
+        // Adding 0 turns a negative zero into 0.
+        double[] values = Array.ConvertAll(arguments, argument => argument.Value + 0.0);
+        Distribution distribution = law.Create(new Arguments(source, law, values));
+        distribution.Expression = $"{law.Name}({string.Join(", ", values.Select(value => value.ToString(CultureInfo.InvariantCulture)))})";
+        return distribution;
     }
 
-    private sealed record Law(string Name, string[] Parameters, Func<Arguments, Distribution> Create);
+    private sealed record Law(string Name, string[] Parameters, Func<Arguments, Distribution> Create)
+    {
+        /// <summary>As the last parameter, it allows any number of arguments.</summary>
+        public const string More = "...";
+    }
 
     private sealed record Arguments(FormulaText Source, Law Law, double[] Values)
     {
         public double Finite(int i) => Check(i, _ => true, "a finite number");
 
         public double Positive(int i) => Check(i, value => value > 0, "above 0");
+
+        public double Rate(int i) => Check(i, value => value >= 1e-300, "above 0 (at least 1e-300)");
+
+        public double Shape(int i) => Check(i, value => value is >= MinShape and <= MaxShape, "above 0 (from 1e-100 to 1e100)");
+
+        public double ShapeOrZero(int i) => Check(i, value => value is 0 or (>= MinShape and <= MaxShape), "0, or from 1e-100 to 1e100");
+
+        public double Probability(int i) => Check(i, value => value is >= 0 and <= 1, "from 0 to 1");
+
+        public double MeanCount(int i) => Check(i, value => value is >= 0 and <= MaxCount, "from 0 to 1e18");
 
         public double Check(int i, Func<double, bool> holds, string range) => double.IsFinite(Values[i]) && holds(Values[i])
             ? Values[i]

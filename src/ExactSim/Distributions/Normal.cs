@@ -1,3 +1,6 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
@@ -7,5 +10,25 @@ internal sealed class Normal(double mean, double sd) : Distribution
 {
     public override double Mean => mean;
 
-    public override double Draw(ref RandomStream random) => mean + (sd * random.NextNormal());
+    public override double Variance => sd * sd;
+
+    private protected override (double Low, double High) Support => (double.NegativeInfinity, double.PositiveInfinity);
+
+    internal override double Draw(ref RandomStream random) => mean + (sd * random.NextNormal());
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    internal override void Fill(ref LaneStream lanes, Span<double> values)
+    {
+        lanes.FillNormal(values);
+        foreach (ref Vector<double> value in values.Vectors())
+        {
+            value = new Vector<double>(mean) + (sd * value);
+        }
+    }
+
+    private protected override double LogDensityAt(double x) => StandardNormal.LogDensity((x - mean) / sd) - Math.Log(sd);
+
+    private protected override Tails TailsAt(double x) => StandardNormal.Tails((x - mean) / sd);
+
+    private protected override double QuantileAt(Tails tails) => mean + (sd * StandardNormal.Quantile(tails));
 }

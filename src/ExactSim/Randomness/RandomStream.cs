@@ -10,6 +10,8 @@ internal struct RandomStream(ulong s0, ulong s1, ulong s2, ulong s3)
 
     private ulong s0 = s0, s1 = s1, s2 = s2, s3 = s3;
 
+    public readonly void Deconstruct(out ulong word0, out ulong word1, out ulong word2, out ulong word3) => (word0, word1, word2, word3) = (s0, s1, s2, s3);
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ulong NextBits()
     {

@@ -31,6 +31,9 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
 
     protected virtual int RowsPerDraw => 1;
 
+    /// <summary>How many rows make one record, and one line of CSV. It divides <see cref="RowsPerDraw"/>.</summary>
+    protected virtual int RowsPerRecord => 1;
+
     protected abstract IReadOnlyList<string> Columns { get; }
 
     protected abstract IReadOnlyList<Statistic> Statistics { get; }
@@ -44,9 +47,9 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
         {
             foreach (Buffer buffer in Run(options, DrawsFor(RowsInBlock), (_, _, _) => { }))
             {
-                for (int row = 0; row < buffer.RowCount; row++)
+                for (int row = 0; row < buffer.RowCount; row += RowsPerRecord)
                 {
-                    yield return ToRecord(buffer.First + (row / RowsPerDraw), row % RowsPerDraw, buffer.Rows[row]);
+                    yield return ToRecord(buffer.First + (row / RowsPerDraw), row % RowsPerDraw, buffer.Rows.AsSpan(row, RowsPerRecord));
                 }
             }
         }
@@ -103,6 +106,9 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
 
     /// <summary>The record for one row of a draw; <paramref name="part"/> counts the draw's rows.</summary>
     protected abstract TRecord ToRecord(long index, int part, in TRow row);
+
+    /// <summary>The record for <see cref="RowsPerRecord"/> rows.</summary>
+    protected virtual TRecord ToRecord(long index, int part, ReadOnlySpan<TRow> rows) => ToRecord(index, part, rows[0]);
 
     protected abstract void ToCsv(long index, int part, in TRow row, CsvBuffer csv);
 
@@ -161,7 +167,10 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
         for (int row = 0; row < rows.Length; row++)
         {
             ToCsv(first + (row / RowsPerDraw), row % RowsPerDraw, rows[row], buffer.Csv);
-            buffer.Csv.EndRow();
+            if ((row + 1) % RowsPerRecord == 0)
+            {
+                buffer.Csv.EndRow();
+            }
         }
     }
 

@@ -1,0 +1,70 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using ExactSim.Randomness;
+
+namespace ExactSim.Distributions;
+
+/// <summary>
+/// Walker's (1977) alias method, built as Vose (1991) does. The low bits of a word choose a column, and the rest
+/// choose between its two outcomes. An outcome of weight 0 is never drawn.
+/// </summary>
+internal sealed class AliasTable : IWholeSource
+{
+    private readonly Column[] columns;
+
+    public AliasTable(ReadOnlySpan<double> weights)
+    {
+        int size = (int)BitOperations.RoundUpToPowerOf2((uint)weights.Length), light = 0, heavy = size;
+        double total = 0;
+        foreach (double weight in weights)
+        {
+            total += weight;
+        }
+
+        // The columns that are short of their share stack up from the front, and the others from the back.
+        (columns, double[] shares, int[] waiting) = (new Column[size], new double[size], new int[size]);
+        for (int i = 0; i < size; i++)
+        {
+            shares[i] = i < weights.Length ? weights[i] / total * size : 0;
+            waiting[shares[i] < 1 ? light++ : --heavy] = i;
+            columns[i] = new Column(0, i);
+        }
+
+        while (light > 0 && heavy < size)
+        {
+            int taker = waiting[--light], giver = waiting[heavy];
+            columns[taker] = new Column((ulong)Math.Round(shares[taker] * ((1UL << 63) * 2.0 / size)) * (ulong)size, giver);
+            shares[giver] -= 1 - shares[taker];
+            if (shares[giver] < 1)
+            {
+                waiting[light++] = waiting[heavy++];
+            }
+        }
+    }
+
+    public long Draw(ref RandomStream random) => Pick(columns, random.NextBits());
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Fill(ref LaneStream lanes, Span<long> counts)
+    {
+        lanes.FillBits(MemoryMarshal.Cast<long, ulong>(counts));
+        Column[] table = columns;
+        foreach (ref long count in counts)
+        {
+            count = Pick(table, (ulong)count);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static long Pick(Column[] table, ulong bits)
+    {
+        long index = (long)bits & (table.Length - 1);
+        ref Column column = ref table[(int)index];
+
+        // A mask, since a branch here would be mispredicted.
+        return column.Alias ^ ((column.Alias ^ index) & -(long)Unsafe.BitCast<bool, byte>(bits < column.Threshold));
+    }
+
+    private readonly record struct Column(ulong Threshold, long Alias);
+}

@@ -1,0 +1,30 @@
+using ExactSim.Numerics;
+
+namespace ExactSim.Distributions;
+
+/// <summary>The binomial law.</summary>
+internal sealed class Binomial(double n, double p) : DiscreteDistribution
+{
+    public override double Mean => n * p;
+
+    public override double Variance => n * p * (1 - p);
+
+    private protected override (double Low, double High) Support => (p == 1 ? n : 0, p == 0 ? 0 : n);
+
+    private protected override IWholeSource NewSource()
+    {
+        var shape = new BinomialShape((long)n, p);
+        return new LogConcaveTable(shape.Mode, (long)n, shape.LogRatio);
+    }
+
+    private protected override double LogMass(double count) =>
+        Support.Low == Support.High ? 0
+        : count == 0 ? n * Elementary.Log1P(-p)
+        : count == n ? n * Math.Log(p)
+        : At(count, n - count, Math.FusedMultiplyAdd(-n, p, count)).LogKernel + Math.Log(n / count / (n - count));
+
+    // More than k successes: the (k + 1)th smallest of n uniforms is below p.
+    private protected override Tails TailsAtCount(double count) => At(count + 1, n - count, Math.FusedMultiplyAdd(-n, p, count) + (1 - p)).Tails.Swapped;
+
+    private IncompleteBeta At(double a, double b, double gap) => IncompleteBeta.At(a, b, p) with { Gap = gap };
+}

@@ -1,0 +1,70 @@
+using System.Buffers;
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+using ExactSim.Sampling;
+
+namespace ExactSim.Distributions;
+
+/// <summary>The multivariate normal law.</summary>
+public static class MultivariateNormal
+{
+    /// <summary>Checks the law, and readies it for sampling. The covariance may be singular; the mean is 0 if it is null.</summary>
+    /// <exception cref="ExactSimException">The sizes differ, or the covariance is not symmetric and positive semidefinite.</exception>
+    public static Simulation<VectorVariate<double>, double> Prepare(IReadOnlyList<double>? mean, double[,] covariance)
+    {
+        double[,] factor = CovarianceFactor.Of(covariance, "Covariance");
+        int size = factor.GetLength(0);
+        double[] centre = mean is null ? new double[size] : [.. mean];
+        return centre.Length != size ? throw ExactSimException.Invalid($"-Mean has {centre.Length} numbers, but -Covariance has {size} rows. Give one mean for each row.")
+            : !centre.All(double.IsFinite) ? throw ExactSimException.Invalid($"-Mean has an entry that is not a finite number. Give one that is.")
+            : new Sampler(centre, factor);
+    }
+
+    private sealed class Sampler(double[] mean, double[,] factor) : VectorSampler<double>(mean.Length)
+    {
+        private readonly int size = mean.Length;
+
+        // The factor's columns that are not zero, padded to whole vectors.
+        private readonly Vector<double>[][] columns =
+            [.. Enumerable.Range(0, mean.Length).Select(j => mean.Select((_, i) => factor[i, j]).ToArray()).Where(column => column.Any(entry => entry != 0)).Select(Padded)];
+
+        private readonly Vector<double>[] centre = Padded(mean);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation)
+        {
+            double[] scratch = ArrayPool<double>.Shared.Rent(centre.Length * Vector<double>.Count);
+            Span<Vector<double>> sum = scratch.AsSpan().Vectors()[..centre.Length];
+            for (; !rows.IsEmpty; rows = rows[size..])
+            {
+                RandomStream random = streams[first++];
+                sum.Clear();
+                foreach (Vector<double>[] column in columns)
+                {
+                    var normal = new Vector<double>(random.NextNormal());
+                    for (int i = 0; i < sum.Length; i++)
+                    {
+                        sum[i] += normal * column[i];
+                    }
+                }
+
+                for (int i = 0; i < sum.Length; i++)
+                {
+                    sum[i] += centre[i];
+                }
+
+                scratch.AsSpan(0, size).CopyTo(rows);
+            }
+
+            ArrayPool<double>.Shared.Return(scratch);
+        }
+
+        private static Vector<double>[] Padded(double[] values)
+        {
+            Array.Resize(ref values, values.Length + Vector<double>.Count - 1);
+            return values.AsSpan().Vectors().ToArray();
+        }
+    }
+}

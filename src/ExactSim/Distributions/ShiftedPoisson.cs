@@ -1,0 +1,96 @@
+using ExactSim.Numerics;
+
+namespace ExactSim.Distributions;
+
+/// <summary>The shifted Poisson law of Kang (2014): P(n) is proportional to rate^n / Γ(shift + n + 1). With shift 0 it is Poisson's law.</summary>
+internal sealed class ShiftedPoisson(double shift, double rate) : DiscreteDistribution
+{
+    /// <summary>Up to this count, the lower tail is a plain sum. It is then a small difference of two gamma tails.</summary>
+    private const int ShortSum = 1000;
+
+    // The gamma law of Lemma 2.6 at the rate. Its lower tail normalises the probabilities.
+    private readonly IncompleteGamma mixing = new(shift, rate, shift - rate);
+
+    public double Shift => shift;
+
+    public double Rate => rate;
+
+    // Lemma 2.2 cancels where the shift is the larger. There the count is Poisson with a random rate, whose moments are integrals of positive terms.
+    public override double Mean => rate == 0 ? 0 : shift <= rate ? rate - shift + (shift * Math.Exp(LogMass(0))) : MixedRateMoment(1);
+
+    public override double Variance
+    {
+        get
+        {
+            double mean = Mean;
+            return rate == 0 ? 0 : shift <= rate ? rate - (shift * Math.Exp(LogMass(0)) * mean) : mean + (MixedRateMoment(2) - (mean * mean));
+        }
+    }
+
+    /// <summary>The logarithm of the chance that a gamma variate with the shift for its shape is at most the rate.</summary>
+    public double LogNormalizer => shift > rate ? mixing.LogKernel + Math.Log(mixing.Below()) : Math.Log(MixingTails.Lower);
+
+    private protected override (double Low, double High) Support => (0, rate == 0 ? 0 : double.PositiveInfinity);
+
+    private Tails MixingTails => shift == 0 ? Tails.After : mixing.Tails;
+
+    /// <summary>log(P(from + k) / P(from)).</summary>
+    public double LogRatio(long from, double k)
+    {
+        // The whole parts are subtracted as integers, since the slope multiplies the rounding of a large count.
+        double shape = shift + from + 1, excess = rate - shift, whole = Math.Floor(Math.Max(excess, 0));
+        double gap = excess - whole + (rate - excess - shift) + ((long)whole - from - 1);
+        return k == 0 ? 0 : (k * Saddlepoint.LogQuotient(rate, shape, gap)) - Saddlepoint.LogRise(shape, shift + 1 + (from + k), k);
+    }
+
+    private protected override IWholeSource NewSource()
+    {
+        // The mode is the whole part of rate - shift (Lemma 2.2), with the rounding of that difference put back.
+        double excess = rate - shift, whole = Math.Floor(excess);
+        long mode = excess > 0 ? (long)whole + (long)Math.Floor(excess - whole + (rate - excess - shift)) : 0;
+        return new LogConcaveTable(mode, long.MaxValue, k => LogRatio(mode, k));
+    }
+
+    private protected override double LogMass(double count) =>
+        rate == 0 ? 0
+        : shift > rate ? LogRatio(0, count) - Math.Log(shift * mixing.Below())
+        : Saddlepoint.LogPoisson(shift + count, rate, Gap(count)) - LogNormalizer;
+
+    // By Lemma 2.4, the upper tail is a quotient of two normalisers.
+    private protected override Tails TailsAtCount(double count)
+    {
+        var next = new IncompleteGamma(shift + count + 1, rate, Gap(count) + 1);
+        if (shift == 0)
+        {
+            return next.Tails.Swapped;
+        }
+
+        return Tails.FromSmaller(next.Gap < 0, lower =>
+            !lower ? (shift > rate ? Beyond(count, next) : next.Tails.Lower / MixingTails.Lower)
+            : count < ShortSum ? SumDownFrom(count)
+            : shift > rate ? 1 - Beyond(count, next)
+            : (next.Tails.Upper - MixingTails.Upper) / MixingTails.Lower);
+    }
+
+    private double Gap(double count) => Math.Max(shift, count) - rate + Math.Min(shift, count);
+
+    private double Beyond(double count, IncompleteGamma next) => Math.Exp(LogMass(count)) is > 0 and var mass ? mass * rate * next.Below() : 0;
+
+    private double SumDownFrom(double count)
+    {
+        double sum = 0;
+        for (double term = Math.Exp(LogMass(count)); count >= 0; count--)
+        {
+            (sum, term) = (sum + term, term * ((shift + count) / rate));
+        }
+
+        return sum;
+    }
+
+    private double MixedRateMoment(int power)
+    {
+        // In units of its usual size, so that the integrand does not underflow.
+        double unit = 1 / (1 + mixing.Gap + Math.Sqrt(rate));
+        return Math.Pow(rate * unit, power) * (mixing.Below(s => Math.Pow(-Elementary.ExpM1(-s) / unit, power)) / mixing.Below());
+    }
+}

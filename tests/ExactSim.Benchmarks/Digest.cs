@@ -1,0 +1,31 @@
+using System.Numerics;
+using System.Runtime.InteropServices;
+using System.Security.Cryptography;
+using ExactSim.Distributions;
+using ExactSim.Numerics;
+using ExactSim.Sampling;
+
+namespace ExactSim.Benchmarks;
+
+/// <summary>A fingerprint of everything that vector instructions compute, to compare between processors and runtime settings.</summary>
+internal static class Digest
+{
+    public static string Hardware => $"{Vector<double>.Count} doubles a vector, {(Vector.IsHardwareAccelerated ? "accelerated" : "in software")}";
+
+    public static string OfBulkDraws()
+    {
+        var options = new RunOptions { Count = 5000, Skip = 700, Seed = 1, ThrottleLimit = 1 };
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        void Add(double[] values) => hash.AppendData(MemoryMarshal.AsBytes(values.AsSpan()));
+        foreach (LawCase known in LawCase.All)
+        {
+            Add(Distribution.Parse(known.Law).Prepare().ToArray(options));
+        }
+
+        Add(MultivariateNormal.Prepare([1, 2, 3], new[,] { { 2, 1, 0.3 }, { 1, 2, -0.7 }, { 0.3, -0.7, 5 } }).ToArray(options));
+        double[] arguments = [0, -1, double.Epsilon, double.NaN, double.PositiveInfinity, double.NegativeInfinity, double.MaxValue, 1e-310, .. Enumerable.Range(-1600, 3200).Select(i => i * 0.47)];
+        Add([.. arguments.Select(x => VectorMath.Exp(new Vector<double>(x))[0])]);
+        Add([.. arguments.Select(x => VectorMath.Log(new Vector<double>(x))[0])]);
+        return Convert.ToHexString(hash.GetHashAndReset());
+    }
+}
