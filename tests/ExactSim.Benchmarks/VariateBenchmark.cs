@@ -7,10 +7,10 @@ namespace ExactSim.Benchmarks;
 /// <summary>Variates into a new array on one thread, against NumPy's Generator and MathNet's samplers.</summary>
 internal static class VariateBenchmark
 {
-    private const int Rounds = 9, Count = 4_000_000;
+    private const int Rounds = 7, Count = 10_000_000;
 
     /// <summary>MathNet's slowest samplers take a hundred times longer, so it gets fewer draws.</summary>
-    private const int PeerCount = Count / 16;
+    private const int PeerCount = Count / 50;
 
     private const string GammaThenPoisson = """
         def shifted(shift, rate):

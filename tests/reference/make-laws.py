@@ -151,7 +151,8 @@ def InverseGaussian(mean, shape):
 def NoncentralChiSquared(df, lam):
     def tails(x):
         if df == 1:
-            return ncdf(sqrt(x) - sqrt(lam)) - ncdf(-sqrt(x) - sqrt(lam)), ncdf(sqrt(lam) - sqrt(x)) + ncdf(-sqrt(x) - sqrt(lam))
+            with mp.workdps(200):
+                return ncdf(sqrt(x) - sqrt(lam)) - ncdf(-sqrt(x) - sqrt(lam)), ncdf(sqrt(lam) - sqrt(x)) + ncdf(-sqrt(x) - sqrt(lam))
         terms = [(exp(log_gamma_density(j + 1, lam / 2)), gamma_tails(df / 2 + j, x / 2)) for j in range(int(80 + lam + sqrt(lam * x)))]
         return tuple(sum(weight * pair[side] for weight, pair in terms) for side in (0, 1))
     return (df + lam, 2 * (df + 2 * lam),

@@ -84,10 +84,10 @@ public abstract class Distribution
 
     private protected virtual double Invert(Tails tails, bool fromAbove) => QuantileAt(tails);
 
-    /// <summary>Bisects the doubles of the support in the order of their bits, which takes at most 64 steps. The support must not reach below 0.</summary>
+    /// <summary>Bisects the doubles from 0 on in the order of their bits, which takes at most 64 steps.</summary>
     private protected double Search(Tails tails, bool fromAbove)
     {
-        long low = BitConverter.DoubleToInt64Bits(Support.Low) - 1, high = BitConverter.DoubleToInt64Bits(Support.High);
+        long low = BitConverter.DoubleToInt64Bits(Math.Max(Support.Low, 0)) - 1, high = BitConverter.DoubleToInt64Bits(Support.High);
         while (high - low > 1)
         {
             long middle = low + ((high - low) / 2);

@@ -35,8 +35,8 @@ internal readonly struct GammaVariate
     {
         while (true)
         {
-            double normal = random.NextNormal(), uniform = random.NextUniform(), square = normal * normal, t = c * normal, root = 1 + t;
-            if (108 * d * uniform * double.MinNative(root, 1) > square * square || Keeps(d, t, uniform))
+            double normal = random.NextNormal(), uniform = random.NextUniform(), t = c * normal, root = 1 + t;
+            if (IsSure(normal, uniform) || Keeps(d, t, uniform))
             {
                 return d * root * (root * root);
             }
@@ -84,19 +84,26 @@ internal readonly struct GammaVariate
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void FillCore(ref LaneStream lanes, Span<double> values)
     {
-        Span<double> uniforms = stackalloc double[LaneStream.Block];
-        lanes.FillNormal(values);
+        Span<double> normals = stackalloc double[LaneStream.Block], uniforms = stackalloc double[LaneStream.Block];
+        lanes.FillNormal(normals);
         lanes.FillUniform(uniforms);
-        Span<Vector<double>> draws = values.Vectors(), chances = uniforms.Vectors();
-        Vector<double> scale = new(d), spread = new(c), bound = new(108 * d);
-        for (int i = 0; i < draws.Length; i++)
+
+        // The doubtful draws are listed without a branch, since which lane of a vector it is cannot be predicted.
+        Span<short> doubtful = stackalloc short[LaneStream.Block];
+        var draws = new Unsettled(doubtful);
+        foreach (int start in Propose(normals, uniforms, values, new Unsettled(stackalloc short[Unsettled.Capacity])))
         {
-            Vector<double> square = draws[i] * draws[i], t = spread * draws[i], root = Vector<double>.One + t;
-            Vector<long> doubtful = Vector.LessThanOrEqual(bound * chances[i] * Vector.MinNative(root, Vector<double>.One), square * square);
-            draws[i] = scale * root * (root * root);
-            if (doubtful != Vector<long>.Zero)
+            for (int i = start; i < start + Vector<double>.Count; i++)
             {
-                Settle(ref lanes.Scalar, doubtful, t, chances[i], values[(i * Vector<double>.Count)..]);
+                draws.Note(i, !IsSure(normals[i], uniforms[i]));
+            }
+        }
+
+        foreach (int i in draws.Starts)
+        {
+            if (!Keeps(d, c * normals[i], uniforms[i]))
+            {
+                values[i] = DrawCore(ref lanes.Scalar);
             }
         }
     }
@@ -119,16 +126,22 @@ internal readonly struct GammaVariate
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private void Settle(ref RandomStream random, Vector<long> doubtful, Vector<double> t, Vector<double> uniform, Span<double> values)
+    private ReadOnlySpan<short> Propose(Span<double> normals, Span<double> uniforms, Span<double> values, Unsettled unsettled)
     {
-        for (int lane = 0; lane < Vector<double>.Count; lane++)
+        Span<Vector<double>> draws = values.Vectors(), z = normals.Vectors(), chances = uniforms.Vectors();
+        Vector<double> scale = new(d), spread = new(c), bound = new(108 * d);
+        for (int i = 0; i < draws.Length; i++)
         {
-            if (doubtful[lane] != 0 && !Keeps(d, t[lane], uniform[lane]))
-            {
-                values[lane] = DrawCore(ref random);
-            }
+            Vector<double> square = z[i] * z[i], root = Vector<double>.One + (spread * z[i]);
+            draws[i] = scale * root * (root * root);
+            unsettled.Note(i * Vector<double>.Count, Vector.LessThanOrEqualAny(bound * chances[i] * Vector.MinNative(root, Vector<double>.One), square * square));
         }
+
+        return unsettled.Starts;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool IsSure(double normal, double uniform) => 108 * d * uniform * double.MinNative(1 + (c * normal), 1) > normal * normal * (normal * normal);
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static bool Keeps(double d, double t, double uniform)
@@ -137,6 +150,9 @@ internal readonly struct GammaVariate
         double s = t * t, integral = Math.Abs(t) < 0.01
             ? s * s * (0.25 - (t / 5) + (s * ((1.0 / 6) - (t / 7) + (s * (0.125 - (t / 9) + (s / 10))))))
             : t - (0.5 * s) + (s * t / 3) - Math.Log(1 + t);
-        return t > -1 && Math.Log(1 - uniform) < -3 * integral * d;
+
+        // log(1 - u) lies between -u / (1 - u) and -u, which settles most cases.
+        double loss = 3 * integral * d;
+        return t > -1 && (uniform > loss || (uniform > loss * (1 - uniform) && Math.Log(1 - uniform) < -loss));
     }
 }

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
@@ -9,14 +10,14 @@ namespace ExactSim.Distributions;
 /// Exact draws from a log-concave law of whole numbers, at one cost however wide it is, and with no need of its normalising constant.
 /// </summary>
 /// <remarks>
-/// At most 255 cells of one width cover the law's body, and a geometric hat covers each tail. The mode is at a cell's
+/// At most 511 cells of one width cover the law's body, and a geometric hat covers each tail. The mode is at a cell's
 /// edge, so the law is monotone in each cell, which splits into a box under the law and a cap over it. An alias table picks
 /// a piece by its area. A point in a box is the draw; one in a cap or a tail is tested against the law, and if it fails all starts again.
 /// Where cells are one number wide, there are no caps.
 /// </remarks>
 internal sealed class LogConcaveTable : IWholeSource
 {
-    private const int MostCells = 255;
+    private const int MostCells = 511;
 
     /// <summary>The body ends about where the logarithm of the probability has fallen this far.</summary>
     private const double Depth = 9;
@@ -43,11 +44,12 @@ internal sealed class LogConcaveTable : IWholeSource
 
         heights = new (double, double)[cells];
         double[] areas = new double[(shift == 0 ? cells : 2 * cells) + 2];
+        double next = Math.Exp(LogHeight(start));
         for (int cell = 0; cell < cells; cell++)
         {
-            long first = start + (cell * width);
-            double near = Math.Exp(LogHeight(first)), far = shift == 0 ? near : Math.Exp(LogHeight(first + width - 1));
-            heights[cell] = (Math.Min(near, far), Math.Max(near, far));
+            double first = next;
+            next = Math.Exp(LogHeight(start + ((cell + 1) * width)));
+            heights[cell] = shift == 0 ? (first, first) : (Math.Min(first, next), Math.Max(first, next));
             areas[cell] = width * heights[cell].Low;
             if (shift > 0)
             {
@@ -75,35 +77,38 @@ internal sealed class LogConcaveTable : IWholeSource
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(ref LaneStream lanes, Span<long> counts)
     {
-        pieces.Fill(ref lanes, counts);
-        Span<long> places = stackalloc long[LaneStream.Block];
+        Span<long> chosen = stackalloc long[LaneStream.Block];
+        pieces.Fill(ref lanes, chosen);
         if (shift > 0)
         {
-            lanes.FillBits(MemoryMarshal.Cast<long, ulong>(places));
+            lanes.FillBits(MemoryMarshal.Cast<long, ulong>(counts));
         }
 
-        Vector<long> boxes = new(cells), origin = new(start), mask = new((1L << shift) - 1);
-        for (int i = 0; i < counts.Length; i += Vector<long>.Count)
+        foreach (int first in Place(chosen, counts, new Unsettled(stackalloc short[Unsettled.Capacity])))
         {
-            var piece = new Vector<long>(counts[i..]);
-            (origin + (piece << shift) + (new Vector<long>(places[i..]) & mask)).CopyTo(counts[i..]);
-            if (Vector.GreaterThanOrEqualAny(piece, boxes))
+            for (int i = first; i < first + Vector<long>.Count; i++)
             {
-                Settle(piece, ref lanes.Scalar, counts[i..]);
+                if (chosen[i] >= cells)
+                {
+                    counts[i] = Try((int)chosen[i], ref lanes.Scalar) is >= 0 and var count ? count : Draw(ref lanes.Scalar);
+                }
             }
         }
     }
 
+    /// <summary>Turns random bits into points of the chosen boxes.</summary>
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private void Settle(Vector<long> piece, ref RandomStream random, Span<long> counts)
+    private ReadOnlySpan<short> Place(Span<long> chosen, Span<long> counts, Unsettled unsettled)
     {
-        for (int lane = 0; lane < Vector<long>.Count; lane++)
+        Span<Vector<long>> piece = chosen.Vectors(), points = counts.Vectors();
+        Vector<long> boxes = new(cells), origin = new(start), mask = new((1L << shift) - 1);
+        for (int i = 0, bits = shift; i < points.Length; i++)
         {
-            if (piece[lane] >= cells)
-            {
-                counts[lane] = Try((int)piece[lane], ref random) is >= 0 and var count ? count : Draw(ref random);
-            }
+            points[i] = origin + (piece[i] << bits) + (points[i] & mask);
+            unsettled.Note(i * Vector<long>.Count, Vector.GreaterThanOrEqualAny(piece[i], boxes));
         }
+
+        return unsettled.Starts;
     }
 
     /// <summary>A point of a piece, or -1 if it is over the law.</summary>
@@ -146,6 +151,6 @@ internal sealed class LogConcaveTable : IWholeSource
 
     private readonly record struct Tail(long First, int Direction, double LogHeight, double Decay)
     {
-        public double Area => Math.Exp(LogHeight) / -Numerics.Elementary.ExpM1(-Decay);
+        public double Area => Math.Exp(LogHeight) / -Elementary.ExpM1(-Decay);
     }
 }

@@ -19,6 +19,9 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
 
     private protected override (double Low, double High) Support => (0, Mean == 0 ? 0 : double.PositiveInfinity);
 
+    /// <summary>The least count that leads to a value above 0.</summary>
+    private int FirstCount => df == 0 ? 1 : 0;
+
     internal override double Draw(ref RandomStream random)
     {
         if (df >= 1)
@@ -57,7 +60,7 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
 
     private protected override double LogDensityAt(double x) =>
         x == 0 ? LogDensityAtZero(shape, -rate - Math.Log(2))
-        : LogMixture(Math.Max(Peak(x), df == 0 ? 1 : 0), count => shape + count == 0 ? double.NegativeInfinity : At(count, x).LogKernel) - Math.Log(x);
+        : LogMixture(Math.Max(Peak(x), FirstCount), count => shape + count == 0 ? double.NegativeInfinity : At(count, x).LogKernel) - Math.Log(x);
 
     private protected override Tails TailsAt(double x)
     {
@@ -66,7 +69,7 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
             return df == 0 ? Tails.FromHazard(rate).Swapped : Tails.Before;
         }
 
-        return Tails.FromSmaller(x < Mean, lower => Math.Exp(LogMixture(lower ? Math.Min(Peak(x), rate) : Math.Max(Peak(x), rate), count =>
+        return Tails.FromSmaller(x < Mean, lower => Math.Exp(LogMixture(lower ? Math.Min(Peak(x), rate) : Math.Max(Math.Max(Peak(x), rate), FirstCount), count =>
         {
             Tails tails = shape + count == 0 ? Tails.After : At(count, x).Tails;
             return Math.Log(lower ? tails.Lower : tails.Upper);
@@ -92,7 +95,7 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
         }
 
         // The terms form a smooth bell at least √(centre / 2) wide. Taking only two to that width errs by exp(-8π^2), so the cost is bounded.
-        double stride = centre < 256 ? 1 : Math.ScaleB(1, Math.ILogB(Math.Sqrt(centre / 8))), first = Math.Ceiling(centre / stride) * stride;
+        double stride = centre < 256 ? 1 : Math.ScaleB(1, Math.ILogB(Math.Sqrt(centre / 8))), first = Math.Round(centre / stride) * stride;
         double Term(double count) => Saddlepoint.LogPoisson(count, rate, count - rate) + log(count);
         double top = Term(first), sum = 1;
 

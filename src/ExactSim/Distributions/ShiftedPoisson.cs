@@ -34,26 +34,18 @@ internal sealed class ShiftedPoisson(double shift, double rate) : DiscreteDistri
 
     private Tails MixingTails => shift == 0 ? Tails.After : mixing.Tails;
 
-    /// <summary>log(P(from + k) / P(from)).</summary>
-    public double LogRatio(long from, double k)
-    {
-        // The whole parts are subtracted as integers, since the slope multiplies the rounding of a large count.
-        double shape = shift + from + 1, excess = rate - shift, whole = Math.Floor(Math.Max(excess, 0));
-        double gap = excess - whole + (rate - excess - shift) + ((long)whole - from - 1);
-        return k == 0 ? 0 : (k * Saddlepoint.LogQuotient(rate, shape, gap)) - Saddlepoint.LogRise(shape, shift + 1 + (from + k), k);
-    }
-
     private protected override IWholeSource NewSource()
     {
         // The mode is the whole part of rate - shift (Lemma 2.2), with the rounding of that difference put back.
         double excess = rate - shift, whole = Math.Floor(excess);
         long mode = excess > 0 ? (long)whole + (long)Math.Floor(excess - whole + (rate - excess - shift)) : 0;
-        return new LogConcaveTable(mode, long.MaxValue, k => LogRatio(mode, k));
+        double slope = Slope(mode);
+        return new LogConcaveTable(mode, long.MaxValue, k => LogRatio(mode, slope, k));
     }
 
     private protected override double LogMass(double count) =>
         rate == 0 ? 0
-        : shift > rate ? LogRatio(0, count) - Math.Log(shift * mixing.Below())
+        : shift > rate ? LogRatio(0, Slope(0), count) - Math.Log(shift * mixing.Below())
         : Saddlepoint.LogPoisson(shift + count, rate, Gap(count)) - LogNormalizer;
 
     // By Lemma 2.4, the upper tail is a quotient of two normalisers.
@@ -71,6 +63,16 @@ internal sealed class ShiftedPoisson(double shift, double rate) : DiscreteDistri
             : shift > rate ? 1 - Beyond(count, next)
             : (next.Tails.Upper - MixingTails.Upper) / MixingTails.Lower);
     }
+
+    /// <summary>log(P(from + 1) / P(from)). The whole parts are subtracted as integers, since large steps multiply its rounding.</summary>
+    private double Slope(long from)
+    {
+        double excess = rate - shift, whole = Math.Floor(Math.Max(excess, 0));
+        return Saddlepoint.LogQuotient(rate, shift + from + 1, excess - whole + (rate - excess - shift) + ((long)whole - from - 1));
+    }
+
+    /// <summary>log(P(from + k) / P(from)).</summary>
+    private double LogRatio(long from, double slope, double k) => k == 0 ? 0 : (k * slope) - Saddlepoint.LogRise(shift + from + 1, shift + 1 + (from + k), k);
 
     private double Gap(double count) => Math.Max(shift, count) - rate + Math.Min(shift, count);
 

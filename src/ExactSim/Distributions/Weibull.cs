@@ -14,10 +14,7 @@ internal sealed class Weibull(double shape, double scale) : Distribution
     {
         get
         {
-            // log(Γ(1 + 2h) / Γ(1 + h)^2), by its series in zeta values where the difference would cancel.
-            double h = 1 / shape, excess = h < 1e-3
-                ? h * h * (1.6449340668482264 - (h * (2.4041138063191885 - (h * (3.7881313179889835 - (h * 6.22156653086022))))))
-                : LogFactorial(2 * h) - (2 * LogFactorial(h));
+            double excess = LogSecondMomentRatio(1 / shape);
             return Math.Exp((2 * LogMean) + excess) * -Elementary.ExpM1(-excess);
         }
     }
@@ -44,6 +41,20 @@ internal sealed class Weibull(double shape, double scale) : Distribution
     private protected override double QuantileAt(Tails tails) => scale * Math.Pow(Hazard(tails), 1 / shape);
 
     private static double LogFactorial(double x) => -Saddlepoint.LogPoisson(x, 1, x - 1) - 1;
+
+    /// <summary>log(Γ(1 + 2h) / Γ(1 + h)^2).</summary>
+    private static double LogSecondMomentRatio(double h)
+    {
+        if (h > 0.25)
+        {
+            return LogFactorial(2 * h) - (2 * LogFactorial(h));
+        }
+
+        // That difference cancels for small h. Euler's product does not, and its factors beyond these make h^2 ψ'(z) + h^4 ψ'''(z) / 12.
+        const int Factors = 500;
+        double z = Factors + 1 + h, rest = h * h / z * (1 + (0.5 / z) + ((1 + (h * h)) / (6 * z * z)));
+        return rest + Enumerable.Range(1, Factors).Sum(n => Elementary.Log1P(h * h / (n * (n + (2 * h)))));
+    }
 
     private double LogHazard(double x) => shape * Saddlepoint.LogQuotient(x, scale, x - scale);
 }

@@ -44,6 +44,7 @@ internal static class Saddlepoint
         x == 0 ? -rate : -StirlingError(x) - Deviance(x, rate, gap, logRate) - (0.5 * Math.Log(Math.Tau * x));
 
     /// <summary>log(Γ(to) / (Γ(from) from^gap)), where the gap is to - from.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double LogRise(double from, double to, double gap) =>
         Deviance(to, from, gap) - (0.5 * Math.Log(to / from)) + (StirlingError(to) - StirlingError(from));
 

@@ -1,25 +1,29 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using ExactSim.Numerics;
 
 namespace ExactSim.Randomness;
 
 /// <summary>
-/// The randomness of one block of draws: eight xoshiro256++ lanes that vector instructions advance together, and a ninth
-/// stream for the few draws that need more. Word i comes from lane i mod 8 whatever the processor's vector width, and
-/// the ninth stream is used in the order of the draws. Spans given to it have <see cref="Block"/> elements.
+/// The randomness of one block of draws: sixteen xoshiro256++ lanes that vector instructions advance together, and one more
+/// stream for the few draws that need more. Word i comes from lane i mod 16 whatever the processor's vector width, and
+/// the extra stream is used in the order of the draws. Spans given to it have <see cref="Block"/> elements.
 /// </summary>
 internal struct LaneStream
 {
-    public const int Block = 1024, Lanes = 8;
+    public const int Block = 1024, Lanes = 16;
 
-    /// <summary>The ninth stream.</summary>
+    private const ulong One = 0x3FF0000000000000;
+    private const double HalfStep = 1.0 / (1L << 53);
+
+    /// <summary>The extra stream.</summary>
     public RandomStream Scalar;
 
     private State state;
 
-    /// <summary>A block's streams are numbered as its first nine draws.</summary>
+    /// <summary>A block's streams are numbered as its first seventeen draws.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public LaneStream(in StreamFamily streams, long block)
     {
@@ -35,7 +39,8 @@ internal struct LaneStream
     {
         static abstract double[] Edges { get; }
 
-        static abstract Vector<double> Position(Vector<ulong> bits);
+        /// <summary>A point's place across its layer, from a fraction between 1 and 2.</summary>
+        static abstract Vector256<double> Position(Vector256<double> fraction);
 
         static abstract double Finish(ref RandomStream random, ulong bits, double x);
     }
@@ -45,20 +50,21 @@ internal struct LaneStream
     {
         Span<Vector<ulong>> words = bits.Vectors(), lanes = ((Span<ulong>)state).Vectors();
         int groups = Lanes / Vector<ulong>.Count;
-        for (int group = 0; group < groups; group++)
+
+        // Two vectors at once, since each step waits for the one before it.
+        for (int group = 0; group < groups; group += 2)
         {
-            Vector<ulong> s0 = lanes[group], s1 = lanes[groups + group], s2 = lanes[(2 * groups) + group], s3 = lanes[(3 * groups) + group];
+            Span<Vector<ulong>> a = lanes[group..], b = lanes[(group + 1)..];
+            Vector<ulong> a0 = a[0], a1 = a[groups], a2 = a[2 * groups], a3 = a[3 * groups];
+            Vector<ulong> b0 = b[0], b1 = b[groups], b2 = b[2 * groups], b3 = b[3 * groups];
             for (int i = group; i < words.Length; i += groups)
             {
-                Vector<ulong> sum = s0 + s3, c = s2 ^ s0, d = s3 ^ s1;
-                words[i] = ((sum << 23) | (sum >> 41)) + s0;
-                s2 = c ^ (s1 << 17);
-                s1 ^= c;
-                s0 ^= d;
-                s3 = (d << 45) | (d >> 19);
+                words[i] = Next(ref a0, ref a1, ref a2, ref a3);
+                words[i + 1] = Next(ref b0, ref b1, ref b2, ref b3);
             }
 
-            (lanes[group], lanes[groups + group], lanes[(2 * groups) + group], lanes[(3 * groups) + group]) = (s0, s1, s2, s3);
+            (a[0], a[groups], a[2 * groups], a[3 * groups]) = (a0, a1, a2, a3);
+            (b[0], b[groups], b[2 * groups], b[3 * groups]) = (b0, b1, b2, b3);
         }
     }
 
@@ -69,7 +75,7 @@ internal struct LaneStream
         FillBits(MemoryMarshal.Cast<double, ulong>(values));
         foreach (ref Vector<double> value in values.Vectors())
         {
-            value = ToUniform(Vector.AsVectorUInt64(value));
+            value = Vector.AsVectorDouble((Vector.AsVectorUInt64(value) >> 12) | new Vector<ulong>(One)) - new Vector<double>(1 - HalfStep);
         }
     }
 
@@ -80,8 +86,15 @@ internal struct LaneStream
     public void FillExponential(Span<double> values) => Fill<ExponentialZiggurat>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> ToUniform(Vector<ulong> bits) =>
-        Vector.AsVectorDouble((bits >> 12) | new Vector<ulong>(0x3FF0000000000000)) - new Vector<double>(1 - (1.0 / (1L << 53)));
+    private static Vector<ulong> Next(ref Vector<ulong> s0, ref Vector<ulong> s1, ref Vector<ulong> s2, ref Vector<ulong> s3)
+    {
+        Vector<ulong> sum = s0 + s3, c = s2 ^ s0, d = s3 ^ s1, word = ((sum << 23) | (sum >> 41)) + s0;
+        s2 = c ^ (s1 << 17);
+        s1 ^= c;
+        s0 ^= d;
+        s3 = (d << 45) | (d >> 19);
+        return word;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Fill<TZiggurat>(Span<double> values)
@@ -89,23 +102,43 @@ internal struct LaneStream
     {
         Span<ulong> bits = stackalloc ulong[Block];
         FillBits(bits);
-        Span<Vector<ulong>> words = bits.Vectors();
-        Span<Vector<double>> positions = values.Vectors();
-        for (int i = 0; i < words.Length; i++)
+        double[] edges = TZiggurat.Edges;
+        foreach (int start in Propose<TZiggurat>(bits, values, new Unsettled(stackalloc short[Unsettled.Capacity])))
         {
-            positions[i] = TZiggurat.Position(words[i]);
-        }
-
-        // Plain loads look the layers up: gather instructions are not portable, and on many processors no faster.
-        ReadOnlySpan<double> edges = TZiggurat.Edges.AsSpan(0, Ziggurat.Layers + 1);
-        values = values[..Block];
-        for (int i = 0; i < Block; i++)
-        {
-            int layer = (int)bits[i] & (Ziggurat.Layers - 1);
-            double x = values[i] * edges[layer];
-            values[i] = Math.Abs(x) < edges[layer + 1] ? x : TZiggurat.Finish(ref Scalar, bits[i], x);
+            for (int i = start; i < start + Vector256<double>.Count; i++)
+            {
+                if (Math.Abs(values[i]) >= edges[(int)(bits[i] % Ziggurat.Layers) + 1])
+                {
+                    values[i] = TZiggurat.Finish(ref Scalar, bits[i], values[i]);
+                }
+            }
         }
     }
+
+    // Plain loads look up four layers at a time: gather instructions are not portable, and on many processors no faster.
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static ReadOnlySpan<short> Propose<TZiggurat>(Span<ulong> bits, Span<double> values, Unsettled unsettled)
+        where TZiggurat : struct, IZiggurat
+    {
+        ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges);
+        Span<Vector256<ulong>> words = MemoryMarshal.Cast<ulong, Vector256<ulong>>(bits);
+        Span<Vector256<double>> points = MemoryMarshal.Cast<double, Vector256<double>>(values)[..words.Length];
+        for (int i = 0; i < words.Length; i++)
+        {
+            ref ulong word = ref Unsafe.As<Vector256<ulong>, ulong>(ref words[i]);
+            ref double a = ref Edge(ref edges, word), b = ref Edge(ref edges, Unsafe.Add(ref word, 1));
+            ref double c = ref Edge(ref edges, Unsafe.Add(ref word, 2)), d = ref Edge(ref edges, Unsafe.Add(ref word, 3));
+            Vector256<double> x = TZiggurat.Position(((words[i] >> 12) | Vector256.Create(One)).AsDouble()) * Vector256.Create(a, b, c, d);
+            var inner = Vector256.Create(Unsafe.Add(ref a, 1), Unsafe.Add(ref b, 1), Unsafe.Add(ref c, 1), Unsafe.Add(ref d, 1));
+            points[i] = x;
+            unsettled.Note(i * Vector256<double>.Count, Vector256.GreaterThanOrEqualAny(Vector256.Abs(x), inner));
+        }
+
+        return unsettled.Starts;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref double Edge(ref double edges, ulong word) => ref Unsafe.Add(ref edges, (nuint)(word % Ziggurat.Layers));
 
     [InlineArray(4 * Lanes)]
     private struct State
@@ -118,7 +151,7 @@ internal struct LaneStream
         public static double[] Edges => Ziggurat.NormalEdges;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector<double> Position(Vector<ulong> bits) => (2 * ToUniform(bits)) - Vector<double>.One;
+        public static Vector256<double> Position(Vector256<double> fraction) => fraction + fraction - Vector256.Create(3.0) + Vector256.Create(2 * HalfStep);
 
         public static double Finish(ref RandomStream random, ulong bits, double x) => Ziggurat.FinishNormal(ref random, bits, x);
     }
@@ -128,7 +161,7 @@ internal struct LaneStream
         public static double[] Edges => Ziggurat.ExponentialEdges;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector<double> Position(Vector<ulong> bits) => ToUniform(bits);
+        public static Vector256<double> Position(Vector256<double> fraction) => fraction - Vector256.Create(1 - HalfStep);
 
         public static double Finish(ref RandomStream random, ulong bits, double x) => Ziggurat.FinishExponential(ref random, bits, x);
     }

@@ -1,3 +1,4 @@
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 using ExactSim.Statistics;
 
@@ -59,6 +60,7 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
     {
         options.Validate();
         TValue[] values = ArrayBudget.Allocate<TValue>(options.Count, RowsPerDraw);
+        HugePages.Request(values);
         foreach (Buffer _ in Run(options, DrawsInBlock, (_, first, rows) => ToValues(rows, values.AsSpan((int)(first - options.Skip) * RowsPerDraw, rows.Length))))
         {
         }

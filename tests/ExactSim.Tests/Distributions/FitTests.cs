@@ -77,7 +77,7 @@ public class FitTests
     {
         for (double u = -0.499; u < 0.5; u += 0.001)
         {
-            double chance = height((int)Math.Floor(mean + hat.Offset(u))) / hat.Height(u);
+            double count = Math.Floor(mean + hat.Offset(u)), chance = count < 0 ? 0 : height((int)count) / hat.Height(u);
             Assert.True(chance <= 1 && !hat.IsSure(u, chance), $"mean {mean}, u {u}");
         }
     }

@@ -23,7 +23,10 @@ public class FunctionTests
             Close(point.Cdf, law.Cdf(point.X), $"cdf at {point.X}");
             Close(point.Survival, law.Survival(point.X), $"survival at {point.X}");
             double tail = Math.Min(point.Cdf, point.Survival);
-            if (tail > 1e-300)
+
+            // Where a tail is level to rounding while x changes many times over, a double cannot say which x is meant.
+            bool isLevel = law is not DiscreteDistribution && point.X != 0 && Math.Exp(point.LogDensity) * Math.Abs(point.X) < 1e-16 * tail;
+            if (tail > 1e-300 && !isLevel)
             {
                 // A whole number is the quantile of all its step; aim at the middle. Elsewhere allow what the tail's own tolerance moves the point by.
                 (double half, double slack) = law is DiscreteDistribution ? (Math.Exp(point.LogDensity) / 2, 0.0) : (0.0, Tolerance * Math.Exp(Math.Log(tail) - point.LogDensity));
