@@ -17,7 +17,7 @@ Describe 'New-Distribution' {
     ) {
         $law = New-Distribution 'Beta(a, 2)' -Parameter @{ a = 1 / 3 }
         $copy = & $Trip $law
-        $copy | Get-RandomVariate -Count 5 -Seed 1 -AsArray | Should -Be ($law | Get-RandomVariate -Count 5 -Seed 1 -AsArray)
+        ($copy | Get-RandomVariate -Count 5 -Seed 1 -AsArray) | Should -Be ($law | Get-RandomVariate -Count 5 -Seed 1 -AsArray)
         ($copy | New-Distribution).Cdf(0.2) | Should -Be $law.Cdf(0.2)
         (New-JumpDiffusionModel -JumpRate 1 -JumpMark $copy).JumpMark | Should -Be $law.Expression
     }
@@ -53,8 +53,8 @@ Describe 'Get-RandomVariate' {
         $grid[0, 0], $grid[0, 1], $grid[1, 0], $grid[1, 1] = 2, 1, 1, 3
         $expected = Get-RandomVariate -Mean 1, 2 -Covariance (2, 1), (1, 3) -Count 3 -Seed 1 -AsArray
         $expected.Count | Should -Be 6
-        Get-RandomVariate -Mean 1, 2 -Covariance $grid -Count 3 -Seed 1 -AsArray | Should -Be $expected
-        Get-RandomVariate -Mean 1, 2 -Covariance 2, 1, 1, 3 -Count 3 -Seed 1 -AsArray | Should -Be $expected
+        (Get-RandomVariate -Mean 1, 2 -Covariance $grid -Count 3 -Seed 1 -AsArray) | Should -Be $expected
+        (Get-RandomVariate -Mean 1, 2 -Covariance 2, 1, 1, 3 -Count 3 -Seed 1 -AsArray) | Should -Be $expected
     }
 
     It 'emits flat multivariate records, as its file has them' {
@@ -87,7 +87,7 @@ Describe 'Get-ShiftedPoisson' {
     }
 
     It 'gives by default the draws of Get-RandomVariate' {
-        Get-ShiftedPoisson 1 100 -Count 20 -Seed 1 -AsArray | Should -Be (Get-RandomVariate 'ShiftedPoisson(1, 100)' -Count 20 -Seed 1 -AsArray)
+        (Get-ShiftedPoisson 1 100 -Count 20 -Seed 1 -AsArray) | Should -Be (Get-RandomVariate 'ShiftedPoisson(1, 100)' -Count 20 -Seed 1 -AsArray)
     }
 
     It 'refuses a hopeless method and a rate that is not finite' {

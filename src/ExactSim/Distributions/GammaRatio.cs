@@ -17,8 +17,7 @@ internal readonly struct GammaRatio(double topShape, double bottomShape, double 
     public double Draw(ref RandomStream random)
     {
         double ratio = scale * top.DrawCore(ref random) / bottom.DrawCore(ref random);
-        double half = isSmall ? Math.Exp(0.5 * (top.DrawLogFactor(ref random) - bottom.DrawLogFactor(ref random))) : 1;
-        return ratio * half * half;
+        return isSmall ? ScaledExp.Of(ratio, top.DrawLogFactor(ref random) - bottom.DrawLogFactor(ref random)) : ratio;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -39,8 +38,7 @@ internal readonly struct GammaRatio(double topShape, double bottomShape, double 
             bottom.FillLogFactor(ref lanes, lower);
             for (int i = 0; i < ratios.Length; i++)
             {
-                Vector<double> half = VectorMath.Exp(0.5 * (above[i] - below[i]));
-                ratios[i] = ratios[i] * half * half;
+                ratios[i] = ScaledExp.Of(ratios[i], above[i] - below[i]);
             }
         }
     }

@@ -33,7 +33,7 @@ internal sealed class KangSampler : WholeSampler
 
     protected override int Grain { get; }
 
-    /// <summary>The logarithm of the expected number of iterations in a draw, from the paper's section 3.</summary>
+    /// <summary>The logarithm of the expected number of iterations in a draw, from the paper's section 3. Inversion counts from where it starts.</summary>
     public static double LogIterations(ShiftedPoisson law, ShiftedPoissonMethod method) => law.Rate == 0 ? 0 : method switch
     {
         ShiftedPoissonMethod.Inversion => Math.Log(law.Mean - InversionStart(law)),

@@ -14,7 +14,7 @@ internal sealed class Pareto(double scale, double shape) : Distribution
 
     private protected override (double Low, double High) Support => (scale, double.PositiveInfinity);
 
-    internal override double Draw(ref RandomStream random) => scale * Math.Exp(random.NextExponential() / shape);
+    internal override double Draw(ref RandomStream random) => ScaledExp.Of(scale, random.NextExponential() / shape);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal override void Fill(ref LaneStream lanes, Span<double> values)
@@ -22,7 +22,7 @@ internal sealed class Pareto(double scale, double shape) : Distribution
         lanes.FillExponential(values);
         foreach (ref Vector<double> value in values.Vectors())
         {
-            value = scale * VectorMath.Exp(value / shape);
+            value = ScaledExp.Of(new Vector<double>(scale), value / shape);
         }
     }
 
@@ -30,7 +30,7 @@ internal sealed class Pareto(double scale, double shape) : Distribution
 
     private protected override Tails TailsAt(double x) => Tails.FromHazard(HazardAt(x));
 
-    private protected override double QuantileAt(Tails tails) => scale * Math.Exp(Hazard(tails) / shape);
+    private protected override double QuantileAt(Tails tails) => ScaledExp.Of(scale, Hazard(tails) / shape);
 
     private double HazardAt(double x) => shape * Saddlepoint.LogQuotient(x, scale, x - scale);
 }

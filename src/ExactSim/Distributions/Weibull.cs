@@ -21,7 +21,7 @@ internal sealed class Weibull(double shape, double scale) : Distribution
 
     private double LogMean => Math.Log(scale) + LogFactorial(1 / shape);
 
-    internal override double Draw(ref RandomStream random) => scale * Math.Exp(Math.Log(random.NextExponential()) / shape);
+    internal override double Draw(ref RandomStream random) => ScaledExp.Of(scale, Math.Log(random.NextExponential()) / shape);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     internal override void Fill(ref LaneStream lanes, Span<double> values)
@@ -29,7 +29,7 @@ internal sealed class Weibull(double shape, double scale) : Distribution
         lanes.FillExponential(values);
         foreach (ref Vector<double> value in values.Vectors())
         {
-            value = scale * VectorMath.Exp(VectorMath.Log(value) / shape);
+            value = ScaledExp.Of(new Vector<double>(scale), VectorMath.Log(value) / shape);
         }
     }
 
@@ -38,7 +38,7 @@ internal sealed class Weibull(double shape, double scale) : Distribution
 
     private protected override Tails TailsAt(double x) => Tails.FromHazard(Math.Exp(LogHazard(x)));
 
-    private protected override double QuantileAt(Tails tails) => scale * Math.Pow(Hazard(tails), 1 / shape);
+    private protected override double QuantileAt(Tails tails) => ScaledExp.Of(scale, Math.Log(Hazard(tails)) / shape);
 
     private static double LogFactorial(double x) => -Saddlepoint.LogPoisson(x, 1, x - 1) - 1;
 

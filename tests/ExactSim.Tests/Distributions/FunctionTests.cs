@@ -38,9 +38,10 @@ public class FunctionTests
 
     [Theory]
     [MemberData(nameof(Laws))]
-    public void FunctionsAreDefinedAndMonotoneEverywhere(string text)
+    public void FunctionsAreDefinedAndMonotoneEverywhere(string text) => AssertDefinedAndMonotone(Distribution.Parse(text));
+
+    internal static void AssertDefinedAndMonotone(Distribution law)
     {
-        Distribution law = Distribution.Parse(text);
         double[] sizes = [double.Epsilon, 1e-300, 1e-100, 1e-17, 0.5, 1, 2, 1e3, 1e17, 1e30, 1e100, 1e300, double.MaxValue, double.PositiveInfinity];
         double before = 0;
         foreach (double x in sizes.SelectMany(size => new[] { size, -size }).Append(0).Order())
