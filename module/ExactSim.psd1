@@ -16,6 +16,7 @@
         'New-JumpDiffusionModel'
         'Get-SamplePath'
         'Measure-Payoff'
+        'Test-JumpDiffusionModel'
     )
     FunctionsToExport    = @()
     AliasesToExport      = @()

@@ -6,15 +6,13 @@ namespace ExactSim.Benchmarks;
 /// <summary>A first passage problem with values that ExactSim did not produce.</summary>
 internal sealed record PassageCase(string Name, ModelDefinition Model, string Level, string LowerLevel, double? Horizon, PassageCase.Chance[] Probabilities, double? MeanTime, double Error)
 {
-    /// <summary>The cases of first-passage.json that do not depend on time.</summary>
-    public static PassageCase[] Standard { get; } = [.. Reference.Load<PassageCase>("first-passage.json")
-        .Where(known => new JumpDiffusionModel(known.Model).TimeDependent is null && known.Level?.Contains('t', StringComparison.Ordinal) != true)];
+    public static PassageCase[] Standard { get; } = Reference.Load<PassageCase>("first-passage.json");
 
     public FirstPassageProblem Problem => new(new JumpDiffusionModel(Model)) { Level = Level, LowerLevel = LowerLevel, Horizon = Horizon ?? double.PositiveInfinity };
 
-    /// <summary>The z-score of each reference value, against the exact sampler.</summary>
-    public double[] Scores(long count, long seed) =>
-        Scores(Problem.Prepare().Stream(new RunOptions { Count = count, Seed = seed }).Select(draw => (draw.Time, draw.Boundary)));
+    /// <summary>The z-score of each reference value, against our draws.</summary>
+    public double[] Scores(long count, long seed, PathMethod method = PathMethod.Exact) =>
+        Scores((Problem with { Method = method }).Prepare().Stream(new RunOptions { Count = count, Seed = seed }).Select(draw => (draw.Time, draw.Boundary)));
 
     public double[] Scores(IEnumerable<(double Time, Boundary Boundary)> draws)
     {

@@ -8,7 +8,7 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>Draws the times at which a model's paths first reach a level.</summary>
 [Cmdlet(VerbsCommon.Get, "FirstPassageTime", SupportsShouldProcess = true)]
 [OutputType(typeof(FirstPassage), typeof(double[]), typeof(Estimate))]
-public sealed class GetFirstPassageTimeCommand : SamplingCommand
+public sealed class GetFirstPassageTimeCommand : PathCommand
 {
     /// <summary>The model.</summary>
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Model]
@@ -18,22 +18,14 @@ public sealed class GetFirstPassageTimeCommand : SamplingCommand
     [Parameter(Position = 1), Formula]
     public string? Level { get; set; }
 
-    /// <summary>A level below the start.</summary>
-    [Parameter, Formula]
-    public string? LowerLevel { get; set; }
-
     /// <summary>The time at which paths that have not reached a level are stopped.</summary>
     [Parameter, Number(AllowInfinity = true)]
     public double Horizon { get; set; } = double.PositiveInfinity;
 
     /// <summary>The method.</summary>
-    [Parameter, ValidateSet("Exact")]
+    [Parameter, ValidateSet("Exact", "HerrmannMassin", "Euler")]
     public string Method { get; set; } = "Exact";
 
-    /// <summary>The most steps that one path may take before the run ends with an error.</summary>
-    [Parameter, WholeNumber]
-    public long? MaxStep { get; set; }
-
     private protected override void Process() =>
-        Emit(() => new FirstPassageProblem(Model) { Level = Level, LowerLevel = LowerLevel, Horizon = Horizon, MaxStep = MaxStep }.Prepare(Cancellation));
+        Emit(() => Configure(new FirstPassageProblem(Model) { Level = Level, Horizon = Horizon }, Method).Prepare(Cancellation));
 }

@@ -8,7 +8,7 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>Draws a model's paths at given times.</summary>
 [Cmdlet(VerbsCommon.Get, "SamplePath", SupportsShouldProcess = true)]
 [OutputType(typeof(PathPoint), typeof(double[]), typeof(Estimate))]
-public sealed class GetSamplePathCommand : SamplingCommand
+public sealed class GetSamplePathCommand : PathCommand
 {
     private readonly List<JumpDiffusionModel> joint = [];
 
@@ -32,10 +32,6 @@ public sealed class GetSamplePathCommand : SamplingCommand
     [Parameter, Formula]
     public string? Level { get; set; }
 
-    /// <summary>A level below the start that stops the path.</summary>
-    [Parameter, Formula]
-    public string? LowerLevel { get; set; }
-
     /// <summary>Conditions paths on reaching no level by the last time.</summary>
     [Parameter]
     public SwitchParameter Survive { get; set; }
@@ -48,9 +44,13 @@ public sealed class GetSamplePathCommand : SamplingCommand
     [Parameter, Matrix]
     public double[,]? Correlation { get; set; }
 
-    /// <summary>The most steps that one path may take before the run ends with an error.</summary>
-    [Parameter, WholeNumber]
-    public long? MaxStep { get; set; }
+    /// <summary>The method.</summary>
+    [Parameter, ValidateSet("Exact", "BeskosRoberts", "BeskosRoberts1", "BeskosRoberts2", "BernoulliFactory", "HerrmannMassin", "Euler")]
+    public string Method { get; set; } = "Exact";
+
+    /// <summary>With -Method BeskosRoberts, also emits the start and the points at which the algorithm looked at the path.</summary>
+    [Parameter]
+    public SwitchParameter Skeleton { get; set; }
 
     private protected override void Process()
     {
@@ -83,17 +83,20 @@ public sealed class GetSamplePathCommand : SamplingCommand
         return matrix;
     }
 
-    private void Draw(JumpDiffusionModel model, List<JumpDiffusionModel> companions, double[,]? correlation) => Emit(() => new SamplePathProblem(model)
+    private void Draw(JumpDiffusionModel model, List<JumpDiffusionModel> companions, double[,]? correlation)
     {
-        Time = Time,
-        Horizon = Horizon,
-        StepCount = StepCount,
-        Level = Level,
-        LowerLevel = LowerLevel,
-        Survive = Survive,
-        EndValue = EndValue,
-        Companions = companions,
-        Correlation = correlation,
-        MaxStep = MaxStep,
-    }.Prepare(Cancellation));
+        var problem = new SamplePathProblem(model)
+        {
+            Time = Time,
+            Horizon = Horizon,
+            StepCount = StepCount,
+            Level = Level,
+            Survive = Survive,
+            EndValue = EndValue,
+            Companions = companions,
+            Correlation = correlation,
+            Skeleton = Skeleton,
+        };
+        Emit(() => Configure(problem, Method).Prepare(Cancellation));
+    }
 }

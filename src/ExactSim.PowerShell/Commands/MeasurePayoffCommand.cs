@@ -51,6 +51,18 @@ public sealed class MeasurePayoffCommand : RandomCommand
     [Parameter]
     public IDictionary? Parameter { get; set; }
 
+    /// <summary>The method.</summary>
+    [Parameter, ValidateSet("Exact", "Euler")]
+    public string Method { get; set; } = "Exact";
+
+    /// <summary>The step of -Method Euler.</summary>
+    [Parameter, Number]
+    public double? StepSize { get; set; }
+
+    /// <summary>Makes -Method Euler look for a barrier between its steps too.</summary>
+    [Parameter]
+    public SwitchParameter BridgeCorrection { get; set; }
+
     /// <summary>The most steps that one path may take before the run ends with an error.</summary>
     [Parameter, WholeNumber]
     public long? MaxStep { get; set; }
@@ -67,6 +79,9 @@ public sealed class MeasurePayoffCommand : RandomCommand
             Level = Level,
             LowerLevel = LowerLevel,
             Parameter = Argument.Constants(Parameter),
+            Method = Enum.Parse<PathMethod>(Method, ignoreCase: true),
+            StepSize = StepSize,
+            BridgeCorrection = BridgeCorrection,
             MaxStep = MaxStep,
         }.Prepare(Cancellation);
         WriteObject(simulation.Summarize(options), enumerateCollection: true);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.Walking;
 using ExactSim.Sampling;
 
 namespace ExactSim.Diffusions;
@@ -22,7 +23,7 @@ public sealed record FirstPassageProblem : DiffusionProblem
     /// <exception cref="ExactSimException">The problem is malformed, or out of the method's reach.</exception>
     public Simulation<FirstPassage, double> Prepare(CancellationToken cancellation = default)
     {
-        if (LastPrepared.TryGetValue(Model, out Prepared? last) && last.Problem == this)
+        if (Method == PathMethod.Exact && LastPrepared.TryGetValue(Model, out Prepared? last) && last.Problem == this)
         {
             return last.Simulation;
         }
@@ -32,15 +33,14 @@ public sealed record FirstPassageProblem : DiffusionProblem
             throw ExactSimException.Invalid($"There is no level to reach. Give -Level, -LowerLevel or both.");
         }
 
-        if (!(Horizon > Model.InitialTime))
-        {
-            throw ExactSimException.Invalid($"-Horizon is {Horizon}, but must be later than the model's start, t = {Model.InitialTime}.");
-        }
-
-        var simulation = new FirstPassageSampler(WalkerFor(CourseTo(Horizon, ReadLevels()), mayAbsorb: false, cancellation), Horizon);
+        var simulation = new FirstPassageSampler(WalkerFor(ReadCourse(), mayAbsorb: false, cancellation), Horizon);
         LastPrepared.AddOrUpdate(Model, new Prepared(this, simulation));
         return simulation;
     }
+
+    internal Course ReadCourse() => Horizon > Model.InitialTime
+        ? CourseTo(Horizon, ReadLevels())
+        : throw ExactSimException.Invalid($"-Horizon is {Horizon}, but must be later than the model's start, t = {Model.InitialTime}.");
 
     private sealed record Prepared(FirstPassageProblem Problem, Simulation<FirstPassage, double> Simulation);
 }

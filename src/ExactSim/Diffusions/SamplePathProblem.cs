@@ -28,6 +28,9 @@ public sealed record SamplePathProblem : DiffusionProblem
     /// <summary>Conditions paths on having this value at the last time.</summary>
     public double? EndValue { get; init; }
 
+    /// <summary>With Beskos and Roberts's algorithms, also gives the start and the points at which they looked at the path.</summary>
+    public bool Skeleton { get; init; }
+
     /// <summary>Further models that are drawn together with the first.</summary>
     public IReadOnlyList<JumpDiffusionModel> Companions { get; init; } = [];
 
@@ -45,16 +48,22 @@ public sealed record SamplePathProblem : DiffusionProblem
             throw ExactSimException.Invalid($"-Survive conditions on not reaching a level, so it needs -Level or -LowerLevel, away from the start.");
         }
 
-        bool isJoint = Correlation is not null || Companions.Count > 0;
-        if (isJoint || EndValue is not null)
+        if (Skeleton && Method is not (PathMethod.BeskosRoberts or PathMethod.BeskosRoberts1 or PathMethod.BeskosRoberts2))
         {
-            return !corridor.IsOpen || (isJoint && EndValue is not null)
-                ? throw ExactSimException.Invalid($"-Correlation, -EndValue and levels cannot be combined. Give one of them.")
-                : new PathSampler(isJoint ? Joint(grid) : TracedPaths.Pinned(grid, Model, EndValue!.Value), canStop: false);
+            throw ExactSimException.Invalid($"-Skeleton belongs to -Method BeskosRoberts. Name that method, or leave it out.");
         }
 
         Course course = CourseTo(grid.LastStop, corridor, grid.Count) with { IsConditioned = Survive };
-        return new PathSampler(WalkedPaths.For(grid, WalkerFor(course, mayAbsorb: true, cancellation)), canStop: !corridor.IsOpen && !Survive);
+        bool isJoint = Correlation is not null || Companions.Count > 0;
+        if (isJoint || EndValue is not null)
+        {
+            return !corridor.IsOpen || (isJoint && EndValue is not null) || Method != PathMethod.Exact
+                ? throw ExactSimException.Invalid($"-Correlation, -EndValue, levels and a named -Method cannot be combined. Give one of them.")
+                : new PathSampler(isJoint ? Joint(grid) : TracedPaths.Pinned(grid, Model, EndValue!.Value), canStop: false);
+        }
+
+        PathWalker walker = WalkerFor(course, mayAbsorb: true, cancellation);
+        return Skeleton ? new SkeletonSampler(grid, walker) : new PathSampler(WalkedPaths.For(grid, walker), canStop: !corridor.IsOpen && !Survive);
     }
 
     private CorrelatedPaths Joint(TimeGrid grid) => Correlation is not null && Companions.Count > 0

@@ -1,6 +1,6 @@
 namespace ExactSim.Formulas;
 
-/// <summary>Symbolic differentiation.</summary>
+/// <summary>Symbolic differentiation, and the easy part of integration.</summary>
 internal static class Calculus
 {
     /// <summary>The derivative between switches. Whether the function jumps at one is for <see cref="Continuity"/> to say.</summary>
@@ -22,4 +22,28 @@ internal static class Calculus
             Op.Call => e.Function!.Slope(e) * d[0],
             _ => 0,
         });
+
+    /// <summary>An antiderivative of a sum of multiples of functions of a linear argument; null for anything harder.</summary>
+    public static Expr? Antiderivative(this Expr expression, Expr variable) =>
+        expression.Fold<Expr?>((e, i) => !e.DependsOn(variable) ? e * variable : e.Op switch
+        {
+            Op.Variable => 0.5 * e * e,
+            Op.Add or Op.Subtract when i is [{ } a, { } b] => e.With([a, b]),
+            Op.Multiply when !e[0].DependsOn(variable) && i[1] is { } b => e[0] * b,
+            Op.Multiply or Op.Divide when !e[1].DependsOn(variable) && i[0] is { } a => e.With([a, e[1]]),
+            Op.Call when e[0].Derivative(variable) is { IsConstant: true, Value: not 0 } rate && Primitive(e.Function!, e[0]) is { } outer => outer / rate,
+            _ => null,
+        });
+
+    // log(cosh(u)) is written so that it neither overflows nor, as an interval, cancels.
+    private static Expr? Primitive(Function function, Expr u) => function.Name switch
+    {
+        "sin" => -Function.Cos.Of(u),
+        "cos" => Function.Sin.Of(u),
+        "exp" => Function.Exp.Of(u),
+        "tanh" => Function.Abs.Of(u) + Function.Softplus.Of(-2 * Function.Abs.Of(u)),
+        "sech" => Function.Atan.Of(Function.Sinh.Of(u)),
+        "logistic" => Function.Softplus.Of(u),
+        _ => null,
+    };
 }

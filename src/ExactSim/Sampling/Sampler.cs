@@ -50,7 +50,10 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
             {
                 for (int row = 0; row < buffer.RowCount; row += RowsPerRecord)
                 {
-                    yield return ToRecord(buffer.First + (row / RowsPerDraw), row % RowsPerDraw, buffer.Rows.AsSpan(row, RowsPerRecord));
+                    for (int extra = 0; extra < RecordsIn(buffer.Rows[row]); extra++)
+                    {
+                        yield return ToRecord(buffer.First + (row / RowsPerDraw), (row % RowsPerDraw) + extra, buffer.Rows.AsSpan(row, RowsPerRecord));
+                    }
                 }
             }
         }
@@ -106,7 +109,10 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
     /// <summary>Makes the draws from number <paramref name="first"/> on. Each depends on its number and the streams alone.</summary>
     protected internal abstract void Fill(in StreamFamily streams, long first, Span<TRow> rows, CancellationToken cancellation);
 
-    /// <summary>The record for one row of a draw; <paramref name="part"/> counts the draw's rows.</summary>
+    /// <summary>A sampler whose draws differ in length has one row for each, which holds any number of records.</summary>
+    protected virtual int RecordsIn(in TRow row) => 1;
+
+    /// <summary>One record of a draw; <paramref name="part"/> counts the draw's records.</summary>
     protected abstract TRecord ToRecord(long index, int part, in TRow row);
 
     /// <summary>The record for <see cref="RowsPerRecord"/> rows.</summary>
@@ -168,10 +174,13 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
     {
         for (int row = 0; row < rows.Length; row++)
         {
-            ToCsv(first + (row / RowsPerDraw), row % RowsPerDraw, rows[row], buffer.Csv);
-            if ((row + 1) % RowsPerRecord == 0)
+            for (int extra = 0; extra < RecordsIn(rows[row]); extra++)
             {
-                buffer.Csv.EndRow();
+                ToCsv(first + (row / RowsPerDraw), (row % RowsPerDraw) + extra, rows[row], buffer.Csv);
+                if ((row + 1) % RowsPerRecord == 0)
+                {
+                    buffer.Csv.EndRow();
+                }
             }
         }
     }

@@ -15,7 +15,7 @@ public class FirstPassageTests
     public static TheoryData<string> HardNames => [.. Hard.Select(known => known.Name)];
 
     [Fact]
-    public void ThirteenReferenceCasesDoNotDependOnTime() => Assert.Equal(13, PassageCase.Standard.Length);
+    public void AllReferenceCasesAreRead() => Assert.Equal(18, PassageCase.Standard.Length);
 
     [Theory]
     [MemberData(nameof(StandardNames))]

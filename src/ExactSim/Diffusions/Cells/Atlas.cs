@@ -12,14 +12,12 @@ internal sealed class Atlas
     /// <summary>When the cache holds this many cells, of at most 4 KB each, it starts afresh.</summary>
     private const int MaxCells = 65_536;
 
-    private const int Slots = 4096, Octaves = 340;
+    private const int Slots = 4096;
 
     private readonly Frame frame;
     private readonly double duration, slotsPerUnit, slotOrigin;
-    private readonly int innerOctave;
-
-    // Roots: [0, 2^innerOctave), then one for each further octave, and their mirror images.
-    private readonly Tile?[] roots = new Tile?[2 * Octaves];
+    private readonly Octaves octaves;
+    private readonly Tile?[] roots = new Tile?[Octaves.Count];
 
     // Around the start, the smallest tile that covers each of these equal slots. It saves the descent from a root.
     private readonly Tile?[] slots = new Tile?[Slots];
@@ -29,8 +27,7 @@ internal sealed class Atlas
     public Atlas(Frame frame, double duration)
     {
         (this.frame, this.duration) = (frame, duration);
-        double[] scales = [Math.Sqrt(duration), frame.High - frame.Start, frame.Start - frame.Low, 1e-30];
-        innerOctave = Math.Min(Math.ILogB(scales.Where(double.IsFinite).Max()) + 1, 100);
+        octaves = new Octaves(Math.Sqrt(duration), frame.High - frame.Start, frame.Start - frame.Low);
         Tile first = Descend(Root(frame.Start), frame.Start, 0);
         slotsPerUnit = 4 / first.Width;
         slotOrigin = Math.Floor(frame.Start * slotsPerUnit) - (Slots / 2);
@@ -62,15 +59,8 @@ internal sealed class Atlas
 
     private Tile Root(double y)
     {
-        // Tiles hold their lower end, so on the negative side an exact power of two belongs to the octave inside it.
-        int octave = y == 0 ? 0 : Math.Max(0, Math.ILogB(y < 0 ? Math.BitIncrement(y) - double.Epsilon : y) - innerOctave + 1);
-        if (octave >= Octaves || !(Math.Abs(y) < 1e100))
-        {
-            throw Diagnosis.At(frame, y);
-        }
-
-        double width = Math.ScaleB(1, innerOctave + Math.Max(0, octave - 1)), inner = octave == 0 ? 0 : width;
-        return roots[(2 * octave) + (y < 0 ? 1 : 0)] ??= Build(y < 0 ? -inner - width : inner, width);
+        (int index, double low, double width) = Math.Abs(y) < Octaves.Farthest ? octaves.RootOf(y) : throw Diagnosis.At(frame, y);
+        return roots[index] ??= Build(low, width);
     }
 
     private Tile Descend(Tile tile, double y, double narrowest)
@@ -84,7 +74,7 @@ internal sealed class Atlas
         return tile;
     }
 
-    private Tile Split(double low, double width, double y) => Resolution.IsTooFine(frame, y, width / 4) ? throw Diagnosis.At(frame, y) : Build(low, width);
+    private Tile Split(double low, double width, double y) => Resolution.IsTooFine(frame.Map, y, width / 4) ? throw Diagnosis.At(frame, y) : Build(low, width);
 
     // Two threads may build the same tile at once. They build equal ones, and either may be kept.
     private Tile Build(double low, double width)

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ExactSim.Diffusions.Frames;
-using ExactSim.Diffusions.Walking;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Cells;
@@ -66,39 +65,10 @@ internal sealed class Cell
     public double Step(Frame frame, ref double y, double limit, ref RandomStream random)
     {
         double gain = slope * limit, ceiling = double.MaxNative(peak + gain, wallPeak + double.MaxNative(gain, 0));
+        var potential = new Potential(this, frame);
         while (true)
         {
-            double at = y, used = 0;
-            while (true)
-            {
-                double gap = random.NextExponential() * meanGap, left = limit - used, h = double.MinNative(gap, left);
-                double to = at + (drift * h) + (Math.Sqrt(h) * random.NextNormal());
-                int side = Bridge.ExitSide(High - at, High - to, at - Low, to - Low, h, random.NextExponential());
-                if (side != 0)
-                {
-                    double wall = side > 0 ? High : Low, taken = Bridge.ExitTime(Math.Abs(wall - at), Math.Abs(wall - to), High - Low, h, ref random);
-                    (at, used) = (wall, used + taken);
-                    break;
-                }
-
-                at = to;
-                if (gap >= left)
-                {
-                    used = limit;
-                    break;
-                }
-
-                used += h;
-                double height = random.NextUniform() * gammaRange;
-                ref readonly Bin bin = ref BinAt(at);
-                if (height < bin.GammaHigh && (height < bin.GammaLow || IsUnderGamma(frame, at, height)))
-                {
-                    used = -1;
-                    break;
-                }
-            }
-
-            // A negative time marks a proposal that was rejected on the way.
+            double at = y, used = Proposal.Run(ref potential, ref at, Low, High, drift, meanGap, limit, ref random);
             if (used >= 0)
             {
                 double exposure = chordError * Math.Abs(at - y);
@@ -117,7 +87,7 @@ internal sealed class Cell
     public bool IsJump(Frame frame, double y, ref RandomStream random)
     {
         double height = random.NextUniform() * JumpRateBound;
-        return height < BinAt(y).JumpRateLow || IsUnderJumpRate(frame, y, height);
+        return height < BinAt(y).JumpRateLow || height < frame.Model.Jumps!.RateWithin(JumpRateBound, frame.ToX(y), 0, frame.Model);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -133,16 +103,6 @@ internal sealed class Cell
         ref readonly Bin bin = ref BinAt(y);
         double excess = frame.Gamma(y) - gammaLow, slack = (PathFaults.Rounding / MaxTime) + (1e-13 * Math.Abs(gammaLow)) + (PathFaults.Rounding * gammaRange);
         return excess >= bin.GammaLow - slack && excess <= bin.GammaHigh + slack ? height < excess : throw PathFaults.BrokenBound("the drift's potential", frame.Model, frame.ToX(y));
-    }
-
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool IsUnderJumpRate(Frame frame, double y, double height)
-    {
-        Coefficient formula = frame.Model.Jumps!.Rate;
-        double x = frame.ToX(y), rate = formula.Compiled(x, 0, 0);
-        return !(rate >= 0) ? throw JumpLaw.BadRate(formula, x, 0)
-            : rate <= JumpRateBound * (1 + PathFaults.Rounding) ? height < rate
-            : throw PathFaults.BrokenBound("the jump rate", frame.Model, frame.ToX(y));
     }
 
     // Points fall along the way from one end to the other at rate 2 chordError. What was left of the exponential
@@ -168,6 +128,17 @@ internal sealed class Cell
         }
 
         return true;
+    }
+
+    private readonly struct Potential(Cell cell, Frame frame) : IPotential
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool Rejects(double y, double time, ref RandomStream random)
+        {
+            double height = random.NextUniform() * cell.gammaRange;
+            ref readonly Bin bin = ref cell.BinAt(y);
+            return height < bin.GammaHigh && (height < bin.GammaLow || cell.IsUnderGamma(frame, y, height));
+        }
     }
 
     /// <summary>One strip: the quadratic part of phi, bounds on gamma - gammaLow, and a lower bound on the jump rate.</summary>

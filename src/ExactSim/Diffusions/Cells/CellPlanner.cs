@@ -6,14 +6,11 @@ namespace ExactSim.Diffusions.Cells;
 /// <summary>A cell's walls, as knots of a profile, with the proposal's drift and the longest step.</summary>
 internal readonly record struct CellPlan(int First, int Last, double Drift, double MaxTime);
 
-/// <summary>
-/// Chooses the cell for a tile: the one that a cost model expects to advance a path most cheaply.
-/// Every choice gives the exact law, so the estimates here affect speed alone.
-/// </summary>
+/// <summary>Chooses the cell for a tile: the one that the cost model expects to advance a path most cheaply.</summary>
 internal static class CellPlanner
 {
-    // Costs, in units of one Gaussian move.
-    private const double AttemptCost = 1.2, ExitCost = 2.2;
+    /// <summary>In units of one Gaussian move.</summary>
+    private const double AttemptCost = 2.2;
 
     /// <summary>A tile is split while its neighbourhood would cost more than about this many rejections and thinning points.</summary>
     private const double MaxRoughness = 2.5;
@@ -93,7 +90,7 @@ internal static class CellPlanner
         }
 
         double chord = beta[^1] / width, least = Math.Min(profile.Step, width) / 2;
-        double exitTime = MeanExitTime(Math.Max(offsets[centre - first], least), Math.Max(width - offsets[centre - first], least), alpha + (chord / 2));
+        double exitTime = StepCost.MeanExitTime(Math.Max(offsets[centre - first], least), Math.Max(width - offsets[centre - first], least), alpha + (chord / 2));
         double interruption = 1 / (all.JumpRate.High + (2 / duration)), level = Math.CopySign(Math.Sqrt(2 * Math.Max(all.Gamma.Low, 0)), alpha) - alpha;
         (double Cost, CellPlan Plan) best = (double.PositiveInfinity, default);
         foreach (double tilt in (ReadOnlySpan<double>)[0, chord, level, level / 2, (chord + level) / 2])
@@ -109,9 +106,9 @@ internal static class CellPlanner
             foreach (double share in (ReadOnlySpan<double>)[0.2, 0.4, 0.8])
             {
                 double limit = Math.Min(width * width, slope > 0 ? share / slope : double.PositiveInfinity);
-                double allowed = Sooner(limit, interruption), time = Sooner(allowed, exitTime), exits = time / exitTime * (time / exitTime);
+                double allowed = StepCost.Sooner(limit, interruption);
                 double rejection = Math.Max(peak + (slope * allowed), wallPeak + Math.Max(0, slope * allowed)) - start + (all.ChordError * width);
-                double cost = (AttemptCost + 1 + (all.Gamma.Width * time) + (ExitCost * exits)) * Math.Exp(rejection) / time;
+                double cost = StepCost.PerUnitTime(AttemptCost, all.Gamma.Width, allowed, exitTime, rejection);
                 best = cost < best.Cost ? (cost, new CellPlan(first, last, drift, limit)) : best;
                 if (limit == width * width)
                 {
@@ -121,16 +118,5 @@ internal static class CellPlanner
         }
 
         return best;
-    }
-
-    // Roughly the mean of the sooner of two times.
-    private static double Sooner(double a, double b) => Math.Min(a, b) / Math.Sqrt(1 + (Math.Min(a / b, b / a) * Math.Min(a / b, b / a)));
-
-    // For Brownian motion with a constant drift, between walls at these distances.
-    private static double MeanExitTime(double below, double above, double drift)
-    {
-        (double behind, double ahead, double speed) = drift > 0 ? (below, above, drift) : (above, below, -drift);
-        double width = behind + ahead;
-        return speed * width < 1e-3 ? below * above : ((width * (1 - Math.Exp(-2 * speed * behind)) / (1 - Math.Exp(-2 * speed * width))) - behind) / speed;
     }
 }

@@ -6,7 +6,7 @@ using ExactSim.Randomness;
 namespace ExactSim.Diffusions.Cells;
 
 /// <summary>The cell method where nothing depends on time: it takes paths from cell to cell, and thins their jumps.</summary>
-internal sealed class CellWalker(Course course, Frame frame) : PathWalker(course), ICellWalker
+internal sealed class CellWalker(Course course, Frame frame) : PathWalker(course)
 {
     private readonly Atlas atlas = new(frame, course.Duration);
 
@@ -14,9 +14,9 @@ internal sealed class CellWalker(Course course, Frame frame) : PathWalker(course
 
     public override PathState Start => new() { X = Model.InitialValue, Y = frame.Start };
 
-    public int CellCount => atlas.CellCount;
+    public override int CellCount => atlas.CellCount;
 
-    public double FirstStep => atlas.CellAt(frame.Start, default).MaxTime;
+    public override double NextLook(in PathState path) => path.Elapsed > 0 ? base.NextLook(path) : atlas.CellAt(path.Y, default).MaxTime;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
@@ -30,6 +30,7 @@ internal sealed class CellWalker(Course course, Frame frame) : PathWalker(course
             if (CountStep(ref path))
             {
                 Check(path.Steps, frame.ToX(y), elapsed, cancellation);
+                Lookout.Watch(this, ref path, frame.ToX(y), elapsed, cancellation);
             }
 
             Cell cell = atlas.CellAt(y, cancellation);

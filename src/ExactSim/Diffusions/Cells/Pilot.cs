@@ -3,39 +3,28 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Cells;
 
-/// <summary>What the pilot needs to know of a walker that builds cells.</summary>
-internal interface ICellWalker
-{
-    /// <summary>How many cells have been built since the cache was last emptied.</summary>
-    int CellCount { get; }
-
-    /// <summary>The length in time of a step from the start.</summary>
-    double FirstStep { get; }
-}
-
 /// <summary>
 /// Sends a few trial paths ahead of a run, to find what the survey cannot: faults that a path meets only by a jump or later on, and
 /// paths that run away where passage could not be shown certain. Their seed is fixed and they are never output, so they bias nothing.
 /// </summary>
 internal static class Pilot
 {
-    private const int Paths = 200, StepBudget = 20_000;
+    private const int Paths = 200, StepBudget = 20_000, CellBudget = 400;
 
     /// <summary>A path that needs this many new cells, ever farther from the level, is taken to have run away.</summary>
     private const int RunawayCells = 2500;
 
-    public static void Fly<TWalker>(TWalker walker, bool isSureToEnd, CancellationToken cancellation)
-        where TWalker : PathWalker, ICellWalker
+    public static void Fly(PathWalker walker, bool isSureToEnd, CancellationToken cancellation)
     {
         var streams = new StreamFamily(0x50494C4F54);
         (JumpDiffusionModel model, Corridor corridor, double duration, _) = walker.Course;
         long steps = 0;
-        for (int trial = 0; trial < Paths && steps < StepBudget; trial++)
+        for (int trial = 0; trial < Paths && steps < StepBudget && (!isSureToEnd || walker.CellCount < CellBudget); trial++)
         {
             RandomStream random = streams[trial];
             PathState path = walker.Start;
             int known = walker.CellCount;
-            for (double until = walker.FirstStep; walker.Advance(ref path, Math.Min(until, duration), ref random, cancellation) == Boundary.None && until < duration; until *= 1.25)
+            while (path.Elapsed < duration && walker.Advance(ref path, Math.Min(walker.NextLook(path), duration), ref random, cancellation) == Boundary.None)
             {
                 bool isLeaving = double.IsInfinity(path.X > model.InitialValue ? corridor.Upper : corridor.Lower);
                 bool isOffTheScale = model.InitialValue != 0 && Math.Abs(Math.Log10(Math.Abs(path.X / model.InitialValue))) > 100;
@@ -45,7 +34,7 @@ internal static class Pilot
                         $"Passage is not certain: a trial path ran off to x = {path.X:G3} without reaching the level. Give a -Horizon, or a level on that side too.");
                 }
 
-                if (isSureToEnd && steps + path.Steps > StepBudget)
+                if (isSureToEnd && (steps + path.Steps > StepBudget || walker.CellCount - known > CellBudget))
                 {
                     return;
                 }

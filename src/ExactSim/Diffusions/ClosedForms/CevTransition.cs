@@ -22,6 +22,9 @@ internal sealed class CevTransition(double rate, double sigma, double power) : T
 
     public double Power => power;
 
+    /// <summary>Whether every path is absorbed in the end.</summary>
+    public bool IsSureToEnd => rate <= 0;
+
     /// <summary>The squared Bessel state after a stride, from what the gamma variate left of it; zero if it left nothing.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Survivor(double left, double spread, ref RandomStream random)

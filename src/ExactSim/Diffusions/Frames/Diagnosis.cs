@@ -6,19 +6,23 @@ namespace ExactSim.Diffusions.Frames;
 /// <summary>Explains why a model could not be bounded at some place, by naming the term at fault.</summary>
 internal static class Diagnosis
 {
+    public const string Euler = "-Method Euler with -StepSize gives approximate draws of it as it stands.";
+
     private const string Mend = "Mend the formula, or put a level before that place.", Reachable = ", where the path can go";
 
     /// <summary>The refusal for a path that can get to y but not past it.</summary>
-    public static ExactSimException At(Frame frame, double y)
+    public static ExactSimException At(Frame frame, double y) => Near(frame.Model, frame.Corridor, Place(frame.Map, y, frame.Start), frame.Model.InitialTime);
+
+    /// <summary>The x of y or, if the map ends short of it, of the nearest point toward the start.</summary>
+    public static double Place(LampertiMap map, double y, double start)
     {
-        // The map may end just short of y.
-        double x = frame.ToX(y);
+        double x = map.ToX(y);
         for (double share = 1e-16; !double.IsFinite(x) && share < 2; share *= 2)
         {
-            x = frame.ToX(y + (Math.Min(share, 1) * (frame.Start - y)));
+            x = map.ToX(y + (Math.Min(share, 1) * (start - y)));
         }
 
-        return Near(frame.Model, frame.Corridor, x, frame.Model.InitialTime);
+        return x;
     }
 
     /// <summary>The fault at y, without the claim that a path can get there.</summary>
@@ -76,7 +80,7 @@ internal static class Diagnosis
             if (!Continuity.Holds(part => term.Over(part, t), box))
             {
                 return ExactSimException.OutOfReach(
-                    $"{term} is discontinuous at {where}. The exact method needs it continuous; a steep tanh can stand in for a step. {Mend}");
+                    $"{term} is discontinuous at {where}. The exact method needs it continuous; a steep tanh can stand in for a step. {Euler}");
             }
         }
 
@@ -92,7 +96,7 @@ internal static class Diagnosis
         if (!Continuity.Holds(part => slope.Enclose(part, t), box) || !new Tape(sigmaSlope.Derivative(Coefficient.X)).Enclose(box, t).IsBounded)
         {
             return ExactSimException.OutOfReach(
-                $"{model.Sigma} has a kink or a cusp at {where}. The exact method needs a smooth volatility; sqrt(u^2 + 1e-4) can stand in for abs(u). {Mend}");
+                $"{model.Sigma} has a kink or a cusp at {where}. The exact method needs a smooth volatility; sqrt(u^2 + 1e-4) can stand in for abs(u). {Euler}");
         }
 
         return new Tape(model.Mu.Expr.Derivative(Coefficient.X)).Enclose(box, t).IsBounded

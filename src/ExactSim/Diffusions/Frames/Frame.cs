@@ -22,17 +22,11 @@ internal sealed class Frame
     public Frame(JumpDiffusionModel model, Corridor corridor, double? absorbingDepth = null)
     {
         (Model, Corridor) = (model, corridor);
-        double start = model.InitialValue, sign = Math.Sign(model.Sigma.At(start, model.InitialTime));
-        if (sign == 0)
-        {
-            throw ExactSimException.OutOfReach(
-                $"{model.Sigma} vanishes at the start, x = {start}. The exact method needs a volatility that is not zero wherever the path can go; change it or -InitialValue.");
-        }
-
-        Expr sigma = sign * model.Sigma.Expr;
+        double start = model.InitialValue;
+        Expr sigma = Math.Sign(VolatilityAtStart(model)) * model.Sigma.Expr;
         Map = LampertiMap.For(sigma, start, isSingularAtZero: start > 0 && !double.IsFinite(model.Mu.At(0, 0)));
-        alpha = Tidy((model.Mu.Expr / sigma) - (0.5 * sigma.Derivative(Coefficient.X)));
-        Expr slope = Tidy(sigma * alpha.Derivative(Coefficient.X));
+        alpha = Tidy((model.Mu.Expr / sigma) - (0.5 * sigma.Derivative(Coefficient.X)), sigma, start);
+        Expr slope = Tidy(sigma * alpha.Derivative(Coefficient.X), sigma, start);
         gamma = 0.5 * ((alpha * alpha) + slope);
         bounds = new Tape(alpha, slope, sigma, model.Mu.Expr, model.Jumps?.Rate.Expr ?? 0);
         alphaOnly = new Tape(alpha);
@@ -40,8 +34,8 @@ internal sealed class Frame
         // A formula may switch at a level itself, where it is never used.
         (insideLow, insideHigh) = (Math.BitIncrement(corridor.Lower), Math.BitDecrement(corridor.Upper));
         Start = Map.ToY(start);
-        Low = (absorbingDepth * Start ?? LevelToY(corridor.Lower)) is var low && !double.IsNaN(low) ? Math.Min(low, Beside(Start, corridor.Lower)) : double.NegativeInfinity;
-        High = LevelToY(corridor.Upper) is var high && !double.IsNaN(high) ? Math.Max(high, Beside(Start, corridor.Upper)) : double.PositiveInfinity;
+        Low = (absorbingDepth * Start ?? Map.TryToY(corridor.Lower)) is var low && !double.IsNaN(low) ? Math.Min(low, Beside(Start, corridor.Lower)) : double.NegativeInfinity;
+        High = Map.TryToY(corridor.Upper) is var high && !double.IsNaN(high) ? Math.Max(high, Beside(Start, corridor.Upper)) : double.PositiveInfinity;
 
         (Floor, Ceiling) = (Low, High);
         if (Low <= 0 && Start > 0)
@@ -51,11 +45,6 @@ internal sealed class Frame
 
         // A level that is a rounding error away from the start must not round onto it.
         double Beside(double y, double level) => y + (Math.Sign(level - start) * Math.Max(1e-140, 2.3e-16 * Math.Abs(y)));
-
-        // Where sigma is a power of x, cancel it: 0.04 x / (0.25 x) is then seen to be constant.
-        Expr Tidy(Expr e) => !sigma.IsConstant && PowerSum.Expand(sigma, Coefficient.X, start > 0)?.Single is { Power: not 0 }
-            ? PowerSum.Expand(e, Coefficient.X, start > 0)?.ToExpr(Coefficient.X) ?? e
-            : e;
     }
 
     public JumpDiffusionModel Model { get; }
@@ -78,6 +67,17 @@ internal sealed class Frame
 
     /// <summary>The upper level, or a cushion below it, likewise.</summary>
     public double Ceiling { get; private set; }
+
+    /// <summary>The volatility at the start, which must not be zero.</summary>
+    public static double VolatilityAtStart(JumpDiffusionModel model) => model.Sigma.At(model.InitialValue, model.InitialTime) is (> 0 or < 0) and var sigma
+        ? sigma
+        : throw ExactSimException.OutOfReach(
+            $"{model.Sigma} vanishes at the start, x = {model.InitialValue}. The exact method needs a volatility that is not zero wherever the path can go. {Diagnosis.Euler}");
+
+    /// <summary>Where sigma is a power of x, cancels it from an expression: 0.04 x / (0.25 x) is then seen to be constant.</summary>
+    public static Expr Tidy(Expr e, Expr sigma, double start) => PowerSum.Expand(sigma, Coefficient.X, start > 0)?.Single is { Power: not 0 }
+        ? PowerSum.Expand(e, Coefficient.X, start > 0)?.ToExpr(Coefficient.X) ?? e
+        : e;
 
     /// <summary>The x of a point between the levels, which rounding never puts on or past one.</summary>
     public double ToX(double y) => Inside(Map.ToX(y));
@@ -146,19 +146,6 @@ internal sealed class Frame
         // A function strays from its chord by at most a quarter of the length times the spread of its slope.
         double chordError = (0.25 * length.High * slope.Width) + Math.Max(left.Alpha.Width, right.Alpha.Width);
         return weight.IsBounded ? new Strip(drift, slope, weight, rate.Within(0, double.MaxValue), chordError) : null;
-    }
-
-    private double LevelToY(double level)
-    {
-        try
-        {
-            return double.IsFinite(level) ? Map.ToY(level) : double.NaN;
-        }
-        catch (ExactSimException)
-        {
-            // The level is beyond a piecewise map's budget. A path that went that far would meet the same refusal.
-            return double.NaN;
-        }
     }
 
     private double Inside(double x) => x < insideLow ? insideLow : x > insideHigh ? insideHigh : x;

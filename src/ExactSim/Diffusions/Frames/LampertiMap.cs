@@ -31,6 +31,9 @@ internal abstract class LampertiMap
 
     public abstract double ToX(double y);
 
+    /// <summary>The y of a level; NaN if it is absent, or beyond a piecewise map's budget. A path that went that far would be refused.</summary>
+    public virtual double TryToY(double level) => double.IsFinite(level) ? ToY(level) : double.NaN;
+
     /// <summary>sigma is constant.</summary>
     private sealed class Linear(double origin, double sigma) : LampertiMap
     {

@@ -11,18 +11,23 @@ namespace ExactSim.Diffusions.Frames;
 internal sealed class PiecewiseLampertiMap : LampertiMap
 {
     private const double Tolerance = 4e-15, Smallest = 1e-200, Largest = 1e200;
-    private const int MaxPieces = 50_000;
 
     private readonly Tape sigma, steepness, shape;
     private readonly Side above, below;
     private readonly double anchor;
+    private readonly Breaks? breaks;
+    private readonly int maxPieces;
 
-    private PiecewiseLampertiMap(Expr volatility, double anchor)
+    private PiecewiseLampertiMap(Expr volatility, double anchor, Breaks? breaks = null)
     {
+        (this.breaks, maxPieces) = (breaks, breaks is null ? 50_000 : 500_000);
         Expr slope = volatility.Derivative(Coefficient.X);
         (sigma, shape, this.anchor) = (new Tape(volatility), new Tape(volatility, slope, slope.Derivative(Coefficient.X)), anchor);
         (steepness, above, below) = (new Tape(slope), new Side(this, 1), new Side(this, -1));
     }
+
+    /// <summary>The same integral of 1/<paramref name="slowness"/>, where x is the elapsed time. Pieces end at the breaks, so it may jump there.</summary>
+    public static LampertiMap InTime(Expr slowness, Breaks breaks) => new PiecewiseLampertiMap(slowness, 0, breaks);
 
     public static LampertiMap Around(Expr volatility, double start)
     {
@@ -45,9 +50,30 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
 
     public override double ToX(double y) => y == 0 ? anchor : (y > 0 ? above : below).Find(y, isY: true)?.ToX(y) ?? double.NaN;
 
+    public override double TryToY(double level)
+    {
+        try
+        {
+            return base.TryToY(level);
+        }
+        catch (ExactSimException)
+        {
+            return double.NaN;
+        }
+    }
+
     // The longest piece that passes, by halving; null where sigma ends, vanishes or jumps.
     private Piece? NextPiece(double x, double y, double length)
     {
+        if (breaks is not null)
+        {
+            double end = breaks.Next(x, x + Math.Max(length, 1e-6 * x));
+            if (TryPiece(x, y, length = end - x) is { } whole)
+            {
+                return whole;
+            }
+        }
+
         for (; Math.Abs(length) > Math.Max(Smallest, 1e-13 * Math.Abs(x)) && Math.Abs(x) < Largest; length /= 2)
         {
             if (TryPiece(x, y, x + length - x) is { } piece)
@@ -61,7 +87,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
 
     private Piece? TryPiece(double x, double y, double length)
     {
-        Interval range = Interval.Between(x, x + length), offsets = Interval.Between(0, length);
+        Interval range = breaks?.Between(x, x + length) ?? Interval.Between(x, x + length), offsets = Interval.Between(0, length);
         Span<Interval> bounds = stackalloc Interval[3];
         shape.EncloseAll([range], bounds);
         (Interval value, Interval slope, Interval curvature) = (bounds[0], bounds[1], bounds[2]);
@@ -84,7 +110,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
         // Rounding x itself makes 1/sigma noisy where x is large beside the piece, and no fit can do better than that.
         Interval middle = sigma.Enclose(new Interval(range.Middle, range.Middle).Widen(1));
         double tolerance = Tolerance + (2 * middle.Width / value.Low);
-        var speed = ChebyshevSeries.Fit(offset => 1 / sigma.Evaluate(x + offset), offsets.Low, offsets.High);
+        var speed = ChebyshevSeries.Fit(offset => 1 / sigma.Evaluate(Math.Clamp(x + offset, range.Low, range.High)), offsets.Low, offsets.High);
         if (!isFlat && !(speed.Tail * value.Low <= tolerance))
         {
             return null;
@@ -155,10 +181,10 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
                     return;
                 }
 
-                if (known == MaxPieces)
+                if (known == map.maxPieces)
                 {
                     throw ExactSimException.Limit(
-                        $"-Volatility varies too often between x = {map.anchor:G6} and x = {pieces[known - 1].EndX:G6} to be integrated in {MaxPieces:N0} pieces. Bring the levels or the horizon closer.");
+                        $"-Volatility varies too often between {map.anchor:G6} and {pieces[known - 1].EndX:G6} to be integrated in {map.maxPieces:N0} pieces. Bring the levels or the horizon closer.");
                 }
 
                 Piece? last = known > 0 ? pieces[known - 1] : null;

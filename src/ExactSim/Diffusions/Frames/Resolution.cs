@@ -9,9 +9,9 @@ internal static class Resolution
     private const double Share = 1e-14;
 
     /// <summary>Whether a range of this length at y has too few numbers in it, in y or in x.</summary>
-    public static bool IsTooFine(Frame frame, double y, double length)
+    public static bool IsTooFine(LampertiMap map, double y, double length)
     {
-        double x = frame.Map.ToX(y), moved = Math.Max(Math.Abs(frame.Map.ToX(y + length) - x), Math.Abs(frame.Map.ToX(y - length) - x));
+        double x = map.ToX(y), moved = Math.Max(Math.Abs(map.ToX(y + length) - x), Math.Abs(map.ToX(y - length) - x));
         return length < Math.Max(Shortest, Share * Math.Abs(y)) || moved < Math.Max(1e-300, Share * Math.Abs(x) / 4);
     }
 }

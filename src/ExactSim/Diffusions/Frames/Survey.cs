@@ -110,7 +110,7 @@ internal sealed class Survey(Frame frame, double duration, long maxStep, Cancell
             else
             {
                 length /= 3;
-                end = Resolution.IsTooFine(frame, at.Y, length) ? End.Fault : End.Unknown;
+                end = Resolution.IsTooFine(frame.Map, at.Y, length) ? End.Fault : End.Unknown;
             }
         }
 

@@ -18,6 +18,8 @@ internal sealed class Coefficient
         Tape = new Tape(Expr);
     }
 
+    private Coefficient(FormulaText source, Expr expr) => (this.source, Expr, Tape) = (source, expr, new Tape(expr));
+
     public Expr Expr { get; }
 
     public Tape Tape { get; }
@@ -26,6 +28,9 @@ internal sealed class Coefficient
 
     /// <summary>Compiled on first use.</summary>
     public Compiled Compiled => compiled ??= Expr.Compile();
+
+    /// <summary>The formula with time standing still at t. Messages still show it as it was typed.</summary>
+    public Coefficient FrozenAt(double t) => new(source, Expr.Substitute(T, t));
 
     public double At(double x, double t) => Tape.Evaluate(x, t, 0);
 

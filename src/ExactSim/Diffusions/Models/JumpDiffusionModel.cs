@@ -28,6 +28,13 @@ public sealed class JumpDiffusionModel
         Jumps = declaredJumps?.Rate.Expr.Is(0) == false ? declaredJumps : null;
     }
 
+    private JumpDiffusionModel(JumpDiffusionModel model, double t, double x)
+    {
+        (InitialValue, InitialTime, JumpMark, Scope, Parameter, declaredJumps) = (x, t, model.JumpMark, model.Scope, model.Parameter, model.declaredJumps);
+        (Mu, Sigma) = (model.Mu.FrozenAt(t), model.Sigma.FrozenAt(t));
+        Jumps = model.Jumps is { } jumps ? new JumpLaw(jumps.Rate.FrozenAt(t), jumps.Size, jumps.Mark) : null;
+    }
+
     /// <summary>The model in one line.</summary>
     public string Equation => string.Create(
         CultureInfo.InvariantCulture,
@@ -73,6 +80,9 @@ public sealed class JumpDiffusionModel
 
     /// <summary>The equation.</summary>
     public override string ToString() => Equation;
+
+    /// <summary>The model from x, with time standing still at t.</summary>
+    internal JumpDiffusionModel FrozenAt(double t, double x) => new(this, t, x);
 
     private static string Factor(string formula) => formula.All(c => char.IsLetterOrDigit(c) || c == '.') ? formula : $"({formula.Trim()})";
 

@@ -45,6 +45,15 @@ internal sealed class JumpLaw(Coefficient rate, Coefficient size, Distribution? 
         ? ExactSimException.Invalid($"{rate} is negative at x = {x:G6}, where the path can go. A rate must be 0 or more; max(0, ...) makes it so.")
         : ExactSimException.OutOfReach($"{rate} is undefined or unbounded near x = {x:G6}, where the path can go. Mend the formula, or put a level before that place.");
 
+    /// <summary>The rate, checked against zero and its certified bound.</summary>
+    public double RateWithin(double bound, double x, double t, JumpDiffusionModel model)
+    {
+        double value = rate.Compiled(x, t, 0);
+        return !(value >= 0 && double.IsFinite(value)) ? throw BadRate(rate, x, t)
+            : value * (1 - PathFaults.Rounding) <= bound ? value
+            : throw PathFaults.BrokenBound("the jump rate", model, x);
+    }
+
     /// <summary>Where a jump from x at time t lands.</summary>
     public double Land(double x, double t, ref RandomStream random)
     {

@@ -1,5 +1,4 @@
 using ExactSim.Diffusions.ClosedForms;
-using ExactSim.Diffusions.Walking;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Paths;

@@ -17,6 +17,12 @@ internal struct PathState
     /// <summary>Steps taken, for the work budget.</summary>
     public long Steps;
 
+    /// <summary>The walker's count of cells when the path was last checked.</summary>
+    public int CellsSeen;
+
     /// <summary>Whether a jump took the path to the level that stopped it.</summary>
     public bool ByJump;
+
+    /// <summary>If not null, a walker that has a skeleton adds its points here, on the model's clock.</summary>
+    public List<(double Time, double Value)>? Skeleton;
 }

@@ -9,7 +9,7 @@ namespace ExactSim.Diffusions.Walking;
 /// </summary>
 internal abstract class PathWalker(Course course)
 {
-    private const int StepsBetweenChecks = 4096;
+    private const int StepsBetweenChecks = 512;
 
     private readonly long maxStep = course.MaxStep;
 
@@ -23,12 +23,18 @@ internal abstract class PathWalker(Course course)
 
     public virtual PathState Start => new() { X = Model.InitialValue };
 
+    /// <summary>How many cells have been built since their cache was last emptied.</summary>
+    public virtual int CellCount => 0;
+
     protected JumpDiffusionModel Model { get; } = course.Model;
 
     protected Corridor Corridor { get; } = course.Corridor;
 
     /// <summary>Advances a path that is strictly between the levels. It returns None at the elapsed time <paramref name="until"/>.</summary>
     public abstract Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation);
+
+    /// <summary>The elapsed time at which to look at a trial path next, so that not much work passes between looks.</summary>
+    public virtual double NextLook(in PathState path) => path.Elapsed > 0 ? 1.25 * path.Elapsed : 1 / Model.Jumps?.Rate.At(Model.InitialValue, Model.InitialTime) ?? 1;
 
     /// <summary>Takes over a path that has just been put at its X, by a jump or by another walker. False if the method cannot go on from there.</summary>
     public virtual bool TryResume(ref PathState path) => true;

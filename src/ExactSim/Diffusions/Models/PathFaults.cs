@@ -1,4 +1,4 @@
-namespace ExactSim.Diffusions.Walking;
+namespace ExactSim.Diffusions;
 
 /// <summary>Errors that several methods raise in mid-path.</summary>
 internal static class PathFaults

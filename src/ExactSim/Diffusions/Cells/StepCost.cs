@@ -1,0 +1,31 @@
+namespace ExactSim.Diffusions.Cells;
+
+/// <summary>The cost model by which cells are planned. Every plan gives the exact law, so these estimates affect speed alone.</summary>
+internal static class StepCost
+{
+    /// <summary>The cost of placing an exit, in units of one Gaussian move.</summary>
+    private const double ExitCost = 2.2;
+
+    /// <summary>The cost of advancing a path by one unit of time.</summary>
+    /// <param name="attemptCost">The cost of an attempt with no thinning point and no exit.</param>
+    /// <param name="pointCost">The cost of the thinning points in a unit of time.</param>
+    /// <param name="allowed">The mean time that a step is allowed.</param>
+    /// <param name="exitTime">The mean time to a wall.</param>
+    /// <param name="rejection">The logarithm of the number of attempts for each step.</param>
+    public static double PerUnitTime(double attemptCost, double pointCost, double allowed, double exitTime, double rejection)
+    {
+        double time = Sooner(allowed, exitTime), exits = time / exitTime * (time / exitTime);
+        return (attemptCost + (pointCost * time) + (ExitCost * exits)) * Math.Exp(rejection) / time;
+    }
+
+    /// <summary>Roughly the mean of the sooner of two times.</summary>
+    public static double Sooner(double a, double b) => Math.Min(a, b) / Math.Sqrt(1 + (Math.Min(a / b, b / a) * Math.Min(a / b, b / a)));
+
+    /// <summary>For Brownian motion with a constant drift, between walls at these distances.</summary>
+    public static double MeanExitTime(double below, double above, double drift)
+    {
+        (double behind, double ahead, double speed) = drift > 0 ? (below, above, drift) : (above, below, -drift);
+        double width = behind + ahead;
+        return speed * width < 1e-3 ? below * above : ((width * (1 - Math.Exp(-2 * speed * behind)) / (1 - Math.Exp(-2 * speed * width))) - behind) / speed;
+    }
+}

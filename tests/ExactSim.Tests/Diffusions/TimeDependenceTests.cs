@@ -1,0 +1,131 @@
+using ExactSim.Diffusions;
+using ExactSim.Diffusions.Walking;
+using ExactSim.Randomness;
+using ExactSim.Sampling;
+using MathNet.Numerics.Distributions;
+
+namespace ExactSim.Tests;
+
+/// <summary>Models that are Brownian motion in disguise, so that their laws are known.</summary>
+public class TimeDependenceTests
+{
+    private static readonly RunOptions Run = new() { Count = 300_000, Seed = 4 };
+
+    // Each reaches its level when a Brownian motion, on the clock given, reaches 1.
+    private static readonly Dictionary<string, (ModelDefinition Model, string Level, Func<double, double> Clock)> Disguises = new()
+    {
+        ["drift and level that move together"] = (new() { Drift = "6*cos(3*t)" }, "1 + 2*sin(3*t)", t => t),
+        ["a level below"] = (new() { Drift = "2*t" }, "t^2 - 1", t => t),
+        ["a later start"] = (new() { Drift = "1/t", InitialTime = 10 }, "1 + log(t/10)", t => t - 10),
+        ["Ornstein-Uhlenbeck"] = (new() { Drift = "-x" }, "exp(-t)", t => (Math.Exp(2 * t) - 1) / 2),
+        ["volatility that steps"] = (new() { Volatility = "if(t < 0.5, 1, if(t < 1.3, 0.2, 2))" }, "1", t => Math.Min(t, 0.5) + (0.04 * Math.Clamp(t - 0.5, 0, 0.8)) + (4 * Math.Max(t - 1.3, 0))),
+        ["volatility with a kink"] = (new() { Volatility = "sqrt(1 + abs(t - 1))" }, "1", t => t + 0.5 + ((t - 1) * Math.Abs(t - 1) / 2)),
+        ["a root at the start"] = (new() { Drift = "1.5*sqrt(t)" }, "1 + t^1.5", t => t),
+        ["a narrow pulse"] = (new() { Drift = "500*sech(1000*(t - 0.7))^2" }, "1.5 + 0.5*tanh(1000*(t - 0.7))", t => t),
+        ["geometric, of size 1e6"] = (new() { Drift = "x*(0.1 + 0.02*exp(t))", Volatility = "0.2*x*exp(t/2)", InitialValue = 1e6 }, "1e6*exp(0.2 + 0.1*t)", t => Math.Exp(t) - 1),
+        ["no closed Lamperti map"] = (
+            new() { Drift = "cos(t)*sqrt(1 + x^2) + x*(1 + t/2)^2/2", Volatility = "(1 + t/2)*sqrt(1 + x^2)" }, "sinh(1 + sin(t))", t => (Math.Pow(1 + (t / 2), 3) - 1) * 2 / 3),
+    };
+
+    public static TheoryData<string> Names => [.. Disguises.Keys];
+
+    [Theory]
+    [MemberData(nameof(Names))]
+    public void PassageHasItsKnownLaw(string name)
+    {
+        (ModelDefinition model, string level, Func<double, double> clock) = Disguises[name];
+        double Cdf(double t) => 2 * Normal.CDF(0, 1, -1 / Math.Sqrt(clock(t)));
+        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = model.InitialTime + 2 }.Prepare().Stream(Run)];
+        Agree.Share(Cdf(model.InitialTime + 2), draws.Count(draw => draw.Hit), draws.Length);
+        Agree.Law(t => Cdf(t) / Cdf(model.InitialTime + 2), draws.Where(draw => draw.Hit).Select(draw => draw.Time));
+    }
+
+    [Fact]
+    public void AnApproachingLevelNeedsNoHorizon() => Agree.Law(
+        t => Normal.CDF(0, 1, (t - 2) / Math.Sqrt(t)) + (Math.Exp(4) * Normal.CDF(0, 1, -(t + 2) / Math.Sqrt(t))),
+        new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = "2 - t" }.Prepare().ToArray(Run));
+
+    [Theory]
+    [InlineData("1 - t", "-0.5 + t/2", double.PositiveInfinity)]
+    [InlineData("3*(1 - t)", "2*(t - 1)", 5)]
+    [InlineData("0.3*sqrt(1 - t)", "-0.2*sqrt(1 - t)", 1)]
+    public void LevelsThatMeetStopEveryPath(string upper, string lower, double horizon)
+    {
+        // Optional stopping of the martingales B, B² - t and B³ - 3tB.
+        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = upper, LowerLevel = lower, Horizon = horizon }.Prepare().Stream(Run)];
+        Assert.All(draws, draw => Assert.True(draw.Hit && draw.Time <= 1));
+        Agree.Mean(0, [.. draws.Select(draw => draw.Value)]);
+        Agree.Mean(0, [.. draws.Select(draw => (draw.Value * draw.Value) - draw.Time)]);
+        Agree.Mean(0, [.. draws.Select(draw => Math.Pow(draw.Value, 3) - (3 * draw.Time * draw.Value))]);
+    }
+
+    [Fact]
+    public void JumpsFollowTheClock()
+    {
+        // The mean solves m' = step - m + rate(t) E[size(t)], with the product of the last two constant.
+        ModelDefinition model = new() { Drift = "(t > 1) - x", JumpRate = "2 + sin(5*t)", JumpSize = "z/(2 + sin(5*t))", JumpMark = "Exponential(2)" };
+        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = "100", Horizon = 2 }.Prepare().Stream(Run)];
+        Agree.Mean(4 + ((1 - Math.Cos(10)) / 5), [.. draws.Select(draw => (double)draw.Jumps)]);
+        Agree.Mean((0.5 * (1 - Math.Exp(-2))) + 1 - Math.Exp(-1), [.. draws.Select(draw => draw.Value)]);
+    }
+
+    [Fact]
+    public void CoarseCellsOverALongHorizonAreExactAndFew()
+    {
+        // The horizon is what makes the cells coarse, so the paths need only be walked for a short while.
+        var model = new JumpDiffusionModel(new() { Drift = "3*sin(2*pi*t) - x" });
+        PathWalker Walker(double duration) => MethodChooser.Exact(new Course(model, Corridor.Open, duration, 10_000_000), false, default);
+        double[] Walk(PathWalker walker, double until, int count) => [.. Enumerable.Range(0, count).Select(i =>
+        {
+            (PathState path, RandomStream random) = (walker.Start, new StreamFamily(1)[i]);
+            walker.Advance(ref path, until, ref random, default);
+            return path.X;
+        })];
+        double mean = 3 * (1 + (Math.Tau * Math.Exp(-1.25))) / (1 + (Math.Tau * Math.Tau));
+        Agree.Law(x => Normal.CDF(mean, Math.Sqrt((1 - Math.Exp(-2.5)) / 2), x), Walk(Walker(1000), 1.25, 500_000));
+
+        (PathWalker shorter, PathWalker longer) = (Walker(100), Walker(1000));
+        Walk(shorter, 100, 100);
+        Walk(longer, 1000, 10);
+        Assert.InRange(longer.CellCount, 1, 2 * shorter.CellCount);
+    }
+
+    [Fact]
+    public void PathsAndPayoffsUseTheSameCells()
+    {
+        (ModelDefinition definition, string level, Func<double, double> clock) = Disguises["geometric, of size 1e6"];
+        double[][] paths = SamplePathTests.Draw(SamplePathTests.Problem(definition, 0.3, 1));
+        Agree.Law(x => Normal.CDF(0.07, 0.2 * Math.Sqrt(clock(1) - clock(0.3)), x), paths.Select(path => Math.Log(path[1] / path[0])));
+
+        var payoffs = new PayoffProblem(new JumpDiffusionModel(definition)) { Payoff = ["hit", "log(final/1e6)"], Time = [1], Level = level };
+        Agree.Scores(payoffs.Prepare().Summarize(Run).Zip([2 * Normal.CDF(0, 1, -1 / Math.Sqrt(clock(1))), 0.1], (estimate, known) => (estimate.Mean - known) / estimate.StandardError));
+    }
+
+    [Theory]
+    [InlineData("0", "1", "1 + abs(t - 1)", "-Level", "kink at t = 1", "-Method Euler")]
+    [InlineData("0", "1", "if(t < 0.5, 1, 2)", "-Level", "jumps at t = 0.5", "-Method Euler")]
+    [InlineData("0", "1", "3 + sqrt(1 - t)", "-Level", "not smooth", "t = 1")]
+    [InlineData("0", "1 + t*x^2", "2", "-Volatility", "not a product", "-Method Euler")]
+    [InlineData("0", "1 - t", "2", "-Volatility", "vanishes at t = 1", "-Method Euler")]
+    [InlineData("log(1 - t)", "1", "2", "-Drift", "undefined or unbounded", "t = 1")]
+    [InlineData("if(x > t - 0.5, 0, 1)", "1", "2", "-Drift", "discontinuous", "-Method Euler")]
+    [InlineData("x^2 + t", "1", "-2", "explodes", "-Drift", "infinity")]
+    public void RefusesWhatIsOutOfReach(string drift, string volatility, string level, params string[] parts) => Agree.Refused(
+        () => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift, Volatility = volatility })) { Level = level, Horizon = 3 }.Prepare(), parts);
+
+    [Theory]
+    [InlineData("max(t - 2.7, 0)*x^3", null)]
+    [InlineData("x^3 - 100*x", "0.001")]
+    public void AnExplosionThatNoSurveyForesawStillEndsTheRun(string drift, string jumpRate)
+    {
+        var model = new JumpDiffusionModel(new() { Drift = drift, JumpRate = jumpRate, JumpSize = jumpRate is null ? null : "20" });
+        Agree.Refused(() => new FirstPassageProblem(model) { Level = "-3", Horizon = 3 }.Prepare().Summarize(Run), "explodes");
+    }
+
+    [Theory]
+    [InlineData("0", "1 + t")]
+    [InlineData("-1 + 0.5*sin(t)", "1")]
+    [InlineData("-1 + 2*sin(t)", "1")]
+    public void RefusesAnUncertainPassage(string drift, string level) =>
+        Agree.Refused(() => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift })) { Level = level }.Prepare(), "not certain", "-Horizon");
+}
