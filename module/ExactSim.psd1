@@ -11,11 +11,11 @@
     CmdletsToExport      = @(
         'Get-FirstPassageTime'
         'Get-RandomVariate'
+        'Get-SamplePath'
         'Get-ShiftedPoisson'
+        'Measure-Payoff'
         'New-Distribution'
         'New-JumpDiffusionModel'
-        'Get-SamplePath'
-        'Measure-Payoff'
         'Test-JumpDiffusionModel'
     )
     FunctionsToExport    = @()

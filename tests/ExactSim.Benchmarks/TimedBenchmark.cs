@@ -35,7 +35,8 @@ internal static class TimedBenchmark
         Console.WriteLine($"On figure 4 (left) the default method is {seconds[1] * 50 / seconds[0]:F0} times as fast as HerrmannMassin.");
 
         Console.WriteLine($"\nA periodically driven neuron that never fires, 2,000 paths from cold\n{"Horizon",8}{"seconds",9}{"MB kept",9}");
-        foreach (double horizon in (double[])[100, 100, 1000])
+        List<object> kept = [];
+        foreach (double horizon in (double[])[100, 1000])
         {
             long before = GC.GetTotalMemory(forceFullCollection: true);
             var clock = System.Diagnostics.Stopwatch.StartNew();
@@ -43,8 +44,10 @@ internal static class TimedBenchmark
             Simulation<FirstPassage, double> run = new FirstPassageProblem(model) { Level = "5 + 0.5*cos(t)", Horizon = horizon }.Prepare();
             run.Summarize(OneThread with { Count = 2000 });
             Console.WriteLine($"{horizon,8}{clock.Elapsed.TotalSeconds,9:F2}{(GC.GetTotalMemory(forceFullCollection: true) - before) / 1e6,9:F2}");
-            GC.KeepAlive(run);
+            kept.Add(run);
         }
+
+        GC.KeepAlive(kept);
     }
 
     private static void Race<TCase>(string name)

@@ -44,3 +44,28 @@ Describe 'Measure-Payoff' {
         [Math]::Abs($in.Mean + $out.Mean - $plain.Mean) | Should -BeLessThan 1e-9
     }
 }
+
+Describe 'Named methods' {
+    BeforeAll { $wave = New-JumpDiffusionModel -Drift '2 + sin(x)' }
+
+    It 'gives the acceptance rate of <_> to -Verbose' -ForEach 'BeskosRoberts', 'BernoulliFactory' {
+        "$($wave | Get-SamplePath -Time 1 -Count 100 -Method $_ -Summary -Verbose 4>&1)" | Should -BeLike "*Method: $_*acceptance rate*"
+    }
+
+    It 'gives the acceptance rate of HerrmannMassin to -Verbose' {
+        "$($wave | Get-FirstPassageTime -Level 1 -Count 100 -Method HerrmannMassin -Summary -Verbose 4>&1)" | Should -BeLike '*algorithm HZ*acceptance rate*'
+    }
+
+    It 'labels the results of Euler as approximate' {
+        $euler = @{ Method = 'Euler'; StepSize = 0.01; Count = 10 }
+        ($wave | Get-FirstPassageTime -Level 1 @euler -Summary)[0].Method | Should -BeLike 'Euler (approximate*'
+        ($wave | Measure-Payoff final -Time 1 @euler).Method | Should -BeLike 'Euler (approximate*'
+        "$($wave | Get-SamplePath -Time 1 @euler 3>&1)" | Should -BeLike '*approximate*'
+    }
+
+    It 'reports on a model without sampling it' {
+        $report = $wave | Test-JumpDiffusionModel -Level '1 + exp(-t)'
+        $report.Method, "$($report.PassageCertain)" | Should -Be 'Exact', 'Yes'
+        $report | Out-String -Width 200 | Should -BeLike '*HerrmannMassin*does not move*No*'
+    }
+}

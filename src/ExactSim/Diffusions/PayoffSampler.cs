@@ -24,7 +24,7 @@ internal sealed class PayoffSampler(PathSource source, Payoff[] payoffs, double 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation)
     {
-        int width = source.Width, draws = rows.Length / payoffs.Length, most = Math.Max(1, 2048 / width);
+        int width = source.Width, draws = rows.Length / payoffs.Length, most = Math.Max(1, 2048 / width / Grain) * Grain;
         double last = source.Grid.Times[^1];
         Span<double> variables = stackalloc double[Payoff.Variables.Length];
         for (int done = 0, row = 0; done < draws; done += most)

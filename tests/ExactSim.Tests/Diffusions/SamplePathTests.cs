@@ -78,6 +78,10 @@ public class SamplePathTests
         double[][] paths = Draw(new SamplePathProblem(model) { Time = [0.4, 1] });
         Agree.Share(Cdf(1), paths.Count(path => path[1] == 0), paths.Length);
         Assert.DoesNotContain(paths, path => path[0] == 0 && path[1] != 0);
+
+        // Long paths are made one by one.
+        paths = Draw(new SamplePathProblem(model) { Time = [.. Enumerable.Range(1, 600).Select(i => i / 600.0)] }, 10_000);
+        Agree.Share(Cdf(1), paths.Count(path => path[^1] == 0), paths.Length);
     }
 
     [Theory]
@@ -154,9 +158,9 @@ public class SamplePathTests
     public void PathsDependOnSeedAndIndexAlone(string preset)
     {
         Simulation<PathPoint, double> paths = new SamplePathProblem(new JumpDiffusionModel(Presets.Define(preset))) { Horizon = 1, StepCount = 6 }.Prepare();
-        double[] whole = paths.ToArray(Run with { Count = 1000, ThrottleLimit = 1 });
-        Assert.Equal(whole[(333 * 7)..], paths.Stream(Run with { Skip = 333, Count = 667, ThrottleLimit = 8 }).Select(point => point.Value));
-        Assert.Equal(whole.Chunk(7).Average(path => path[6]), paths.Summarize(Run with { Count = 1000 }).Single(estimate => estimate.Name == "Value(1)").Mean, 1e-12);
+        double[] whole = paths.ToArray(Run with { Count = 3000, ThrottleLimit = 1 });
+        Assert.Equal(whole[(333 * 7)..], paths.Stream(Run with { Skip = 333, Count = 2667, ThrottleLimit = 8 }).Select(point => point.Value));
+        Assert.Equal(whole.Chunk(7).Average(path => path[6]), paths.Summarize(Run with { Count = 3000 }).Single(estimate => estimate.Name == "Value(1)").Mean, 1e-12);
     }
 
     [Theory]

@@ -13,7 +13,7 @@ internal static class CellPlanner
     private const double AttemptCost = 2.2;
 
     /// <summary>A tile is split while its neighbourhood would cost more than about this many rejections and thinning points.</summary>
-    private const double MaxRoughness = 2.5;
+    private const double MaxRoughness = 1.5;
 
     private const int CoreMargin = 2 * Profile.StripsPerTile;
 

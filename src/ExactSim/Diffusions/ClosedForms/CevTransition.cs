@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using ExactSim.Distributions;
 using ExactSim.Numerics;
@@ -56,23 +57,30 @@ internal sealed class CevTransition(double rate, double sigma, double power) : T
         return Math.Min(life, time);
     }
 
-    /// <summary>Traces (S/start)^q, so that a path needs no power until it is finished.</summary>
+    /// <summary>Moves a block of paths, each held as (S/start)^q so that it needs no power until <see cref="FinishBlock"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Trace(double start, ReadOnlySpan<Stride> strides, Span<double> values, ref RandomStream random)
+    public void MoveBlock(double start, in Stride stride, Span<double> states, ref LaneStream lanes)
     {
-        double state = start > 0 ? 1 : 0, root = Math.Pow(start, power - 1), unit = root * root;
-        for (int i = 0; i < strides.Length; i++)
+        if (stride.Shift == 0)
         {
-            if (state > 0 && strides[i].Shift > 0)
-            {
-                state = Survivor((strides[i].Growth * state) - (strides[i].Shift * unit * gamma.Draw(ref random)), strides[i].Spread * root, ref random);
-            }
+            return;
+        }
 
-            values[i] = state;
+        Span<double> gammas = stackalloc double[LaneStream.Block], normals = stackalloc double[2 * LaneStream.Block];
+        gamma.Fill(1, ref lanes, gammas);
+        lanes.FillNormal(normals[..LaneStream.Block]);
+        lanes.FillNormal(normals[LaneStream.Block..]);
+        double unit = Math.Pow(start, power - 1), growth = stride.Growth, shift = stride.Shift * unit * unit, spread = stride.Spread * unit;
+        Span<Vector<double>> state = states.Vectors(), variate = gammas.Vectors(), normal = normals.Vectors();
+        for (int i = 0; i < state.Length; i++)
+        {
+            Vector<double> left = (growth * state[i]) - (shift * variate[i]);
+            Vector<double> along = Vector.SquareRoot(Vector.Abs(left)) + (spread * normal[i]), across = spread * normal[state.Length + i];
+            state[i] = Vector.ConditionalSelect(Vector.LessThanOrEqual(left, Vector<double>.Zero), Vector<double>.Zero, (along * along) + (across * across));
         }
     }
 
-    public override void Finish(double start, Span<double> values) => BulkMath.ScaledPower(values, 1 / q, start);
+    public void FinishBlock(double start, Span<double> values) => BulkMath.ScaledPower(values, 1 / q, start);
 
     private double Move(double x, double variate, in Stride stride, ref RandomStream random) =>
         stride.Shift == 0 ? x : Math.Pow(Survivor((stride.Growth * Math.Pow(x, q)) - (stride.Shift * variate), stride.Spread, ref random), 1 / q);

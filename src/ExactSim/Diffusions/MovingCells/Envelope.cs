@@ -22,7 +22,7 @@ internal readonly struct Envelope
         (double slope, double slopeSpread, double trend, double trendSpread) = gradient;
 
         // A drift that alpha will have late in the step flattens phi then, when the weight is largest.
-        Offset = -0.7 * trend * limit;
+        Offset = -0.9 * trend * limit;
         Drift = alpha - Offset;
         double speed = Math.Abs(Drift), lateOffset = Offset + (trend * limit);
         (Base, InSpace, SpaceSpread) = ((Drift * Offset) + (slope / 2), trend + (Drift * slope), trendSpread + (speed * slopeSpread));

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.MovingCells;
@@ -33,8 +34,10 @@ internal sealed record MovingCell(Interval Times, double End, Interval States, d
     public double LongestStep => Stances.Max(stance => stance?.MaxTime ?? 0);
 
     /// <summary>The time at which formulas are evaluated, which differs from t only within a rounding error of the cell's ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Hold(double t) => double.MinNative(double.MaxNative(t, Times.Low), Times.High);
 
     /// <summary>Undoes any rounding that has put x outside the region.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Inside(double x) => double.MinNative(double.MaxNative(x, States.Low), States.High);
 }

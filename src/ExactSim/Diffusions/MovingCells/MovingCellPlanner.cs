@@ -65,8 +65,10 @@ internal sealed class MovingCellPlanner(MovingFrame frame, double tileLow, doubl
             double radius = MovingCell.WallReach / MovingCell.Snap * tileWidth, limit = Math.Min(to - from, MovingCell.Travel * tileWidth / velocity.Magnitude);
             (double Cost, double Radius, double Time) Best(double share) => Cheapest(gradient, alpha, share * radius, limit, rate.High);
             (double Cost, double Radius, double Time) best = Least(Best(1), Best(0.7));
+
+            // A narrower tile also has tighter bounds, which these estimates leave out; so a near tie goes to it.
             double free = Math.Min(best.Time, radius * radius);
-            isTooWide |= !(best.Cost < 1e300 && Least(Best(0.48), Best(0.2)).Cost > 0.9 * best.Cost && rate.Width * free < 3 * (1 + (rate.Low * free)));
+            isTooWide |= !(best.Cost < 1e300 && Least(Best(0.48), Best(0.2)).Cost > 1.05 * best.Cost && rate.Width * free < 3 * (1 + (rate.Low * free)));
             cost = Math.Max(cost, best.Cost);
             stances[(int)side] = new Stance(gradient, best.Radius, best.Time, Math.Max(0, (velocity - speeds[1]).High), Math.Max(0, (speeds[2] - velocity).High));
         }

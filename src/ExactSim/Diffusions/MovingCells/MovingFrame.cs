@@ -83,6 +83,6 @@ internal sealed class MovingFrame
     /// <summary>Bounds on a level's x over these times.</summary>
     public Interval LevelOver(Boundary side, Interval times) => Levels[(int)side]?.Over(0, times) ?? (side == Boundary.Upper ? Corridor.Upper : Corridor.Lower);
 
-    public double LevelToZ(double level) =>
-        (double.IsFinite(level) ? Map.TryToY(level) : double.NaN) is var z && !double.IsNaN(z) ? z : (level - Model.InitialValue) * double.PositiveInfinity;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double LevelToZ(double level) => Map.TryToY(level) is var z && !double.IsNaN(z) ? z : (level - Model.InitialValue) * double.PositiveInfinity;
 }

@@ -15,7 +15,7 @@ internal abstract class PathSource(TimeGrid grid)
     public int Width => Components * Grid.Count;
 
     /// <summary>The fewest draws worth giving to a thread: fewer for long paths, so that buffers stay small.</summary>
-    public int Grain => Math.Clamp(4096 / Width, 1, 16);
+    public virtual int Grain => Math.Clamp(4096 / Width, 1, 16);
 
     public virtual string Method => "Exact";
 

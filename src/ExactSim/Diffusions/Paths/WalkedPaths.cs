@@ -18,7 +18,7 @@ internal sealed class WalkedPaths(TimeGrid grid, PathWalker walker, PathWalker? 
     /// <summary>The source for a walker, which is a faster one for a closed form that has nothing to do between the times.</summary>
     public static PathSource For(TimeGrid grid, PathWalker walker, PathWalker? beyond = null) =>
         walker is TransitionWalker { Course: { Model: { Jumps: null } model, Corridor.IsOpen: true }, Transition: var form }
-            ? TracedPaths.Free(grid, model, form)
+            ? form is CevTransition cev && model.InitialValue > 0 && grid.Count <= CevPaths.MaxTimes ? new CevPaths(grid, model, cev) : TracedPaths.Free(grid, model, form)
             : new WalkedPaths(grid, walker, beyond);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
