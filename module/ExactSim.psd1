@@ -9,14 +9,33 @@
     CompatiblePSEditions = @('Core')
     FormatsToProcess     = @('ExactSim.Format.ps1xml')
     CmdletsToExport      = @(
+        'Export-SamplePlot'
+        'Get-CopulaSample'
+        'Get-DefaultScenario'
         'Get-FirstPassageTime'
         'Get-RandomVariate'
         'Get-SamplePath'
         'Get-ShiftedPoisson'
+        'Import-CreditPortfolio'
+        'Invoke-BernoulliFactory'
+        'Invoke-Bootstrap'
+        'Invoke-DistributedSimulation'
+        'Invoke-GibbsSampler'
+        'Invoke-ImportanceSampler'
+        'Invoke-JamEstimator'
+        'Invoke-MetropolisHastings'
+        'Invoke-RejectionSampler'
+        'Measure-Correlation'
         'Measure-Payoff'
+        'Measure-PortfolioLoss'
+        'Measure-Sample'
+        'Merge-Estimate'
+        'New-CreditPortfolio'
         'New-Distribution'
         'New-JumpDiffusionModel'
+        'Show-Histogram'
         'Test-JumpDiffusionModel'
+        'Test-Sample'
     )
     FunctionsToExport    = @()
     AliasesToExport      = @()

@@ -8,6 +8,7 @@ internal static class PassageBenchmark
 {
     private const int Rounds = 7;
 
+    [Part("Passage")]
     public static void Speed()
     {
         PassageCase figure = PassageCase.Standard[0];
@@ -36,6 +37,7 @@ internal static class PassageBenchmark
     }
 
     /// <summary>The cost of a draw in each reference case.</summary>
+    [Part("Cases")]
     public static void Cases()
     {
         Console.WriteLine($"\n{"Reference case, one thread",-44}{"ns a draw",10}");

@@ -25,6 +25,7 @@ internal static class PayoffBenchmark
             return np.exp(-r) * total / paths
         """;
 
+    [Part("Payoff")]
     public static void Run()
     {
         PriceCase known = PriceCase.All.Single(one => one.Name == "Asian call, beta 1.2, spot 1.0");

@@ -15,15 +15,7 @@ if (args is ["Accuracy", var count])
     return PassageBenchmark.Accuracy((long)double.Parse(count, CultureInfo.InvariantCulture)) ? 0 : 1;
 }
 
-(string Name, Action Run)[] parts =
-[
-    ("Passage", PassageBenchmark.Speed),
-    ("Cases", PassageBenchmark.Cases),
-    ("Timed", TimedBenchmark.Run),
-    ("Variates", VariateBenchmark.Speed),
-    ("Payoff", PayoffBenchmark.Run),
-];
-foreach ((_, Action run) in parts.Where(part => args.Length == 0 || args.Contains(part.Name, StringComparer.OrdinalIgnoreCase)))
+foreach ((_, Action run) in PartAttribute.All().Where(part => args.Length == 0 || args.Contains(part.Name, StringComparer.OrdinalIgnoreCase)))
 {
     run();
 }

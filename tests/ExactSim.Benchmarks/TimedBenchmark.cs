@@ -20,6 +20,7 @@ internal static class TimedBenchmark
         static abstract bool IsOut(double x, double t);
     }
 
+    [Part("Timed")]
     public static void Run()
     {
         Console.WriteLine($"\n{"Depends on time, one thread",-48}{"exact ns",9}{"Euler ns",9}{"ratio",7}   Bias of the mean time: exact, Euler at step {Step}");

@@ -37,6 +37,7 @@ internal static class VariateBenchmark
         ("ShiftedPoisson(1, 100)", "shifted(1, 100)", () => PeerShiftedPoisson(1, 100)),
     ];
 
+    [Part("Variates")]
     public static void Speed()
     {
         using NumPy numPy = NumPy.Find();

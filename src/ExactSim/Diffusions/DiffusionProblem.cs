@@ -32,6 +32,9 @@ public abstract record DiffusionProblem
     /// </summary>
     public long? MaxStep { get; init; }
 
+    /// <summary>This class's part of the problem's fingerprint.</summary>
+    private protected object?[] Identity => [GetType().Name, Model, Level, LowerLevel, Method, StepSize, BridgeCorrection];
+
     private protected Corridor ReadLevels() => Corridor.Parse(Model, Level, LowerLevel);
 
     /// <summary>The course up to this time. The default budget leaves room for the stops on the way.</summary>

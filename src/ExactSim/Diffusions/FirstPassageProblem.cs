@@ -33,7 +33,7 @@ public sealed record FirstPassageProblem : DiffusionProblem
             throw ExactSimException.Invalid($"There is no level to reach. Give -Level, -LowerLevel or both.");
         }
 
-        var simulation = new FirstPassageSampler(WalkerFor(ReadCourse(), mayAbsorb: false, cancellation), Horizon);
+        Simulation<FirstPassage, double> simulation = new FirstPassageSampler(WalkerFor(ReadCourse(), mayAbsorb: false, cancellation), Horizon).Named(Identity, Horizon);
         LastPrepared.AddOrUpdate(Model, new Prepared(this, simulation));
         return simulation;
     }

@@ -48,6 +48,7 @@ public sealed record PayoffProblem : DiffusionProblem
         PathWalker? beyond = !corridor.IsOpen && Array.Exists(payoffs, payoff => payoff.NeedsPathAfterHit)
             ? WalkerFor(course with { Corridor = Corridor.Open }, mayAbsorb: true, cancellation)
             : null;
-        return new PayoffSampler(WalkedPaths.For(grid, WalkerFor(course, mayAbsorb: true, cancellation), beyond), payoffs, discount, Model.InitialTime);
+        return new PayoffSampler(WalkedPaths.For(grid, WalkerFor(course, mayAbsorb: true, cancellation), beyond), payoffs, discount, Model.InitialTime)
+            .Named(Identity, grid.Elapsed, DiscountRate, beyond is null, Parameter?.OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase).Select(pair => new object[] { pair.Key, pair.Value }));
     }
 }

@@ -39,7 +39,10 @@ public sealed record SamplePathProblem : DiffusionProblem
 
     /// <summary>Checks the problem, and readies it for sampling.</summary>
     /// <exception cref="ExactSimException">The problem is malformed, or out of the method's reach.</exception>
-    public Simulation<PathPoint, double> Prepare(CancellationToken cancellation = default)
+    public Simulation<PathPoint, double> Prepare(CancellationToken cancellation = default) =>
+        NewSampler(cancellation).Named(Identity, Time, Horizon, StepCount, Survive, EndValue, Skeleton, Companions, Correlation);
+
+    private Simulation<PathPoint, double> NewSampler(CancellationToken cancellation)
     {
         var grid = TimeGrid.From(Model.InitialTime, Time, Horizon, StepCount);
         Corridor corridor = ReadLevels();

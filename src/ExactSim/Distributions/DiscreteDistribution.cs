@@ -18,7 +18,7 @@ public abstract class DiscreteDistribution : Distribution
     internal IWholeSource Source => source ??= NewSource();
 
     /// <summary>Readies the law for sampling as 64-bit whole numbers.</summary>
-    public Simulation<WholeVariate, long> PrepareWhole() => new TableSampler(Source);
+    public Simulation<WholeVariate, long> PrepareWhole() => new TableSampler(Source).Named(Expression);
 
     internal sealed override double Draw(ref RandomStream random) => Source.Draw(ref random);
 

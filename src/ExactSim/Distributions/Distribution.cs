@@ -49,7 +49,7 @@ public abstract class Distribution
     public double UpperQuantile(double p) => Locate(Tails.FromUpper(Probability(p)), fromAbove: true);
 
     /// <summary>Readies the law for sampling. <see cref="DiscreteDistribution.PrepareWhole"/> gives the same draws as 64-bit whole numbers.</summary>
-    public Simulation<Variate, double> Prepare() => new RealSampler(this);
+    public Simulation<Variate, double> Prepare() => new RealSampler(this).Named(Expression);
 
     /// <summary>The <see cref="Expression"/>.</summary>
     public override string ToString() => Expression;

@@ -9,7 +9,7 @@ public static class Multinomial
     /// <summary>Checks the law, and readies it for sampling.</summary>
     /// <exception cref="ExactSimException">The trials are out of range, or the probabilities do not add up to 1.</exception>
     public static Simulation<VectorVariate<long>, long> Prepare(long trials, IReadOnlyList<double> probability) => trials is >= 0 and <= (long)LawCatalog.MaxCount
-        ? new Sampler(trials, Categorical.Normalized(probability, "-Probability"))
+        ? new Sampler(trials, Categorical.Normalized(probability, "-Probability")).Named(nameof(Multinomial), trials, probability)
         : throw ExactSimException.Invalid($"-Trials is {trials}, but must be from 0 to 1e18.");
 
     /// <summary>Each count is binomial, given those before it.</summary>

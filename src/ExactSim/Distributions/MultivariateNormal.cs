@@ -19,7 +19,7 @@ public static class MultivariateNormal
         double[] centre = mean is null ? new double[size] : [.. mean];
         return centre.Length != size ? throw ExactSimException.Invalid($"-Mean has {centre.Length} numbers, but -Covariance has {size} rows. Give one mean for each row.")
             : !centre.All(double.IsFinite) ? throw ExactSimException.Invalid($"-Mean has an entry that is not a finite number. Give one that is.")
-            : new Sampler(centre, factor);
+            : new Sampler(centre, factor).Named(nameof(MultivariateNormal), centre, covariance);
     }
 
     private sealed class Sampler(double[] mean, double[,] factor) : VectorSampler<double>(mean.Length)

@@ -57,7 +57,7 @@ public sealed record ShiftedPoissonProblem(double Shift, double Rate)
         double digits = KangSampler.LogIterations(law, Method) / Math.Log(10);
         if (digits <= Math.Log10(MaxIterations))
         {
-            return new KangSampler(law, Method);
+            return new KangSampler(law, Method).Named(law.Expression, Method);
         }
 
         FormattableString cost = digits < 300 ? (FormattableString)$"{Math.Pow(10, digits):0.0#e0}" : $"10^{digits:G6}";

@@ -29,6 +29,15 @@ internal sealed class CsvBuffer
         Encoding.UTF8.GetBytes(word, bytes);
     }
 
+    /// <summary>Adds a user's text, quoted. An apostrophe goes before text that a spreadsheet would run as a formula.</summary>
+    public void AddText(string text)
+    {
+        Separate();
+        bytes.Write(text is ['=' or '+' or '-' or '@' or '\t' or '\r', ..] ? "\"'"u8 : "\""u8);
+        Encoding.UTF8.GetBytes(text.Replace("\"", "\"\"", StringComparison.Ordinal), bytes);
+        bytes.Write("\""u8);
+    }
+
     public void EndRow()
     {
         bytes.Write("\n"u8);

@@ -83,7 +83,7 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
             }
         }
 
-        return [.. Statistics.Select((statistic, i) => Estimator.From(statistic, totals[i].Total, Method, options))];
+        return [.. Statistics.Select((statistic, i) => Estimator.From(statistic, totals[i].Total, Method, options) with { Problem = Problem })];
     }
 
     public sealed override void WriteCsv(string path, RunOptions options, bool overwrite = true)
@@ -93,7 +93,14 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
         var header = new CsvBuffer();
         foreach (string column in Columns)
         {
-            header.Add(column);
+            if (column.All(char.IsAsciiLetterOrDigit))
+            {
+                header.Add(column);
+            }
+            else
+            {
+                header.AddText(column);
+            }
         }
 
         header.EndRow();

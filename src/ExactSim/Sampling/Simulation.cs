@@ -17,6 +17,9 @@ public abstract class Simulation<TRecord, TValue>
     /// <summary>How the method works on this problem, with anything that it has counted so far.</summary>
     public virtual string Description => Method;
 
+    /// <summary>The fingerprint that estimates carry as their <see cref="Estimate.Problem"/>.</summary>
+    internal string? Problem { get; private set; }
+
     /// <summary>The records, in order, made a little ahead of the reader. Ending the enumeration stops the run.</summary>
     public abstract IEnumerable<TRecord> Stream(RunOptions options);
 
@@ -28,4 +31,11 @@ public abstract class Simulation<TRecord, TValue>
 
     /// <summary>Writes the records as CSV. The file appears when it is complete; a failed run leaves an older one as it was.</summary>
     public abstract void WriteCsv(string path, RunOptions options, bool overwrite = true);
+
+    /// <summary>Takes the fingerprint from everything that decides the draws, apart from the seed.</summary>
+    internal Simulation<TRecord, TValue> Named(params ReadOnlySpan<object?> parts)
+    {
+        Problem = Fingerprint.Of(parts);
+        return this;
+    }
 }

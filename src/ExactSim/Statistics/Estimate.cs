@@ -1,7 +1,7 @@
 namespace ExactSim.Statistics;
 
 /// <summary>A Monte Carlo estimate of a mean or a probability.</summary>
-public sealed record Estimate
+public record Estimate
 {
     /// <summary>What was estimated.</summary>
     public required string Name { get; init; }
@@ -44,4 +44,7 @@ public sealed record Estimate
 
     /// <summary>The confidence level of the interval.</summary>
     public required double Confidence { get; init; }
+
+    /// <summary>A fingerprint of the problem, which shards of one run share. It is null where there are no shards.</summary>
+    public string? Problem { get; init; }
 }
