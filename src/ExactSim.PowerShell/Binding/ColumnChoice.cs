@@ -1,0 +1,32 @@
+using System.Management.Automation;
+using ExactSim.Formulas;
+
+namespace ExactSim.PowerShell.Binding;
+
+/// <summary>Chooses columns by their names alone, so that a record is read alike when it is live, deserialized or in a file.</summary>
+internal static class ColumnChoice
+{
+    public const string Value = "Value", Time = "Time", Hit = "Hit";
+
+    /// <summary>Whether the rows are passages, whose Time is censored where Hit is false. On a path, Hit means something else.</summary>
+    public static bool ArePassages(string[] names) => Find(names, Time) is not null && Find(names, Hit) is not null && Find(names, "Path") is null;
+
+    /// <summary>The column that holds the rows' main number, if its name tells.</summary>
+    public static string? Main(string[] names) => Find(names, ArePassages(names) ? Time : Value) ?? (names is [var only] ? only : null);
+
+    /// <summary>The names that -Property asks for, in its order. A name that is no column's is tried as a wildcard.</summary>
+    public static string[] Resolve(string[] names, IEnumerable<string> wanted, string place) => [.. wanted.SelectMany(name => Matches(names, name, place)).Distinct()];
+
+    public static string? Find(string[] names, string name) => Array.Find(names, known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
+
+    public static string List(IEnumerable<string> names) => string.Join(", ", names.Take(12)) + (names.Skip(12).Any() ? ", ..." : "");
+
+    private static string[] Matches(string[] names, string name, string place)
+    {
+        string[] found = Find(names, name) is { } exact ? [exact]
+            : name.AsSpan().ContainsAny('[', '`') ? []
+            : Array.FindAll(names, new WildcardPattern(name, WildcardOptions.IgnoreCase).IsMatch);
+        string guess = found.Length == 0 && Spelling.Nearest(name, names) is { } meant ? $" Did you mean '{meant}'?" : "";
+        return found.Length > 0 ? found : throw ExactSimException.Invalid($"{place} has no property '{name}'.{guess} It has {(names.Length == 0 ? "none" : List(names))}.");
+    }
+}

@@ -1,0 +1,16 @@
+namespace ExactSim.Statistics;
+
+/// <summary>A named column of a user's data. It has at least one value, and no NaN.</summary>
+internal sealed record Column(string Name, double[] Values)
+{
+    /// <summary>For each row, whether its value is only a horizon that the true time lies beyond. Null if none is.</summary>
+    public bool[]? Censored { get; init; }
+
+    /// <summary>Whether the values were true and false, which count as 1 and 0.</summary>
+    public bool IsFlag { get; init; }
+
+    public int CensoredCount => Censored?.AsSpan().Count(true) ?? 0;
+
+    /// <summary>False for flags, and for the columns that only number our own records.</summary>
+    public bool IsMeasurement => !IsFlag && Name is not ("Index" or "Path" or "Scenario" or "Chain" or "Iteration");
+}
