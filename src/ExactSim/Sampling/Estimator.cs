@@ -33,6 +33,8 @@ internal static class Estimator
             Seed = options.Seed,
             Skip = options.Skip,
             Confidence = options.Confidence,
+            IsProbability = statistic.IsProbability,
+            Scale = statistic.IsProbability ? statistic.Scale : 1,
         };
     }
 }

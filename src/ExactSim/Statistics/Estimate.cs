@@ -45,6 +45,15 @@ public record Estimate
     /// <summary>The confidence level of the interval.</summary>
     public required double Confidence { get; init; }
 
+    /// <summary>Whether the mean is the probability of an event, times <see cref="Scale"/>, so that the interval is Wilson's.</summary>
+    public bool IsProbability { get; init; }
+
+    /// <summary>For a probability, the value that stands for the event: not 1 if it is discounted.</summary>
+    public double Scale { get; init; } = 1;
+
+    /// <summary>The draws that a merge passed over, as in "1000..1999 5000..5999". It is null if the draws are consecutive.</summary>
+    public string? Gaps { get; init; }
+
     /// <summary>A fingerprint of the problem, which shards of one run share. It is null where there are no shards.</summary>
     public string? Problem { get; init; }
 }
