@@ -1,5 +1,6 @@
 @{
     RootModule           = 'ExactSim.PowerShell.dll'
+    NestedModules        = @('ExactSim.Loader.dll')
     ModuleVersion        = '0.1.0'
     GUID                 = '22518ba3-e00a-4e86-8d28-ef54b5efd38c'
     Author               = 'The ExactSim contributors'
@@ -40,4 +41,10 @@
     FunctionsToExport    = @()
     AliasesToExport      = @()
     VariablesToExport    = @()
+    PrivateData          = @{
+        PSData = @{
+            Tags       = @('MonteCarlo', 'Simulation', 'Statistics', 'Probability', 'Finance', 'CreditRisk', 'MCMC', 'PSEdition_Core', 'Windows', 'Linux', 'MacOS')
+            LicenseUri = 'https://opensource.org/license/mit'
+        }
+    }
 }
