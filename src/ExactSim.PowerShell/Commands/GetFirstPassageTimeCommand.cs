@@ -6,23 +6,55 @@ using ExactSim.Statistics;
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Draws the times at which a model's paths first reach a level.</summary>
+/// <remarks>
+/// <para>Each draw follows one path until it reaches a level, by diffusion or by a jump. The default method has no time step and no discretisation bias.
+/// A problem that it cannot sample exactly is refused with the reason; Test-JumpDiffusionModel tells beforehand.</para>
+/// <para>A record has Index, Time, Value, Hit, Boundary, ByJump and Jumps. A path that has reached no level by -Horizon is kept, with Hit false, Time
+/// equal to the horizon and Value its state there. The mean of Time is then that of the smaller of the passage time and the horizon.</para>
+/// <para>For large counts, -AsArray gives the times, -Summary estimates Time, Hit, Upper and Lower, and -OutFile writes CSV. One -Seed gives the same
+/// draws in every form, on any number of threads.</para>
+/// </remarks>
+/// <example>
+/// Five passages of Herrmann and Massin's jump diffusion through level 1.
+/// <code>
+/// $model = New-JumpDiffusionModel -Drift '2 + sin(x)' -InitialValue -1 -JumpRate 1 -JumpSize '-z*sin(x)' -JumpMark 'Exponential(1)'
+/// $model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count 5 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A decision between two bounds: the mean time, and the probability of each answer.
+/// <code>
+/// New-JumpDiffusionModel -Drift 0.5 | Get-FirstPassageTime -Level 1 -LowerLevel -1 -Count 1e5 -Seed 1 -Summary
+/// </code>
+/// </example>
+/// <example>
+/// A firm's default times at a growing barrier, written to a file.
+/// <code>
+/// $firm = New-JumpDiffusionModel -Preset GeometricBrownian -InitialValue 100
+/// $firm | Get-FirstPassageTime -Level '70*exp(0.02*t)' -Horizon 5 -Count 1e4 -Seed 1 -OutFile defaults.csv
+/// Import-Csv defaults.csv | Select-Object -First 3
+/// </code>
+/// </example>
+/// <seealso cref="NewJumpDiffusionModelCommand"/>
+/// <seealso cref="TestJumpDiffusionModelCommand"/>
+/// <seealso cref="GetSamplePathCommand"/>
 [Cmdlet(VerbsCommon.Get, "FirstPassageTime", SupportsShouldProcess = true)]
 [OutputType(typeof(FirstPassage), typeof(double[]), typeof(Estimate))]
 public sealed class GetFirstPassageTimeCommand : PathCommand
 {
-    /// <summary>The model.</summary>
+    /// <summary>The model, from New-JumpDiffusionModel.</summary>
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Model]
     public JumpDiffusionModel Model { get; set; } = null!;
 
-    /// <summary>A level on either side of the start; with -LowerLevel, the upper one.</summary>
+    /// <summary>A number or a formula in t, on either side of the start; with -LowerLevel, the upper one.</summary>
     [Parameter(Position = 1), Formula]
     public string? Level { get; set; }
 
-    /// <summary>The time at which paths that have not reached a level are stopped.</summary>
+    /// <summary>The time at which paths that have not reached a level are stopped; none by default.</summary>
     [Parameter, Number(AllowInfinity = true)]
     public double Horizon { get; set; } = double.PositiveInfinity;
 
-    /// <summary>The method.</summary>
+    /// <summary>Exact, the default; HerrmannMassin, the paper's algorithm, which is exact but slow; or Euler, which is approximate and needs -StepSize.</summary>
     [Parameter, ValidateSet("Exact", "HerrmannMassin", "Euler")]
     public string Method { get; set; } = "Exact";
 

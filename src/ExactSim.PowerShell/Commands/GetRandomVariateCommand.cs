@@ -7,6 +7,33 @@ using ExactSim.Statistics;
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Draws from a law of one number, the multivariate normal law or the multinomial law.</summary>
+/// <remarks>
+/// <para>Every draw is exact, over the whole range of the law's parameters. A record has Index and Value, or Index, X1, X2 and so on for the multivariate
+/// laws.</para>
+/// <para>A record costs far more than its draw, so for large counts use -AsArray, -Summary or -OutFile. One -Seed gives the same draws in every form, on
+/// any number of threads.</para>
+/// </remarks>
+/// <example>
+/// Five draws from a gamma law.
+/// <code>
+/// Get-RandomVariate 'Gamma(2, 0.5)' -Count 5 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A million Poisson counts, as one array of 64-bit numbers.
+/// <code>
+/// $counts = Get-RandomVariate 'Poisson(604800)' -Count 1e6 -Seed 1 -AsArray
+/// $counts[0..2]
+/// </code>
+/// </example>
+/// <example>
+/// Correlated normal pairs.
+/// <code>
+/// Get-RandomVariate -Mean 0, 1 -Covariance (1, 0.5), (0.5, 2) -Count 3 -Seed 1
+/// </code>
+/// </example>
+/// <seealso cref="NewDistributionCommand"/>
+/// <seealso href="about_ExactSim_Distributions"/>
 [Cmdlet(VerbsCommon.Get, "RandomVariate", DefaultParameterSetName = nameof(Distribution), SupportsShouldProcess = true)]
 [OutputType(typeof(Variate), typeof(WholeVariate), typeof(PSObject), typeof(double[]), typeof(long[]), typeof(Estimate))]
 public sealed class GetRandomVariateCommand : SamplingCommand

@@ -6,6 +6,33 @@ using ExactSim.Statistics;
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Draws a model's paths at given times.</summary>
+/// <remarks>
+/// <para>Gives each path's values at the times of -Time, or at evenly spaced times up to -Horizon. The values have the model's exact joint law however
+/// far apart the times are, so ask only for the times that you need.</para>
+/// <para>A record has Path, Time and Value, and -Count is the number of paths. Levels are watched between the times too: a path that reaches one keeps
+/// the value with which it got there, and has Hit true from then on. -AsArray gives the values path after path.</para>
+/// </remarks>
+/// <example>
+/// Two paths of a short rate, at three times.
+/// <code>
+/// New-JumpDiffusionModel -Preset Cir | Get-SamplePath -Time 0.5, 1, 5 -Count 2 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A Brownian bridge from 0 to 1.
+/// <code>
+/// New-JumpDiffusionModel -Preset Brownian | Get-SamplePath -Horizon 1 -StepCount 4 -EndValue 1 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// Two correlated stocks.
+/// <code>
+/// $stocks = 0.2, 0.4 | ForEach-Object { New-JumpDiffusionModel -Preset GeometricBrownian -Parameter @{ sigma = $_ } }
+/// Get-SamplePath $stocks -Time 1, 2 -Correlation 0.7 -Seed 1
+/// </code>
+/// </example>
+/// <seealso cref="NewJumpDiffusionModelCommand"/>
+/// <seealso cref="MeasurePayoffCommand"/>
 [Cmdlet(VerbsCommon.Get, "SamplePath", SupportsShouldProcess = true)]
 [OutputType(typeof(PathPoint), typeof(double[]), typeof(Estimate))]
 public sealed class GetSamplePathCommand : PathCommand
@@ -44,7 +71,7 @@ public sealed class GetSamplePathCommand : PathCommand
     [Parameter, Matrix]
     public double[,]? Correlation { get; set; }
 
-    /// <summary>The method.</summary>
+    /// <summary>Exact, the default; one of the papers' algorithms, which are exact but suit fewer models; or Euler, which is approximate and needs -StepSize.</summary>
     [Parameter, ValidateSet("Exact", "BeskosRoberts", "BeskosRoberts1", "BeskosRoberts2", "BernoulliFactory", "HerrmannMassin", "Euler")]
     public string Method { get; set; } = "Exact";
 

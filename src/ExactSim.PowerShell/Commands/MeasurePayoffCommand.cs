@@ -8,6 +8,33 @@ using ExactSim.Statistics;
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Estimates the expected discounted payoffs of a model's path.</summary>
+/// <remarks>
+/// <para>Gives one estimate for each payoff, all from the same exact paths, of which there are 100,000 by default. A payoff is a formula in final,
+/// average, minimum and maximum, which are taken over the monitoring times, and in hit and tau, which say whether and when a barrier was reached.</para>
+/// <para>Barriers are watched continuously, and the path goes on after a hit, so knock-in and knock-out options are both formulas. For a price, give the
+/// model its risk-neutral drift, and the same rate as -DiscountRate.</para>
+/// </remarks>
+/// <example>
+/// A call and a put under Black and Scholes's model.
+/// <code>
+/// $stock = New-JumpDiffusionModel -Preset GeometricBrownian -InitialValue 100 -Parameter @{ mu = 0.05; sigma = 0.2 }
+/// $stock | Measure-Payoff -Payoff 'max(final - 100, 0)', 'max(100 - final, 0)' -Time 1 -DiscountRate 0.05 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// An Asian call on four dates, under the CEV model.
+/// <code>
+/// New-JumpDiffusionModel -Preset Cev | Measure-Payoff -Payoff 'max(average - K, 0)' -Parameter @{ K = 1 } -Time 0.25, 0.5, 0.75, 1 -DiscountRate 0.05 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A down-and-out call with jumps, and the probability that it is knocked out.
+/// <code>
+/// New-JumpDiffusionModel -Preset Kou | Measure-Payoff -Payoff 'if(hit, 0, max(final - 1, 0))', 'hit' -Time 1 -Level 0.8 -Seed 1
+/// </code>
+/// </example>
+/// <seealso cref="NewJumpDiffusionModelCommand"/>
+/// <seealso cref="GetSamplePathCommand"/>
 [Cmdlet(VerbsDiagnostic.Measure, "Payoff")]
 [OutputType(typeof(Estimate))]
 public sealed class MeasurePayoffCommand : RandomCommand
@@ -15,7 +42,7 @@ public sealed class MeasurePayoffCommand : RandomCommand
     /// <summary>An estimator makes 100,000 draws by default.</summary>
     public MeasurePayoffCommand() => Count = 100_000;
 
-    /// <summary>The model.</summary>
+    /// <summary>The model, from New-JumpDiffusionModel.</summary>
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Model]
     public JumpDiffusionModel Model { get; set; } = null!;
 
@@ -35,7 +62,7 @@ public sealed class MeasurePayoffCommand : RandomCommand
     [Parameter, WholeNumber]
     public long? StepCount { get; set; }
 
-    /// <summary>The rate at which payoffs are discounted from the last time.</summary>
+    /// <summary>The rate at which payoffs are discounted from the last time, compounded continuously; 0 by default.</summary>
     [Parameter, Number]
     public double DiscountRate { get; set; }
 
@@ -51,7 +78,7 @@ public sealed class MeasurePayoffCommand : RandomCommand
     [Parameter]
     public IDictionary? Parameter { get; set; }
 
-    /// <summary>The method.</summary>
+    /// <summary>Exact, the default, or Euler, which is approximate and needs -StepSize.</summary>
     [Parameter, ValidateSet("Exact", "Euler")]
     public string Method { get; set; } = "Exact";
 

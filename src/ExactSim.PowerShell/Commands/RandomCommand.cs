@@ -18,7 +18,7 @@ public abstract class RandomCommand : ExactSimCommand
     [Parameter, WholeNumber]
     public long Seed { get; set; }
 
-    /// <summary>The number of the first draw.</summary>
+    /// <summary>The number of the first draw; 0 by default. -Skip 500 -Count 500 is the second half of -Count 1000.</summary>
     [Parameter, WholeNumber]
     public long Skip { get; set; }
 
@@ -26,7 +26,7 @@ public abstract class RandomCommand : ExactSimCommand
     [Parameter, WholeNumber]
     public int ThrottleLimit { get; set; }
 
-    /// <summary>The confidence level of estimates.</summary>
+    /// <summary>The confidence level of estimates' intervals; 0.95 by default.</summary>
     [Parameter, Number]
     public double Confidence { get; set; } = 0.95;
 
