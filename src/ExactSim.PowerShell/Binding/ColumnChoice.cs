@@ -1,5 +1,6 @@
 using System.Management.Automation;
 using ExactSim.Formulas;
+using ExactSim.Statistics;
 
 namespace ExactSim.PowerShell.Binding;
 
@@ -16,6 +17,13 @@ internal static class ColumnChoice
 
     /// <summary>The names that -Property asks for, in its order. A name that is no column's is tried as a wildcard.</summary>
     public static string[] Resolve(string[] names, IEnumerable<string> wanted, string place) => [.. wanted.SelectMany(name => Matches(names, name, place)).Distinct()];
+
+    public static bool IsTime(string name) => name.Equals(Time, StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Marks the times of passages as censored where they were not hits.</summary>
+    public static Column[] Censor(Column[] columns, Column hits) => hits.Values.Contains(0)
+        ? Array.ConvertAll(columns, column => IsTime(column.Name) ? column with { Censored = Array.ConvertAll(hits.Values, hit => hit == 0) } : column)
+        : columns;
 
     public static string? Find(string[] names, string name) => Array.Find(names, known => known.Equals(name, StringComparison.OrdinalIgnoreCase));
 

@@ -1,4 +1,4 @@
-using System.Collections;
+using System.Management.Automation;
 using ExactSim.Diffusions;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
@@ -21,6 +21,9 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
 
     /// <summary>Without properties, takes every column that holds numbers or flags, and not only the main one.</summary>
     public bool EveryColumn { get; init; }
+
+    /// <summary>Whether rows with no main number give all their measurements, and not a refusal.</summary>
+    public bool AllowSeveral { get; init; }
 
     /// <summary>Whether infinite values are data. NaN never is.</summary>
     public bool AllowInfinity { get; init; }
@@ -48,9 +51,16 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
             Bare(numbers[0]).AddRange(numbers);
             count += numbers.Length;
         }
+        else if (Rows.Within(item!, source, nestedAreRows: EveryColumn || properties is not null) is { } rows)
+        {
+            foreach (object? row in rows)
+            {
+                Add(row);
+            }
+        }
         else
         {
-            AddMany(input!, item!);
+            AddRow(input!);
         }
     }
 
@@ -62,45 +72,38 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
             throw ExactSimException.Invalid($"There are no rows in {source}. Give some numbers, or records that hold them.");
         }
 
-        bool[]? censored = hits?.Cells.Build()?.Values is { } flags && flags.Contains(0) ? Array.ConvertAll(flags, flag => flag == 0) : null;
-        Column[] built = [.. columns.Select(column => column.Build()).OfType<Column>().Select(column => IsTime(column.Name) ? column with { Censored = censored } : column)];
-        if (built.Length == 0)
+        Column[] built = [.. columns.Select(column => column.Build()).OfType<Column>()];
+        return built.Length > 0
+            ? Narrow(hits is null ? built : ColumnChoice.Censor(built, hits.Value.Cells.Build()!))
+            : throw ExactSimException.Invalid($"No property of {source} holds numbers. It has {ColumnChoice.List(columns.Select(column => column.Name))}.");
+    }
+
+    /// <summary>The columns of a whole argument, which may also be a data file or its path.</summary>
+    public IReadOnlyList<Column> Read(object? data, SessionState session, CancellationToken cancellation)
+    {
+        if (DataFile.PathOf(data) is { } path)
         {
-            throw ExactSimException.Invalid($"No property of {source} holds numbers. It has {ColumnChoice.List(columns.Select(column => column.Name))}.");
+            return Read(new DataFile(source.StartsWith('-') ? source[1..] : "Path", path, properties, session, cancellation));
         }
 
+        Add(data);
+        return Finish();
+    }
+
+    /// <summary>The columns of a file, chosen as those of the pipeline are.</summary>
+    public IReadOnlyList<Column> Read(DataFile file) => Narrow(file.Columns(EveryColumn));
+
+    private Column[] Narrow(Column[] built)
+    {
         if (properties is not null || EveryColumn || built.Length == 1)
         {
             return built;
         }
 
-        return Array.FindAll(built, column => column.IsMeasurement) is [var only]
-            ? [only]
+        Column[] measured = Array.FindAll(built, column => column.IsMeasurement);
+        return measured.Length == 1 || (measured.Length > 1 && AllowSeveral)
+            ? measured
             : throw ExactSimException.Invalid($"There are several columns of numbers in {source}: {ColumnChoice.List(built.Select(column => column.Name))}. Choose with -Property.");
-    }
-
-    private static bool IsTime(string name) => name.Equals(ColumnChoice.Time, StringComparison.OrdinalIgnoreCase);
-
-    private void AddMany(object input, object item)
-    {
-        if (item is IDictionary { Count: > 0 } table && table.Values.Cast<object?>().All(value => Row.IsList(Argument.Unwrap(value))))
-        {
-            foreach (object row in Rows.OfColumns(table, source))
-            {
-                AddRow(row);
-            }
-        }
-        else if (!Row.IsList(item))
-        {
-            AddRow(input);
-        }
-        else
-        {
-            foreach (object? element in Rows.OfList((IEnumerable)item, nestedAreRows: EveryColumn || properties is not null))
-            {
-                Add(element);
-            }
-        }
     }
 
     private void AddRow(object row)
@@ -135,7 +138,7 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
         First = row;
         columns = Array.ConvertAll(chosen ?? names, name => new ColumnBuilder(name, Place, isOptional: chosen is null, AllowInfinity));
         readers = isMainNumber ? [later => Argument.Unwrap(later) as NumericRecord ?? Row.Read(later, columns[0].Name)] : Array.ConvertAll(columns, column => Row.Reader(row, column.Name));
-        if (ColumnChoice.ArePassages(names) && columns.Any(column => IsTime(column.Name)))
+        if (ColumnChoice.ArePassages(names) && columns.Any(column => ColumnChoice.IsTime(column.Name)))
         {
             hits = (new ColumnBuilder(ColumnChoice.Hit, Place, isOptional: false, allowInfinity: false), Row.Reader(row, ColumnChoice.Hit));
         }

@@ -23,6 +23,18 @@ internal static class Row
         _ => [.. PSObject.AsPSObject(row).Properties.Select(property => property.Name).Where(name => name is not ("PSComputerName" or "RunspaceId" or "PSShowComputerName" or "PSSourceJobInstanceId"))],
     };
 
+    /// <summary>An object with flat properties, which is all that Export-Csv and Measure-Object see.</summary>
+    public static PSObject Of(IReadOnlyList<string> names, Func<int, object> value)
+    {
+        var row = new PSObject();
+        for (int i = 0; i < names.Count; i++)
+        {
+            row.Properties.Add(new PSNoteProperty(names[i], value(i)), preValidated: true);
+        }
+
+        return row;
+    }
+
     public static object? Read(object row, string name)
     {
         if (Argument.Unwrap(row) is not IDictionary table)

@@ -6,8 +6,14 @@ namespace ExactSim.PowerShell.Binding;
 /// <summary>Takes data that came in one piece apart into rows.</summary>
 internal static class Rows
 {
+    /// <summary>What a list or a table of whole columns holds; null for a single row.</summary>
+    public static IEnumerable<object?>? Within(object item, string source, bool nestedAreRows) =>
+        item is IDictionary { Count: > 0 } table && table.Values.Cast<object?>().All(value => Row.IsList(Argument.Unwrap(value))) ? OfColumns(table, source)
+        : Row.IsList(item) ? OfList((IEnumerable)item, nestedAreRows)
+        : null;
+
     /// <summary>The rows of a table of whole columns, such as @{ x = 1, 2, 3; y = 4, 5, 6 }.</summary>
-    public static IEnumerable<object> OfColumns(IDictionary table, string source)
+    private static IEnumerable<object> OfColumns(IDictionary table, string source)
     {
         string[] names = Row.Names(table);
         object?[][] cells = Array.ConvertAll(names, name => ((IEnumerable)Row.Read(table, name)!).Cast<object?>().ToArray());
@@ -18,7 +24,7 @@ internal static class Rows
     }
 
     /// <summary>A list's items. Inner lists and the lines of a two-dimensional array can be rows, whose columns are X1, X2 and so on.</summary>
-    public static IEnumerable<object?> OfList(IEnumerable list, bool nestedAreRows)
+    private static IEnumerable<object?> OfList(IEnumerable list, bool nestedAreRows)
     {
         IEnumerable<object?> items = list is Array { Rank: 2, Length: > 0 } grid ? list.Cast<object?>().Chunk(grid.GetLength(1)) : list.Cast<object?>();
         return nestedAreRows ? items.Select(item => Row.IsList(Argument.Unwrap(item)) ? Numbered([.. ((IEnumerable)Argument.Unwrap(item)!).Cast<object?>()]) : item) : items;
