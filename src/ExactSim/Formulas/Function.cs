@@ -26,6 +26,7 @@ internal sealed class Function
     public static readonly Function Asinh = new("asinh", Math.Asinh, x => IntervalMath.Increasing(x, Math.Asinh), (u, _) => 1 / Sqrt.Of(1 + (u * u)));
     public static readonly Function Logistic = new("logistic", Elementary.Logistic, x => IntervalMath.Positive(x, Elementary.Logistic).Within(0, 1), (u, self) => self * Logistic!.Of(-u));
     public static readonly Function Softplus = new("softplus", Elementary.Softplus, x => IntervalMath.Positive(x, Elementary.Softplus), (u, _) => Logistic.Of(u));
+    public static readonly Function Factorial = new("factorial", Elementary.Factorial, IntervalMath.Factorial, (_, _) => 0);
 
     private readonly Func<Expr, Expr, Expr> derivative;
 

@@ -26,6 +26,9 @@ internal static class Elementary
     /// <summary>1 / cosh(x).</summary>
     public static double Sech(double x) => Math.Abs(x) > 700 ? 2 * Math.Exp(-Math.Abs(x)) : 1 / Math.Cosh(x);
 
+    /// <summary>x! for a whole x from 0 on, and NaN for any other.</summary>
+    public static double Factorial(double x) => x >= 0 && double.IsInteger(x) ? MathNet.Numerics.SpecialFunctions.Factorial((int)Math.Min(x, 171)) : double.NaN;
+
     /// <summary>-1, 0 or 1; NaN stays NaN.</summary>
     public static double Sign(double x) => x > 0 ? 1 : x < 0 ? -1 : x;
 }

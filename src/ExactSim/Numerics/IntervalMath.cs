@@ -43,6 +43,10 @@ internal static class IntervalMath
 
     public static Interval Sqrt(Interval x) => Increasing(x, Math.Sqrt, 0);
 
+    /// <summary>Only whole numbers have one. It is a product of up to 170 factors, each rounded.</summary>
+    public static Interval Factorial(Interval x) =>
+        x.Width == 0 ? ((Interval)Elementary.Factorial(x.Low)).Widen(170).With(x.Doubts) : new(1, double.PositiveInfinity, x.Doubts | Doubts.Undefined | Doubts.Switch);
+
     public static Interval Sin(Interval x) => Wave(x, Math.Sin, 0.25);
 
     public static Interval Cos(Interval x) => Wave(x, Math.Cos, 0);

@@ -76,6 +76,19 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
         }
     }
 
+    /// <summary>Works on the caller's thread, a grain at a time, and never ahead of the reader.</summary>
+    public IEnumerable<TBuffer> RunHere()
+    {
+        var buffer = new TBuffer();
+        for (long first = options.Skip, last; first < end; first = last)
+        {
+            Report(first - options.Skip);
+            last = Math.Min(end, ((first / grain) + 1) * grain);
+            work(buffer, first, (int)(last - first), options.Cancellation);
+            yield return buffer;
+        }
+    }
+
     private Slot Receive(long done)
     {
         while (true)

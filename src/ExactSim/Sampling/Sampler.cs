@@ -30,6 +30,9 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
     /// <summary>The fewest draws worth giving to a thread.</summary>
     protected virtual int Grain => 16;
 
+    /// <summary>Whether draws call the user's code, and so are made in order on the caller's thread.</summary>
+    protected virtual bool IsSequential => false;
+
     protected virtual int RowsPerDraw => 1;
 
     /// <summary>How many rows make one record, and one line of CSV. It divides <see cref="RowsPerDraw"/>.</summary>
@@ -142,7 +145,7 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
     {
         var streams = new StreamFamily(options.Seed);
         int piece = largest == DrawsInBlock ? DrawsFor(RowsInCache) : largest;
-        return new BlockRunner<Buffer>(options, Grain, largest, (buffer, first, count, cancellation) =>
+        var runner = new BlockRunner<Buffer>(options, Grain, largest, (buffer, first, count, cancellation) =>
         {
             for (long end = first + count; first < end; first += buffer.RowCount / RowsPerDraw)
             {
@@ -157,7 +160,8 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
                 Fill(streams, first, rows, cancellation);
                 use(buffer, first, rows);
             }
-        }).Run();
+        });
+        return IsSequential ? runner.RunHere() : runner.Run();
     }
 
     private void Accumulate(Buffer buffer, long first, ReadOnlySpan<TRow> rows)
