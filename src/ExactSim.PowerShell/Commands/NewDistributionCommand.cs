@@ -2,6 +2,7 @@ using System.Collections;
 using System.Management.Automation;
 using ExactSim.Distributions;
 using ExactSim.PowerShell.Binding;
+using ExactSim.PowerShell.Completion;
 
 namespace ExactSim.PowerShell.Commands;
 
@@ -32,7 +33,7 @@ namespace ExactSim.PowerShell.Commands;
 public sealed class NewDistributionCommand : ExactSimCommand
 {
     /// <summary>The law, such as 'Gamma(2, 0.5)'; or one that was exported and read back.</summary>
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Law(KeepObject = true)]
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Law(KeepObject = true), ArgumentCompleter(typeof(LawCompleter))]
     public object Distribution { get; set; } = null!;
 
     /// <summary>Named constants for the law's arguments.</summary>

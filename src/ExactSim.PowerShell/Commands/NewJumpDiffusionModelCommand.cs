@@ -2,6 +2,7 @@ using System.Collections;
 using System.Management.Automation;
 using ExactSim.Diffusions;
 using ExactSim.PowerShell.Binding;
+using ExactSim.PowerShell.Completion;
 
 namespace ExactSim.PowerShell.Commands;
 
@@ -58,7 +59,7 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     public string? JumpSize { get; set; }
 
     /// <summary>The law of z, such as 'Normal(0, 1)'.</summary>
-    [Parameter, Law]
+    [Parameter, Law, ArgumentCompleter(typeof(LawCompleter))]
     public string? JumpMark { get; set; }
 
     /// <summary>Where the path starts; by default 0, or the preset's start.</summary>
@@ -70,7 +71,7 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     public double InitialTime { get; set; }
 
     /// <summary>Named constants for the formulas, such as @{ kappa = 1.5 }.</summary>
-    [Parameter]
+    [Parameter, ArgumentCompleter(typeof(PresetConstantCompleter))]
     public IDictionary? Parameter { get; set; }
 
     /// <summary>A standard model, whose formulas and constants the other parameters override.</summary>
