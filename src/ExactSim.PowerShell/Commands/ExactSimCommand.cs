@@ -18,6 +18,9 @@ public abstract class ExactSimCommand : PSCmdlet, IDisposable
     }
 
     /// <inheritdoc/>
+    protected sealed override void BeginProcessing() => Guard(Begin);
+
+    /// <inheritdoc/>
     protected sealed override void ProcessRecord() => Guard(Process);
 
     /// <inheritdoc/>
@@ -36,6 +39,11 @@ public abstract class ExactSimCommand : PSCmdlet, IDisposable
         }
     }
 
+    /// <summary>The work before the first input.</summary>
+    private protected virtual void Begin()
+    {
+    }
+
     /// <summary>The work for one pipeline input.</summary>
     private protected abstract void Process();
 
@@ -45,6 +53,34 @@ public abstract class ExactSimCommand : PSCmdlet, IDisposable
     }
 
     private protected bool IsBound(string parameter) => MyInvocation.BoundParameters.ContainsKey(parameter);
+
+    /// <summary>Writes a file that replaces the old one only when it is complete, and explains a failure.</summary>
+    private protected void WriteFile(string parameter, string path, Action write)
+    {
+        try
+        {
+            write();
+        }
+        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
+        {
+            var explained = new IOException($"-{parameter} '{path}' could not be written, and was left as it was. {failure.Message}", failure);
+            ThrowTerminatingError(new ErrorRecord(explained, "WriteFailed", ErrorCategory.WriteError, path));
+        }
+    }
+
+    /// <summary>The full path of a file to write. .NET's working directory does not follow Set-Location, so the provider resolves it.</summary>
+    private protected string ResolveFile(string parameter, string path)
+    {
+        try
+        {
+            string resolved = SessionState.Path.GetUnresolvedProviderPathFromPSPath(path, out ProviderInfo provider, out _);
+            return provider.Name == "FileSystem" ? resolved : throw ExactSimException.Invalid($"-{parameter} '{path}' is not in the file system. Name a file.");
+        }
+        catch (SessionStateException failure)
+        {
+            throw ExactSimException.Invalid($"-{parameter} '{path}' cannot be resolved. {failure.Message}");
+        }
+    }
 
     private void Guard(Action work)
     {

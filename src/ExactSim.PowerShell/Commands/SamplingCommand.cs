@@ -32,7 +32,7 @@ public abstract class SamplingCommand : RandomCommand
             throw new ExactSimException(Refusal.InvalidInput, "-AsArray, -Summary and -OutFile are different output forms. Give one; the same -Seed gives the same draws in each.");
         }
 
-        string? path = OutFile is null ? null : ResolveOutFile();
+        string? path = OutFile is null ? null : ResolveOutFile(OutFile);
         if (path is not null && !ShouldProcess(path, "Write draws"))
         {
             return;
@@ -43,7 +43,8 @@ public abstract class SamplingCommand : RandomCommand
             Simulation<TRecord, TValue> simulation = prepare();
             if (path is not null)
             {
-                WriteFile(simulation, path, options);
+                WriteFile(nameof(OutFile), path, () => simulation.WriteCsv(path, options, overwrite: !NoClobber));
+                hasWrittenFile = true;
             }
             else if (AsArray)
             {
@@ -71,36 +72,7 @@ public abstract class SamplingCommand : RandomCommand
         });
     }
 
-    private void WriteFile<TRecord, TValue>(Simulation<TRecord, TValue> simulation, string path, RunOptions options)
-    {
-        try
-        {
-            simulation.WriteCsv(path, options, overwrite: !NoClobber);
-            hasWrittenFile = true;
-        }
-        catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
-        {
-            var explained = new IOException($"-OutFile '{path}' could not be written, and was left as it was. {failure.Message}", failure);
-            ThrowTerminatingError(new ErrorRecord(explained, "WriteFailed", ErrorCategory.WriteError, path));
-        }
-    }
-
-    // .NET's working directory does not follow Set-Location, so the provider resolves the path.
-    private string ResolveOutFile()
-    {
-        if (hasWrittenFile)
-        {
-            throw new ExactSimException(Refusal.InvalidInput, $"-OutFile '{OutFile}' holds the first input's draws, and a second would replace them. Use ForEach-Object, with a file for each.");
-        }
-
-        try
-        {
-            string path = SessionState.Path.GetUnresolvedProviderPathFromPSPath(OutFile, out ProviderInfo provider, out _);
-            return provider.Name == "FileSystem" ? path : throw new ExactSimException(Refusal.InvalidInput, $"-OutFile '{OutFile}' is not in the file system. Name a file.");
-        }
-        catch (SessionStateException failure)
-        {
-            throw new ExactSimException(Refusal.InvalidInput, $"-OutFile '{OutFile}' cannot be resolved. {failure.Message}");
-        }
-    }
+    private string ResolveOutFile(string outFile) => hasWrittenFile
+        ? throw ExactSimException.Invalid($"-OutFile '{outFile}' holds the first input's draws, and a second would replace them. Use ForEach-Object, with a file for each.")
+        : ResolveFile(nameof(OutFile), outFile);
 }

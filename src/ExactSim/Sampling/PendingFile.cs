@@ -6,7 +6,7 @@ internal sealed class PendingFile : IDisposable
     private readonly string target, scratch;
     private readonly bool overwrite;
 
-    public PendingFile(string path, bool overwrite)
+    public PendingFile(string path, bool overwrite, string parameter = "OutFile")
     {
         var file = new FileInfo(path);
         target = file.LinkTarget is null ? file.FullName : file.ResolveLinkTarget(returnFinalTarget: true)!.FullName;
@@ -21,7 +21,7 @@ internal sealed class PendingFile : IDisposable
             : null;
         if (fault is not null)
         {
-            throw ExactSimException.Invalid($"-OutFile '{path}' {fault}.");
+            throw ExactSimException.Invalid($"-{parameter} '{path}' {fault}.");
         }
 
         scratch = Path.Combine(folder, $".exactsim-{Path.GetRandomFileName()}.partial");
@@ -31,7 +31,7 @@ internal sealed class PendingFile : IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            throw ExactSimException.Invalid($"-OutFile '{path}' cannot be written. Choose a folder that you may write to. {failure.Message}");
+            throw ExactSimException.Invalid($"-{parameter} '{path}' cannot be written. Choose a folder that you may write to. {failure.Message}");
         }
 
         // A host that exits in mid-run does not unwind this thread.

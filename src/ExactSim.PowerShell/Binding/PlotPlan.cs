@@ -1,0 +1,52 @@
+using ExactSim.Plots;
+
+namespace ExactSim.PowerShell.Binding;
+
+/// <summary>Which picture to draw, and from which properties. Names alone decide, so rows from a file or a job are drawn as live ones are.</summary>
+/// <param name="Kind">Auto if the values must decide.</param>
+/// <param name="Properties">What is measured; null leaves that to the binder.</param>
+/// <param name="Keys">The properties that arrange or weigh the rows.</param>
+/// <param name="Label">The property that names a row's group, or an estimate.</param>
+internal sealed record PlotPlan(PlotKind Kind, string[]? Properties, string[] Keys, string? Label)
+{
+    private const string Loss = "Loss", Mean = "Mean", Name = "Name";
+
+    /// <summary>Whether the picture is of all the measurements, and not of the main one.</summary>
+    public bool WantsEveryColumn => Properties is null && Kind is PlotKind.Scatter or PlotKind.Line or PlotKind.Trace;
+
+    /// <summary>Completes what the user asked for, given the names in the first row.</summary>
+    public PlotPlan For(string[] names)
+    {
+        bool Has(params string[] wanted) => Array.TrueForAll(wanted, name => ColumnChoice.Find(names, name) is not null);
+        string[] Any(params string[] wanted) => Array.FindAll(wanted, name => Has(name));
+        string[] All(params string[] wanted) => Has(wanted) ? wanted
+            : throw ExactSimException.Invalid($"-Kind {Kind} needs rows with {string.Join(" and ", wanted)}, but the input has {(names.Length == 0 ? "bare numbers" : ColumnChoice.List(names))}.");
+
+        bool isLossTable = Has(Loss, Key.Probability) && (Properties is null || (Properties is [var only] && ColumnChoice.Find([Loss], only) is not null));
+        bool arePaths = Properties is null && Has(Key.Time, ColumnChoice.Value) && !ColumnChoice.ArePassages(names);
+        PlotKind kind = Kind != PlotKind.Auto ? Kind
+            : Label is not null ? PlotKind.Auto
+            : isLossTable ? PlotKind.Loss
+            : Has(Key.Chain, Key.Iteration) ? PlotKind.Trace
+            : Properties is null && Has(Name, Mean, Key.ConfidenceLow, Key.ConfidenceHigh) ? PlotKind.Interval
+            : PlotKind.Auto;
+        if (Label is not null && kind is PlotKind.Loss or PlotKind.Trace)
+        {
+            throw ExactSimException.Invalid($"-Kind {kind} cannot draw the groups of -GroupBy. Leave it out, or name another kind.");
+        }
+
+        // A table of defaults has no row for a scenario without any, so its losses are no sample of the portfolio's.
+        bool areDefaults = Properties is null && Has("Scenario", Key.Time, Name, Loss);
+        return kind switch
+        {
+            PlotKind.Paths or PlotKind.Auto when kind == PlotKind.Paths || arePaths =>
+                new(kind, Properties ?? All(ColumnChoice.Value), [.. All(Key.Time), .. Any(Key.Path, Key.Component, Key.Hit)], Label),
+            PlotKind.Trace => new(kind, Properties, Any(Key.Chain, Key.Iteration), null),
+            PlotKind.Interval => new(kind, Properties ?? All(Mean), All(Key.ConfidenceLow, Key.ConfidenceHigh), Label ?? All(Name)[0]),
+            PlotKind.Scatter or PlotKind.Line => this,
+            PlotKind.Loss when areDefaults => throw ExactSimException.Invalid($"These rows are single defaults, not a portfolio's losses. Pipe Measure-PortfolioLoss -Distribution instead."),
+            _ when isLossTable => new(kind, [Loss], [Key.Probability], Label),
+            _ => new(kind, Properties ?? (areDefaults ? [Key.Time] : kind == PlotKind.Loss && Has(Loss) ? [Loss] : null), [], Label),
+        };
+    }
+}

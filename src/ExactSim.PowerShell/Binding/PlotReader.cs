@@ -1,0 +1,66 @@
+using System.Globalization;
+using System.Management.Automation;
+using ExactSim.Plots;
+using ExactSim.Statistics;
+
+namespace ExactSim.PowerShell.Binding;
+
+/// <summary>Collects the rows of a picture through the binder, once the first has shown which properties the picture needs.</summary>
+internal sealed class PlotReader(PlotKind kind, string[]? properties, string? groupBy)
+{
+    private const string Source = "the input";
+
+    private readonly List<string> labels = [];
+    private ColumnReader? measures, keys;
+    private Func<object, object?>? readLabel;
+
+    public PlotPlan Plan { get; private set; } = new(kind, properties, [], groupBy);
+
+    /// <summary>Takes one pipeline input, or a whole argument.</summary>
+    public void Add(object? input)
+    {
+        if (measures is null)
+        {
+            foreach (object? first in RowsOf(input).Take(1))
+            {
+                Start(first);
+            }
+        }
+
+        measures?.Add(input);
+        keys?.Add(input);
+        if (readLabel is not null)
+        {
+            foreach (object? row in RowsOf(input))
+            {
+                AddLabel(row is null ? Row.Absent : readLabel(row));
+            }
+        }
+    }
+
+    public PlotData Finish()
+    {
+        IReadOnlyList<Column> columns = (measures ?? new ColumnReader(Source)).Finish();
+        Column[] measured = [.. columns.Where(column => Plan.Properties is not null || (column.IsMeasurement && !column.Name.Equals(Plan.Label, StringComparison.OrdinalIgnoreCase)))];
+        return new PlotData(
+            measured.Length > 0 ? measured : columns,
+            Plan.Keys.Zip(keys?.Finish() ?? []).ToDictionary(pair => pair.First, pair => pair.Second.Values),
+            readLabel is null ? null : labels);
+    }
+
+    private void Start(object? first)
+    {
+        string[] names = Row.IsBare(Argument.Unwrap(first)) ? [] : Row.Names(first!);
+        Plan = Plan.For(names);
+        measures = new ColumnReader(Source, Plan.Properties) { EveryColumn = Plan.WantsEveryColumn, AllowSeveral = true };
+        keys = Plan.Keys.Length == 0 ? null : new ColumnReader(Source, Plan.Keys);
+        readLabel = Plan.Label is null ? null : Row.Reader(first!, ColumnChoice.Resolve(names, [Plan.Label], $"Row 1 of {Source}")[0]);
+    }
+
+    private IEnumerable<object?> RowsOf(object? input) =>
+        Argument.Unwrap(input) is { } item && Rows.Within(item, Source, nestedAreRows: Plan.WantsEveryColumn || Plan.Properties is not null) is { } rows ? rows.SelectMany(RowsOf) : [input];
+
+    private void AddLabel(object? label) => labels.Add(label == Row.Absent
+        ? throw ExactSimException.Invalid($"Row {labels.Count + 1} of {Source}: '{Plan.Label}' is missing. Give every row that property.")
+        : Convert.ToString(label is PSObject bag ? bag.ToString() : label, CultureInfo.InvariantCulture) ?? "");
+}

@@ -1,0 +1,56 @@
+using ExactSim.Statistics;
+
+namespace ExactSim.Plots;
+
+/// <summary>The rows to draw.</summary>
+/// <param name="Columns">What is measured.</param>
+/// <param name="Keys">The columns that arrange or weigh the rows, under the names in <see cref="Key"/>.</param>
+/// <param name="Labels">Each row's group, or an estimate's name.</param>
+internal sealed record PlotData(IReadOnlyList<Column> Columns, IReadOnlyDictionary<string, double[]> Keys, IReadOnlyList<string>? Labels = null)
+{
+    /// <summary>As many as can be told apart by colour.</summary>
+    public const int MaxGroups = 10;
+
+    public int Count => Columns[0].Values.Length;
+
+    public double[]? this[string key] => Keys.GetValueOrDefault(key);
+
+    /// <summary>The rows of each label, in order of appearance. Without labels there is one group, which has no name.</summary>
+    public (string? Name, PlotData Rows)[] Groups()
+    {
+        if (Labels is null)
+        {
+            return [(null, this)];
+        }
+
+        IGrouping<string, int>[] groups = [.. Enumerable.Range(0, Count).GroupBy(row => Labels[row])];
+        return groups.Length <= MaxGroups
+            ? Array.ConvertAll(groups, group => ((string?)group.Key, Only([.. group])))
+            : throw ExactSimException.Limit($"-GroupBy makes {groups.Length} groups, and a picture can tell {MaxGroups} apart. Group by a property with fewer values.");
+    }
+
+    /// <summary>Refuses more columns than the picture has room for.</summary>
+    public void RequireColumns(PlotKind kind, int least, int most)
+    {
+        if (Columns.Count < least || Columns.Count > most)
+        {
+            string names = string.Join(", ", Columns.Take(12).Select(column => column.Name)), wanted = least == most ? $"{least}" : $"from {least} to {most}";
+            throw ExactSimException.Invalid($"The {kind} picture takes {wanted} columns of numbers here, but has {Columns.Count}: {names}. Choose with -Property, or name another -Kind.");
+        }
+    }
+
+    private PlotData Only(int[] rows)
+    {
+        T[] Pick<T>(T[] values) => Array.ConvertAll(rows, row => values[row]);
+        return new PlotData(
+            [.. Columns.Select(column => column with { Values = Pick(column.Values), Censored = column.Censored is null ? null : Pick(column.Censored) })],
+            Keys.ToDictionary(pair => pair.Key, pair => Pick(pair.Value)));
+    }
+}
+
+/// <summary>The properties of our records that pictures are arranged by.</summary>
+internal static class Key
+{
+    public const string Path = "Path", Component = "Component", Time = "Time", Hit = "Hit", Chain = "Chain", Iteration = "Iteration";
+    public const string Probability = "Probability", ConfidenceLow = "ConfidenceLow", ConfidenceHigh = "ConfidenceHigh";
+}

@@ -1,0 +1,36 @@
+using ExactSim.Plots.Drawing;
+using ExactSim.Plots.Pictures;
+
+namespace ExactSim.Plots;
+
+/// <summary>Draws rows as a picture.</summary>
+internal static class SamplePlot
+{
+    public static Figure Draw(PlotKind kind, PlotData data, PlotOptions options)
+    {
+        kind = kind == PlotKind.Auto ? Suiting(data, options) : kind;
+        options.RequireUseBy(kind);
+        return kind switch
+        {
+            PlotKind.Histogram => HistogramPicture.Draw(data, options),
+            PlotKind.Survival => SurvivalPicture.Draw(data, options),
+            PlotKind.Paths => PathPicture.Draw(data, options),
+            PlotKind.Scatter => ScatterPicture.Draw(data, options),
+            PlotKind.Loss => LossPicture.Draw(data, options),
+            PlotKind.Trace => TracePicture.Draw(data, options),
+            PlotKind.Line => LinePicture.Draw(data, options),
+            _ => IntervalPicture.Draw(data, options),
+        };
+    }
+
+    // What the names of the properties leave open, the values decide.
+    private static PlotKind Suiting(PlotData data, PlotOptions options)
+    {
+        bool wantsBins = options.BinCount is not null || options.Density is not null;
+        return data[Key.Time] is { } times ? (times.AsSpan().ContainsAnyExcept(times[0]) ? PlotKind.Paths : PlotKind.Histogram)
+            : wantsBins ? PlotKind.Histogram
+            : data.Columns.Count > 1 && options.Distribution is null ? PlotKind.Scatter
+            : 2L * data.Columns[0].CensoredCount > data.Count || options.Confidence is not null ? PlotKind.Survival
+            : PlotKind.Histogram;
+    }
+}

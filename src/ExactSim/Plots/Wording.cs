@@ -1,0 +1,51 @@
+using System.Globalization;
+using System.Text;
+
+namespace ExactSim.Plots;
+
+/// <summary>Numbers and users' text, as pictures show them.</summary>
+internal static class Wording
+{
+    /// <summary>Plain where that is short, and otherwise as 1.5e-7.</summary>
+    public static string Number(double value, int digits = 4)
+    {
+        string[] parts = (value + 0.0).ToString($"e{digits - 1}", CultureInfo.InvariantCulture).Split('e');
+        int power = int.Parse(parts[1], CultureInfo.InvariantCulture);
+        string lead = digits > 1 ? parts[0].TrimEnd('0').TrimEnd('.') : parts[0];
+        string scientific = FormattableString.Invariant($"{lead}e{power}");
+        return power >= -4 && (power < 6 || (power < 20 && lead.Length > power - 2))
+            ? decimal.Parse(scientific, NumberStyles.Float, CultureInfo.InvariantCulture).ToString(CultureInfo.InvariantCulture)
+            : scientific;
+    }
+
+    /// <summary>With the fewest digits that keep neighbours apart and each near its place.</summary>
+    public static string[] Numbers(IReadOnlyList<double> values)
+    {
+        bool Suffice(int digits) => Enumerable.Range(0, values.Count).All(i =>
+            Math.Abs(double.Parse(Number(values[i], digits), CultureInfo.InvariantCulture) - values[i]) <= 0.02 * Math.Abs(values[i] - values[i == 0 ? Math.Min(1, values.Count - 1) : i - 1]));
+        int enough = Enumerable.Range(3, 14).FirstOrDefault(Suffice, 17);
+        return [.. values.Select(value => Number(value, enough))];
+    }
+
+    /// <summary>A share that is not all never shows as 100%.</summary>
+    public static string Percent(double share) => Number(100 * share, share is > 0.99 and < 1 - 1e-12 ? 3 - (int)Math.Log10(1 - share) : 3) + "%";
+
+    public static string Count(long count, string noun) => string.Create(CultureInfo.InvariantCulture, $"{count:N0} {noun}{(count == 1 ? "" : "s")}");
+
+    /// <summary>One line without the characters that XML forbids or that a terminal obeys, and no longer than this.</summary>
+    public static string Plain(string text, int length = int.MaxValue)
+    {
+        var plain = new StringBuilder();
+        foreach (Rune letter in text.EnumerateRunes())
+        {
+            if (plain.Length >= length)
+            {
+                return plain + "...";
+            }
+
+            plain.Append(Rune.IsControl(letter) || letter.Value is 0xFFFE or 0xFFFF ? " " : letter.ToString());
+        }
+
+        return plain.ToString();
+    }
+}
