@@ -11,6 +11,9 @@ public enum Refusal
 
     /// <summary>A documented limit or a work budget was passed.</summary>
     LimitExceeded,
+
+    /// <summary>A distributed run lacks some of its shards, so it has no result yet.</summary>
+    Incomplete,
 }
 
 /// <summary>A refusal. The message names the parameter at fault, as the cmdlets spell it, and the mend.</summary>

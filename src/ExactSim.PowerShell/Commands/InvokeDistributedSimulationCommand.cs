@@ -1,0 +1,159 @@
+using System.Collections;
+using System.Management.Automation;
+using System.Management.Automation.Runspaces;
+using ExactSim.Credit;
+using ExactSim.PowerShell.Binding;
+using ExactSim.PowerShell.Workers;
+using ExactSim.Sampling;
+using ExactSim.Sharding;
+using ExactSim.Statistics;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>Splits a run into shards, runs them as a Slurm job array or on PSSessions, and merges their estimates.</summary>
+/// <remarks>
+/// <para>The script block runs once for each shard. It is given $Seed, $Skip and $Count, passes them to an estimator, and emits the estimates.
+/// Other values reach it through $using: or -ArgumentList. The result is that of the single run with the whole -Count.</para>
+/// <para>The shards go to Slurm unless -Session or -Local is given. Each finished shard is stored in -RunFolder, so after a failure, Ctrl+C or a crash
+/// the same command does only what is missing. Nothing is returned until every shard is there. Workers with another version of the module are refused.</para>
+/// </remarks>
+/// <example>
+/// Try a script block on this machine. Without -Local, the same command submits a Slurm job array.
+/// <code>
+/// $model = New-JumpDiffusionModel -Drift '2 + sin(x)' -InitialValue -1
+/// Invoke-DistributedSimulation -Local -Count 1e5 -Seed 1 -ShardCount 4 -RunFolder passage {
+///     $using:model | Get-FirstPassageTime -Level 1 -Horizon 3 -Seed $Seed -Skip $Skip -Count $Count -Summary
+/// }
+/// </code>
+/// </example>
+/// <example>
+/// Pass an argument, and read the finished run again later.
+/// <code>
+/// $shard = { param($Seed, $Skip, $Count, $Law) Get-RandomVariate $Law -Seed $Seed -Skip $Skip -Count $Count -Summary }
+/// $null = Invoke-DistributedSimulation $shard -ArgumentList 'Gamma(2, 1)' -Local -Count 1e6 -Seed 1 -ShardCount 4 -RunFolder gamma
+/// Merge-Estimate -RunFolder gamma -Confidence 0.99
+/// </code>
+/// </example>
+[Cmdlet(VerbsLifecycle.Invoke, "DistributedSimulation", DefaultParameterSetName = Slurm, SupportsShouldProcess = true)]
+[OutputType(typeof(Estimate), typeof(LossProbability))]
+public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
+{
+    private const string Slurm = nameof(Slurm);
+    private const int ProgressId = 0x45586164;
+
+    /// <summary>The work of one shard. It passes $Seed, $Skip and $Count, which it may declare as parameters, to every estimator in it.</summary>
+    [Parameter(Mandatory = true, Position = 0)]
+    public ScriptBlock ScriptBlock { get; set; } = null!;
+
+    /// <summary>The number of draws in the whole run.</summary>
+    [Parameter(Mandatory = true), WholeNumber]
+    public long Count { get; set; }
+
+    /// <summary>The folder that keeps the finished shards: new, empty, or that of an earlier try. Slurm's nodes must share it. The path is taken literally.</summary>
+    [Parameter(Mandatory = true)]
+    public string RunFolder { get; set; } = "";
+
+    /// <summary>The seed. By default it is the run folder's, or fresh entropy for a new run.</summary>
+    [Parameter, WholeNumber]
+    public long? Seed { get; set; }
+
+    /// <summary>The number of the first draw; 0 by default.</summary>
+    [Parameter, WholeNumber]
+    public long Skip { get; set; }
+
+    /// <summary>The number of shards, up to 100,000. By default it is the run folder's; for a new run 100, or four for each session if that is more.</summary>
+    [Parameter, WholeNumber]
+    public int? ShardCount { get; set; }
+
+    /// <summary>Values for the script block's parameters other than Seed, Skip and Count, in order.</summary>
+    [Parameter, Alias("Args")]
+    public object?[]? ArgumentList { get; set; }
+
+    /// <summary>The open sessions to run shards on, one at a time on each. They are left open.</summary>
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Session))]
+    public PSSession[] Session { get; set; } = [];
+
+    /// <summary>Runs the shards one after another in this process, to try a script block or to make a long run resumable.</summary>
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Local))]
+    public SwitchParameter Local { get; set; }
+
+    /// <summary>Options for sbatch, such as '--partition=long', '--time=10' and '--cpus-per-task=8'.</summary>
+    [Parameter(ParameterSetName = Slurm), ValidateNotNullOrEmpty]
+    public string[]? SbatchArgument { get; set; }
+
+    /// <summary>The most tasks in the Slurm array; by default 1,000, or the cluster's limit. With fewer tasks than shards, each does several in turn.</summary>
+    [Parameter(ParameterSetName = Slurm), WholeNumber, ValidateRange(1, int.MaxValue)]
+    public int? ThrottleLimit { get; set; }
+
+    /// <summary>The program that starts PowerShell on a Slurm node, followed by any arguments of its own. By default, what started this PowerShell.</summary>
+    [Parameter(ParameterSetName = Slurm), ValidateNotNullOrEmpty]
+    public string[]? PowerShellCommand { get; set; }
+
+    /// <summary>The module's place on the workers. By default it is this module's own path if that exists there, and otherwise their installed ExactSim.</summary>
+    [Parameter(ParameterSetName = Slurm), Parameter(ParameterSetName = nameof(Session)), ValidateNotNullOrEmpty]
+    public string? ModulePath { get; set; }
+
+    private PSModuleInfo Module => MyInvocation.MyCommand.Module;
+
+    private protected override void Process()
+    {
+        SlurmJob.CheckOptions(SbatchArgument ?? []);
+        if (Array.Find(Session, session => session.Runspace.RunspaceAvailability != RunspaceAvailability.Available) is { } unusable)
+        {
+            throw ExactSimException.Invalid(
+                $"-Session '{unusable.Name}' to {unusable.ComputerName} is busy or not open (its state is {unusable.Runspace.RunspaceStateInfo.State}). Leave it out, or make a new one with New-PSSession.");
+        }
+
+        string script = ScriptBlock.ToString();
+        var request = new RunRequest(script, ShardArguments.Pack(ArgumentList ?? [], Capture(new ShardScript(script))), Skip, Count, Seed, ShardCount, Module.Version.ToString());
+        RunPlan fresh = request.NewPlan(Session.Length);
+        WriteObject(RunFolderArgument.Use(this, RunFolder, folder => ShouldProcess(folder.Root, "Run the missing shards") ? Run(folder, request, fresh) : []), enumerateCollection: true);
+    }
+
+    private Hashtable Capture(ShardScript script) => new(script.UsingNames.ToDictionary(
+        name => name,
+        name => (SessionState.PSVariable.Get(name) ?? throw ExactSimException.Invalid($"-ScriptBlock has $using:{name}, but ${name} is not set here. Set it first.")).Value));
+
+    private IReadOnlyList<object> Run(RunFolder folder, RunRequest request, RunPlan fresh)
+    {
+        using IDisposable exclusive = folder.Lock();
+        RunPlan plan = request.Settle(folder, fresh);
+        var run = new DistributedRun(folder, plan, WriteWarning);
+        WriteVerbose($"Seed {plan.Seed}, draws {new DrawRange(plan.Skip, plan.Count)}, in {plan.ShardCount} shards, of which {run.Missing.Count} are to do.");
+        if (run.Missing.Count > 0)
+        {
+            if (plan.ModuleVersion != request.ModuleVersion)
+            {
+                throw ExactSimException.Invalid(
+                    $"-RunFolder '{folder.Root}' was begun with ExactSim {plan.ModuleVersion}, and this is version {request.ModuleVersion}, whose draws may differ. Finish it with that version, or name a new folder.");
+            }
+
+            using Runspace? own = ParameterSetName == nameof(Local) ? RunspaceFactory.CreateRunspace(InitialSessionState.CreateDefault2()) : null;
+            own?.Open();
+            using IShardEngine engine = NewEngine(folder, plan, own);
+            run.Complete(engine, Show);
+            WriteProgress(new ProgressRecord(ProgressId, MyInvocation.MyCommand.Name, "Done") { RecordType = ProgressRecordType.Completed });
+        }
+
+        return run.Merge();
+    }
+
+    private IShardEngine NewEngine(RunFolder folder, RunPlan plan, Runspace? own)
+    {
+        string here = SessionState.Path.CurrentFileSystemLocation.ProviderPath;
+        var setup = new WorkerSetup(Path.Combine(Module.ModuleBase, "ExactSim.psd1"), ModulePath, Session.Length > 0 ? null : here);
+        if (ParameterSetName != Slurm)
+        {
+            return new RunspaceEngine(folder, plan, own is null ? [.. Session.Select(session => session.Runspace).Distinct()] : [own], setup, Cancellation);
+        }
+
+        string[] arguments = [.. setup.Parameters.SelectMany(parameter => new[] { $"-{parameter.Key}", parameter.Value })];
+        return new SlurmEngine(folder, plan, new SlurmJob(PowerShellCommand ?? WorkerSetup.OwnPowerShell(), setup.Script, arguments, here, SbatchArgument ?? [], ThrottleLimit), Cancellation);
+    }
+
+    private void Show(RunProgress progress, string status) => WriteProgress(new ProgressRecord(ProgressId, MyInvocation.MyCommand.Name, status)
+    {
+        PercentComplete = (int)(100.0 * progress.Done / progress.Count),
+        SecondsRemaining = (int?)progress.Remaining?.TotalSeconds ?? -1,
+    });
+}

@@ -1,0 +1,31 @@
+using ExactSim.Credit;
+using ExactSim.Statistics;
+
+namespace ExactSim.Sharding;
+
+/// <summary>What one shard says about one statistic: an estimate, or all the rows of a loss distribution.</summary>
+internal sealed record Part(string Name, string Method, string? Problem, long Seed, long Skip, long Count, string? Gaps, double Confidence)
+{
+    public IReadOnlyList<object> Rows { get; private init; } = [];
+
+    /// <summary>Sorts rows into parts. A loss that comes a second time for the same draws begins another part, which then overlaps the first.</summary>
+    public static IEnumerable<Part> Of(IEnumerable<object> rows)
+    {
+        Dictionary<(Part, double?), int> seen = [];
+        return rows.GroupBy(row =>
+        {
+            (Part Heading, double?) key = (HeadingOf(row), (row as LossProbability)?.Loss);
+            return (key.Heading, Copy: seen[key] = seen.GetValueOrDefault(key) + 1);
+        }).Select(part => part.Key.Heading with { Rows = [.. part] });
+    }
+
+    /// <summary>The refusal for columns that contradict each other.</summary>
+    public ExactSimException Damaged(FormattableString why) =>
+        ExactSimException.Invalid($"The shard of '{Name}' from draw {Skip} is damaged: {FormattableString.Invariant(why)}. Export or run it again.");
+
+    private static Part HeadingOf(object row) => row is LossProbability loss
+        ? new("Loss distribution", loss.Method, loss.Problem, loss.Seed, loss.Skip, loss.Count, loss.Gaps, loss.Confidence)
+        : HeadingOf((Estimate)row);
+
+    private static Part HeadingOf(Estimate row) => new(row.Name, row.Method, row.Problem, row.Seed, row.Skip, row.Count, row.Gaps, row.Confidence);
+}

@@ -1,0 +1,71 @@
+using ExactSim.Credit;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Sharding;
+
+/// <summary>The arithmetic of a merge. Each shard is taken back to the sums that it was made from, and the code that ends a single run does the rest.</summary>
+internal static class Pooling
+{
+    /// <summary>The rows of the whole run, from the disjoint parts of one statistic.</summary>
+    public static IEnumerable<object> Merge(Part[] parts, RunOptions whole, string? gaps)
+    {
+        object first = parts[0].Rows[0];
+        if (Array.Find(parts, part => part.Rows[0].GetType() != first.GetType()) is { } odd)
+        {
+            throw odd.Damaged($"its columns are not those of the other shards");
+        }
+
+        return first is LossProbability loss
+            ? LossProbability.Tabulate(parts.SelectMany(FrequenciesOf), loss.Exposure, loss.Method, loss.Problem, whole).Select(row => row with { Gaps = gaps })
+            : [EstimateOf(parts, whole) with { Problem = parts[0].Problem, Gaps = gaps }];
+    }
+
+    private static Estimate EstimateOf(Part[] parts, RunOptions whole) => parts[0].Rows[0] switch
+    {
+        JamEstimate => JamEstimate.From(Mean(parts, whole), parts.Select(part => ((JamEstimate)part.Rows[0]).Weights).Aggregate((sum, next) => sum + next)),
+        _ => Mean(parts, whole),
+    };
+
+    private static Estimate Mean(Part[] parts, RunOptions whole)
+    {
+        var tree = new MomentTree();
+        foreach ((int number, Part part) in parts.Index())
+        {
+            tree.Add(number, MomentsOf(part));
+        }
+
+        // A tranche that no scenario reached has a probability's interval, and keeps it only if no shard reached it.
+        var first = (Estimate)parts[0].Rows[0];
+        var statistic = new Statistic(first.Name, Array.TrueForAll(parts, part => ((Estimate)part.Rows[0]).IsProbability)) { Scale = first.Scale };
+        return Estimator.From(statistic, tree.Total, first.Method, whole);
+    }
+
+    private static Moments MomentsOf(Part part)
+    {
+        var shard = (Estimate)part.Rows[0];
+        if (!(shard.Minimum <= shard.Mean && shard.Mean <= shard.Maximum && shard.Variance >= 0) || (shard.IsProbability && !(shard.Minimum >= 0 && shard.Maximum <= shard.Scale && double.IsFinite(shard.Scale) && shard.Scale > 0)))
+        {
+            throw part.Damaged($"no draws have Mean {shard.Mean}, Variance {shard.Variance}, Minimum {shard.Minimum}, Maximum {shard.Maximum} and Scale {shard.Scale}");
+        }
+
+        // Export-Csv keeps only the columns of the first object that it is given.
+        if (shard is not JamEstimate && shard.EffectiveCount != shard.Count)
+        {
+            throw part.Damaged($"its EffectiveCount is not its Count, but the columns of its weights are missing");
+        }
+
+        // The number of events is whole, and rounding gives it back exactly.
+        double sum = shard.Mean * shard.Count;
+        return new Moments(
+            shard.Count, shard is { IsProbability: true, Scale: 1 } ? Math.Round(sum) : sum, shard.Count > 1 ? shard.Variance * (shard.Count - 1) : 0, shard.Minimum, shard.Maximum);
+    }
+
+    private static (double Loss, long Frequency)[] FrequenciesOf(Part part)
+    {
+        (double Loss, long Frequency)[] counts = [.. part.Rows.Cast<LossProbability>().Select(row => (row.Loss, row.Frequency))];
+        decimal total = counts.Sum(count => (decimal)count.Frequency);
+        return total == part.Count && Array.TrueForAll(counts, count => count.Frequency >= 0) ? counts
+            : throw part.Damaged($"its rows hold {total} of its {part.Count} scenarios, and a merge needs every row");
+    }
+}
