@@ -1,0 +1,96 @@
+using System.Globalization;
+using System.Management.Automation;
+using ExactSim.Factories;
+using ExactSim.PowerShell.Binding;
+using ExactSim.Sampling;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>The base of a cmdlet that flips a coin: a simulated one, a script block, or recorded tosses from the pipeline.</summary>
+public abstract class CoinCommand : SamplingCommand
+{
+    private TossReader? recorded;
+
+    /// <summary>Simulates a coin with this probability of heads, on all threads. The factory sees its tosses only.</summary>
+    [Parameter(Position = 1), Number]
+    public double Probability { get; set; }
+
+    /// <summary>A script block that tosses the coin once, and returns true, false, 1 or 0. It runs on the pipeline thread, and -Seed does not govern it.</summary>
+    [Parameter, ValidateNotNull]
+    public ScriptBlock? Coin { get; set; }
+
+    /// <summary>Recorded tosses: true, false, 1 or 0, or their text from a file. Without -Count, draws are made until they run out.</summary>
+    [Parameter(ValueFromPipeline = true), Alias("Toss")]
+    public PSObject? InputObject { get; set; }
+
+    /// <summary>The property of each input object that holds the toss. An object with only one needs no name.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Property { get; set; }
+
+    private bool HasTosses => MyInvocation.ExpectingInput || IsBound(nameof(InputObject));
+
+    /// <summary>The problem, on the user's coin if there is one.</summary>
+    private protected abstract FactoryProblem Problem(Coin? coin);
+
+    /// <summary>The coin that one of two parameters gives, if either does.</summary>
+    private protected Coin? CoinOf(string probabilityName, double probability, string scriptName, ScriptBlock? script) => (IsBound(probabilityName), script) switch
+    {
+        (true, null) => Factories.Coin.Simulated(probability),
+        (false, not null) => FactoryScripts.Coin(script, scriptName),
+        (false, null) => null,
+        _ => throw ExactSimException.Invalid($"-{probabilityName} and -{scriptName} are two ways to give one coin. Give one of them."),
+    };
+
+    private protected sealed override void Process()
+    {
+        if (HasTosses)
+        {
+            (recorded ??= new TossReader(Property)).Add(InputObject);
+        }
+    }
+
+    private protected sealed override void End()
+    {
+        Coin? coin = CoinOf(nameof(Probability), Probability, nameof(Coin), Coin);
+        if (!HasTosses)
+        {
+            Emit(() => Property is null ? Problem(coin).Prepare() : throw ExactSimException.Invalid($"-Property names the toss in piped objects, and none were piped in. Leave it out."));
+        }
+        else
+        {
+            Replay(coin is null ? new RecordedCoin(recorded?.Tosses ?? []) : throw ExactSimException.Invalid($"The input's tosses are the coin. Leave out -Probability and -Coin, or pipe nothing in."));
+        }
+    }
+
+    // A trial run counts the draws that the tosses complete, so that every output form can be given exactly those.
+    private void Replay(RecordedCoin coin)
+    {
+        Simulation<FactoryDraw, double> simulation = Problem(coin).Prepare();
+        long? wanted = IsBound(nameof(Count)) ? Count : null;
+        var options = new RunOptions { Skip = Skip, Cancellation = Cancellation };
+        options = IsBound(nameof(Seed)) ? options with { Seed = Seed } : options;
+        TossTally tally = coin.Tally(simulation, options, wanted);
+        string counts = string.Create(CultureInfo.InvariantCulture, $"{tally.Used} tosses were used and {tally.LeftOver} left over");
+        string shortfall = string.Create(CultureInfo.InvariantCulture, $"The tosses ran out after {tally.Draws}{(wanted is null ? "" : $" of {wanted}")} draws: {counts}.");
+        if (tally.Draws > 0)
+        {
+            // The real run must repeat the trial.
+            MyInvocation.BoundParameters[nameof(Seed)] = Seed = options.Seed;
+            MyInvocation.BoundParameters[nameof(Count)] = Count = tally.Draws;
+            Emit(() => simulation);
+        }
+        else if (AsArray || Summary || OutFile is not null)
+        {
+            throw ExactSimException.Limit($"{shortfall} Pipe in more.");
+        }
+
+        if (tally.Draws == wanted)
+        {
+            WriteVerbose($"{counts}.");
+        }
+        else
+        {
+            WriteWarning(shortfall);
+        }
+    }
+}

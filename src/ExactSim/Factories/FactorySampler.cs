@@ -1,0 +1,105 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using ExactSim.Factories.Schemes;
+using ExactSim.Randomness;
+using ExactSim.Sampling;
+
+namespace ExactSim.Factories;
+
+/// <summary>A factory, and what its input means for a run.</summary>
+/// <param name="Factory">The factory.</param>
+/// <param name="Identity">Whatever in the problem decides the draws.</param>
+internal sealed record Recipe(Factory Factory, params object?[] Identity)
+{
+    /// <summary>Whether it calls the user's code, other than through a coin.</summary>
+    public bool CallsOut { get; init; }
+
+    /// <summary>The default budget, where flips cost less than one step each.</summary>
+    public long? Budget { get; init; }
+
+    public Coin? SecondCoin { get; init; }
+}
+
+/// <summary>Runs a factory. A row is twice the flips, plus 1 for heads.</summary>
+internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
+{
+    /// <summary>The default budgets end a hopeless draw in a second or two, whether a flip is simulated or is a call.</summary>
+    private const long SimulatedFlips = 100_000_000, CalledFlips = 1_000_000;
+
+    private readonly Recipe recipe;
+    private readonly Coin? coin;
+    private readonly long budget;
+    private readonly double onTails, onHeads;
+    private readonly BlockFill<long>? blocks;
+
+    public FactorySampler(Recipe recipe, Coin? coin, long? maxFlip, double? magnitude)
+    {
+        (this.recipe, this.coin) = (recipe, coin);
+        bool isSimulated = coin is not { Probability: null } && recipe.SecondCoin is not { Probability: null };
+        IsSequential = recipe.CallsOut || !isSimulated;
+        budget = maxFlip ?? (coin is RecordedCoin ? FactoryProblem.MostFlips : (isSimulated ? recipe.Budget : null) ?? (IsSequential ? CalledFlips : SimulatedFlips));
+        (onTails, onHeads) = (-magnitude ?? 0, magnitude ?? 1);
+        Statistics = [new("Value", IsProbability: magnitude is null), new("Flips")];
+        blocks = coin?.Probability is { } p ? ExponentialBlocks.For(recipe.Factory, p) : null;
+    }
+
+    public override string Method => recipe.Factory.Name;
+
+    protected override bool IsSequential { get; }
+
+    protected override int Grain => IsSequential ? 1 : blocks is null ? 64 : LaneStream.Block;
+
+    protected override IReadOnlyList<string> Columns { get; } = ["Index", "Value", "Flips"];
+
+    protected override IReadOnlyList<Statistic> Statistics { get; }
+
+    protected internal override void Fill(in StreamFamily streams, long first, Span<long> rows, CancellationToken cancellation)
+    {
+        var tosser = new Tosser(coin, recipe.SecondCoin, budget, cancellation);
+        if (blocks is not null)
+        {
+            LaneBlocks.Fill(streams, first, rows, blocks);
+            tosser.Spend(budget < ExponentialBlocks.MaxEvents ? rows.ToArray().Max() >> 1 : 0);
+            return;
+        }
+
+        for (int i = 0; i < rows.Length; i++)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            tosser.Start(streams[first + i]);
+            bool heads = recipe.Factory.Toss(ref tosser);
+            rows[i] = (2 * tosser.Flips) + (heads ? 1 : 0);
+        }
+    }
+
+    protected override FactoryDraw ToRecord(long index, int part, in long row) => new(index, ValueOf(row), row >> 1);
+
+    protected override void ToCsv(long index, int part, in long row, CsvBuffer csv)
+    {
+        csv.Add(index);
+        csv.Add(ValueOf(row));
+        csv.Add(row >> 1);
+    }
+
+    protected override void ToValues(ReadOnlySpan<long> rows, Span<double> values) => Observe(0, rows, values);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected override void Observe(int statistic, ReadOnlySpan<long> rows, Span<double> values)
+    {
+        ReadOnlySpan<Vector<long>> packed = MemoryMarshal.Cast<long, Vector<long>>(rows);
+        Span<Vector<double>> results = MemoryMarshal.Cast<double, Vector<double>>(values);
+        Vector<double> tails = new(onTails), heads = new(onHeads);
+        for (int i = 0; i < packed.Length; i++)
+        {
+            results[i] = statistic == 0 ? Vector.ConditionalSelect(-(packed[i] & Vector<long>.One), heads, tails) : Vector.ConvertToDouble(packed[i] >>> 1);
+        }
+
+        for (int i = packed.Length * Vector<long>.Count; i < rows.Length; i++)
+        {
+            values[i] = statistic == 0 ? ValueOf(rows[i]) : rows[i] >> 1;
+        }
+    }
+
+    private double ValueOf(long row) => (row & 1) == 1 ? onHeads : onTails;
+}

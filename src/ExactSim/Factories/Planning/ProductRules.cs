@@ -1,0 +1,61 @@
+using ExactSim.Factories.Algebra;
+using ExactSim.Factories.Schemes;
+using ExactSim.Formulas;
+
+namespace ExactSim.Factories.Planning;
+
+/// <summary>Carriers for products whose factors have none, or only wide ones, when each is taken alone.</summary>
+internal sealed class ProductRules(Planner planner)
+{
+    private const int MaxOrder = 4;
+
+    public IEnumerable<Carrier> Of(Monomial product) => product.Factors.SelectMany(factor =>
+        factor.Base.Function == Function.Log && factor.Power == 1 ? Entropies(product.Without(factor), factor.Base[0])
+        : factor.Base.Is(UnitInterval.X) && double.IsInteger(factor.Power) && factor.Power is < 0 and >= -MaxOrder ? Cancelled(product.Without(factor).ToExpr(), (int)-factor.Power)
+        : factor.Power == -1 ? Shares(planner.Normal(product.Without(factor).ToExpr()), planner.Normal(factor.Base))
+        : []);
+
+    /// <summary>f(0) + p^k g(p), for the highest k that leaves g bounded.</summary>
+    public IEnumerable<Carrier> Expanded(Expr f)
+    {
+        double start = new Tape(f).Evaluate(0);
+        return Enumerable.Range(1, MaxOrder).Reverse()
+            .Select(order => Cancelled(f - start, order).Select(rest => (new Carrier(0, 1, order == 1 ? InputCoin.First : new Power(order, InputCoin.First)) * rest).Map(1, start)).ToList())
+            .FirstOrDefault(found => found.Count > 0) ?? [];
+    }
+
+    // f / p^order, where f vanishes to that order at 0, as in sin(p)/p.
+    private IEnumerable<Carrier> Cancelled(Expr f, int order)
+    {
+        double factorial = 1;
+        for (int i = 1; i <= order; factorial *= i++)
+        {
+            if (!(Math.Abs(new Tape(f).Evaluate(0)) <= Carrier.Rounding) || UnitInterval.Bound(f, 16) is not { IsBounded: true, Doubts: 0 })
+            {
+                return [];
+            }
+
+            f = f.Derivative(UnitInterval.X);
+        }
+
+        return planner.Arranged(f).Select(slope => new Carrier(slope.Low / factorial, slope.High / factorial, new Averaged(order, slope.Coin)));
+    }
+
+    // top / bottom = (1/m) (m top) / (m top + rest), where the multiple m makes a term of the top cancel from the rest.
+    private IEnumerable<Carrier> Shares(NormalForm top, NormalForm bottom) =>
+        from multiple in top.Terms.SelectMany(term => bottom.Terms.Where(term.IsLike).Select(like => like.Coefficient / term.Coefficient)).Distinct().Take(2)
+        from part in planner.Of(top.ToExpr()).Select(carrier => carrier.Map(multiple))
+        where part.Low >= 0 && part.High > 0
+        from rest in planner.Of(bottom.Plus(top, -multiple).ToExpr())
+        where rest.Low >= 0 && rest.High > 0
+        select new Carrier(0, 1 / multiple, new TwoCoin(part.High / (part.High + rest.High), part.Share(), rest.Share()));
+
+    // u^r log(u) = -(1/r) (-v log v), with v = u^r.
+    private IEnumerable<Carrier> Entropies(Monomial others, Expr u) =>
+        from factor in others.Factors
+        where factor.Base.Is(u) && factor.Power > 0
+        from v in planner.Of(Expr.Pow(u, factor.Power))
+        where v.IsProbability
+        from rest in planner.Of(others.Without(factor).ToExpr())
+        select rest * new Carrier(0, -1 / factor.Power, new Entropy(v.ToFactory()));
+}

@@ -1,0 +1,16 @@
+namespace ExactSim.Factories.Schemes;
+
+/// <summary>A coin of the user's.</summary>
+internal sealed class InputCoin : Factory
+{
+    public static readonly InputCoin First = new(), Second = new();
+
+    private InputCoin()
+        : base(null)
+    {
+    }
+
+    public override bool Toss(ref Tosser tosser) => this == First ? tosser.Flip() : tosser.FlipSecond();
+
+    protected override Forecast Predict(int point) => new(Grid[point], 1);
+}
