@@ -107,12 +107,18 @@ public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
         string script = ScriptBlock.ToString();
         var request = new RunRequest(script, ShardArguments.Pack(ArgumentList ?? [], Capture(new ShardScript(script))), Skip, Count, Seed, ShardCount, Module.Version.ToString());
         RunPlan fresh = request.NewPlan(Session.Length);
-        WriteObject(RunFolderArgument.Use(this, RunFolder, folder => ShouldProcess(folder.Root, "Run the missing shards") ? Run(folder, request, fresh) : []), enumerateCollection: true);
+        string path = ResolveFile(nameof(RunFolder), RunFolder);
+        if (ShouldProcess(path, "Run the missing shards"))
+        {
+            WriteObject(RunFolderArgument.Use(path, folder => Run(folder, request, fresh)), enumerateCollection: true);
+        }
     }
 
     private Hashtable Capture(ShardScript script) => new(script.UsingNames.ToDictionary(
         name => name,
-        name => (SessionState.PSVariable.Get(name) ?? throw ExactSimException.Invalid($"-ScriptBlock has $using:{name}, but ${name} is not set here. Set it first.")).Value));
+        name => SessionState.PSVariable.GetValue(name) ?? (SessionState.PSVariable.Get(name) is null
+            ? throw ExactSimException.Invalid($"-ScriptBlock has $using:{name}, but ${name} is not set here. Set it first.")
+            : null)));
 
     private IReadOnlyList<object> Run(RunFolder folder, RunRequest request, RunPlan fresh)
     {

@@ -62,7 +62,7 @@ public sealed class MergeEstimateCommand : ExactSimCommand
     }
 
     private protected override void End() =>
-        WriteObject(ParameterSetName == nameof(InputObject) ? MergeInput() : RunFolderArgument.Use(this, RunFolder, MergeFolder), enumerateCollection: true);
+        WriteObject(ParameterSetName == nameof(InputObject) ? MergeInput() : RunFolderArgument.Use(ResolveFile(nameof(RunFolder), RunFolder), MergeFolder), enumerateCollection: true);
 
     private IReadOnlyList<object> MergeFolder(RunFolder folder) => new DistributedRun(
         folder,

@@ -9,11 +9,13 @@ namespace ExactSim.PowerShell.Workers;
 /// <summary>Carries -ArgumentList and the $using: variables to the workers as CLIXML, as remoting does.</summary>
 internal static class ShardArguments
 {
-    /// <summary>Objects inside objects, deeper than this, arrive as their text.</summary>
-    private const int Depth = 4;
+    /// <summary>Objects inside objects, deeper than this, arrive as their text. It is Export-Clixml's depth; more would drag a file's whole provider along.</summary>
+    private const int Depth = 2;
 
     /// <summary>Lists and tables do not count towards <see cref="Depth"/>, and one may contain itself.</summary>
     private const int DeepestCompared = 16;
+
+    private static readonly string[] Places = ["Deserialized.System.IO.FileSystemInfo", "Deserialized.System.Management.Automation.PathInfo"];
 
     public static string Pack(object?[] arguments, Hashtable captured) =>
         PSSerializer.Serialize(new Hashtable { ["ArgumentList"] = arguments, ["Using"] = captured }, Depth);
@@ -34,6 +36,9 @@ internal static class ShardArguments
         string text => Fingerprint.Of(text),
         IDictionary table => Fingerprint.Of(table.Keys.Cast<object>().Select(key => Digest(key, depth + 1) + Digest(table[key], depth + 1)).Order(StringComparer.Ordinal)),
         IEnumerable list => Fingerprint.Of("list", list.Cast<object>().Select(item => Digest(item, depth + 1))),
+
+        // A file or a location is its path. Its other properties, such as the drive's free space, change by the minute.
+        PSObject place when place.TypeNames.Intersect(Places).Any() => Fingerprint.Of(place.ToString()),
         PSObject bag => Digest(bag.Properties.ToDictionary(property => property.Name, property => property.Value), depth),
         var plain => Fingerprint.Of(Convert.ToString(plain, CultureInfo.InvariantCulture)),
     };

@@ -7,9 +7,6 @@ namespace ExactSim.PowerShell.Workers;
 /// <summary>The text of the user's script block, read for its parameters and its $using: variables.</summary>
 internal sealed class ShardScript
 {
-    /// <summary>On a worker, $using:x becomes an ordinary variable whose name begins with this.</summary>
-    public const string UsingPrefix = "__shard_";
-
     private readonly string text;
     private readonly ScriptBlockAst tree;
 
@@ -24,13 +21,16 @@ internal sealed class ShardScript
     /// <summary>The coordinator's variables that the script block asks for.</summary>
     public IEnumerable<string> UsingNames => Usings().Select(use => use.Name).Distinct(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>The ordinary variable that stands for $using:name on a worker.</summary>
+    public static string StandIn(string name) => $"__using_{name.Replace(":", "__", StringComparison.Ordinal)}";
+
     /// <summary>Makes the script block. Only the names of variables change, so no value is ever read as code.</summary>
     public ScriptBlock Compile()
     {
         var source = new StringBuilder(text);
         foreach ((string name, VariableExpressionAst variable) in Usings().OrderByDescending(use => use.Variable.Extent.StartOffset))
         {
-            string renamed = variable.Splatted ? $"@{UsingPrefix}{name}" : $"${{{UsingPrefix}{CodeGeneration.EscapeVariableName(name)}}}";
+            string renamed = variable.Splatted ? $"@{StandIn(name)}" : $"${{{CodeGeneration.EscapeVariableName(StandIn(name))}}}";
             source.Remove(variable.Extent.StartOffset, variable.Extent.Text.Length).Insert(variable.Extent.StartOffset, renamed);
         }
 

@@ -35,7 +35,7 @@ public sealed class ShardWork
 
         foreach (DictionaryEntry variable in captured)
         {
-            Variables[ShardScript.UsingPrefix + variable.Key] = variable.Value;
+            Variables[ShardScript.StandIn((string)variable.Key)] = variable.Value;
         }
 
         Script = script.Compile();
