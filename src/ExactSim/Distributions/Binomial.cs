@@ -1,4 +1,5 @@
 using ExactSim.Numerics;
+using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
 
@@ -10,6 +11,9 @@ internal sealed class Binomial(double n, double p) : DiscreteDistribution
     public override double Variance => n * p * (1 - p);
 
     private protected override (double Low, double High) Support => (p == 1 ? n : 0, p == 0 ? 0 : n);
+
+    internal override double DrawOnce(ref RandomStream random) =>
+        p <= 0.5 ? BinomialVariate.Draw((long)n, p, ref random) : n - BinomialVariate.Draw((long)n, 1 - p, ref random);
 
     private protected override IWholeSource NewSource()
     {

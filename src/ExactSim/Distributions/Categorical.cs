@@ -1,4 +1,5 @@
 using ExactSim.Numerics;
+using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
 
@@ -36,6 +37,20 @@ internal sealed class Categorical(double[] probabilities) : DiscreteDistribution
             ? [.. probabilities.Select(p => p / total)]
             : throw ExactSimException.Invalid($"{source}: the probabilities add up to {total:G12}, but must add up to 1. Divide each by that sum, or write fractions such as 1/3.");
     }
+
+    /// <summary>Picks a place in proportion to its weight, in one pass. A weight of 0 is never picked.</summary>
+    public static int Pick(ReadOnlySpan<double> weights, double total, ref RandomStream random)
+    {
+        int last = weights.LastIndexOfAnyExcept(0.0), place = 0;
+        for (double rest = total * random.NextUniform(); place < last && (rest -= weights[place]) >= 0;)
+        {
+            place++;
+        }
+
+        return place;
+    }
+
+    internal override double DrawOnce(ref RandomStream random) => Pick(probabilities, 1, ref random);
 
     private protected override IWholeSource NewSource() => new AliasTable(probabilities);
 

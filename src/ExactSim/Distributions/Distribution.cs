@@ -22,6 +22,9 @@ public abstract class Distribution
     /// <summary>The variance: infinite where it diverges, and NaN where the mean is.</summary>
     public abstract double Variance { get; }
 
+    /// <summary>The <see cref="Support"/>.</summary>
+    internal Interval Range => new(Support.Low, Support.High);
+
     /// <summary>The least and greatest values, or the limits that they approach.</summary>
     private protected virtual (double Low, double High) Support => (0, double.PositiveInfinity);
 
@@ -55,6 +58,9 @@ public abstract class Distribution
     public override string ToString() => Expression;
 
     internal abstract double Draw(ref RandomStream random);
+
+    /// <summary>A draw that builds no table, for a law that is drawn from only once.</summary>
+    internal virtual double DrawOnce(ref RandomStream random) => Draw(ref random);
 
     /// <summary>A block of draws. Laws override this with vector code, which must give the same bits at every width.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

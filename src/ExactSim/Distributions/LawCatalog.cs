@@ -1,4 +1,3 @@
-using System.Globalization;
 using ExactSim.Formulas;
 
 namespace ExactSim.Distributions;
@@ -37,10 +36,15 @@ internal static class LawCatalog
     ];
 
     /// <summary>The arguments may be formulas of the scope's constants; the scope must offer no variable.</summary>
-    public static Distribution Parse(FormulaText source, Scope scope)
+    public static Distribution Parse(FormulaText source, Scope scope) => Read(source, scope).Fix();
+
+    public static bool Knows(string name) => Find(name) is not null;
+
+    /// <summary>Reads a law whose arguments may depend on the scope's variables. Refusals of their values quote <paramref name="shown"/>, if it is given.</summary>
+    public static LawCall Read(FormulaText source, Scope scope, FormulaText? shown = null)
     {
         (Token name, Expr[] arguments) = Parser.ParseCall(source, scope, "Normal(0, 1)");
-        Law law = Array.Find(Laws, known => known.Name.Equals(name.Text, StringComparison.OrdinalIgnoreCase)) ?? throw source.Error(
+        Law law = Find(name.Text) ?? throw source.Error(
             name.Position,
             $"'{name.Text}' is not a known law. " + (Spelling.Nearest(name.Text, Laws.Select(known => known.Name)) is { } meant
                 ? $"Did you mean '{meant}'?"
@@ -51,12 +55,10 @@ internal static class LawCatalog
             throw source.Error(name.Position, $"{law.Name} takes {law.Parameters.Length}, not {arguments.Length}, arguments. Write {law.Name}({string.Join(", ", law.Parameters)}){mend}.");
         }
 
-        // Adding 0 turns a negative zero into 0.
-        double[] values = Array.ConvertAll(arguments, argument => argument.Value + 0.0);
-        Distribution distribution = law.Create(new Arguments(source, law, values));
-        distribution.Expression = $"{law.Name}({string.Join(", ", values.Select(value => value.ToString(CultureInfo.InvariantCulture)))})";
-        return distribution;
+        return new LawCall(law.Name, arguments, values => law.Create(new Arguments(shown ?? source, law, values)));
     }
+
+    private static Law? Find(string name) => Array.Find(Laws, known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 
     private sealed record Law(string Name, string[] Parameters, Func<Arguments, Distribution> Create)
     {

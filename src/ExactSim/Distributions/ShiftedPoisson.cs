@@ -1,4 +1,5 @@
 using ExactSim.Numerics;
+using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
 
@@ -33,6 +34,8 @@ internal sealed class ShiftedPoisson(double shift, double rate) : DiscreteDistri
     private protected override (double Low, double High) Support => (0, rate == 0 ? 0 : double.PositiveInfinity);
 
     private Tails MixingTails => shift == 0 ? Tails.After : mixing.Tails;
+
+    internal override double DrawOnce(ref RandomStream random) => shift == 0 ? PoissonVariate.Draw(rate, ref random) : Draw(ref random);
 
     private protected override IWholeSource NewSource()
     {

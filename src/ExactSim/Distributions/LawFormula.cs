@@ -1,0 +1,76 @@
+using ExactSim.Formulas;
+using static ExactSim.Formulas.Logarithms;
+
+namespace ExactSim.Distributions;
+
+/// <summary>The laws' densities as formulas, which can be bounded by interval arithmetic and can have variables for arguments.</summary>
+internal static class LawFormula
+{
+    /// <summary>The ends of the law's range.</summary>
+    public static (Expr Low, Expr High) Support(this LawCall law) => law.Name switch
+    {
+        "Normal" or "Laplace" or "DoubleExponential" or "StudentT" => (double.NegativeInfinity, double.PositiveInfinity),
+        "Uniform" => (law.Arguments[0], law.Arguments[1]),
+        "Beta" or "Bernoulli" => (0, 1),
+        "Binomial" => (0, law.Arguments[0]),
+        "Categorical" => (0, law.Arguments.Length - 1),
+        "Pareto" => (law.Arguments[0], double.PositiveInfinity),
+        _ => ((Expr)0, (Expr)double.PositiveInfinity),
+    };
+
+    /// <summary>
+    /// The logarithm of the density at an x within the support, with its constant; null for the two laws that have no elementary one.
+    /// It has no value where an argument is out of range.
+    /// </summary>
+    public static Expr? LogDensity(this LawCall law, Expr x) => (law.Name, law.Arguments) switch
+    {
+        ("Normal", [var mean, var sd]) => Normal(x, mean, sd),
+        ("LogNormal", [var mu, var sigma]) => Normal(Log(x), mu, sigma) - Log(x),
+        ("Exponential", [var rate]) => Log(rate) - (rate * x),
+        ("Uniform", [var low, var high]) => -Log(high - low),
+        ("Laplace", [var location, var scale]) => -Log(2 * scale) - (Function.Abs.Of(x - location) / scale),
+        ("DoubleExponential", [var p, var up, var down]) => Expr.If(Expr.Apply(Op.Less, x, 0), Log(1 - p) + Log(down) + (down * x), Log(p) + Log(up) - (up * x)),
+        ("Gamma", [var shape, var rate]) => GammaLaw(x, shape, rate),
+        ("ChiSquared", [var df]) => GammaLaw(x, df / 2, 0.5),
+        ("Beta", [var a, var b]) => Times(a - 1, x) + Times(b - 1, 1 - x) - LogBeta(a, b),
+        ("StudentT", [var df]) => (-0.5 * (df + 1) * Log(1 + (x * x / df))) - (0.5 * Log(df)) - LogBeta(0.5, df / 2),
+        ("F", [var m, var n]) => Times((m / 2) - 1, x) - ((m + n) / 2 * Log(1 + (m / n * x))) + (m / 2 * Log(m / n)) - LogBeta(m / 2, n / 2),
+        ("InverseGaussian", [var mean, var shape]) => (0.5 * Log(shape / Math.Tau)) - (1.5 * Log(x)) - (0.5 * shape * Expr.Pow((x / mean) - 1, 2) / x) + Positive(mean),
+        ("Weibull", [var shape, var scale]) => Log(shape) + Times(shape - 1, x) - (shape * Log(scale)) - Expr.Pow(x / scale, shape),
+        ("Pareto", [var scale, var shape]) => Log(shape) + (shape * Log(scale)) - ((shape + 1) * Log(x)),
+        ("Bernoulli", [var p]) => Trials(x, 1, p),
+        ("Binomial", [var n, var p]) => Trials(x, n, p) + Logarithms.Gamma(n + 1) - Logarithms.Gamma(x + 1) - Logarithms.Gamma(n - x + 1),
+        ("Poisson", [var rate]) => Times(x, rate) - rate - Logarithms.Gamma(x + 1) + NotNegative(rate),
+        ("Categorical", var weights) => Choice(x, weights),
+        _ => null,
+    };
+
+    /// <summary>
+    /// A lower bound on the logarithm of the noncentral chi-squared density, within a constant of it in both tails. It integrates Amos's
+    /// (1974) bound on the ratio of Bessel functions, I(v)/I(v - 1) ≥ z / (v - 1/2 + √(z² + (v + 1/2)²)).
+    /// </summary>
+    public static Expr NoncentralChiSquaredFloor(double df, double lambda, Expr x)
+    {
+        double a = (df - 1) / 2, b = (df + 1) / 2;
+        Expr root = Function.Sqrt.Of((lambda * x) + (b * b));
+        return GammaLaw(x, df / 2, 0.5) - (lambda / 2) + (root - b) - (a * Log((a + root) / df));
+    }
+
+    private static Expr Normal(Expr x, Expr mean, Expr sd) => (-0.5 * Expr.Pow((x - mean) / sd, 2)) - Log(sd) - (0.5 * Math.Log(Math.Tau));
+
+    private static Expr GammaLaw(Expr x, Expr shape, Expr rate) => Times(shape - 1, x) - (rate * x) + (shape * Log(rate)) - Logarithms.Gamma(shape);
+
+    private static Expr LogBeta(Expr a, Expr b) => Logarithms.Gamma(a) + Logarithms.Gamma(b) - Logarithms.Gamma(a + b);
+
+    private static Expr Trials(Expr x, Expr n, Expr p) =>
+        p.Function == Function.Logistic ? (x * p[0]) - (n * Function.Softplus.Of(p[0])) : Times(x, p) + Times(n - x, 1 - p) + NotNegative(p * (1 - p));
+
+    private static Expr Choice(Expr x, Expr[] weights) =>
+        Log(weights.Index().Aggregate((Expr)0, (others, weight) => Expr.If(Expr.Apply(Op.Equal, x, weight.Index), weight.Item, others)))
+        - Log(weights.Aggregate((a, b) => a + b)) + weights.Select(NotNegative).Aggregate((a, b) => a + b);
+
+    // These two are 0 where the argument is in range, and have no value elsewhere.
+    private static Expr Positive(Expr argument) => Expr.If(Expr.Apply(Op.Less, 0, argument), 0, double.NaN);
+
+    private static Expr NotNegative(Expr argument) => argument.Function == Function.Exp ? 0 : Expr.If(Expr.Apply(Op.Less, argument, 0), double.NaN, 0);
+}
