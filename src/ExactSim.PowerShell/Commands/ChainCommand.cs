@@ -1,0 +1,78 @@
+using System.Management.Automation;
+using ExactSim.Inference;
+using ExactSim.PowerShell.Binding;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>The base of cmdlets that run Markov chains.</summary>
+public abstract class ChainCommand : InferenceCommand
+{
+    private readonly List<object?> piped = [];
+
+    /// <summary>The data: a file's path, rows, a table of columns such as @{ x = 1, 2; y = 3, 4 }, or bare numbers, which formulas call x, y or Value.</summary>
+    [Parameter(ValueFromPipeline = true), AllowNull, AllowEmptyCollection]
+    public object? Data { get; set; }
+
+    /// <summary>Starting values, as in @{ mu = 0; sigma = 1 }. A list gives each chain its own, and a bare value serves for every variable.</summary>
+    [Parameter, Alias("InitialValue"), ValidateNotNull]
+    public object? Start { get; set; }
+
+    /// <summary>Lower bounds, as in @{ sigma = 0 }. A bare value serves for every variable.</summary>
+    [Parameter, ValidateNotNull]
+    public object? Lower { get; set; }
+
+    /// <summary>Upper bounds, as in @{ p = 1 }. A bare value serves for every variable.</summary>
+    [Parameter, ValidateNotNull]
+    public object? Upper { get; set; }
+
+    /// <summary>The number of chains, which run in parallel and share -Count; 4 by default, or one for each starting value.</summary>
+    [Parameter, WholeNumber]
+    public long? Chain { get; set; }
+
+    /// <summary>The iterations that each chain makes before it keeps any; 1000 by default, and for a tuned random walk 2000 plus 500 a variable.</summary>
+    [Parameter, WholeNumber]
+    public long? BurnIn { get; set; }
+
+    /// <summary>Each chain keeps one iteration in this many; 1 by default.</summary>
+    [Parameter, WholeNumber]
+    public long Thin { get; set; } = 1;
+
+    /// <summary>The problem, with the parameters that only this cmdlet has.</summary>
+    private protected abstract ChainProblem Describe();
+
+    private protected sealed override void Process() => piped.Add(Data);
+
+    private protected sealed override void End()
+    {
+        DefaultCount(10_000);
+        object? data = !MyInvocation.ExpectingInput ? Data : piped is [var only] && Argument.Unwrap(only) is FileSystemInfo or Array ? only : piped;
+        ChainProblem problem = Describe() with
+        {
+            Data = MyInvocation.ExpectingInput || IsBound(nameof(Data)) ? ObservationsArgument.Read(data, SessionState, Cancellation) : null,
+            Start = VariableTable.Read(nameof(Start), Start, ArrayArgument.Numbers),
+            Lower = VariableTable.Read(nameof(Lower), Lower, Argument.Formula),
+            Upper = VariableTable.Read(nameof(Upper), Upper, Argument.Formula),
+            Chain = Chain,
+            BurnIn = BurnIn,
+            Thin = Thin,
+            Statistic = Statistic,
+            Parameter = Argument.Constants(Parameter),
+            Warn = WriteWarning,
+        };
+        string[] names = [nameof(ChainDraw.Index), nameof(ChainDraw.Chain), nameof(ChainDraw.Iteration), .. problem.Variables];
+        Emit(problem.Prepare, draw => Flatten(draw, names));
+    }
+
+    // A draw of one variable stays a number to Measure-Object and Sort-Object. One of several has no main number.
+    private static PSObject Flatten(ChainDraw draw, string[] names)
+    {
+        PSObject record = names.Length == 4 ? new PSObject(draw) : new PSObject();
+        for (int i = 0; i < names.Length; i++)
+        {
+            object value = i switch { 0 => draw.Index, 1 => draw.Chain, 2 => draw.Iteration, _ => (object)draw.ValueOf(i - 3) };
+            record.Properties.Add(new PSNoteProperty(names[i], value), preValidated: true);
+        }
+
+        return record;
+    }
+}

@@ -1,0 +1,96 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Formulas;
+using ExactSim.Inference.Targets;
+using ExactSim.Numerics;
+
+namespace ExactSim.Inference.Chains;
+
+/// <summary>The density that Metropolis-Hastings chains sample, on a box.</summary>
+internal sealed class Target
+{
+    private const int StartTries = 200;
+
+    private readonly Routine log;
+    private readonly double?[] medians;
+
+    public Target(Model model, Posterior posterior, (Expr Low, Expr High)[] bounds)
+    {
+        (Model, log, medians, Ranges) = (model, new Routine(model.Layout, posterior.Log), posterior.Medians, new Interval[bounds.Length]);
+        SortedSet<int> used = model.Layout.Needs(posterior.Log);
+        foreach ((int i, (Expr low, Expr high)) in bounds.Index())
+        {
+            string name = model.Variables[i];
+            if (!low.IsConstant || !high.IsConstant)
+            {
+                throw ExactSimException.Invalid($"The -Lower or -Upper of {name} depends on the variables. Give a number, and put the condition in the density, as in -Prior 'a < b'.");
+            }
+
+            Ranges[i] = new Interval(Math.Max(low.Value, posterior.Ranges[i].Low), Math.Min(high.Value, posterior.Ranges[i].High));
+            if (!(Ranges[i].Width > 0))
+            {
+                throw ExactSimException.Invalid($"-Lower, -Upper and -Prior leave {name} the range from {Ranges[i].Low} to {Ranges[i].High}, which is empty. Mend one of them.");
+            }
+
+            if (!used.Contains(i) && !Ranges[i].IsBounded)
+            {
+                throw ExactSimException.Invalid($"The density does not depend on {name}, so it has no finite integral. Give {name} a -Prior, or both -Lower and -Upper, or remove it.");
+            }
+        }
+    }
+
+    public Model Model { get; }
+
+    public Interval[] Ranges { get; }
+
+    /// <summary>The logarithm of the density: minus infinity on and beyond the box's walls, and NaN where it has no value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double LogDensity(double[] row)
+    {
+        for (int i = 0; i < Ranges.Length; i++)
+        {
+            if (!(row[i] > Ranges[i].Low && row[i] < Ranges[i].High))
+            {
+                return double.NegativeInfinity;
+            }
+        }
+
+        double value = log.Evaluate(row);
+        return double.IsPositiveInfinity(value) ? throw Negative(row) : value;
+    }
+
+    /// <summary>The logarithm of the density, with no check.</summary>
+    public double Probe(double[] row) => log.Evaluate(row);
+
+    /// <summary>The median of a variable's prior, if it has one with fixed arguments.</summary>
+    public double? Median(int variable) => medians[variable];
+
+    /// <summary>A row at which the density is positive, from the given values and from guesses at the others.</summary>
+    public double[] Start(double?[] given, Func<int, double> guess)
+    {
+        double[] row = new double[Model.Layout.Width];
+        bool isGiven = Array.TrueForAll(given, value => value is not null);
+        for (int attempt = 0; attempt < (isGiven ? 1 : StartTries); attempt++)
+        {
+            for (int i = 0; i < given.Length; i++)
+            {
+                row[i] = given[i] ?? guess(i);
+                if (given[i] <= Ranges[i].Low || given[i] >= Ranges[i].High)
+                {
+                    throw ExactSimException.Invalid(
+                        $"The density is zero at -Start {Model.Variables[i]} = {row[i]}, which is not strictly between {Ranges[i].Low} and {Ranges[i].High}. Start within that range.");
+                }
+            }
+
+            if (double.IsFinite(LogDensity(row)))
+            {
+                return row;
+            }
+        }
+
+        string fault = double.IsNaN(Probe(row)) ? "has no value" : "is zero", where = isGiven ? "-Start" : $"all {StartTries} starting points that were tried, such as";
+        throw ExactSimException.Invalid($"The density {fault} at {where} {Model.Describe(row)}{Model.Blame(log, row)}. Give a -Start where it is positive, and check the arguments of its laws.");
+    }
+
+    private ExactSimException Negative(double[] row) => ExactSimException.Invalid(
+        $"The density is negative or infinite at {Model.Describe(row)}{Model.Blame(log, row)}. Keep the variables where it is a density, with -Lower and -Upper or with if(condition, density, 0).");
+}

@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Statistics;
+
+namespace ExactSim.Inference.Chains;
+
+/// <summary>What is remembered of one quantity along one chain, in bounded memory: the moments and batch means of each half, and evenly spaced values.</summary>
+internal sealed class Trace
+{
+    /// <summary>Up to this length of a half, a batch is one draw.</summary>
+    public const int MaxBatches = 2048;
+
+    private readonly long half, secondStart, batch, stride;
+    private readonly Stretch middle = new(0, 1);
+    private long seen, untilKept;
+
+    /// <summary>A trace for a chain of this length; the odd draw in the middle, and one more at the end, belong to neither half.</summary>
+    public Trace(long length, long mostKept)
+    {
+        (half, secondStart) = (length / 2, length - (length / 2));
+        (batch, stride) = (Math.Max(1, (half + MaxBatches - 1) / MaxBatches), Math.Max(1, (length + mostKept - 1) / mostKept));
+        Halves = [new(half / batch, batch), new(half / batch, batch)];
+    }
+
+    public Stretch[] Halves { get; }
+
+    public List<double> Kept { get; } = [];
+
+    public IEnumerable<Moments> Parts => Halves.Append(middle).Select(part => part.Moments).Where(moments => moments.Count > 0);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Add(double value)
+    {
+        (seen < half ? Halves[0] : seen >= secondStart && seen < secondStart + half ? Halves[1] : middle).Add(value);
+        seen++;
+        if (untilKept-- == 0)
+        {
+            Kept.Add(value);
+            untilKept = stride - 1;
+        }
+    }
+}
+
+/// <summary>The moments of consecutive values, by Welford's (1962) method, and the means of their whole batches.</summary>
+internal sealed class Stretch(long batches, long batch)
+{
+    private long count, inBatch, done;
+    private double mean, squares, first, sum, minimum = double.PositiveInfinity, maximum = double.NegativeInfinity;
+
+    public double[] BatchMeans { get; } = new double[batches];
+
+    public Moments Moments => new(count, mean * count, squares, minimum, maximum);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(double value)
+    {
+        double gap = value - mean;
+        mean += gap / ++count;
+        (squares, minimum, maximum) = (squares + (gap * (value - mean)), double.MinNative(minimum, value), double.MaxNative(maximum, value));
+
+        // Distances from the batch's first value are added, so that a constant stays one to the last bit.
+        (first, sum) = inBatch == 0 ? (value, 0) : (first, sum + (value - first));
+        if (++inBatch == batch && done < batches)
+        {
+            (BatchMeans[done++], inBatch) = (first + (sum / batch), 0);
+        }
+    }
+}

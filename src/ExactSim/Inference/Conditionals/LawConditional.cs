@@ -1,0 +1,79 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Distributions;
+using ExactSim.Formulas;
+using ExactSim.Inference.Targets;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+
+namespace ExactSim.Inference.Conditionals;
+
+/// <summary>A law of the catalogue whose arguments are formulas, truncated to the variable's bounds.</summary>
+internal sealed class LawConditional(Site site, LawCall call) : Conditional(site)
+{
+    /// <summary>After this many draws outside the bounds, the truncated law is inverted. Either way the draw is exact.</summary>
+    private const int Tries = 16;
+
+    private readonly Routine[] arguments = Array.ConvertAll(Weighed(call), site.Given);
+    private readonly bool isTruncated = !double.IsInfinity(site.Low.Value) || !double.IsInfinity(site.High.Value);
+
+    public override Interval Range => Known(call.Support()).Within(base.Range.Low, base.Range.High);
+
+    protected override bool IsDiscrete => call.IsDiscrete;
+
+    public override Update ForChain()
+    {
+        double[] values = new double[arguments.Length];
+        return (double[] row, ref RandomStream random) => Draw(row, values, ref random);
+    }
+
+    // The probabilities of a conditional are known up to a constant.
+    private static Expr[] Weighed(LawCall call) =>
+        call is { Name: "Categorical", Arguments: [_, ..] } && call.Arguments.Aggregate((a, b) => a + b) is var total ? Array.ConvertAll(call.Arguments, weight => weight / total) : call.Arguments;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Draw(double[] row, double[] values, ref RandomStream random)
+    {
+        for (int i = 0; i < values.Length; i++)
+        {
+            values[i] = arguments[i].Evaluate(row);
+        }
+
+        Distribution law;
+        try
+        {
+            law = call.Create(values);
+        }
+        catch (ExactSimException refusal)
+        {
+            throw ExactSimException.Invalid(
+                $"{refusal.Message} That was at {Site.Model.Describe(row)}{string.Concat(arguments.Select(argument => Site.Model.Blame(argument, row)).Distinct())}. Mend the formula, or -Start.");
+        }
+
+        double draw = isTruncated ? Truncated(law, row, ref random) : law.DrawOnce(ref random);
+        return double.IsFinite(draw) ? draw : throw Site.Fault(row, $"drew a number too large to hold. The chain may be running off: check that the conditionals have a joint law.");
+    }
+
+    private double Truncated(Distribution law, double[] row, ref RandomStream random)
+    {
+        Interval bounds = Bounds(row);
+        for (int i = 0; i < Tries; i++)
+        {
+            if (law.DrawOnce(ref random) is var draw && bounds.Contains(draw))
+            {
+                return draw;
+            }
+        }
+
+        // The smaller tail keeps its digits.
+        double before = Math.BitDecrement(bounds.Low), share = random.NextUniform();
+        bool isUpper = law.Cdf(before) > 0.5;
+        (double from, double to) = isUpper ? (law.Survival(bounds.High), law.Survival(before)) : (law.Cdf(before), law.Cdf(bounds.High));
+        if (!(to - from > 1e-290 + (1e-9 * to)))
+        {
+            throw Site.Fault(row, $"has too little probability from {bounds.Low:G6} to {bounds.High:G6} to be drawn from. Mend the bounds or -Start, or write it as LogDensity(formula).");
+        }
+
+        double tail = from + (share * (to - from));
+        return Math.Clamp(isUpper ? law.UpperQuantile(tail) : law.Quantile(tail), IsDiscrete ? Math.Ceiling(bounds.Low) : bounds.Low, bounds.High);
+    }
+}

@@ -1,0 +1,139 @@
+using ExactSim.Formulas;
+using ExactSim.Inference.Targets;
+using ExactSim.Numerics;
+
+namespace ExactSim.Inference.Envelopes;
+
+/// <summary>
+/// Encloses a function on all of t ≥ 1 as a sum of terms c t^p (log t)^q, where each c is an interval: at every t, some choice
+/// of coefficients gives the function's value. Terms that grow alike cancel here, where plain intervals would give ∞ - ∞.
+/// </summary>
+internal sealed class Series
+{
+    /// <summary>The power of t that stands in for a logarithm, which it outgrows.</summary>
+    public const double Gentle = 1.0 / 64;
+
+    private const int MaxTerms = 10;
+
+    private static readonly Dictionary<Function, (Tape Slope, Tape Bend)> Derivatives = Function.All.ToDictionary(function => function, function =>
+    {
+        Expr u = Expr.Variable(0), slope = function.Of(u).Derivative(u);
+        return (new Tape(slope), new Tape(slope.Derivative(u)));
+    });
+
+    /// <summary>The fastest growing comes first.</summary>
+    private readonly List<Term> terms = [];
+
+    private Series(IEnumerable<Term> parts)
+    {
+        foreach (Term part in parts)
+        {
+            double power = Math.Abs(part.Power) < LinearForm.Rounding ? 0 : part.Power;
+            int same = terms.FindIndex(term => term.Logs == part.Logs && Math.Abs(term.Power - power) < LinearForm.Rounding);
+            if (same < 0)
+            {
+                terms.Add(part with { Power = power });
+            }
+            else
+            {
+                terms[same] = terms[same] with { Factor = Cancel(terms[same].Factor, part.Factor) };
+            }
+        }
+
+        terms.RemoveAll(term => term.Factor.Magnitude == 0);
+        terms.Sort((a, b) => (b.Power, b.Logs).CompareTo((a.Power, a.Logs)));
+        if (terms.Count > MaxTerms)
+        {
+            // The least terms are bounded as a multiple of one power, a little higher if it must outgrow a logarithm.
+            List<Term> least = terms[(MaxTerms - 1)..];
+            double power = least[0].Power + (least[0].Logs > 0 ? Gentle : 0);
+            terms.RemoveRange(MaxTerms - 1, least.Count);
+            terms.Add(new Term(least.Aggregate((Interval)0, (sum, term) => sum + (term with { Power = term.Power - power }).Range), power, 0));
+        }
+    }
+
+    public static Series Zero { get; } = new([]);
+
+    public bool IsZero => terms.Count == 0;
+
+    /// <summary>The power of t in the leading term.</summary>
+    public double Order => IsZero ? 0 : terms[0].Power;
+
+    /// <summary>Bounds for all t. A series that grows is also bounded as a multiple of its leading power, which shows where that power wins.</summary>
+    public Interval Range
+    {
+        get
+        {
+            Interval plain = terms.Aggregate((Interval)0, (sum, term) => sum + term.Range);
+            if (Order <= 0)
+            {
+                return plain;
+            }
+
+            Interval factored = Shift(-Order).Range * new Interval(1, double.PositiveInfinity);
+            return plain.Within(factored.Low, factored.High);
+        }
+    }
+
+    /// <summary>1 or -1 if the function has that sign for all t, and otherwise 0.</summary>
+    public int Sign => Shift(-Order).Range switch { { Low: > 0 } => 1, { High: < 0 } => -1, _ => 0 };
+
+    /// <summary>The coefficient of (log t)^logs.</summary>
+    public Interval this[int logs] => terms.Where(term => term.Power == 0 && term.Logs == logs).Aggregate((Interval)0, (sum, term) => sum + term.Factor);
+
+    public static implicit operator Series(Interval constant) => Of(constant, 0);
+
+    public static Series operator +(Series a, Series b) => new([.. a.terms, .. b.terms]);
+
+    public static Series operator -(Series a) => new(a.terms.Select(term => term with { Factor = -term.Factor }));
+
+    public static Series operator -(Series a, Series b) => a + -b;
+
+    public static Series operator *(Series a, Series b) =>
+        new(a.terms.SelectMany(x => b.terms.Select(y => new Term(x.Factor * y.Factor, x.Power + y.Power, x.Logs + y.Logs))));
+
+    public static Series Of(Interval factor, double power, int logs = 0) => new([new Term(factor, power, logs)]);
+
+    /// <summary>Whether an interval is one number but for rounding.</summary>
+    public static bool IsSharp(Interval value) => double.IsFinite(value.Width) && value.Width <= LinearForm.Rounding * value.Magnitude;
+
+    /// <summary>This times t^power.</summary>
+    public Series Shift(double power) => new(terms.Select(term => term with { Power = term.Power + power }));
+
+    /// <summary>This as one term: a range times its leading power.</summary>
+    public Series Leading() => Of(Shift(-Order).Range, Order);
+
+    /// <summary>This without its term in (log t)^logs.</summary>
+    public Series Without(int logs) => new(terms.Where(term => term.Power != 0 || term.Logs != logs));
+
+    /// <summary>A function of this: by Taylor's theorem about the limit, to second order, and otherwise by its range.</summary>
+    public Series Through(Function function)
+    {
+        Interval range = Range, limit = this[0];
+        Series rest = Without(0);
+        if (range.IsBounded && !rest.IsZero && function.Enclose(range).Doubts == Doubts.None)
+        {
+            Interval bend = Derivatives[function].Bend.Enclose(range.Hull(limit));
+            if (bend.IsBounded)
+            {
+                Series taylor = function.Enclose(limit) + (Derivatives[function].Slope.Enclose(limit) * rest) + (0.5 * bend * (rest * rest));
+                if (IsSharp(limit) || taylor.Range.Width < function.Enclose(range).Width)
+                {
+                    return taylor;
+                }
+            }
+        }
+
+        return function == Function.Log ? Enclosure.Log(range) : function.Enclose(range);
+    }
+
+    private static Interval Cancel(Interval a, Interval b) => (a + b) is var sum && sum.Magnitude < LinearForm.Rounding * a.Magnitude ? 0 : sum;
+
+    private sealed record Term(Interval Factor, double Power, int Logs)
+    {
+        // For p below 0, t^p (log t)^q is largest at log t = -q/p.
+        public Interval Range => Factor * (Power < 0
+            ? new Interval(0, Logs == 0 ? 1 : 1.000001 * Math.Pow(-Logs / (Power * Math.E), Logs))
+            : new Interval(Logs == 0 ? 1 : 0, Power == 0 && Logs == 0 ? 1 : double.PositiveInfinity));
+    }
+}

@@ -1,0 +1,34 @@
+using ExactSim.Formulas;
+
+namespace ExactSim.Inference.Envelopes;
+
+/// <summary>Bounds a logarithm from above on a whole range by branch and bound, out to infinite ends and up to poles.</summary>
+internal sealed class Supremum
+{
+    // Among pieces with no bound the narrowest comes first, so that a pole is run to ground and not circled.
+    private readonly PriorityQueue<Piece, (double Depth, double Width)> pieces = new();
+
+    /// <summary>
+    /// Searches until the bound is within the tolerance of a value that was met. The default wastes 1% of the proposals. It is eased
+    /// as the budget is spent, since a tail that oscillates for ever has a bound that no cutting improves.
+    /// </summary>
+    public Supremum(Expr formula, Landmarks marks, CancellationToken cancellation, double tolerance = 0.01)
+    {
+        var bounder = new Bounder(formula, marks);
+        Add(marks.Pieces().Select(box => bounder.Over(box)));
+        while (Top.Bound - bounder.Seen > tolerance + (2 * bounder.Effort * Math.Min(1, 10 * bounder.Effort)) && !Enclosure.IsZero(Top.Bound) && !bounder.IsSpent && bounder.Split(Top) is [_, _] halves)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            pieces.Dequeue();
+            Add(halves);
+        }
+    }
+
+    /// <summary>The piece with the highest bound, which holds for the whole range.</summary>
+    public Piece Top => pieces.Peek();
+
+    /// <summary>Pieces that cover the range.</summary>
+    public IEnumerable<Piece> Pieces => pieces.UnorderedItems.Select(item => item.Element);
+
+    private void Add(IEnumerable<Piece> more) => pieces.EnqueueRange(more.Select(piece => (piece, (piece.IsUnbounded ? double.NegativeInfinity : -piece.Bound, piece.Box.Width))));
+}

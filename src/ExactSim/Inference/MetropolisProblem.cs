@@ -1,0 +1,91 @@
+using ExactSim.Distributions;
+using ExactSim.Formulas;
+using ExactSim.Inference.Chains;
+using ExactSim.Inference.Proposals;
+using ExactSim.Inference.Targets;
+
+namespace ExactSim.Inference;
+
+/// <summary>Metropolis-Hastings sampling of the product of a density, a prior and a likelihood, any of which may be left out.</summary>
+public sealed record MetropolisProblem : ChainProblem
+{
+    /// <summary>A density, up to a constant.</summary>
+    public string? Density { get; init; }
+
+    /// <summary>The logarithm of a density.</summary>
+    public string? LogDensity { get; init; }
+
+    /// <summary>Statements such as <c>mu ~ Normal(0, 10)</c>, or densities.</summary>
+    public IReadOnlyList<string> Prior { get; init; } = [];
+
+    /// <summary>The logarithm of a prior density.</summary>
+    public string? LogPrior { get; init; }
+
+    /// <summary>Statements such as <c>y ~ Normal(a + b*x, sigma)</c>, or densities, for one row of data.</summary>
+    public IReadOnlyList<string> Likelihood { get; init; } = [];
+
+    /// <summary>The logarithm of one row's likelihood.</summary>
+    public string? LogLikelihood { get; init; }
+
+    /// <summary>For an independence chain, the law that proposes each variable. Without it the chain is a random walk.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>> Proposal { get; init; } = [];
+
+    /// <summary>For a random walk that is not tuned, the standard deviation of each variable's step, as a formula of the constants.</summary>
+    public IReadOnlyList<KeyValuePair<string, string>> StepSize { get; init; } = [];
+
+    /// <summary>The names in the prior's statements and in the tables of settings, in that order; x if there are none.</summary>
+    public override IReadOnlyList<string> Variables =>
+    [
+        .. Prior.Select(Posterior.Subject).OfType<string>().Concat(Start.Select(entry => entry.Key)).Concat(Proposal.Concat(Lower).Concat(Upper).Select(entry => entry.Key))
+            .Where(name => name != Every).Distinct(StringComparer.OrdinalIgnoreCase).DefaultIfEmpty("x"),
+    ];
+
+    private protected override Kernel KernelFor(Model model, (Expr Low, Expr High)[] bounds)
+    {
+        var target = new Target(model, ReadFactors(model), bounds);
+        if (Proposal.Count > 0 && StepSize.Count > 0)
+        {
+            throw ExactSimException.Invalid($"-StepSize is for a random walk, and -Proposal for an independence chain. Give one.");
+        }
+
+        return Proposal.Count > 0 ? new Independence(target, ForEach(model, nameof(Proposal), Proposal, source => ProposalLaw.Continuous(Fixed(model.ParseLaw(source), source))), Warn)
+            : StepSize.Count > 0 ? new RandomWalk(target, ForEach(model, nameof(StepSize), StepSize, source => model.Parse(source) is { IsConstant: true, Value: > 0 } size
+                ? size.Value
+                : throw ExactSimException.Invalid($"{source} is not a number above 0. Give one, or leave -StepSize out to have the steps tuned.")))
+            : new RandomWalk(target, null);
+    }
+
+    private static LawCall Fixed(LawCall law, FormulaText source) =>
+        law.IsFixed ? law : throw ExactSimException.Invalid($"{source} depends on the variables, but an independence chain proposes from a fixed law. Leave -Proposal out for a random walk.");
+
+    private static T[] ForEach<T>(Model model, string parameter, IReadOnlyList<KeyValuePair<string, string>> table, Func<FormulaText, T> read) =>
+        [.. ByVariable(model, parameter, table).Select((text, i) => read(new FormulaText(parameter, text ?? throw ExactSimException.Invalid($"-{parameter} has no entry for {model.Variables[i]}. Give one for each variable."))))];
+
+    private Posterior ReadFactors(Model model)
+    {
+        (string Parameter, string? Text)[] factors =
+        [
+            (nameof(Density), Density), (nameof(LogDensity), LogDensity), .. Prior.Select(text => (nameof(Prior), (string?)text)), (nameof(LogPrior), LogPrior),
+            .. Likelihood.Select(text => (nameof(Likelihood), (string?)text)), (nameof(LogLikelihood), LogLikelihood),
+        ];
+        if (Array.TrueForAll(factors, factor => factor.Text is null) || (Density is not null && LogDensity is not null))
+        {
+            throw ExactSimException.Invalid($"Give the target as either -Density or -LogDensity, or as -Prior and -Likelihood with -Data.");
+        }
+
+        var posterior = new Posterior(model);
+        foreach ((string parameter, string? text) in factors.Where(factor => factor.Text is not null))
+        {
+            try
+            {
+                posterior.Multiply(new FormulaText(parameter, text!), isLog: parameter.StartsWith("Log", StringComparison.Ordinal), perRow: parameter.EndsWith("Likelihood", StringComparison.Ordinal));
+            }
+            catch (ExactSimException refusal) when (refusal.Message.Contains("is not a known name", StringComparison.Ordinal))
+            {
+                throw ExactSimException.Invalid($"{refusal.Message}{Environment.NewLine}If it is a variable to sample, name it in -Start or -Prior.");
+            }
+        }
+
+        return posterior;
+    }
+}

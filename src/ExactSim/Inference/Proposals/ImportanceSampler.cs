@@ -1,0 +1,125 @@
+using System.Globalization;
+using System.Runtime.CompilerServices;
+using ExactSim.Distributions;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Inference.Proposals;
+
+/// <summary>Weighs proposals in logarithms. Estimates take constant memory; the other output forms hold the proposals, and resample them (Rubin 1987).</summary>
+internal sealed class ImportanceSampler(Weighting target, ImportanceProblem problem) : Simulation<Variate, double>
+{
+    /// <summary>Proposals are tallied in runs of this length, which are merged in order, so that threads do not change the rounding.</summary>
+    private const int Run = 1024;
+
+    private const double FewDraws = 100;
+
+    public override string Method => problem.Normalized ? "Importance" : "SelfNormalizedImportance";
+
+    public override IEnumerable<Variate> Stream(RunOptions options) => Pool(options).Stream(Resampling(options));
+
+    public override double[] ToArray(RunOptions options) => Pool(options).ToArray(Resampling(options));
+
+    public override void WriteCsv(string path, RunOptions options, bool overwrite = true) => Pool(options).WriteCsv(path, Resampling(options), overwrite);
+
+    public override IReadOnlyList<Estimate> Summarize(RunOptions options)
+    {
+        options.Validate();
+        WeightedTally[] totals = Tally(options, null);
+
+        // A rare event is estimated well by weights that are very uneven elsewhere.
+        WarnIfUneven(totals[0], problem.Normalized ? 0 : Math.Min(FewDraws, options.Count / 10.0), options);
+        return [.. totals.Select((total, i) => total.ToEstimate(target.Quantities[i].Statistic, problem.Normalized, Method, options))];
+    }
+
+    private RunOptions Resampling(RunOptions options) => options with { Count = problem.Resample ?? options.Count, Skip = 0 };
+
+    private Resampled Pool(RunOptions options)
+    {
+        options.Validate();
+        if (options.Count > Resampled.MaxPool)
+        {
+            throw ExactSimException.Limit($"Resampling holds all -Count {options.Count:N0} proposals in memory, and the limit is {Resampled.MaxPool:N0}. Lower -Count; estimates alone have no limit.");
+        }
+
+        (double[] Values, double[] LogWeights) pool = (new double[options.Count], new double[options.Count]);
+        WarnIfUneven(Tally(options, pool)[0], 0.999 * Resampling(options).Count, options);
+        return new Resampled(pool.Values, new Lottery(pool.LogWeights), options.Skip);
+    }
+
+    private void WarnIfUneven(WeightedTally total, double wanted, RunOptions options)
+    {
+        if (total.EffectiveCount < wanted)
+        {
+            problem.Warn?.Invoke(string.Create(
+                CultureInfo.InvariantCulture,
+                $"The {options.Count:N0} weighted proposals are worth only {total.EffectiveCount:N1} independent draws. Raise -Count, or move -Proposal '{target.Law}' nearer to the density."));
+        }
+    }
+
+    private WeightedTally[] Tally(RunOptions options, (double[] Values, double[] LogWeights)? pool)
+    {
+        var streams = new StreamFamily(options.Seed);
+        WeightedTally[] totals = [.. target.Quantities.Select(_ => WeightedTally.None)];
+        var runner = new BlockRunner<List<WeightedTally>>(options, Run, 256 * Run, (tallies, first, count, cancellation) =>
+        {
+            Span<double> draws = stackalloc double[Run], logs = stackalloc double[Run];
+            tallies.Clear();
+            for (long end = first + count, length; first < end; first += length)
+            {
+                cancellation.ThrowIfCancellationRequested();
+                length = Math.Min(end - first, options.Count <= Run ? Run : Run - (first % Run));
+                Span<double> x = pool is null ? draws[..(int)length] : pool.Value.Values.AsSpan((int)(first - options.Skip), (int)length);
+                Span<double> log = pool is null ? logs[..(int)length] : pool.Value.LogWeights.AsSpan((int)(first - options.Skip), (int)length);
+                Weigh(streams, first, x, log, tallies);
+            }
+        });
+        foreach (List<WeightedTally> tallies in runner.Run())
+        {
+            for (int i = 0; i < tallies.Count; i++)
+            {
+                totals[i % totals.Length] = totals[i % totals.Length].Merge(tallies[i]);
+            }
+        }
+
+        return !totals[0].IsEmpty ? totals : throw ExactSimException.OutOfReach(
+            $"{target.Source} is 0 at all {options.Count:N0} draws of -Proposal '{target.Law}'. Move the proposal to where the density's mass is, or raise -Count.");
+    }
+
+    // Makes and weighs one run of proposals, and adds a tally for each statistic unless every weight is 0.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Weigh(in StreamFamily streams, long first, Span<double> draws, Span<double> logs, List<WeightedTally> tallies)
+    {
+        Span<double> kept = stackalloc double[Run], weights = stackalloc double[Run], squares = stackalloc double[Run], values = stackalloc double[Run];
+        double top = double.NegativeInfinity;
+        int count = 0;
+        for (int i = 0; i < draws.Length; i++)
+        {
+            RandomStream random = streams[first + i];
+            if ((logs[i] = target.LogWeight(draws[i] = target.Law.Draw(ref random))) > double.NegativeInfinity)
+            {
+                (kept[count], weights[count], top) = (draws[i], logs[i], double.MaxNative(top, logs[i]));
+                count++;
+            }
+        }
+
+        for (int i = 0; i < count; i++)
+        {
+            weights[i] -= top;
+        }
+
+        BulkMath.ScaledExp(weights[..count], 1);
+        foreach (Func<double, double> observe in count > 0 ? target.Observers : [])
+        {
+            for (int i = 0; i < count; i++)
+            {
+                (values[i], squares[i]) = (observe(kept[i]), weights[i] * weights[i]);
+            }
+
+            var plain = Moments.Of(values[..count]);
+            tallies.Add(new WeightedTally(WeightedMoments.Of(values[..count], weights, top), WeightedMoments.Of(values[..count], squares, 2 * top), top, plain.Minimum, plain.Maximum));
+        }
+    }
+}

@@ -1,0 +1,56 @@
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Inference.Proposals;
+
+/// <summary>All that an importance estimate needs to know of a run of proposals: one statistic's moments under the weights and under their squares.</summary>
+internal readonly record struct WeightedTally(WeightedMoments ByWeight, WeightedMoments BySquare, double LogLargest, double Minimum, double Maximum)
+{
+    public static WeightedTally None => new(WeightedMoments.None, WeightedMoments.None, double.NegativeInfinity, double.PositiveInfinity, double.NegativeInfinity);
+
+    public bool IsEmpty => double.IsNegativeInfinity(LogLargest);
+
+    /// <summary>Kish's effective count.</summary>
+    public double EffectiveCount => Math.Max(1, Math.Exp((2 * ByWeight.LogTotal) - BySquare.LogTotal));
+
+    public WeightedTally Merge(in WeightedTally other) => new(
+        ByWeight.Merge(other.ByWeight), BySquare.Merge(other.BySquare), Math.Max(LogLargest, other.LogLargest), Math.Min(Minimum, other.Minimum), Math.Max(Maximum, other.Maximum));
+
+    /// <summary>The estimate: the mean of weight times value for a normalised density, and otherwise that over the mean weight, with the delta method's error.</summary>
+    public WeightedEstimate ToEstimate(Statistic statistic, bool isNormalized, string method, RunOptions options)
+    {
+        double count = options.Count, effective = Math.Min(EffectiveCount, count), logIntegral = ByWeight.LogTotal - Math.Log(count);
+        double scale = isNormalized ? Math.Exp(logIntegral) : 1, mean = Math.Clamp(ByWeight.Mean, Minimum, Maximum);
+        double spread = isNormalized ? Math.Max(0, (BySquare.About(0) / effective) - (mean * mean / count)) : BySquare.About(mean) / effective;
+        if (!double.IsFinite(scale * mean) || double.IsNaN(spread + ByWeight.Variance))
+        {
+            throw ExactSimException.Limit($"The weighted values of '{statistic.Name}' are too large to add up. Rescale it{(isNormalized ? ", or leave out -Normalized" : "")}.");
+        }
+
+        double unbias = count / (count - 1), error = count == 1 || (effective == 1 && !isNormalized) ? double.PositiveInfinity : scale * Math.Sqrt(spread * unbias);
+        double variance = isNormalized ? Math.Max(0, scale * (ByWeight.Variance + ((1 - scale) * mean * mean))) : ByWeight.Variance;
+        (double low, double high) = statistic.IsProbability && error == 0
+            ? ConfidenceInterval.ForProbability(mean, (long)Math.Round(effective), options.Confidence)
+            : ConfidenceInterval.ForMean(scale * mean, error, isNormalized ? options.Count : (long)Math.Ceiling(effective), options.Confidence);
+        return new WeightedEstimate
+        {
+            Name = statistic.Name,
+            Mean = scale * mean,
+            StandardError = error,
+            ConfidenceLow = statistic.IsProbability ? Math.Clamp(low, 0, scale * mean) : low,
+            ConfidenceHigh = statistic.IsProbability ? Math.Min(high, Math.Max(1, scale * mean)) : high,
+            Variance = variance,
+            Minimum = Minimum,
+            Maximum = Maximum,
+            Count = options.Count,
+            EffectiveCount = isNormalized && variance / error / error is > 0 and < double.PositiveInfinity and var asPrecise ? asPrecise : effective,
+            Method = method,
+            Seed = options.Seed,
+            Skip = options.Skip,
+            Confidence = options.Confidence,
+            LogIntegral = logIntegral,
+            LogIntegralError = count == 1 ? double.PositiveInfinity : Math.Sqrt(Math.Max(0, (1 / effective) - (1 / count)) * unbias),
+            LargestWeight = Math.Exp(LogLargest - ByWeight.LogTotal),
+        };
+    }
+}

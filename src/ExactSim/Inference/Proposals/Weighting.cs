@@ -1,0 +1,103 @@
+using System.Globalization;
+using ExactSim.Distributions;
+using ExactSim.Formulas;
+using ExactSim.Inference.Envelopes;
+using ExactSim.Inference.Targets;
+using ExactSim.Numerics;
+
+namespace ExactSim.Inference.Proposals;
+
+/// <summary>A checked density and its proposal, and the logarithm of their ratio: as a formula to bound, and as a function to call.</summary>
+internal sealed class Weighting
+{
+    private static readonly Expr X = Expr.Variable(0);
+
+    private readonly Compiled ratio, density;
+    private readonly Compiled? floor;
+    private readonly DensityCheck check;
+    private readonly Expr proposal;
+    private readonly LogForm form;
+    private readonly double least, most;
+
+    public Weighting(ProposalProblem problem)
+    {
+        if ((problem.Density is null) == (problem.LogDensity is null))
+        {
+            throw ExactSimException.Invalid($"Give either -Density or -LogDensity, as a formula in x such as 'exp(-x^2/2)'.");
+        }
+
+        var scope = new Scope(["x"], problem.Parameter);
+        Source = problem.Density is null ? new("LogDensity", problem.LogDensity!) : new FormulaText("Density", problem.Density);
+        Expr parsed = Parser.Parse(Source, scope);
+        form = problem.Density is null ? LogForm.FromLog(parsed) : LogForm.Of(parsed);
+
+        LawCall call = LawCatalog.Read(new FormulaText("Proposal", problem.Proposal), scope.Without("x"));
+        Law = ProposalLaw.Continuous(call);
+        Expr? exact = call.LogDensity(X);
+        proposal = exact ?? LawFormula.NoncentralChiSquaredFloor(call.Arguments[0].Value, call.Arguments[1].Value, X);
+        (Ratio, LogDensity) = (form.LogOver(proposal), form.LogOver(0));
+        (ratio, density, floor) = (form.Checked(Ratio).Compile(), form.Checked(LogDensity).Compile(), exact is null ? proposal.Compile() : null);
+
+        Marks = ProposalLaw.Landmarks(Law, ProposalLaw.Range(Law, problem.Lower, problem.Upper, "x"));
+        (least, most) = (Math.Max(Math.BitIncrement(Marks.Range.Low), -1e150), Math.Min(Math.BitDecrement(Marks.Range.High), 1e150));
+        check = new DensityCheck(Source, form);
+        check.Search(Marks);
+        ProposalLaw.CheckCover(Law, (problem.Lower, problem.Upper), "x", x => density(x, 0, 0), problem.Warn);
+
+        Quantities = Quantity.ParseAll(problem.Statistic, text => Parser.Parse(text, scope)) is { Length: > 0 } given ? given : [new(new("Value"), X)];
+        Observers = Array.ConvertAll(Quantities, Observer);
+        Identity = [parsed.Key, Source.Parameter, Law.Expression, Marks.Range.Low, Marks.Range.High, Quantities.Select(quantity => quantity.Formula.Key)];
+    }
+
+    public FormulaText Source { get; }
+
+    public Distribution Law { get; }
+
+    public Landmarks Marks { get; }
+
+    /// <summary>At least <see cref="LogWeight"/>, and equal to it for every proposal but the noncentral chi-squared.</summary>
+    public Expr Ratio { get; }
+
+    public Expr LogDensity { get; }
+
+    public Quantity[] Quantities { get; }
+
+    /// <summary>For each of the <see cref="Quantities"/>, its value at a draw.</summary>
+    public Func<double, double>[] Observers { get; }
+
+    public object[] Identity { get; }
+
+    /// <summary>The logarithm of the density over the proposal's. A draw that was rounded onto an end, where a pole may be, is weighed just inside it.</summary>
+    public double LogWeight(double x)
+    {
+        if (!Marks.Range.Contains(x))
+        {
+            return double.NegativeInfinity;
+        }
+
+        x = x < least ? least : x > most ? most : x;
+        double log = ratio(x, 0, 0);
+        return !(log < double.PositiveInfinity) ? check.Settle(x) : floor is null ? log : log + floor(x, 0, 0) - Law.LogDensity(x);
+    }
+
+    public double LogDensityAt(double x) => density(x, 0, 0) is < double.PositiveInfinity and var log ? log : check.Settle(x);
+
+    /// <summary>Whether the density squared, over the proposal's, certainly lies under a function that can be integrated.</summary>
+    public bool HasFiniteVariance(CancellationToken cancellation)
+    {
+        Interval range = Marks.Range;
+        Expr centred = (X - Marks.Centre) / Marks.Scale, integrable = range.IsBounded ? 0 : -0.505 * Function.Log.Of(1 + (centred * centred));
+        foreach (Expr gap in new[] { range.Low, range.High }.Where(double.IsFinite).Select(end => Function.Abs.Of(X - end)))
+        {
+            integrable += 0.999 * (Function.Log.Of(1 + gap) - Function.Log.Of(gap));
+        }
+
+        return !new Supremum(form.Times(form).LogOver(proposal + integrable), Marks, cancellation, tolerance: Enclosure.Endless).Top.IsUnbounded;
+    }
+
+    private static Func<double, double> Observer(Quantity quantity)
+    {
+        Compiled formula = quantity.Formula.Compile();
+        return x => formula(x, 0, 0) is var value && double.IsFinite(value) ? value : throw quantity.Fault(value, string.Create(CultureInfo.InvariantCulture, $"x = {x:G6}"));
+    }
+}

@@ -1,0 +1,73 @@
+using ExactSim.Formulas;
+
+namespace ExactSim.Inference.Targets;
+
+/// <summary>The places in a chain's row of numbers. Each depends on earlier ones only. Places are added while formulas are read, and never after.</summary>
+internal sealed class Layout(int rowCount)
+{
+    private readonly List<Slot> slots = [];
+    private readonly Dictionary<(Type, ExprKey), Expr> known = [];
+
+    /// <summary>The number of rows of data.</summary>
+    public int RowCount => rowCount;
+
+    public int Width => slots.Count;
+
+    public Slot this[int place] => slots[place];
+
+    /// <summary>The places that a formula reads directly. A formula's own mask of variables tells only 64 apart.</summary>
+    public static IEnumerable<int> Places(Expr formula) => Expr.InOrder(formula).Where(node => node.Op == Op.Variable).Select(node => (int)node.Value);
+
+    public Expr Add(Slot slot)
+    {
+        slots.Add(slot);
+        return Expr.Variable(slots.Count - 1);
+    }
+
+    /// <summary>The place of this kind for this formula, which is added if it is new.</summary>
+    public Expr Keep<TSlot>(Expr formula, Func<TSlot> create)
+        where TSlot : Slot =>
+        known.TryGetValue((typeof(TSlot), formula.Key), out Expr? place) ? place : known[(typeof(TSlot), formula.Key)] = Add(create());
+
+    public bool UsesCells(Expr formula) => Places(formula).Any(place => slots[place] is Slot.Cell);
+
+    /// <summary>Every place that a formula needs, directly or through others, in rising order.</summary>
+    public SortedSet<int> Needs(Expr formula)
+    {
+        SortedSet<int> needed = [];
+        Stack<int> pending = new(Places(formula));
+        while (pending.TryPop(out int place))
+        {
+            if (needed.Add(place) && slots[place] switch { Slot.Shared shared => shared.Formula, Slot.Total total => total.Term, _ => null } is { } inner)
+            {
+                Places(inner).ToList().ForEach(pending.Push);
+            }
+        }
+
+        return needed;
+    }
+
+    /// <summary>The places and columns of the cells that a formula reads directly.</summary>
+    public (int Place, double[] Column)[] Cells(Expr formula) =>
+        [.. Places(formula).Where(place => slots[place] is Slot.Cell).Select(place => (place, ((Slot.Cell)slots[place]).Column.Value))];
+
+    /// <summary>A formula's value in each row of data, with the other places as they are in <paramref name="state"/>.</summary>
+    public double[] Column(Expr formula, double[]? state = null)
+    {
+        (int Place, double[] Column)[] cells = Cells(formula);
+        CompiledRow compiled = formula.CompileRow();
+        double[] values = new double[rowCount];
+        state ??= new double[Width];
+        for (int row = 0; row < rowCount; row++)
+        {
+            foreach ((int place, double[] column) in cells)
+            {
+                state[place] = column[row];
+            }
+
+            values[row] = compiled(ref state[0]);
+        }
+
+        return values;
+    }
+}

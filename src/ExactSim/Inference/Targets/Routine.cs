@@ -1,0 +1,98 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Formulas;
+using ExactSim.Inference.Envelopes;
+using ExactSim.Numerics;
+
+namespace ExactSim.Inference.Targets;
+
+/// <summary>A compiled formula, with the shared parts and the sums over the data that it needs. It works in the caller's row, so threads may share it.</summary>
+internal sealed class Routine
+{
+    private readonly Step[] steps;
+    private readonly CompiledRow last;
+    private readonly Enclosure bounds;
+    private readonly Layout layout;
+
+    /// <summary>Compiles a formula.</summary>
+    /// <param name="layout">The row's places.</param>
+    /// <param name="formula">The formula.</param>
+    /// <param name="moving">If given, only what depends on this variable is computed; the rest must be in the row already.</param>
+    public Routine(Layout layout, Expr formula, int? moving = null)
+    {
+        (this.layout, last, bounds) = (layout, formula.CompileRow(), new Enclosure(formula));
+        steps =
+        [
+            .. layout.Needs(formula)
+                .Where(place => layout[place] is Slot.Shared or Slot.Total && (moving is null || layout.Needs(Expr.Variable(place)).Contains(moving.Value)))
+                .Select(place => layout[place] is Slot.Total total ? new Step(place, total.Term, layout.Cells(total.Term)) : new Step(place, ((Slot.Shared)layout[place]).Formula, null)),
+        ];
+    }
+
+    /// <summary>Whether the formula is computed directly, with no loop over the data.</summary>
+    public bool IsDirect => steps.Length == 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Evaluate(double[] row)
+    {
+        foreach (Step step in steps)
+        {
+            row[step.Place] = step.Cells is null ? step.Compiled(ref row[0]) : Add(step.Compiled, step.Cells, row);
+        }
+
+        return last(ref row[0]);
+    }
+
+    public Interval Enclose(Interval[] row)
+    {
+        foreach (Step step in steps)
+        {
+            Interval sum = 0;
+            for (int i = 0; i < (step.Cells is null ? 1 : layout.RowCount); i++)
+            {
+                foreach ((int place, double[] column) in step.Cells ?? [])
+                {
+                    row[place] = column[i];
+                }
+
+                sum += step.Bounds.Over(row);
+            }
+
+            row[step.Place] = sum;
+        }
+
+        return bounds.Over(row);
+    }
+
+    /// <summary>The first row of data whose term in a sum is not finite, if there is one.</summary>
+    public int? FaultyRow(double[] row)
+    {
+        Evaluate(row);
+        return steps.Where(step => step.Cells is not null)
+            .Select(step => (int?)Array.FindIndex(layout.Column(step.Formula, row), term => !double.IsFinite(term)))
+            .FirstOrDefault(found => found >= 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Add(CompiledRow term, (int Place, double[] Column)[] cells, double[] row)
+    {
+        double sum = 0;
+        for (int i = 0, count = layout.RowCount; i < count; i++)
+        {
+            foreach ((int place, double[] column) in cells)
+            {
+                row[place] = column[i];
+            }
+
+            sum += term(ref row[0]);
+        }
+
+        return sum;
+    }
+
+    private sealed record Step(int Place, Expr Formula, (int Place, double[] Column)[]? Cells)
+    {
+        public CompiledRow Compiled { get; } = Formula.CompileRow();
+
+        public Enclosure Bounds { get; } = new(Formula);
+    }
+}
