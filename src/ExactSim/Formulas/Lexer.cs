@@ -7,16 +7,17 @@ internal enum TokenKind
     Number,
     Name,
     Symbol,
+    Quoted,
     End,
 }
 
 /// <summary>A token. A symbol's text is its plain spelling, whatever was pasted.</summary>
 internal sealed record Token(TokenKind Kind, string Text, int Position, double Value = 0);
 
-/// <summary>Splits a formula into tokens.</summary>
-internal sealed class Lexer(FormulaText source)
+/// <summary>Splits a formula into tokens. Text in quotes is one only where it is allowed.</summary>
+internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
 {
-    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹", OpeningQuotes = "'\"‘“", ClosingQuotes = "'\"’”";
 
     private static readonly string[] Pairs = ["**", "<=", ">=", "==", "!=", "&&", "||"];
 
@@ -51,6 +52,10 @@ internal sealed class Lexer(FormulaText source)
             else if (Superscripts.Contains(c) || (c == '⁻' && Superscripts.Contains(Peek(1))))
             {
                 ReadSuperscript();
+            }
+            else if (allowsQuotes && OpeningQuotes.Contains(c))
+            {
+                ReadQuoted(ClosingQuotes[OpeningQuotes.IndexOf(c)]);
             }
             else
             {
@@ -108,6 +113,21 @@ internal sealed class Lexer(FormulaText source)
         double power = ReadWhile(Superscripts.Contains).Aggregate(0.0, (sum, digit) => (10 * sum) + Superscripts.IndexOf(digit));
         tokens.Add(new Token(TokenKind.Symbol, "^", start));
         tokens.Add(new Token(TokenKind.Number, text[start..position], start, sign * power));
+    }
+
+    // A doubled mark stands for itself, as in PowerShell.
+    private void ReadQuoted(char mark)
+    {
+        int start = position;
+        List<string> pieces = [];
+        do
+        {
+            position++;
+            pieces.Add(ReadWhile(c => c != mark));
+            position += position < text.Length ? 1 : throw source.Error(start, $"this quotation mark is never closed. Add a {mark}.");
+        }
+        while (Peek(0) == mark);
+        tokens.Add(new Token(TokenKind.Quoted, string.Join(mark, pieces), start));
     }
 
     private void ReadSymbol()

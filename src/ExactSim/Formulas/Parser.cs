@@ -21,7 +21,7 @@ internal sealed class Parser
                 $"-{source.Parameter} has {source.Text.Length:N0} characters, past the limit of {FormulaText.MaxLength:N0}. Shorten it, for instance by naming constants with -Parameter.");
         }
 
-        (this.source, this.scope, tokens) = (source, scope, new Lexer(source).ReadAll());
+        (this.source, this.scope, tokens) = (source, scope, new Lexer(source, allowsQuotes: scope.Lookups.Count > 0).ReadAll());
         if (Current.Kind == TokenKind.End)
         {
             throw ExactSimException.Invalid($"-{source.Parameter} is empty. Give a number or a formula.");
@@ -160,6 +160,8 @@ internal sealed class Parser
         {
             case TokenKind.Number:
                 return token.Value;
+            case TokenKind.Name when scope.Lookups.TryGetValue(token.Text, out Func<string, Expr>? lookup):
+                return lookup(Key(token));
             case TokenKind.Name when At("(") && (Builtins.Find(token.Text) is not null || scope.Find(token.Text) is null):
                 return Call(token);
             case TokenKind.Name:
@@ -179,13 +181,24 @@ internal sealed class Parser
         }
     }
 
+    // The one argument of a lookup. A key that is a single word needs no quotes.
+    private string Key(Token function)
+    {
+        if (!Take("(") || Current.Kind is not (TokenKind.Quoted or TokenKind.Name) || tokens[++next] is not { Kind: TokenKind.Symbol, Text: ")" })
+        {
+            throw source.Error(function.Position, $"'{function.Text}' takes one name in quotes, as in {function.Text}('Acme Corp').");
+        }
+
+        return tokens[next++ - 1].Text;
+    }
+
     private Expr Call(Token name)
     {
         Builtin function = Builtins.Find(name.Text) ?? throw source.Error(
             name.Position,
-            $"'{name.Text}' is not a known function. " + (Spelling.Nearest(name.Text, Builtins.Names) is { } meant
+            $"'{name.Text}' is not a known function. " + (Spelling.Nearest(name.Text, Builtins.Names.Concat(scope.Lookups.Keys)) is { } meant
                 ? $"Did you mean '{meant}'?"
-                : $"The functions are {string.Join(", ", Builtins.Names.Order(StringComparer.Ordinal))}. For a product, write {name.Text}*(...)."));
+                : $"The functions are {string.Join(", ", Builtins.Names.Concat(scope.Lookups.Keys).Order(StringComparer.Ordinal))}. For a product, write {name.Text}*(...)."));
         Expr[] arguments = Arguments();
         if (arguments.Length < function.MinArguments || arguments.Length > function.MaxArguments)
         {

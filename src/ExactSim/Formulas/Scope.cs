@@ -32,8 +32,11 @@ internal sealed class Scope
         Array.ForEach(hidden, name => names.Remove(name));
     }
 
+    /// <summary>Functions of one quoted key, such as tau('Acme'), each of which gives the expression that the key stands for.</summary>
+    public Dictionary<string, Func<string, Expr>> Lookups { get; private init; } = new(StringComparer.OrdinalIgnoreCase);
+
     /// <summary>The same scope, for a formula that may not use these variables.</summary>
-    public Scope Without(params string[] hidden) => new(this, hidden);
+    public Scope Without(params string[] hidden) => new(this, hidden) { Lookups = Lookups };
 
     public Expr? Find(string name) => names.GetValueOrDefault(name);
 

@@ -1,0 +1,81 @@
+using System.Collections;
+using System.Management.Automation;
+using ExactSim.Credit;
+using ExactSim.PowerShell.Binding;
+using ExactSim.Statistics;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>Estimates the means of statistics of a portfolio's defaults, all from one run.</summary>
+/// <remarks>
+/// <para>Exact is Giesecke and Shkolnik's jump approximation method with exact weights. Cascade is also exact, has no weights and is far faster.
+/// Plain and TimeScaling are the paper's grid methods: they need -StepSize, are biased, and take any non-negative model as the common factor.</para>
+/// <para>A statistic is a formula in defaults (their number), loss, first (the first default's time), tau('name'), defaulted('name') and horizon. A time at which
+/// nothing happened has the horizon as its value, and compares as later than the horizon. It makes 100,000 trials by default.</para>
+/// <para>Strong contagion and long horizons make the weights of Exact and Plain uneven. EffectiveCount shows it, and a warning comes when they collapse.</para>
+/// </remarks>
+/// <example>
+/// The mean number of defaults within a year, and the chances of none and of six or more.
+/// <code>
+/// Import-CreditPortfolio -Sample | Invoke-JamEstimator -Horizon 1 -Statistic 'defaults', 'defaults == 0', 'defaults >= 6' -Count 1e4 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// The chance that two names both default, by the cascade.
+/// <code>
+/// Import-CreditPortfolio -Sample | Invoke-JamEstimator -Horizon 5 -Statistic "defaulted('N001') &amp;&amp; defaulted('N002')" -Method Cascade -Count 1e4 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A lognormal common factor, which only the grid methods take.
+/// <code>
+/// $factor = New-JumpDiffusionModel -Preset GeometricBrownian -InitialValue 0.02 -Parameter @{ mu = 0; sigma = 0.6 }
+/// New-CreditPortfolio -Size 20 -Intensity 0.01 -FactorLoading 1 -CommonFactor $factor | Invoke-JamEstimator -Horizon 1 -Method Plain -StepSize 0.1 -Count 1e4 -Seed 1
+/// </code>
+/// </example>
+[Cmdlet(VerbsLifecycle.Invoke, "JamEstimator")]
+[OutputType(typeof(JamEstimate), typeof(Estimate))]
+public sealed class InvokeJamEstimatorCommand : RandomCommand
+{
+    /// <summary>An estimator makes 100,000 draws by default.</summary>
+    public InvokeJamEstimatorCommand() => Count = 100_000;
+
+    /// <summary>The portfolio.</summary>
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Portfolio]
+    public CreditPortfolio Portfolio { get; set; } = null!;
+
+    /// <summary>The time up to which defaults count.</summary>
+    [Parameter(Mandatory = true, Position = 1), Number]
+    public double Horizon { get; set; }
+
+    /// <summary>The formulas to estimate; by default defaults, loss and defaults == 0.</summary>
+    [Parameter(Position = 2), Formulas]
+    public string[]? Statistic { get; set; }
+
+    /// <summary>Named constants for the formulas.</summary>
+    [Parameter]
+    public IDictionary? Parameter { get; set; }
+
+    /// <summary>The method; Exact by default.</summary>
+    [Parameter, ValidateSet(nameof(JamMethod.Exact), nameof(JamMethod.Plain), nameof(JamMethod.TimeScaling), nameof(JamMethod.Cascade))]
+    public string Method { get; set; } = nameof(JamMethod.Exact);
+
+    /// <summary>The grid's step, which Plain and TimeScaling need.</summary>
+    [Parameter, Number]
+    public double? StepSize { get; set; }
+
+    /// <summary>A common factor to use in place of the portfolio's own, given as to Import-CreditPortfolio.</summary>
+    [Parameter, CommonFactor]
+    public CommonFactor? CommonFactor { get; set; }
+
+    private protected override void Process() => Run(options =>
+    {
+        var problem = new JamProblem(CommonFactor is null ? Portfolio : new CreditPortfolio(Portfolio.Columns, Portfolio.Links, CommonFactor), Horizon)
+        {
+            Parameter = Argument.Constants(Parameter),
+            Method = Enum.Parse<JamMethod>(Method, ignoreCase: true),
+            StepSize = StepSize,
+        };
+        WriteObject((problem with { Statistic = Statistic ?? problem.Statistic }).Estimate(options, WriteWarning), enumerateCollection: true);
+    });
+}

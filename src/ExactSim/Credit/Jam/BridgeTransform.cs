@@ -1,0 +1,94 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
+
+namespace ExactSim.Credit.Jam;
+
+/// <summary>E[exp(-v ∫X) | X(0) = x, X(t) = y] for every process of a portfolio at once (Pitman and Yor 1982).</summary>
+/// <remarks>
+/// With u = kappa t/2, w² = u² + sigma² v t²/2, S(u) = sinh(u)/u, C(u) = u coth(u), ρ = S(u)/S(w) and z = 4 √(x y)/(sigma² t S(u)), its logarithm is
+/// D log ρ - 2 (x + y)(C(w) - C(u))/(sigma² t) + log(F(ρ z)/F(z)), where F is the series of <see cref="BesselRatio"/>. Each term is a small difference
+/// divided by sigma², so each difference is computed as such and never by subtraction.
+/// </remarks>
+internal sealed class BridgeTransform(FactorTable table)
+{
+    private readonly double[] logs = new double[table.Start.Length], squares = new double[table.Start.Length], shrinks = new double[table.Start.Length];
+    private readonly BesselRatio bessel = new(table.Start.Length);
+
+    /// <summary>The logarithm of the product over the lanes, with <paramref name="killing"/> as v.</summary>
+    public double LogProduct(ReadOnlySpan<double> killing, ReadOnlySpan<double> from, ReadOnlySpan<double> to, double time)
+    {
+        Hyperbolic(killing, from, to, time);
+        double sum = Lanes.Sum(logs) + bessel.LogProduct(table.Shape, squares, shrinks);
+        foreach (int lane in table.Steady)
+        {
+            sum += killing[lane] > 0 ? new KilledCir(table.Processes[lane], killing[lane]).LogSurvival(from[lane], time) : 0;
+        }
+
+        return sum;
+    }
+
+    // Leaves the first two terms, z² and ρ - 1; all are 0 in a lane that has no volatility or does not count.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Hyperbolic(ReadOnlySpan<double> killing, ReadOnlySpan<double> from, ReadOnlySpan<double> to, double time)
+    {
+        for (int lane = 0; lane < logs.Length; lane += Vector<double>.Count)
+        {
+            Vector<double> u = new Vector<double>(table.Kappa, lane) * (time / 2), variance = new(table.Variance, lane), x = new(from[lane..]), y = new(to[lane..]);
+            Vector<double> gap = variance * new Vector<double>(killing[lane..]) * (time * time / 2);
+            Differences d = BySeries(u * u, gap);
+            Vector<long> counts = Vector.GreaterThan(gap, Vector<double>.Zero), isLong = Vector.GreaterThan((u * u) + gap, Vector<double>.One);
+            if (isLong != Vector<long>.Zero)
+            {
+                d = ByExponentials(u, gap).Where(isLong, d);
+            }
+
+            Vector<double> scale = new Vector<double>(2 / time) / variance, root = 2 * scale * d.InverseS;
+            Vector.ConditionalSelect(counts, (new Vector<double>(table.Shape, lane) * d.LogRho) - ((x + y) * scale * d.RiseOfC), Vector<double>.Zero).CopyTo(logs, lane);
+            Vector.ConditionalSelect(counts, x * root * (y * root), Vector<double>.Zero).CopyTo(squares, lane);
+            Vector.ConditionalSelect(counts, d.RhoLessOne, Vector<double>.Zero).CopyTo(shrinks, lane);
+        }
+    }
+
+    // For w up to 1. Horner's rule gives the series of S and cosh at u², and beside them their divided differences between u² and w².
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Differences BySeries(Vector<double> u2, Vector<double> gap)
+    {
+        ReadOnlySpan<double> inverseFactorials =
+        [
+            1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800,
+            1.0 / 87178291200, 1.0 / 1307674368000, 1.0 / 20922789888000, 1.0 / 355687428096000, 1.0 / 6402373705728000, 1.0 / 121645100408832000,
+        ];
+        Vector<double> w2 = u2 + gap, s = new(inverseFactorials[^1]), cosh = new(inverseFactorials[^2]), slopeOfS = default, slopeOfCosh = default;
+        for (int k = inverseFactorials.Length - 4; k >= 0; k -= 2)
+        {
+            (slopeOfS, slopeOfCosh) = (Vector.FusedMultiplyAdd(slopeOfS, w2, s), Vector.FusedMultiplyAdd(slopeOfCosh, w2, cosh));
+            (s, cosh) = (Lanes.Step(s, u2, inverseFactorials[k + 1]), Lanes.Step(cosh, u2, inverseFactorials[k]));
+        }
+
+        Vector<double> inverse = Vector<double>.One / s, share = gap / (s + (gap * slopeOfS)), shrink = -share * slopeOfS;
+        return new Differences(shrink, Lanes.Log(Vector<double>.One + shrink, shrink), share * (slopeOfCosh - (cosh * inverse * slopeOfS)), inverse);
+    }
+
+    // With Q(u) = (1 - exp(-2u))/(2u), S is exp(u) Q and C is 1/Q - u.
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static Differences ByExponentials(Vector<double> u, Vector<double> gap)
+    {
+        Vector<double> w = Vector.SquareRoot((u * u) + gap), step = gap / (u + w), decay = VectorMath.Exp(-u), stepDecay = VectorMath.Exp(-2 * step);
+        Vector<double> q = Lanes.MeanDecay(2 * u, decay * decay), farQ = (Vector<double>.One - (decay * decay * stepDecay)) / (2 * w);
+        Vector<double> change = step * ((decay * decay * Lanes.MeanDecay(2 * step, stepDecay)) - q) / (w * q);
+        Vector<double> logRho = -step - Lanes.Log(farQ / q, change);
+        return new Differences(logRho * Lanes.MeanDecay(-logRho, VectorMath.Exp(logRho)), logRho, -step - (change / farQ), decay / q);
+    }
+
+    /// <summary>ρ - 1, log ρ, C(w) - C(u) and 1/S(u).</summary>
+    private readonly record struct Differences(Vector<double> RhoLessOne, Vector<double> LogRho, Vector<double> RiseOfC, Vector<double> InverseS)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Differences Where(Vector<long> chosen, Differences otherwise) => new(
+            Vector.ConditionalSelect(chosen, RhoLessOne, otherwise.RhoLessOne),
+            Vector.ConditionalSelect(chosen, LogRho, otherwise.LogRho),
+            Vector.ConditionalSelect(chosen, RiseOfC, otherwise.RiseOfC),
+            Vector.ConditionalSelect(chosen, InverseS, otherwise.InverseS));
+    }
+}

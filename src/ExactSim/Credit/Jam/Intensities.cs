@@ -1,0 +1,99 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.ClosedForms;
+using ExactSim.Diffusions.Walking;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+
+namespace ExactSim.Credit.Jam;
+
+/// <summary>The state of every process in one trial, moved by its exact transition.</summary>
+internal sealed class Intensities(FactorTable table)
+{
+    private readonly double[] growth = new double[table.Start.Length], accrued = new double[table.Start.Length], spread = new double[table.Start.Length];
+    private double prepared = double.NaN, elapsed;
+    private PathState model;
+
+    /// <summary>Each process's value.</summary>
+    public double[] State { get; } = new double[table.Start.Length];
+
+    /// <summary>What each process counts for in the total: 1 for a survivor, 0 for a name in default, and the survivors' loadings for the common factor.</summary>
+    public double[] Killing { get; } = new double[table.Start.Length];
+
+    /// <summary>The sum of the survivors' intensities.</summary>
+    public double Total => Lanes.Dot(Killing, State);
+
+    /// <summary>A low value for <see cref="Total"/>, which is positive unless a total of zero would stay zero.</summary>
+    public double Floor => Lanes.Dot(Killing, table.Floor);
+
+    /// <summary>A name's intensity; 0 once it is in default.</summary>
+    public double this[int name] => Killing[name] * (State[name] + (table.Loading[name] * State[table.Size]));
+
+    public void Reset()
+    {
+        table.Start.CopyTo(State, 0);
+        Killing.AsSpan(0, table.Size).Fill(1);
+        Killing[table.Size] = Lanes.Dot(Killing, table.Loading);
+        (elapsed, model) = (0, table.Model?.Start ?? default);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Advance(double time, ref RandomStream random, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        if (time != prepared)
+        {
+            Prepare(time);
+        }
+
+        (double[] state, double[] killing, CirTransition?[] transitions) = (State, Killing, table.Transitions);
+        for (int lane = 0; lane < state.Length; lane++)
+        {
+            if (killing[lane] > 0)
+            {
+                state[lane] = transitions[lane]?.Move(state[lane], new Stride(growth[lane], 0, spread[lane]), ref random)
+                    ?? (state[lane] * growth[lane]) + (table.Kappa[lane] * accrued[lane] * table.Processes[lane].Theta);
+            }
+        }
+
+        elapsed += time;
+        if (table.Model is { } factor)
+        {
+            state[table.Size] = factor.Advance(ref model, elapsed, ref random, cancellation);
+        }
+    }
+
+    /// <summary>The name within whose intensity a mark between 0 and the total falls.</summary>
+    public int NameAt(double mark)
+    {
+        int found = 0;
+        for (int name = 0; name < table.Size && mark >= 0; name++)
+        {
+            double rate = this[name];
+            (found, mark) = (rate > 0 ? name : found, mark - rate);
+        }
+
+        return found;
+    }
+
+    /// <summary>Takes a name out, and adds its jumps to the others.</summary>
+    public void Remove(int name)
+    {
+        Killing[name] = 0;
+        Killing[table.Size] = Lanes.Dot(Killing, table.Loading);
+        table.Portfolio.Links.Spread(name, State);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Prepare(double time)
+    {
+        prepared = time;
+        for (int lane = 0; lane < growth.Length; lane += Vector<double>.Count)
+        {
+            Vector<double> exponent = new Vector<double>(table.Kappa, lane) * time, decay = VectorMath.Exp(-exponent), integral = Lanes.MeanDecay(exponent, decay) * time;
+            decay.CopyTo(growth, lane);
+            integral.CopyTo(accrued, lane);
+            (0.5 * Vector.SquareRoot(new Vector<double>(table.Variance, lane) * integral)).CopyTo(spread, lane);
+        }
+    }
+}

@@ -1,0 +1,47 @@
+using ExactSim.Diffusions;
+using ExactSim.Diffusions.Walking;
+using ExactSim.Randomness;
+
+namespace ExactSim.Credit.Jam;
+
+/// <summary>A common factor that is any model, sampled exactly at the times that are asked for.</summary>
+internal sealed class ModelFactor
+{
+    private const int PilotPaths = 64, PilotTimes = 16;
+    private const long SpareSteps = 10_000_000;
+
+    private readonly PathWalker walker;
+
+    /// <summary>Prepares the model for so many stops a trial, and refuses one that a few trial paths show to be negative.</summary>
+    public ModelFactor(JumpDiffusionModel model, double horizon, long stops, CancellationToken cancellation)
+    {
+        walker = MethodChooser.Exact(new Course(model, Corridor.Open, horizon, SpareSteps + (2 * stops)), mayAbsorb: true, cancellation);
+        double sum = 0;
+        for (int trial = 0; trial < PilotPaths; trial++)
+        {
+            (PathState path, RandomStream random) = (Start, new StreamFamily(0)[trial]);
+            for (int stop = 1; stop <= PilotTimes; stop++)
+            {
+                sum += Advance(ref path, horizon * stop / PilotTimes, ref random, cancellation);
+            }
+        }
+
+        Floor = sum > 0 ? sum / (3 * PilotPaths * PilotTimes) : 0.1 / horizon;
+    }
+
+    public PathState Start => walker.Start;
+
+    /// <summary>A positive value that is low for this factor. See <see cref="Intensities.Floor"/>.</summary>
+    public double Floor { get; }
+
+    public double Advance(ref PathState path, double until, ref RandomStream random, CancellationToken cancellation)
+    {
+        if (Math.Min(until, walker.Course.Duration) is var time && time > path.Elapsed)
+        {
+            walker.Advance(ref path, time, ref random, cancellation);
+        }
+
+        return path.X is >= 0 and <= Field.MostRate ? path.X : throw ExactSimException.OutOfReach(
+            $"-CommonFactor reached {path.X:G6} at time {until:G6}, but an intensity can be neither negative nor above {Field.MostRate:0e0}. Give a model that stays non-negative, such as one whose volatility vanishes at 0.");
+    }
+}

@@ -1,0 +1,97 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Randomness;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Credit.Jam;
+
+/// <summary>Samples statistics of trials. A trial's rows are the formulas' values, and for a weighted method then its weight and its audit.</summary>
+/// <remarks>
+/// A weight that no statistic needs is not computed, except on one trial in <see cref="AuditEvery"/>. The audit is that trial's weight, and otherwise 1.
+/// Its true mean is 1, so a sample mean far from that shows that the trials have missed the heavy weights.
+/// </remarks>
+internal sealed class TrialSampler(string method, PathPool paths, DefaultStatistics formulas, bool isWeighted, int grain) : Sampler<double, double, double>
+{
+    private const int AuditEvery = 16;
+
+    /// <summary>For a weighted statistic: its value times the weight; and where it is not zero, 1, the weight and its square.</summary>
+    private const int Sums = 4;
+
+    private readonly int width = formulas.Statistics.Count;
+
+    public override string Method => method;
+
+    protected override int Grain => grain;
+
+    protected override int RowsPerDraw => isWeighted ? width + 2 : width;
+
+    protected override IReadOnlyList<string> Columns { get; } = ["Trial", "Row", "Value"];
+
+    protected override IReadOnlyList<Statistic> Statistics { get; } =
+        isWeighted ? [.. formulas.Statistics.SelectMany(statistic => Enumerable.Repeat(new Statistic(statistic.Name), Sums)), new("weight")] : formulas.Statistics;
+
+    /// <summary>An estimate for each formula, with a warning if the weights are not to be trusted.</summary>
+    public IReadOnlyList<Estimate> Estimate(RunOptions options, Action<string>? warn)
+    {
+        IReadOnlyList<Estimate> means = Summarize(options);
+        if (!isWeighted)
+        {
+            return means;
+        }
+
+        JamEstimate[] estimates = [.. means.Chunk(Sums).Take(width).Select(parts => JamEstimate.From(
+            parts[0], new WeightSums((long)Math.Round(parts[1].Mean * options.Count), parts[2].Mean * options.Count, parts[3].Mean * options.Count)))];
+        if (Collapse.Describe(estimates, 1 + (AuditEvery * (means[^1].Mean - 1)), AuditEvery * means[^1].StandardError) is { } warning)
+        {
+            warn?.Invoke(warning);
+        }
+
+        return estimates;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation)
+    {
+        DefaultPath path = paths.Rent();
+        double[] variables = new double[formulas.VariableCount];
+        for (long trial = first; !rows.IsEmpty; trial++, rows = rows[RowsPerDraw..])
+        {
+            path.Draw(streams[trial], cancellation);
+            bool isNeeded = formulas.Evaluate(path.Defaults, variables, rows), isAudited = trial % AuditEvery == 0;
+            if (isWeighted)
+            {
+                rows[width] = isNeeded || isAudited ? path.Weight() : 0;
+                rows[width + 1] = isAudited ? rows[width] : 1;
+            }
+        }
+
+        paths.Return(path);
+    }
+
+    protected override double ToRecord(long index, int part, in double row) => row;
+
+    protected override void ToCsv(long index, int part, in double row, CsvBuffer csv)
+    {
+        csv.Add(index);
+        csv.Add(part + 1);
+        csv.Add(row);
+    }
+
+    protected override void ToValues(ReadOnlySpan<double> rows, Span<double> values) => rows.CopyTo(values);
+
+    protected override void Observe(int statistic, ReadOnlySpan<double> rows, Span<double> values)
+    {
+        (int formula, int sum) = isWeighted ? Math.DivRem(statistic, Sums) : (statistic, 0);
+        for (int trial = 0, start = 0; trial < values.Length; trial++, start += RowsPerDraw)
+        {
+            double value = rows[start + formula], weight = isWeighted ? rows[start + width] : 1;
+            values[trial] = formula == width ? rows[start + width + 1] : value == 0 ? 0 : sum switch
+            {
+                0 => value * weight,
+                1 => 1,
+                2 => weight,
+                _ => weight * weight,
+            };
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using ExactSim.Credit.Losses;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Credit;
+
+/// <summary>What to measure of a loss: its mean, then the value at risk and expected shortfall at each quantile, then the mean loss of each tranche.</summary>
+public sealed record LossMeasures
+{
+    /// <summary>With fewer scenarios than this beyond a quantile, the normal interval of its shortfall is too short.</summary>
+    private const int FewestInTail = 30;
+
+    /// <summary>The levels of the value at risk and the expected shortfall.</summary>
+    public IReadOnlyList<double> Quantile { get; init; } = [0.95, 0.99];
+
+    /// <summary>The tranches.</summary>
+    public IReadOnlyList<Tranche> Tranche { get; init; } = [];
+
+    /// <summary>Is told of a quantile that too few scenarios lie beyond.</summary>
+    public Action<string>? Warn { get; init; }
+
+    /// <summary>Measures the whole distribution of one run, or of merged shards.</summary>
+    /// <param name="distribution">Its rows, in any order.</param>
+    /// <param name="confidence">The level of the intervals; by default, that of the rows.</param>
+    /// <exception cref="ExactSimException">The rows are not one whole distribution.</exception>
+    public IReadOnlyList<Estimate> Of(IEnumerable<LossProbability> distribution, double? confidence = null)
+    {
+        Check();
+        LossProbability[] rows = [.. distribution.OrderBy(row => row.Loss)];
+        if (rows.DistinctBy(row => (row.Problem, row.Seed, row.Skip, row.Count)).Count() != 1)
+        {
+            throw ExactSimException.Invalid($"The rows must be the distribution of one run. Pipe those of several shards through Merge-Estimate first.");
+        }
+
+        LossProbability first = rows[0];
+        if (rows.Sum(row => (decimal)row.Frequency) != first.Count || Array.Exists(rows, row => row.Frequency < 1 || !(row.Loss >= 0)))
+        {
+            throw ExactSimException.Invalid($"The rows' frequencies do not make up the run's {first.Count} scenarios, so a row is missing, repeated or damaged. Give the whole distribution.");
+        }
+
+        var run = new RunOptions { Seed = first.Seed, Skip = first.Skip, Count = first.Count, Confidence = confidence ?? first.Confidence };
+        run.Validate();
+        var sample = new LossSample(Array.ConvertAll(rows, row => new Moments(row.Frequency, row.Frequency * row.Loss, 0, row.Loss, row.Loss)));
+        return [.. Of(sample, first.Exposure, first.Method, first.Problem, run).Select(estimate => estimate with { Gaps = first.Gaps })];
+    }
+
+    internal void Check()
+    {
+        foreach (double quantile in Quantile.Where(quantile => quantile is not (> 0 and < 1)))
+        {
+            throw ExactSimException.Invalid($"-Quantile is {quantile}. Give a fraction between 0 and 1, such as 0.99.");
+        }
+
+        foreach (Tranche tranche in Tranche)
+        {
+            tranche.Check();
+        }
+    }
+
+    /// <summary>The bins that are too coarse for these measures.</summary>
+    internal int[] Unresolved(LossSample sample, double exposure, RunOptions run) => sample.Unresolved(
+        Quantile.SelectMany(quantile => QuantileRanks.Of(quantile, run).All),
+        Tranche.Select(tranche => tranche.Amounts(exposure)).SelectMany(points => new[] { points.Low, points.High }));
+
+    internal IReadOnlyList<Estimate> Of(LossSample sample, double exposure, string method, string problem, RunOptions run)
+    {
+        // A slice that no scenario reached is bounded by its width times the chance of reaching it, which Wilson's interval covers.
+        Estimate Mean(string name, double low, double high)
+        {
+            Moments slice = sample.Slice(low, high);
+            var statistic = new Statistic(name, IsProbability: slice.Maximum == 0 && low < exposure) { Scale = Math.Min(high, exposure) - low };
+            return Estimator.From(statistic, slice, method, run) with { Problem = problem };
+        }
+
+        Estimate loss = Mean("ExpectedLoss", 0, double.PositiveInfinity);
+        return
+        [
+            loss,
+            .. Quantile.SelectMany(quantile => Tail(sample, quantile, loss, Math.Max(exposure, loss.Maximum), run)),
+            .. Tranche.Select(tranche => Mean(tranche.ToString(), tranche.Amounts(exposure).Low, tranche.Amounts(exposure).High)),
+        ];
+    }
+
+    private TailEstimate[] Tail(LossSample sample, double quantile, Estimate loss, double most, RunOptions run)
+    {
+        var ranks = QuantileRanks.Of(quantile, run);
+        double value = sample.LossAt(ranks.Estimate), low = ranks.Low < 1 ? 0 : sample.LossAt(ranks.Low), high = ranks.High > run.Count ? most : sample.LossAt(ranks.High);
+        double share = (double)(1 - (decimal)quantile);
+        if (share * run.Count < FewestInTail)
+        {
+            Warn?.Invoke(FormattableString.Invariant($"Only {run.Count - ranks.Estimate} scenarios lie beyond -Quantile {quantile}, so its expected shortfall is rough. Raise -Count to {FewestInTail / share:N0} or more."));
+        }
+
+        // The shortfall is the value at risk plus the mean excess over it, per share (Rockafellar and Uryasev 2002). That holds where the loss has atoms,
+        // and the error of the value at risk does not enter it to first order.
+        Estimate excess = Estimator.From(new Statistic(loss.Name), sample.Slice(value, double.PositiveInfinity), loss.Method, run);
+        double unseen = excess.Maximum == 0 ? (most - value) * ConfidenceInterval.ForProbability(0, run.Count, run.Confidence).High : 0;
+        double shortfallHigh = Math.Clamp(value + (Math.Max(excess.ConfidenceHigh, unseen) / share), high, most);
+        return
+        [
+            Row("ValueAtRisk", value, (sample.LossAt(ranks.Estimate + ranks.Spread) - sample.LossAt(ranks.Estimate - ranks.Spread)) / 2, low, high),
+            Row("ExpectedShortfall", Math.Min(value + (excess.Mean / share), loss.Maximum), excess.StandardError / share, Math.Max(low, value + (excess.ConfidenceLow / share)), shortfallHigh),
+        ];
+
+        TailEstimate Row(string name, double mean, double error, double from, double to) => new(loss, quantile)
+        {
+            Name = FormattableString.Invariant($"{name}({quantile})"),
+            Mean = mean,
+            StandardError = error,
+            ConfidenceLow = from,
+            ConfidenceHigh = to,
+            Variance = error * error * run.Count,
+            IsProbability = false,
+            Scale = 1,
+            Problem = null,
+        };
+    }
+}

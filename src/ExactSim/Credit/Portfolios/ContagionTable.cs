@@ -1,0 +1,46 @@
+using ExactSim.Tables;
+
+namespace ExactSim.Credit;
+
+/// <summary>Reads contagion from a list of From, To and Jump, or from a square table in which each row is what one name's default adds.</summary>
+internal static class ContagionTable
+{
+    public static readonly string[] Header = ["From", "To", "Jump"];
+
+    public static Contagion Read(Table table, NameColumns names) =>
+        table.Columns.Skip(1).Any(column => names.Find(column.Name) is not null) && !Header.All(name => table.Find(name) is not null) ? Square(table, names)
+        : Header.Any(name => table.Find(name) is not null) ? List(table, names)
+        : throw table.HeaderError($"this is not a table of contagion. Give the columns From, To and Jump, or a square table with the portfolio's names along the top and down the side.");
+
+    private static Contagion List(Table table, NameColumns names)
+    {
+        (Column from, Column to, Column jump) = (table.Require("From"), table.Require("To"), table.Require("Jump"));
+        var links = new Link[Contagion.CheckCount(table.RowCount)];
+        double[] jumps = jump.Numbers();
+        for (int row = 0; row < links.Length; row++)
+        {
+            links[row] = new Link(Position(from, row, names), Position(to, row, names), jumps[row]);
+        }
+
+        return new Contagion(names.Names.Length, links, jump.Error);
+    }
+
+    private static Contagion Square(Table table, NameColumns names)
+    {
+        Column side = table.Columns[0];
+        int[] sources = [.. Enumerable.Range(0, table.RowCount).Select(row => Position(side, row, names))];
+        var links = new Link[Contagion.CheckCount((long)sources.Length * (table.Columns.Count - 1))];
+        foreach (Column column in table.Columns.Skip(1))
+        {
+            int target = names.Find(column.Name) ?? throw table.HeaderError($"in column {column.Index + 1}, {names.Unknown(column.Name)}");
+            foreach ((int row, double jump) in column.Numbers(whenEmpty: 0).Index())
+            {
+                links[((column.Index - 1) * sources.Length) + row] = new Link(sources[row], target, jump);
+            }
+        }
+
+        return new Contagion(names.Names.Length, links, (entry, fault) => table.Columns[1 + (entry / sources.Length)].Error(entry % sources.Length, fault));
+    }
+
+    private static int Position(Column column, int row, NameColumns names) => names.Find(column.Filled(row)) ?? throw column.Error(row, $"{names.Unknown(column[row])}");
+}

@@ -1,0 +1,115 @@
+using System.Collections.ObjectModel;
+using ExactSim.Tables;
+
+namespace ExactSim.Credit;
+
+/// <summary>
+/// A checked, immutable portfolio. Name i defaults at the rate w X0 + Xi, where w is its loading, X0 the common factor and Xi its own CIR process,
+/// to which the defaults of other names add jumps. The lists have an entry for each name, in order.
+/// </summary>
+public sealed class CreditPortfolio
+{
+    private const double ShortestHorizon = 1e-9, LongestHorizon = 1e6;
+
+    private string? fingerprint;
+
+    internal CreditPortfolio(NameColumns columns, Contagion links, CommonFactor? factor)
+    {
+        (Columns, Links, Factor) = (columns, links, factor ?? Credit.CommonFactor.None);
+        (Name, Losses) = (Array.AsReadOnly(columns.Names), new LossLedger(columns[Field.Exposure], columns[Field.Recovery]));
+    }
+
+    /// <summary>The number of names.</summary>
+    public int Size => Name.Count;
+
+    /// <summary>The sum of the exposures.</summary>
+    public double TotalExposure => Losses.Exposure;
+
+    /// <summary>The contagion in a few words.</summary>
+    public string Contagion => FormattableString.Invariant(Links switch
+    {
+        { Count: > 0 } => $"{Links.Count:N0} jumps",
+        { Uniform: > 0 } => $"uniform {Links.Uniform}",
+        _ => $"none",
+    });
+
+    /// <summary>The common factor's four numbers, or its model's properties; null if there is none.</summary>
+    public ReadOnlyDictionary<string, object?>? CommonFactor => Factor == Credit.CommonFactor.None ? null : Factor.Properties;
+
+    /// <summary>The names.</summary>
+    public ReadOnlyCollection<string> Name { get; }
+
+    /// <summary>The amounts at risk.</summary>
+    public ReadOnlyCollection<double> Exposure => Array.AsReadOnly(Columns[Field.Exposure]);
+
+    /// <summary>The fractions of them that are recovered at default.</summary>
+    public ReadOnlyCollection<double> Recovery => Array.AsReadOnly(Columns[Field.Recovery]);
+
+    /// <summary>The speeds at which the names' own intensities revert.</summary>
+    public ReadOnlyCollection<double> MeanReversion => Array.AsReadOnly(Columns[Field.MeanReversion]);
+
+    /// <summary>The levels to which they revert.</summary>
+    public ReadOnlyCollection<double> LongRunIntensity => Array.AsReadOnly(Columns[Field.LongRunIntensity]);
+
+    /// <summary>Their volatilities.</summary>
+    public ReadOnlyCollection<double> Volatility => Array.AsReadOnly(Columns[Field.Volatility]);
+
+    /// <summary>Their values at time 0.</summary>
+    public ReadOnlyCollection<double> Intensity => Array.AsReadOnly(Columns[Field.Intensity]);
+
+    /// <summary>The loadings on the common factor.</summary>
+    public ReadOnlyCollection<double> FactorLoading => Array.AsReadOnly(Columns[Field.FactorLoading]);
+
+    /// <summary>The jump that any default adds to every other name; 0 if the jumps are listed instead.</summary>
+    public double UniformJump => Links.Uniform;
+
+    /// <summary>For each listed jump, the position of the name whose default causes it.</summary>
+    public IReadOnlyList<int> JumpFrom => Links.Entries.Select(link => link.From).ToArray();
+
+    /// <summary>For each listed jump, the position of the name that takes it.</summary>
+    public IReadOnlyList<int> JumpTo => Links.Entries.Select(link => link.To).ToArray();
+
+    /// <summary>The listed jumps.</summary>
+    public IReadOnlyList<double> Jump => Links.Entries.Select(link => link.Jump).ToArray();
+
+    internal NameColumns Columns { get; }
+
+    internal Contagion Links { get; }
+
+    internal CommonFactor Factor { get; }
+
+    internal LossLedger Losses { get; }
+
+    internal string Fingerprint => fingerprint ??= Sampling.Fingerprint.Of(Columns.Identity, Links.Identity, Factor);
+
+    /// <summary>Reads a portfolio from a delimited file, with a uniform jump between any two names.</summary>
+    /// <exception cref="ExactSimException">The file cannot be read, or a cell is wrong.</exception>
+    public static CreditPortfolio Import(string path, double contagion = 0, CommonFactor? commonFactor = null) =>
+        Import(path, columns => new Contagion(columns.Names.Length, contagion), commonFactor);
+
+    /// <summary>Reads a portfolio and its contagion, as a list or a square table, from delimited files.</summary>
+    /// <exception cref="ExactSimException">A file cannot be read, or a cell is wrong.</exception>
+    public static CreditPortfolio Import(string path, string contagionPath, CommonFactor? commonFactor = null) =>
+        Import(path, columns => ContagionTable.Read(Table.Read(contagionPath, ContagionTable.Header), columns), commonFactor);
+
+    /// <summary>The probability that no name defaults by this time, in closed form. Contagion plays no part in it.</summary>
+    /// <exception cref="ExactSimException">The common factor is not a CIR process.</exception>
+    public double NoDefaultProbability(double horizon)
+    {
+        double time = horizon == 0 ? 0 : CheckHorizon(horizon);
+        double LogSurvival(Cir process, double loading) => new KilledCir(process, loading).LogSurvival(process.Start, time);
+        return Math.Exp(LogSurvival(Factor.RequireCir("The closed form"), FactorLoading.Sum()) + Enumerable.Range(0, Size).Sum(name => LogSurvival(Columns.Process(name), 1)));
+    }
+
+    /// <summary>The portfolio in one line.</summary>
+    public override string ToString() => FormattableString.Invariant($"{Size:N0} names; exposure {TotalExposure}; contagion: {Contagion}; common factor: {(CommonFactor is null ? "none" : Factor)}");
+
+    internal static double CheckHorizon(double horizon) => horizon is >= ShortestHorizon and <= LongestHorizon ? horizon
+        : throw ExactSimException.Invalid($"-Horizon is {horizon}. Give a time above 0, from {ShortestHorizon:0e0} to {LongestHorizon:0e0}, in the unit of the intensities.");
+
+    private static CreditPortfolio Import(string path, Func<NameColumns, Contagion> contagion, CommonFactor? factor)
+    {
+        NameColumns columns = PortfolioTable.Read(Table.Read(path, PortfolioTable.Header), warn: null);
+        return new CreditPortfolio(columns, contagion(columns), factor);
+    }
+}

@@ -1,0 +1,78 @@
+using ExactSim.Distributions;
+
+namespace ExactSim.Credit.Scenarios;
+
+/// <summary>What the cascade works out once for a portfolio and a horizon, and all threads share.</summary>
+internal sealed class CascadePlan
+{
+    public const int SureSteps = byte.MaxValue;
+
+    public CascadePlan(CreditPortfolio portfolio, double horizon)
+    {
+        (Portfolio, Horizon, Factor) = (portfolio, horizon, portfolio.Factor.RequireCir("The cascade"));
+        (Names, Sure) = (new OwnRisk[portfolio.Size], new byte[portfolio.Size]);
+        double[] bounds = new double[Names.Length];
+        List<int> likely = [];
+        for (int i = 0; i < Names.Length; i++)
+        {
+            Cir process = portfolio.Columns.Process(i);
+            var law = new KilledCir(process, 1);
+            (double low, double high) = law.HazardRange(process.Start, horizon);
+            (Names[i], Sure[i]) = (new OwnRisk(law, process.Start, high), high > 0 ? (byte)(low / high * SureSteps) : default);
+            if (high * horizon > 1)
+            {
+                likely.Add(i);
+            }
+            else
+            {
+                bounds[i] = high;
+            }
+        }
+
+        (Likely, Pooled, Loaded) = ([.. likely], new NamePicker(bounds), new NamePicker(portfolio.Columns[Field.FactorLoading]));
+        FactorLaw = new KilledCir(Factor, Loaded.Total);
+        SlowestReversion = portfolio.Columns[Field.MeanReversion].Min();
+    }
+
+    public CreditPortfolio Portfolio { get; }
+
+    public double Horizon { get; }
+
+    public OwnRisk[] Names { get; }
+
+    /// <summary>The share of its bound that each name's hazard never falls below, in <see cref="SureSteps"/>. It settles most proposals, and a byte a name stays in the cache.</summary>
+    public byte[] Sure { get; }
+
+    /// <summary>The names that would be proposed more than once a scenario. Each draws its own first hit.</summary>
+    public int[] Likely { get; }
+
+    /// <summary>The other names, by the bounds of their hazards.</summary>
+    public NamePicker Pooled { get; }
+
+    /// <summary>All names, by their loadings.</summary>
+    public NamePicker Loaded { get; }
+
+    public Cir Factor { get; }
+
+    /// <summary>The common factor, with an event for each hit on any name.</summary>
+    public KilledCir FactorLaw { get; }
+
+    public double SlowestReversion { get; }
+}
+
+/// <summary>A name's own process, and the greatest value of its hazard up to the horizon.</summary>
+internal readonly record struct OwnRisk(KilledCir Law, double Start, double Bound);
+
+/// <summary>Picks names in proportion to their rates, in constant time. It has no table if every rate is zero.</summary>
+internal sealed class NamePicker
+{
+    public NamePicker(double[] rates)
+    {
+        Total = rates.Sum();
+        Table = Total > 0 ? new AliasTable(rates) : null;
+    }
+
+    public double Total { get; }
+
+    public AliasTable? Table { get; }
+}

@@ -1,0 +1,94 @@
+BeforeAll {
+    Import-Module (Join-Path $PSScriptRoot '../../artifacts/ExactSim')
+    $reference = Join-Path $PSScriptRoot '../reference'
+    $names, $links = (Join-Path $reference 'portfolio-stressed.csv'), (Join-Path $reference 'portfolio-stressed-contagion.csv')
+    $factor = @{ MeanReversion = 0.8; LongRunIntensity = 0.05; Volatility = 0.35; Intensity = 0.08 }
+    $stressed = Import-CreditPortfolio $names -ContagionPath $links -CommonFactor $factor
+
+    function Get-Problem([Parameter(ValueFromPipeline)] [psobject] $Portfolio) {
+        ($Portfolio | Invoke-JamEstimator -Horizon 1 -Statistic defaults -Method TimeScaling -StepSize 1 -Count 1).Problem
+    }
+}
+
+Describe 'Portfolios' {
+    It 'ships a sample, with the closed form' {
+        (Import-CreditPortfolio -Sample).NoDefaultProbability(1) | Should -BeGreaterThan 0.159999999
+        (Import-CreditPortfolio -Sample).NoDefaultProbability(1) | Should -BeLessThan 0.160000001
+    }
+
+    It 'reads piped strings, a matrix and a located file alike' {
+        Import-Csv $names | New-CreditPortfolio -Contagion (Import-Csv $links) -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
+        $matrix = [double[,]]::new(12, 12)
+        Import-Csv $links | ForEach-Object { $matrix[($_.From.Substring(1) - 1), ($_.To.Substring(1) - 1)] = [double]$_.Jump }
+        New-CreditPortfolio (Import-Csv $names) -Contagion $matrix -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
+
+        (Get-Content $names).Replace(',', ';').Replace('.', ',') | Set-Content -LiteralPath (Join-Path $TestDrive 'book [1].csv') -Encoding unicode
+        Push-Location TestDrive:
+        try {
+            Import-CreditPortfolio 'book [1].csv' -ContagionPath $links -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
+            Get-ChildItem book* | Import-CreditPortfolio -ContagionPath $links -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
+        }
+        finally { Pop-Location }
+    }
+
+    It 'rebuilds itself after serialisation' {
+        $model = New-JumpDiffusionModel -Preset Merton -InitialValue 0.02
+        foreach ($portfolio in $stressed, (New-CreditPortfolio -Size 1 -Intensity 0.125), (New-CreditPortfolio -Size 3 -Intensity 0.1 -Contagion 0.2 -FactorLoading 1 -CommonFactor $model)) {
+            $serializer = [Management.Automation.PSSerializer]
+            $serializer::Deserialize($serializer::Serialize($portfolio, 1)) | Get-Problem | Should -Be (Get-Problem $portfolio)
+            $portfolio | ConvertTo-Json | ConvertFrom-Json | Get-Problem | Should -Be (Get-Problem $portfolio)
+        }
+    }
+
+    It 'warns of loadings without a factor' {
+        $null = Import-CreditPortfolio $names -WarningVariable warned -WarningAction SilentlyContinue
+        $warned | Should -BeLike '*-CommonFactor*'
+    }
+
+    It 'refuses <Script>' -ForEach @(
+        @{ Script = { New-CreditPortfolio -Size 2 -Intensity 0.1 -Recovery 40 }; Message = '-Recovery*above 1*' }
+        @{ Script = { New-CreditPortfolio -Size 2e6 -Intensity 0.1 }; Message = '*limit*' }
+        @{ Script = { New-CreditPortfolio -Size 2 -Intensity 0.1 -Contagion -1 }; Message = '-Contagion*negative*' }
+        @{ Script = { New-CreditPortfolio -Size 2 -Intensity 0.1 -CommonFactor @{ Kappa = 1 } }; Message = '*Kappa*MeanReversion*' }
+        @{ Script = { Import-CreditPortfolio nowhere.csv }; Message = '*nowhere.csv does not exist*' }
+        @{ Script = { $stressed | Invoke-JamEstimator -Horizon 1 -Method Plain }; Message = '*-StepSize*' }
+        @{ Script = { $stressed | Get-DefaultScenario -Horizon -1 }; Message = '-Horizon*' }
+        @{ Script = { $stressed | Measure-PortfolioLoss -Horizon 1 -Quantile 99 }; Message = '-Quantile*0.99*' }
+        @{ Script = { $stressed | Measure-PortfolioLoss -Horizon 1 -Tranche 3, 7 }; Message = '*-TrancheAmount*' }
+        @{ Script = { $stressed | Measure-PortfolioLoss -ErrorAction Stop }; Message = '*Horizon*' }
+    ) {
+        $Script | Should -Throw $Message
+    }
+}
+
+Describe 'Get-DefaultScenario' {
+    It 'keeps a name that looks like a formula as text' {
+        $portfolio = @{ Name = '=1+1'; MeanReversion = 0; LongRunIntensity = 100; Volatility = 0 } | New-CreditPortfolio
+        $portfolio | Get-DefaultScenario -Horizon 1 -Seed 1 -OutFile TestDrive:/rows.csv
+        $row = Import-Csv TestDrive:/rows.csv
+        $row.PSObject.Properties.Name | Should -Be 'Scenario', 'Time', 'Name', 'Loss'
+        $row.Name | Should -Be "'=1+1"
+    }
+
+    It 'gives the scenarios that the estimators see' {
+        $rows = $stressed | Get-DefaultScenario -Horizon 2 -Count 500 -Seed 3
+        ($stressed | Invoke-JamEstimator -Horizon 2 -Count 500 -Seed 3 -Method Cascade).Mean[0] | Should -Be ($rows.Count / 500)
+        ($stressed | Measure-PortfolioLoss -Horizon 2 -Count 500 -Seed 3 -Quantile 0.5).Mean[0] | Should -Be (($rows | Measure-Object -Sum).Sum / 500)
+    }
+}
+
+Describe 'Measure-PortfolioLoss' {
+    It 'reads tranches in every form' {
+        foreach ($tranche in (0, 0.03, 0.07), ('0%', '3%', '7%'), ('0-3%', '0.03 - 0.07'), ((0, 0.03), (0.03, 0.07))) {
+            ($stressed | Measure-PortfolioLoss -Horizon 1 -Count 100 -Quantile 0.5 -Tranche $tranche).Name |
+                Should -Be 'ExpectedLoss', 'ValueAtRisk(0.5)', 'ExpectedShortfall(0.5)', 'Tranche(0%-3%)', 'Tranche(3%-7%)'
+        }
+    }
+
+    It 'measures merged shards as the single run' {
+        $rows = 0, 2000 | ForEach-Object { $stressed | Measure-PortfolioLoss -Horizon 2 -Distribution -Seed 1 -Skip $_ -Count 2000 } | ConvertTo-Csv | ConvertFrom-Csv
+        $rows | Merge-Estimate | ConvertTo-Csv | ConvertFrom-Csv | Measure-PortfolioLoss -TrancheAmount 2, 5 |
+            Should -Be ($stressed | Measure-PortfolioLoss -Horizon 2 -Seed 1 -Count 4000 -TrancheAmount 2, 5)
+        { $rows | Measure-PortfolioLoss } | Should -Throw '*Merge-Estimate*'
+    }
+}
