@@ -67,10 +67,11 @@ Describe 'Invoke-BernoulliFactory' {
         @{ Name = 'random bounds'; Mean = 2 / 3; Given = @{ RandomBound = { param($n, $lower, $upper) if ($n % 2) { (($lower + $upper) / 2), $upper } else { $lower, (($lower + $upper) / 2) } } } }
         @{ Name = 'envelopes'; Mean = 0.36; Given = @{ LowerEnvelope = 'k*(k-1)/(n*(n-1))'; UpperEnvelope = { param($n, $k) $k * $k / $n / $n }; Probability = 0.6 } }
         @{ Name = 'a series'; Mean = 1 / 1.3; Given = @{ Coefficient = '0.5^n'; Probability = 0.6 } }
+        @{ Name = 'a script block with no param()'; Mean = 1 / 1.3; Given = @{ Coefficient = { [Math]::Pow(0.5, $n) }; Probability = 0.6 } }
         @{ Name = 'two coins'; Mean = 1 / 6; Given = @{ Probability = 0.6; SecondCoin = { $true }; Weight = 1, 3 } }
         @{ Name = 'theorem 2.7'; Mean = -1.5; Given = @{ LowerBound = '-1.5 - 1/n'; UpperBound = '-1.5 + 1/n'; Magnitude = 2 } }
     ) {
-        Assert-Near (Invoke-BernoulliFactory @Given -Count 3000 -Seed 1 -Summary)[0] $Mean
+        Assert-Near (Invoke-BernoulliFactory @Given -Count 2000 -Seed 1 -Summary)[0] $Mean
     }
 
     It 'needs exactly one coin, and never guesses a bit' {

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Management.Automation;
+using System.Management.Automation.Language;
 using ExactSim.Factories;
 
 namespace ExactSim.PowerShell.Binding;
@@ -17,11 +18,11 @@ internal static class FactoryScripts
 
     /// <summary>A formula, or a script block that takes n.</summary>
     public static Sequence InN(object? value, string parameter) =>
-        Argument.Unwrap(value) is ScriptBlock script ? Sequence.From(n => Numbers(script, parameter, 1, n)[0]) : Argument.Formula(value);
+        Argument.Unwrap(value) is ScriptBlock script ? Sequence.From(n => Numbers(script, parameter, 1, ("n", n))[0]) : Argument.Formula(value);
 
     /// <summary>A formula, or a script block that takes n and k.</summary>
     public static Sequence InNAndK(object? value, string parameter) =>
-        Argument.Unwrap(value) is ScriptBlock script ? Sequence.From((n, k) => Numbers(script, parameter, 1, n, k)[0]) : Argument.Formula(value);
+        Argument.Unwrap(value) is ScriptBlock script ? Sequence.From((n, k) => Numbers(script, parameter, 1, ("n", n), ("k", k))[0]) : Argument.Formula(value);
 
     /// <summary>One draw's bounds. The script block gets n, the last two bounds, and a table that lasts for the draw.</summary>
     public static IEnumerable<(double Lower, double Upper)> Bounds(ScriptBlock script, double? magnitude)
@@ -30,12 +31,12 @@ internal static class FactoryScripts
         double[] pair = [-magnitude ?? 0, magnitude ?? 1];
         for (long n = 1; ; n++)
         {
-            pair = Numbers(script, "RandomBound", 2, n, pair[0], pair[1], state);
+            pair = Numbers(script, "RandomBound", 2, ("n", n), ("lower", pair[0]), ("upper", pair[1]), ("state", state));
             yield return (pair[0], pair[1]);
         }
     }
 
-    private static double[] Numbers(ScriptBlock script, string parameter, int count, params object[] arguments)
+    private static double[] Numbers(ScriptBlock script, string parameter, int count, params (string Name, object Value)[] arguments)
     {
         try
         {
@@ -48,9 +49,14 @@ internal static class FactoryScripts
         }
     }
 
-    private static object?[] Call(ScriptBlock script, string parameter, int count, string wanted, params object[] arguments)
+    private static object?[] Call(ScriptBlock script, string parameter, int count, string wanted, params (string Name, object Value)[] arguments)
     {
-        object?[] values = [.. script.Invoke(arguments).Select(Argument.Unwrap)];
+        // Without param(), a $n that was not set would count as 0, and give wrong draws with no error.
+        object[] positional = Array.ConvertAll(arguments, argument => argument.Value);
+        IEnumerable<PSObject> output = arguments.Length > 0 && script.Ast is ScriptBlockAst { ParamBlock: null }
+            ? script.InvokeWithContext(null, [new PSVariable("_", positional[0]), .. arguments.Select(argument => new PSVariable(argument.Name, argument.Value))], positional)
+            : script.Invoke(positional);
+        object?[] values = [.. output.Select(Argument.Unwrap)];
         values = values is [IList list] ? [.. list.Cast<object?>().Select(Argument.Unwrap)] : values;
         return values.Length == count ? values : throw ExactSimException.Invalid(
             $"-{parameter} returned {(values.Length == 0 ? "nothing" : values.Length == 1 ? "1 value" : $"{values.Length} values")}, but must return {wanted}. Send any other output to Out-Null.");

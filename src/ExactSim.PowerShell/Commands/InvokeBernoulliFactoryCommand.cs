@@ -87,7 +87,7 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
     [Parameter, Number]
     public double Magnitude { get; set; }
 
-    /// <summary>The most flips that a draw may take; one that needs more is an error. By default 1e8, or 1e6 with a script block, and more where flips come in bulk.</summary>
+    /// <summary>The most flips that a draw may take; one that needs more is an error. By default 3e7, or 250,000 with a script block, and more for envelopes and bounds.</summary>
     [Parameter, WholeNumber]
     public long MaxFlip { get; set; }
 

@@ -47,7 +47,7 @@ public sealed record EnvelopeProblem(Sequence LowerEnvelope, Sequence UpperEnvel
             }
         }
 
-        return new Recipe(factory, LowerEnvelope, UpperEnvelope, start) { CallsOut = callsOut, Budget = callsOut ? CalledFlips : FormulaFlips };
+        return new Recipe(factory, LowerEnvelope, UpperEnvelope, start) { CallsOut = callsOut, Budget = callsOut ? CalledFlips : FormulaFlips, LeastBudget = 64 * start };
     }
 
     private static (double, double) Check((double Lower, double Upper) pair, long n, long k, Target target)

@@ -7,25 +7,11 @@ using ExactSim.Sampling;
 
 namespace ExactSim.Factories;
 
-/// <summary>A factory, and what its input means for a run.</summary>
-/// <param name="Factory">The factory.</param>
-/// <param name="Identity">Whatever in the problem decides the draws.</param>
-internal sealed record Recipe(Factory Factory, params object?[] Identity)
-{
-    /// <summary>Whether it calls the user's code, other than through a coin.</summary>
-    public bool CallsOut { get; init; }
-
-    /// <summary>The default budget, where flips cost less than one step each.</summary>
-    public long? Budget { get; init; }
-
-    public Coin? SecondCoin { get; init; }
-}
-
 /// <summary>Runs a factory. A row is twice the flips, plus 1 for heads.</summary>
 internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
 {
     /// <summary>The default budgets end a hopeless draw in a second or two, whether a flip is simulated or is a call.</summary>
-    private const long SimulatedFlips = 100_000_000, CalledFlips = 1_000_000;
+    private const long SimulatedFlips = 30_000_000, CalledFlips = 250_000;
 
     private readonly Recipe recipe;
     private readonly Coin? coin;
@@ -38,7 +24,8 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
         (this.recipe, this.coin) = (recipe, coin);
         bool isSimulated = coin is not { Probability: null } && recipe.SecondCoin is not { Probability: null };
         IsSequential = recipe.CallsOut || !isSimulated;
-        budget = maxFlip ?? (coin is RecordedCoin ? FactoryProblem.MostFlips : (isSimulated ? recipe.Budget : null) ?? (IsSequential ? CalledFlips : SimulatedFlips));
+        long usual = (isSimulated ? recipe.Budget : null) ?? (IsSequential ? CalledFlips : SimulatedFlips);
+        budget = maxFlip ?? (coin is RecordedCoin ? FactoryProblem.MostFlips : Math.Max(usual, recipe.LeastBudget));
         (onTails, onHeads) = (-magnitude ?? 0, magnitude ?? 1);
         Statistics = [new("Value", IsProbability: magnitude is null), new("Flips")];
         blocks = coin?.Probability is { } p ? ExponentialBlocks.For(recipe.Factory, p) : null;
@@ -54,6 +41,7 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
 
     protected override IReadOnlyList<Statistic> Statistics { get; }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected internal override void Fill(in StreamFamily streams, long first, Span<long> rows, CancellationToken cancellation)
     {
         var tosser = new Tosser(coin, recipe.SecondCoin, budget, cancellation);

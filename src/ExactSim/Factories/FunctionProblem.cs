@@ -12,6 +12,9 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
     /// <summary>The budget where a simulated coin gives all of a stage's flips as one variate.</summary>
     private const long BulkFlips = 1L << 56;
 
+    /// <summary>Our envelopes are sure to close, but may start at 2^18 flips.</summary>
+    private const long EnvelopeFlips = 1 << 24;
+
     /// <summary>For a function that reaches 1, or 0, a promise that f(p) stays at least this far inside. Other functions do not need it.</summary>
     public double? Epsilon { get; init; }
 
@@ -32,13 +35,17 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
 
         var source = new FormulaText(nameof(Function), Function ?? "");
         Expr f = (Parser.Parse(source, ScopeOf("p")) - Target.Low) / Target.Width;
-        Choice choice = new FactoryChooser(Magnitude is null ? source : source with { Text = $"({Function})/(2*M) + 1/2" }, f, Method, Epsilon).Choose();
+        Choice choice = new FactoryChooser(Magnitude is null ? source : source with { Text = FormattableString.Invariant($"({Function})/{Target.Width} + 1/2") }, f, Method, Epsilon).Choose();
         if (Coin!.Probability is { } p)
         {
             CheckAt(p, new Tape(f).Evaluate(p), choice, source);
         }
 
-        return new Recipe(choice.Factory, Function, Method, choice.Promise is null ? null : Epsilon) { Budget = choice.Factory is EnvelopeFactory { Input: InputCoin } ? BulkFlips : null };
+        return new Recipe(choice.Factory, Function, Method, choice.Promise is null ? null : Epsilon)
+        {
+            Budget = choice.Factory is EnvelopeFactory { Input: InputCoin } ? BulkFlips : null,
+            LeastBudget = choice.Factory.Uses(FactoryMethod.Envelope) || Method == FactoryMethod.NacuPeres ? EnvelopeFlips : 0,
+        };
     }
 
     // A simulated coin shows what a real one cannot: that the run would be wrong or endless.

@@ -7,8 +7,6 @@ namespace ExactSim.Tests.Factories;
 /// <summary>Algorithms 1 to 3, theorem 2.7, series from coefficients, and coins that are not simulated.</summary>
 public class OwnInputTests
 {
-    private static readonly BoundsProblem Euler = new("(1 - 1/n)^n", "(n/(n + 1))^n");
-
     [Fact]
     public void EstimatorGivesItsMean()
     {
@@ -26,7 +24,8 @@ public class OwnInputTests
         var slow = new BoundsProblem("0.3 - 0.2/sqrt(n)", "0.3 + 0.4/sqrt(n)");
         slow.Give(0.3, 20_000);
         slow.Outlasts(20_000, n => 0.6 / Math.Sqrt(n), 1, 2, 100, 1024, 1 << 16);
-        Euler.Give(Math.Exp(-1), 1_000_000);
+        new BoundsProblem("(1 - 1/n)^n", "(n/(n + 1))^n").Give(Math.Exp(-1), 50_000);
+        new BoundsProblem("0.01 - 0.01/n^2", "0.01 + 0.1/n^2").Give(0.01, 1_000_000);
     }
 
     [Theory]

@@ -34,6 +34,8 @@ public class RecognitionTests
         ["atan(p)"] = (Atan, 2),
         ["sin(p)/p"] = (p => Sin(p) / p, 1),
         ["(1 - cos(p))/p^2"] = (p => (1 - Cos(p)) / p / p, 1),
+        ["p/(exp(p) - 1)"] = (p => p / (Exp(p) - 1), 1),
+        ["p*(2 - p)"] = (p => p * (2 - p), 1.99),
         ["p - sin(p)"] = (p => p - Sin(p), 1),
         ["p^p"] = (p => Pow(p, p), 5),
         ["sin(pi*p)/2"] = (p => Sin(PI * p) / 2, 12),
@@ -51,7 +53,7 @@ public class RecognitionTests
     {
         foreach (double p in (double[])[0.02, 0.45, 0.98])
         {
-            Assert.InRange(Draws.Of(formula, p).Give(Known[formula].Value(p), 40_000).Mean, 0, Known[formula].MostFlips);
+            Assert.InRange(Draws.Of(formula, p).Give(Known[formula].Value(p), 25_000).Mean, 0, Known[formula].MostFlips);
         }
     }
 

@@ -5,7 +5,7 @@ namespace ExactSim.Factories.Algebra;
 /// <summary>A rational function in exact arithmetic, so that no arrangement of a formula loses digits. An operation past the limits gives null.</summary>
 internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
 {
-    public const int MaxDegree = 64;
+    public const int MaxDegree = 128;
 
     public static readonly Ratio Variable = new(new Polynomial(0, 1), Polynomial.One);
 

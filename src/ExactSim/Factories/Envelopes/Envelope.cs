@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Envelopes;
 
 /// <summary>The coefficients a(n, k) and b(n, k) of proposition 3.1, for k heads in n flips.</summary>
@@ -41,6 +43,7 @@ internal static class EnvelopeMath
     }
 
     /// <summary>The right-hand sides of (12): the means of the coefficients for the first half of n flips, given k heads in all of them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static (double Lower, double Upper) MeanOfHalf(this Envelope envelope, long n, long k, CancellationToken cancellation)
     {
         long half = n / 2;

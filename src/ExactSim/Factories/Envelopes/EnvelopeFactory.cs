@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Factories.Schemes;
 
 namespace ExactSim.Factories.Envelopes;
@@ -29,6 +30,7 @@ internal sealed class EnvelopeFactory(FactoryMethod method, Envelope envelope, l
             $"-{parameter}Envelope breaks inequality (12) at n = {n}, k = {k}: its value {value} is {side} {mean}, the hypergeometric mean of its values at n = {n / 2}. The draws would be biased. Widen the envelopes at small n, or raise -InitialFlip.");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         long n = start, k = tosser.CountHeads(Input, n);

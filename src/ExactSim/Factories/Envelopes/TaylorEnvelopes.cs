@@ -11,7 +11,10 @@ namespace ExactSim.Factories.Envelopes;
 /// </summary>
 internal static class TaylorEnvelopes
 {
-    public const long FirstStart = 4, LastStart = 1 << 18;
+    public const long FirstStart = 4;
+
+    /// <summary>Every k is checked at the start, so a long formula must start sooner.</summary>
+    private const long LastStart = 1 << 18, MaxSteps = 50 * LastStart;
 
     /// <summary>A kink's allowance, for each unit by which the slope jumps.</summary>
     private const double KinkHeight = 0.85;
@@ -43,10 +46,11 @@ internal static class TaylorEnvelopes
     public static Factory? Create(Expr f, Factory input)
     {
         EnvelopeFactory? best = null;
+        long last = Math.Min(LastStart, MaxSteps / Expr.InOrder(f).Count);
         foreach (Envelope envelope in For(f))
         {
             // A later kind must halve the start to be worth having.
-            if (envelope.FirstInRange(FirstStart, best is null ? LastStart : best.Start / 2) is { } start)
+            if (envelope.FirstInRange(FirstStart, best is null ? last : best.Start / 2) is { } start)
             {
                 best = new EnvelopeFactory(FactoryMethod.Envelope, envelope, start, input);
             }

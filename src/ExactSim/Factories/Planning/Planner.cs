@@ -41,7 +41,7 @@ internal sealed class Planner
     {
         if (Expr.InOrder(formula).Count > MaxNodes)
         {
-            return Best(AsRational(formula));
+            return Best(AsRational(formula).Concat(AsSeries(formula)));
         }
 
         Expr typed = UnitInterval.Unfold(formula);
@@ -51,7 +51,7 @@ internal sealed class Planner
             generators.AddRange(Generator.In([arrangement], plain, Normal).Take(MaxGenerators / 2));
         }
 
-        return Best(arrangements.SelectMany(Of));
+        return Best(arrangements.SelectMany(Of).Concat(AsSeries(formula)));
     }
 
     /// <summary>The carriers of a formula as its value at 0 plus the remainder of Taylor's theorem.</summary>
@@ -72,6 +72,8 @@ internal sealed class Planner
 
     private IEnumerable<Carrier> AsRational(Expr e) =>
         Rational(e) is { } ratio ? RatioRules.Bernstein(ratio, new Carrier(0, 1, InputCoin.First)) : [];
+
+    private IEnumerable<Carrier> AsSeries(Expr e) => Rational(e) is { } ratio ? RatioRules.Series(ratio) : [];
 
     private IEnumerable<Carrier> ByOperation(Expr e) => e.Op switch
     {
@@ -96,7 +98,9 @@ internal sealed class Planner
     private IEnumerable<Carrier> ByForm(Expr e)
     {
         IEnumerable<Carrier> found = e.Op is Op.Multiply or Op.Divide or Op.Power && Normal(e).Terms is [var product] ? products.Of(product) : [];
-        return found.Concat(Rational(e) is { } ratio ? RatioRules.Series(ratio) : InGenerators(e));
+
+        // A line is a series too, but as a part it would let any formula seem to fit a forced method.
+        return found.Concat(Rational(e) is not { } ratio ? InGenerators(e) : ratio.Degree > 1 ? AsSeries(e) : []);
     }
 
     private IEnumerable<Carrier> InGenerators(Expr e) =>

@@ -12,7 +12,7 @@ internal sealed class ProductRules(Planner planner)
     public IEnumerable<Carrier> Of(Monomial product) => product.Factors.SelectMany(factor =>
         factor.Base.Function == Function.Log && factor.Power == 1 ? Entropies(product.Without(factor), factor.Base[0])
         : factor.Base.Is(UnitInterval.X) && double.IsInteger(factor.Power) && factor.Power is < 0 and >= -MaxOrder ? Cancelled(product.Without(factor).ToExpr(), (int)-factor.Power)
-        : factor.Power == -1 ? Shares(planner.Normal(product.Without(factor).ToExpr()), planner.Normal(factor.Base))
+        : factor.Power == -1 ? Shares(planner.Normal(product.Without(factor).ToExpr()), planner.Normal(factor.Base)).Concat(Inverted(product.Without(factor), factor.Base))
         : []);
 
     /// <summary>f(0) + p^k g(p), for the highest k that leaves g bounded.</summary>
@@ -40,6 +40,16 @@ internal sealed class ProductRules(Planner planner)
 
         return planner.Arranged(f).Select(slope => new Carrier(slope.Low / factorial, slope.High / factorial, new Averaged(order, slope.Coin)));
     }
+
+    // p^k / bottom, where the bottom vanishes to that order at 0, as in p/(exp(p) - 1).
+    private IEnumerable<Carrier> Inverted(Monomial top, Expr bottom) =>
+        from factor in top.Factors
+        where factor.Base.Is(UnitInterval.X) && double.IsInteger(factor.Power) && factor.Power is > 0 and <= MaxOrder
+        from quotient in Cancelled(bottom, (int)factor.Power)
+        where quotient.Width > 0
+        from inverse in PowerRules.Raise(quotient, -1)
+        from rest in planner.Of(top.Without(factor).ToExpr())
+        select rest * inverse;
 
     // top / bottom = (1/m) (m top) / (m top + rest), where the multiple m makes a term of the top cancel from the rest.
     private IEnumerable<Carrier> Shares(NormalForm top, NormalForm bottom) =>

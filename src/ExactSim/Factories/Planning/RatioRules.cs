@@ -45,25 +45,23 @@ internal static class RatioRules
         .Select(form => new BernsteinRatio(form.Top, null, InputCoin.First))
         .FirstOrDefault();
 
-    /// <summary>A polynomial in p as a power series, where its signs allow.</summary>
-    public static IEnumerable<Carrier> Series(Ratio ratio)
-    {
-        if (!ratio.IsPolynomial || ratio.Degree < 1)
-        {
-            yield break;
-        }
+    /// <summary>A polynomial as a power series in p or in 1 - p, where its signs allow.</summary>
+    public static IEnumerable<Carrier> Series(Ratio ratio) => !ratio.IsPolynomial || ratio.Degree < 1 ? [] : Series(ratio, InputCoin.First)
+        .Concat(Series(ratio with { Top = ratio.Top.At(new(1, -1), new(1), ratio.Degree) }, Affine.Not(InputCoin.First)));
 
+    private static IEnumerable<Carrier> Series(Ratio ratio, Factory coin)
+    {
         double[] c = [.. Enumerable.Range(0, ratio.Degree + 1).Select(n => Ratio.Divide(ratio.Top[n], ratio.Bottom[0]))];
         double total = c.Skip(1).Sum();
         if (c.Skip(1).All(coefficient => coefficient * total >= 0) && total != 0)
         {
-            yield return new(c[0], c[0] + total, new PositiveSeries((n, _) => n > 0 && n < c.Length ? c[n] / total : 0, InputCoin.First));
+            yield return new(c[0], c[0] + total, new PositiveSeries((n, _) => n > 0 && n < c.Length ? c[n] / total : 0, coin));
         }
 
         double[] sizes = [.. c.Select((coefficient, n) => (n % 2 == 0 ? coefficient : -coefficient) / c[0]), 0];
         if (sizes.Zip(sizes.Skip(1)).All(pair => pair.First >= pair.Second))
         {
-            yield return new(0, c[0], new AlternatingSeries((n, _) => n < sizes.Length ? sizes[n] : 0, InputCoin.First));
+            yield return new(0, c[0], new AlternatingSeries((n, _) => n < sizes.Length ? sizes[n] : 0, coin));
         }
     }
 

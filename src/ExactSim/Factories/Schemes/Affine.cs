@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>A linear function of a coin, which covers constants, thinning and the complement. It tosses only when the answer depends on it.</summary>
@@ -18,6 +20,7 @@ internal sealed class Affine : UnaryFactory
 
     public static Factory Not(Factory input) => Of(1, 0, input);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double u = tosser.Random.NextUniform();

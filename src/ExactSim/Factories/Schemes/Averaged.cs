@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>
@@ -8,6 +10,7 @@ internal sealed class Averaged(int order, Factory input) : Factory("Integral", i
 {
     private readonly Factory input = input;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double before = tosser.Thinning;

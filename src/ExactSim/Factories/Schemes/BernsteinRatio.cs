@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics;
 
 namespace ExactSim.Factories.Schemes;
@@ -10,6 +11,7 @@ internal sealed class BernsteinRatio(double[] ones, double[]? zeros, Factory inp
 {
     private int Degree => ones.Length - 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         while (true)

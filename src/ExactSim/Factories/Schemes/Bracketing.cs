@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>The bounds at step n.</summary>
@@ -27,6 +29,7 @@ internal sealed class Bracketing(string name, Func<IEnumerable<Bracket>> bracket
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double u = target.FromUnit(tosser.Random.NextUniform());

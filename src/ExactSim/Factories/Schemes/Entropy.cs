@@ -1,8 +1,11 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>-q log q, as the sum of q (1 - q)^n / n: if n tails come before the first heads, and n is not 0, gives heads with probability 1/n.</summary>
 internal sealed class Entropy(Factory input) : UnaryFactory(nameof(FactoryMethod.Series), input)
 {
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double most = 1 / tosser.Random.NextUniform();

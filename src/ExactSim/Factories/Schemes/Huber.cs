@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>C q for C &gt; 1, given C q &lt;= 1 - epsilon, by Huber (2016). Its state i stands for the task of tossing (C q)^i.</summary>
@@ -5,6 +7,7 @@ internal sealed class Huber(double multiple, double epsilon, Factory input) : Un
 {
     private const double Reach = 4.6, MaxEpsilon = 0.644;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double limit = Reach / epsilon, margin = Math.Min(epsilon, MaxEpsilon), logMultiple = Math.Log(multiple), i = 1;

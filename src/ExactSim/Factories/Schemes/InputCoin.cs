@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>A coin of the user's.</summary>
@@ -10,6 +12,7 @@ internal sealed class InputCoin : Factory
     {
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser) => this == First ? tosser.Flip() : tosser.FlipSecond();
 
     protected override Forecast Predict(int point) => new(Grid[point], 1);

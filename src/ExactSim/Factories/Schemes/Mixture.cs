@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>Tosses the first coin with probability <paramref name="share"/>, and otherwise the second.</summary>
@@ -5,6 +7,7 @@ internal sealed class Mixture(double share, Factory first, Factory second) : Fac
 {
     private readonly Factory first = first, second = second;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser) => (tosser.Random.NextUniform() < share ? first : second).Toss(ref tosser);
 
     protected override Forecast Predict(int point)

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
 
 namespace ExactSim.Factories.Schemes;
@@ -12,6 +13,7 @@ internal sealed class PoissonThinning(double rate, Factory input) : UnaryFactory
 
     public double Rate => rate;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double time = -Elementary.Log1P(-anyEvent * tosser.Random.NextUniform());

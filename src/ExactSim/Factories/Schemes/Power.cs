@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>q^r for r &gt; 0. The fractional part s follows the series of 1 - (1 - y)^s in y = 1 - q (Mendo 2019).</summary>
@@ -5,6 +7,7 @@ internal sealed class Power(double exponent, Factory input) : UnaryFactory(nameo
 {
     private readonly double whole = Math.Floor(exponent), fraction = exponent % 1;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         for (long i = 0; i < whole; i++)

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>A product of linear functions of two coins. Each is tossed only if the answer still depends on it.</summary>
@@ -8,6 +10,7 @@ internal sealed class Product(double[] corners, Factory first, Factory second) :
 {
     private readonly Factory first = first, second = second;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         (int afterTails, int afterHeads) = Answers(tosser.Random.NextUniform());

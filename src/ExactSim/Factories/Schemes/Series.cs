@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>Coefficient number n of a series, from the one before it. Before the first comes 1.</summary>
@@ -16,11 +18,10 @@ internal sealed class PositiveSeries(Coefficients next, Factory input) : Series(
     /// <summary>The sum of a long series may pass 1 by this much through rounding alone.</summary>
     private const double Slack = 1e-10;
 
-    public static double CheckSum(double sum, long n) => sum <= 1 + Slack
-        ? sum
-        : throw ExactSimException.Invalid($"-Coefficient adds up to {sum} by n = {n}, but -Method Series needs a sum of at most 1. Scale the coefficients down.");
+    public static double CheckSum(double sum, long n) => sum <= 1 + Slack ? sum : throw Excess(sum, n);
 
     // The pick is made as the heads come, so the first tails ends the draw however far out n lies.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double u = tosser.Random.NextUniform(), coefficient = 1, sum = 0;
@@ -47,11 +48,15 @@ internal sealed class PositiveSeries(Coefficients next, Factory input) : Series(
         // What is left is taken as one geometric tail.
         return new(chance, flips + (Math.Max(rest, 0) * Math.Min(power / (1 - q), 1e4)));
     }
+
+    private static ExactSimException Excess(double sum, long n) =>
+        ExactSimException.Invalid($"-Coefficient adds up to {sum} by n = {n}, but -Method Series needs a sum of at most 1. Scale the coefficients down.");
 }
 
 /// <summary>The sum of (-1)^n a(n) q^n, where 1 >= a(0) >= a(1) >= ... >= 0: proposition 3.4, in which P(N &gt; n) = a(n) q^n.</summary>
 internal sealed class AlternatingSeries(Coefficients next, Factory input) : Series(FactoryMethod.AlternatingSeries, input)
 {
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         double u = tosser.Random.NextUniform(), coefficient = 1, sum = 0;

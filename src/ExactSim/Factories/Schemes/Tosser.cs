@@ -8,7 +8,7 @@ namespace ExactSim.Factories.Schemes;
 internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken cancellation)
 {
     /// <summary>Rounds that need no flip are work too, and get this many beyond the budget.</summary>
-    private const long FreeRounds = 100_000_000;
+    private const long FreeRounds = 30_000_000;
 
     /// <summary>Up to here, single flips are quicker than a binomial variate.</summary>
     private const int FewFlips = 24;
@@ -46,6 +46,7 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
     }
 
     /// <summary>The heads in many tosses. A simulated coin gives them as one binomial variate.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public long CountHeads(Factory coin, long tosses)
     {
         if (coin == InputCoin.First && chance >= 0 && Thinning == 1 && tosses > FewFlips)
@@ -102,5 +103,5 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
     }
 
     private readonly void Overspent() => throw ExactSimException.Limit(
-        $"A draw was still undecided when its budget of {budget:N0} flips ran out, and a guess would bias the result. Raise -MaxFlip. If that does not help, the coin is too near to always or never giving heads for this factory, or the bounds do not converge.");
+        $"A draw was still undecided when its budget of {budget:N0} flips ran out, and a guess would bias the result. Raise -MaxFlip. If that does not help, p or f(p) is too near 0 or 1 for this factory, or the bounds do not converge.");
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>c1 q1 / (c1 q1 + c2 q2), by Gonçalves, Łatuszyński and Roberts (2017). <paramref name="share"/> is c1 / (c1 + c2).</summary>
@@ -5,6 +7,7 @@ internal sealed class TwoCoin(double share, Factory first, Factory second) : Fac
 {
     private readonly Factory first = first, second = second;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         while (true)

@@ -1,8 +1,11 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>A fair toss from pairs of flips, until they differ (von Neumann 1951). It uses no other randomness.</summary>
 internal sealed class VonNeumann() : UnaryFactory(nameof(FactoryMethod.VonNeumann), InputCoin.First)
 {
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)
     {
         while (true)
