@@ -25,6 +25,9 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     /// <summary>Whether rows with no main number give all their measurements, and not a refusal.</summary>
     public bool AllowSeveral { get; init; }
 
+    /// <summary>Whether data that lacks the properties gives its main number, and not a refusal.</summary>
+    public bool ArePropertiesHints { get; init; }
+
     /// <summary>Whether infinite values are data. NaN never is.</summary>
     public bool AllowInfinity { get; init; }
 
@@ -91,7 +94,13 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     }
 
     /// <summary>The columns of a file, chosen as those of the pipeline are.</summary>
-    public IReadOnlyList<Column> Read(DataFile file) => Narrow(file.Columns(EveryColumn));
+    public IReadOnlyList<Column> Read(DataFile file)
+    {
+        DropHints(file.Names);
+        return count == 0 ? Narrow(file.Columns(properties, EveryColumn)) : throw ExactSimException.Invalid($"Data came from both the pipeline and a file. Give one of them.");
+    }
+
+    private void DropHints(string[] names) => properties = ArePropertiesHints && properties?.Any(name => ColumnChoice.Find(names, name) is null) == true ? null : properties;
 
     private Column[] Narrow(Column[] built)
     {
@@ -129,6 +138,7 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     private void Choose(object row)
     {
         string[] names = Row.Names(row);
+        DropHints(names);
         var record = Argument.Unwrap(row) as NumericRecord;
         isMainNumber = record is not null && properties is null && !EveryColumn;
         string[]? chosen = properties is not null ? ColumnChoice.Resolve(names, properties, Place(0))
@@ -147,6 +157,11 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     /// <summary>The column for a value that has no properties.</summary>
     private ColumnBuilder Bare(object? value)
     {
+        if (count == 0)
+        {
+            DropHints([]);
+        }
+
         if (properties is not null || columns.Length > 1 || hits is not null)
         {
             string wanted = ColumnChoice.List(properties ?? columns.Select(column => column.Name));

@@ -9,17 +9,18 @@ namespace ExactSim.PowerShell.Binding;
 internal sealed class DataFile
 {
     private readonly Table table;
-    private readonly IReadOnlyList<string>? properties;
 
     /// <summary>Reads the file at a path, which errors call by its parameter's name.</summary>
-    public DataFile(string parameter, string path, IReadOnlyList<string>? properties, SessionState session, CancellationToken cancellation)
+    public DataFile(string parameter, string path, IReadOnlyList<string>? expected, SessionState session, CancellationToken cancellation)
     {
-        (table, this.properties) = (TableArgument.Read(session, parameter, path, properties, cancellation), properties);
+        table = TableArgument.Read(session, parameter, path, expected, cancellation);
         if (table.RowCount == 0)
         {
             throw ExactSimException.Invalid($"{table.Source} has a header but no rows. Give a file with some.");
         }
     }
+
+    public string[] Names => [.. table.Columns.Select(column => column.Name)];
 
     /// <summary>The path, if an argument is a file or one piece of text; otherwise null.</summary>
     public static string? PathOf(object? data) => Argument.Unwrap(data) switch
@@ -30,9 +31,9 @@ internal sealed class DataFile
     };
 
     /// <summary>The columns that the properties name; without them, the main one if that is wanted and its name tells, or else all that hold numbers or flags.</summary>
-    public Column[] Columns(bool everyColumn)
+    public Column[] Columns(IReadOnlyList<string>? properties, bool everyColumn)
     {
-        string[] names = [.. table.Columns.Select(column => column.Name)];
+        string[] names = Names;
         IEnumerable<Cells> chosen = properties is not null ? properties.SelectMany(name => table.Find(name) is { } found ? [found] : Matching(names, name)).Distinct()
             : !everyColumn && ColumnChoice.Main(names) is { } main ? [table.Require(main)]
             : table.Columns.Where(column => column.IsNumeric || IsFlag(column));
@@ -46,7 +47,7 @@ internal sealed class DataFile
     public IEnumerable<PSObject> Rows()
     {
         double[]?[] numbers = [.. table.Columns.Select(column => column.IsNumeric ? column.Numbers() : null)];
-        string[] names = [.. table.Columns.Select(column => column.Name)];
+        string[] names = Names;
         return Enumerable.Range(0, table.RowCount).Select(row => Row.Of(names, i => numbers[i] is { } column ? column[row] : table.Columns[i][row].ToString()));
     }
 

@@ -1,0 +1,139 @@
+using System.Collections;
+using System.Management.Automation;
+using ExactSim.Copulas;
+using ExactSim.Distributions;
+using ExactSim.PowerShell.Binding;
+using ExactSim.PowerShell.Completion;
+using ExactSim.Statistics;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>Draws dependent variables from a Gaussian, Student t, Clayton, Gumbel or Frank copula, with any margins.</summary>
+/// <remarks>
+/// <para>The dependence is set by -Theta or -Correlation, by -KendallTau, or by fitting -Data through its Kendall's tau. Draws are exact from independence
+/// to perfect dependence. -Describe shows the parameters in place of draws.</para>
+/// <para>A record has Index and X1, X2 and so on, or the data's column names. The margins are uniform, or with -Data those of the data, unless -Margin names
+/// laws. -AsArray gives the coordinates draw after draw.</para>
+/// </remarks>
+/// <example>
+/// Three uniform variables whose small values come together.
+/// <code>
+/// Get-CopulaSample -Family Clayton -Theta 2 -Dimension 3 -Count 5 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A claim count and a claim size, joined by a t copula.
+/// <code>
+/// Get-CopulaSample -Family StudentT -KendallTau 0.4 -DegreesOfFreedom 3 -Margin 'Poisson(4)', 'LogNormal(0, 1)' -Count 5 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// Fit a copula to a file, look at the fit, and draw new rows like the file's.
+/// <code>
+/// Get-CopulaSample -Family Gumbel -Theta 2 -Margin 'Exponential(1)' -Count 500 -Seed 1 -OutFile losses.csv
+/// Get-CopulaSample -Family Gumbel -Data losses.csv -Describe
+/// Get-CopulaSample -Family Gumbel -Data losses.csv -Count 3 -Seed 1 | Format-Table
+/// </code>
+/// </example>
+/// <seealso cref="MeasureCorrelationCommand"/>
+/// <seealso href="about_ExactSim_Copulas"/>
+[Cmdlet(VerbsCommon.Get, "CopulaSample", SupportsShouldProcess = true)]
+[OutputType(typeof(PSObject), typeof(double[]), typeof(Estimate), typeof(CopulaDescription))]
+public sealed class GetCopulaSampleCommand : SamplingCommand
+{
+    private ColumnReader? reader;
+
+    /// <summary>The family; Gaussian by default.</summary>
+    [Parameter(Position = 0), ValidateSet("Gaussian", "StudentT", "Clayton", "Gumbel", "Frank")]
+    public string Family { get; set; } = "Gaussian";
+
+    /// <summary>The parameter of an Archimedean family: from -1/(dimension - 1) on for Clayton, from 1 on for Gumbel, and from 0 on for Frank, or any number in two dimensions.</summary>
+    [Parameter, Number]
+    public double? Theta { get; set; }
+
+    /// <summary>The correlation of a Gaussian or t copula: one number for all pairs, or a matrix such as (1, 0.5), (0.5, 1), which may be singular.</summary>
+    [Parameter, Matrix]
+    public double[,]? Correlation { get; set; }
+
+    /// <summary>Kendall's tau: one number for all pairs, or for a Gaussian or t copula a matrix.</summary>
+    [Parameter, Matrix]
+    public double[,]? KendallTau { get; set; }
+
+    /// <summary>The t copula's degrees of freedom, from 0.1 on. By default they are fitted to -Data, or else 4.</summary>
+    [Parameter, Alias("Df"), Number]
+    public double? DegreesOfFreedom { get; set; }
+
+    /// <summary>The number of variables. By default it is what -Data, a matrix or -Margin shows, or else 2.</summary>
+    [Parameter, WholeNumber]
+    public int? Dimension { get; set; }
+
+    /// <summary>Rows, a hashtable of columns, or the path of a CSV file. It gives the names, the empirical margins, and every parameter that is not given.</summary>
+    [Parameter(ValueFromPipeline = true), Alias("Path"), AllowNull]
+    public object? Data { get; set; }
+
+    /// <summary>The columns of -Data to use; by default all that hold numbers, apart from counters such as Index.</summary>
+    [Parameter, ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(PropertyCompleter))]
+    public string[]? Property { get; set; }
+
+    /// <summary>The variables' laws, one for each or one for all: a law such as 'Gamma(2, 1)', Uniform, or Empirical. By default Empirical with -Data, and otherwise Uniform.</summary>
+    [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(LawCompleter))]
+    public object[]? Margin { get; set; }
+
+    /// <summary>Named constants for the margins' arguments.</summary>
+    [Parameter]
+    public IDictionary? Parameter { get; set; }
+
+    /// <summary>Emits the copula's parameters, as given or fitted, and makes no draws.</summary>
+    [Parameter]
+    public SwitchParameter Describe { get; set; }
+
+    private ColumnReader Reader => reader ??= new ColumnReader($"-{nameof(Data)}", Property) { EveryColumn = true };
+
+    private protected override void Process()
+    {
+        if (MyInvocation.ExpectingInput)
+        {
+            Reader.Add(Data);
+        }
+    }
+
+    private protected override void End()
+    {
+        IReadOnlyList<Column>? data = MyInvocation.ExpectingInput ? Reader.Finish() : IsBound(nameof(Data)) ? Reader.Read(Data, SessionState, Cancellation) : null;
+        var problem = new CopulaProblem(Enum.Parse<CopulaFamily>(Family, ignoreCase: true))
+        {
+            Dimension = Dimension,
+            Theta = Theta,
+            Correlation = Correlation,
+            KendallTau = KendallTau,
+            DegreesOfFreedom = DegreesOfFreedom,
+            Data = data is null ? null : this.WarnIfCensored([.. data.Where(column => Property is not null || column.IsMeasurement)]),
+            Margins = Margin?.Select(ReadMargin).ToArray(),
+            Warn = this.Warn,
+        };
+        if (Describe)
+        {
+            WriteObject(problem.Fit(Cancellation).Description);
+            return;
+        }
+
+        string[] names = ["Index", .. problem.Names()];
+        Emit(() => problem.Prepare(problem.Fit(Cancellation)), draw => Row.Of(names, i => i == 0 ? (object)draw.Index : draw.Values[i - 1]));
+    }
+
+    private Distribution? ReadMargin(object margin)
+    {
+        try
+        {
+            return LawArgument.Text(margin) switch
+            {
+                var text when text.Equals("Empirical", StringComparison.OrdinalIgnoreCase) => null,
+                var text => LawCatalog.Parse(new(nameof(Margin), text.Equals("Uniform", StringComparison.OrdinalIgnoreCase) ? "Uniform(0, 1)" : text), new([], Argument.Constants(Parameter))),
+            };
+        }
+        catch (ArgumentTransformationMetadataException failure)
+        {
+            throw ExactSimException.Invalid($"-Margin: {failure.Message}");
+        }
+    }
+}

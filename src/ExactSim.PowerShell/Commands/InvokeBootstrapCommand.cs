@@ -1,0 +1,92 @@
+using System.Management.Automation;
+using ExactSim.PowerShell.Binding;
+using ExactSim.PowerShell.Completion;
+using ExactSim.Resampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>Gives a statistic of a sample its standard error and confidence interval, by resampling the rows.</summary>
+/// <remarks>
+/// <para>The result's Mean is the statistic on the data. -Count is the number of resamples: 1e5 by default, or 1e4 with a script block. Rows must be independent.</para>
+/// <para>Built-in statistics run on all cores. A script block runs on one, and gets each resample as $_ or as its first parameter: an array of numbers for bare
+/// numbers or one -Property, and otherwise an array of rows. A resample on which the statistic is undefined ends the run with an error, since leaving it out would bias the interval.</para>
+/// </remarks>
+/// <example>
+/// BCa intervals for the mean and the median of twelve times between failures.
+/// <code>
+/// 3, 5, 7, 18, 43, 85, 91, 98, 100, 130, 230, 487 | Invoke-Bootstrap -Statistic Mean, Median -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A rank correlation of pairs.
+/// <code>
+/// Get-CopulaSample -Family Gumbel -KendallTau 0.5 -Count 100 -Seed 1 | Invoke-Bootstrap -Statistic Kendall -Count 1e4 -Seed 2
+/// </code>
+/// </example>
+/// <example>
+/// A statistic of your own over whole rows: the share of pairs that are both large.
+/// <code>
+/// $pairs = Get-CopulaSample -Family Gumbel -KendallTau 0.5 -Count 40 -Seed 1
+/// $pairs | Invoke-Bootstrap -Statistic { $_.Where{ $_.X1 -gt 0.7 -and $_.X2 -gt 0.7 }.Count / $_.Count } -Method Percentile -Count 500 -Seed 2
+/// </code>
+/// </example>
+/// <seealso cref="MeasureSampleCommand"/>
+/// <seealso href="about_ExactSim_Bootstrap"/>
+[Cmdlet(VerbsLifecycle.Invoke, "Bootstrap")]
+[OutputType(typeof(BootstrapEstimate), typeof(double[]))]
+public sealed class InvokeBootstrapCommand : RandomCommand
+{
+    private BootstrapData? data;
+
+    /// <summary>The data: numbers, arrays of them, records, objects, rows from Import-Csv, or hashtables of one row or of whole columns.</summary>
+    [Parameter(ValueFromPipeline = true), AllowNull]
+    public PSObject? InputObject { get; set; }
+
+    /// <summary>The properties or columns to use; by default the records' main number, or else every column of numbers. Wildcards are allowed.</summary>
+    [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(PropertyCompleter))]
+    public string[]? Property { get; set; }
+
+    /// <summary>A CSV file to read in place of the pipeline.</summary>
+    [Parameter, Alias("LiteralPath"), ValidateNotNullOrEmpty]
+    public string? Path { get; set; }
+
+    /// <summary>
+    /// One or more statistics. Of each column: Mean (the default), Median, Quantile, Variance, StandardDeviation, Skewness, Kurtosis. Of two columns:
+    /// Correlation (or Pearson), Spearman, Kendall, and Ratio, the first's mean over the second's. Or a script block that gives one number.
+    /// </summary>
+    [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(StatisticCompleter))]
+    public object[]? Statistic { get; set; }
+
+    /// <summary>The probabilities for -Statistic Quantile, which is then the default.</summary>
+    [Parameter, Numbers]
+    public double[]? Quantile { get; set; }
+
+    /// <summary>The interval: Bca (the default), Percentile or Basic.</summary>
+    [Parameter, ValidateSet("Bca", "Percentile", "Basic")]
+    public string Method { get; set; } = "Bca";
+
+    /// <summary>Emits each statistic's replicates as one array, in place of its estimate.</summary>
+    [Parameter]
+    public SwitchParameter AsArray { get; set; }
+
+    private BootstrapData Data => data ??= new BootstrapData(Statistic ?? [Quantile is null ? "Mean" : nameof(Quantile)], Property);
+
+    private protected override void Process()
+    {
+        if (InputObject is not null || MyInvocation.ExpectingInput)
+        {
+            Data.Add(InputObject);
+        }
+    }
+
+    private protected override void End()
+    {
+        Count = IsBound(nameof(Count)) ? Count : Data.HasScript ? 10_000 : 100_000;
+        DataFile? file = Path is null ? null : new DataFile(nameof(Path), Path, Property, SessionState, Cancellation);
+        (int size, RowStatistic[] statistics, IReadOnlyList<Column> columns) = Data.Finish(file, Quantile);
+        this.WarnIfCensored(columns);
+        var bootstrap = new Bootstrap(size, statistics) { Warn = this.Warn };
+        Run(options => WriteObject(AsArray ? bootstrap.Replicates(options) : bootstrap.Estimate(Enum.Parse<BootstrapMethod>(Method, ignoreCase: true), options), enumerateCollection: true));
+    }
+}

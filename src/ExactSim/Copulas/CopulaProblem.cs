@@ -1,0 +1,136 @@
+using ExactSim.Distributions;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Copulas;
+
+/// <summary>A copula and its margins, as a user gives them.</summary>
+internal sealed record CopulaProblem(CopulaFamily Family)
+{
+    public const int MostDimensions = 100_000;
+    public const double DefaultFreedom = 4;
+
+    /// <summary>By default, what the data, a matrix or the margins show; or else 2.</summary>
+    public int? Dimension { get; init; }
+
+    public double? Theta { get; init; }
+
+    /// <summary>A matrix, or one entry for all pairs.</summary>
+    public double[,]? Correlation { get; init; }
+
+    /// <summary>A matrix, or one entry for all pairs.</summary>
+    public double[,]? KendallTau { get; init; }
+
+    public double? DegreesOfFreedom { get; init; }
+
+    /// <summary>Gives the names, the empirical margins, and every parameter that is not given.</summary>
+    public IReadOnlyList<Column>? Data { get; init; }
+
+    /// <summary>One law for each variable, or one for all. Null in the list means the empirical law.</summary>
+    public IReadOnlyList<Distribution?>? Margins { get; init; }
+
+    /// <summary>Receives what the user should know to read the result.</summary>
+    public Action<FormattableString>? Warn { get; init; }
+
+    /// <summary>The variables' names.</summary>
+    public string[] Names() => Data is null ? [.. Enumerable.Range(1, CheckedDimension()).Select(i => $"X{i}")]
+        : Data.Any(column => column.Name.Equals("Index", StringComparison.OrdinalIgnoreCase))
+            ? throw ExactSimException.Invalid($"A column of -Data is called Index, which is the name of the draws' numbers. Rename it, or choose the others with -Property.")
+            : [.. Data.Select(column => column.Name)];
+
+    /// <summary>Checks the parameters, and fits those that are left to the data.</summary>
+    public Copula Fit(CancellationToken cancellation = default)
+    {
+        int dimension = CheckedDimension(), given = (Theta is null ? 0 : 1) + (Correlation is null ? 0 : 1) + (KendallTau is null ? 0 : 1);
+        bool isElliptical = Family is CopulaFamily.Gaussian or CopulaFamily.StudentT;
+        if (given > 1 || (given == 0 && Data is null) || (isElliptical ? Theta is not null : Correlation is not null))
+        {
+            throw ExactSimException.Invalid($"The {Family} copula takes its dependence from one of {(isElliptical ? "-Correlation" : "-Theta")} and -KendallTau, or else from -Data. Give one of them.");
+        }
+
+        if (DegreesOfFreedom is not null && Family != CopulaFamily.StudentT)
+        {
+            throw ExactSimException.Invalid($"The {Family} copula has no -DegreesOfFreedom. Leave it out, or use -Family StudentT.");
+        }
+
+        return isElliptical ? FitElliptical(dimension, cancellation)
+            : Theta is { } theta ? ArchimedeanCopula.Create(Family, dimension, theta, isTau: false, "-Theta")
+            : KendallTau is null ? ArchimedeanCopula.Create(Family, dimension, CopulaFit.MeanTau(CopulaFit.Taus(Data!, cancellation)), isTau: true, "Kendall's tau of -Data")
+            : KendallTau.Length == 1 ? ArchimedeanCopula.Create(Family, dimension, KendallTau[0, 0], isTau: true, "-KendallTau")
+            : throw ExactSimException.Invalid($"The {Family} copula has one tau for all pairs. Give -KendallTau one number, or use -Family Gaussian or StudentT.");
+    }
+
+    /// <summary>Joins a copula from <see cref="Fit"/> to the margins.</summary>
+    public Simulation<VectorVariate<double>, double> Prepare(Copula copula)
+    {
+        // Variables of one law share its tables.
+        Dictionary<string, Margin> named = [];
+        Margin Choose(int i) => Margins?[Margins.Count == 1 ? 0 : i] switch
+        {
+            { Expression: "Uniform(0, 1)" } => Margin.Uniform,
+            { } law => named.TryGetValue(law.Expression, out Margin? known) ? known : named[law.Expression] = Margin.Of(law),
+            _ when Data is not null => Margin.Empirical(Data[i]),
+            _ => Margins is null ? Margin.Uniform : throw ExactSimException.Invalid($"-Margin Empirical needs -Data. Give some, or name a law such as 'Normal(0, 1)'."),
+        };
+
+        CopulaDescription shape = copula.Description;
+        Margin[] margins = [.. Enumerable.Range(0, shape.Dimension).Select(Choose)];
+        return new CopulaSampler(copula, margins, Names()).Named(Family, shape.Theta, shape.Correlation, shape.DegreesOfFreedom, margins.Select(margin => margin.Identity));
+    }
+
+    private static double[,] Correlations(double[,] matrix, string parameter, bool areTaus)
+    {
+        double[,] correlation = new double[matrix.GetLength(0), matrix.GetLength(1)];
+        for (int i = 0; i < matrix.GetLength(0); i++)
+        {
+            for (int j = 0; j < matrix.GetLength(1); j++)
+            {
+                double entry = matrix[i, j];
+                bool isDiagonal = i == j && matrix.Length > 1;
+                correlation[i, j] = isDiagonal ? (Math.Abs(entry - 1) <= 1e-12 ? 1 : throw Refuse("1, as on all of the diagonal"))
+                    : entry is >= -1 and <= 1 ? (areTaus ? EllipticalCopula.CorrelationOf(entry) : entry)
+                    : throw Refuse("from -1 to 1");
+
+                ExactSimException Refuse(string range) => ExactSimException.Invalid($"-{parameter} is {entry}{(matrix.Length > 1 ? $" in row {i + 1}, column {j + 1}" : "")}, but must be {range}.");
+            }
+        }
+
+        return correlation;
+    }
+
+    private EllipticalCopula FitElliptical(int dimension, CancellationToken cancellation)
+    {
+        string parameter = Correlation is not null ? nameof(Correlation) : KendallTau is not null ? nameof(KendallTau) : nameof(Data);
+        double[,] correlation = Correlations(Correlation ?? KendallTau ?? CopulaFit.Taus(Data!, cancellation), parameter, areTaus: Correlation is null);
+        if (parameter == nameof(Data))
+        {
+            (correlation, double change) = dimension == 2 ? (new[,] { { correlation[0, 1] } }, 0) : CopulaFit.Consistent(correlation);
+            if (change > 1e-9)
+            {
+                Warn?.Invoke($"The correlations that the data's pairs give do not form a correlation matrix, so they were changed, by up to {change:G2}. More rows would settle them.");
+            }
+        }
+
+        var copula = new EllipticalCopula(dimension, correlation, Family == CopulaFamily.Gaussian ? null : DegreesOfFreedom ?? DefaultFreedom, parameter);
+        return Family == CopulaFamily.StudentT && DegreesOfFreedom is null && Data is not null
+            ? new EllipticalCopula(dimension, correlation, CopulaFit.Freedom(Data, correlation, cancellation), parameter)
+            : copula;
+    }
+
+    private int CheckedDimension()
+    {
+        static int? Side(double[,]? matrix) => matrix?.Length > 1 ? matrix.GetLength(0) : null;
+        (string Source, int? Size)[] all =
+            [("-Dimension", Dimension), ("-Data", Data?.Count), ("-Correlation", Side(Correlation)), ("-KendallTau", Side(KendallTau)), ("-Margin", Margins?.Count > 1 ? Margins.Count : null)];
+        (string Source, int? Size)[] shown = Array.FindAll(all, one => one.Size is not null);
+        (string source, int? size) = shown.FirstOrDefault(("", 2));
+        if (size is < 2 or > MostDimensions)
+        {
+            throw ExactSimException.Invalid($"{source} gives {size} as the number of variables, but a copula joins from 2 to {MostDimensions:N0}. Give a number of columns in that range.");
+        }
+
+        return Array.Find(shown, one => one.Size != size) is ({ } other, { } otherSize)
+            ? throw ExactSimException.Invalid($"{source} gives {size} variables, but {other} gives {otherSize}. Make them agree.")
+            : size!.Value;
+    }
+}

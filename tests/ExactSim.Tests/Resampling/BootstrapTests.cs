@@ -1,0 +1,81 @@
+using ExactSim.Resampling;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Tests.Resampling;
+
+public class BootstrapTests
+{
+    private static readonly RunOptions Options = new() { Count = 15_000, Seed = 1 };
+
+    // An end is a quantile of replicates, so it is compared by its level among ours, whose error is binomial on both sides.
+    [Fact]
+    public void AgreesWithSciPy() => SciPyCase.Each("Bootstrap", known =>
+    {
+        Bootstrap bootstrap = Of(known.Name, known.Columns);
+        double[] replicates = bootstrap.Replicates(Options)[0];
+        foreach (BootstrapMethod method in Enum.GetValues<BootstrapMethod>())
+        {
+            BootstrapEstimate found = bootstrap.Estimate(method, Options)[0];
+            SciPyCase.Near(known.Values[0], found.Mean, 1e-12);
+            SciPyCase.Near(known.Values[1], found.StandardError, 0.025);
+            foreach ((double ours, double theirs) in new[] { found.ConfidenceLow, found.ConfidenceHigh }.Zip(known.Values.Skip(2 + (2 * (int)method))))
+            {
+                double Level(double end) => method == BootstrapMethod.Basic ? (2 * found.Mean) - end : end;
+                (double low, double high) = (Math.Min(Level(ours), Level(theirs)) + 1e-12, Math.Max(Level(ours), Level(theirs)) - 1e-12);
+                double share = replicates.Count(value => value < low) / 15e3, between = replicates.Count(value => value > low && value < high) / 15e3;
+
+                // BCa's level also carries twice the error of its bias correction.
+                Assert.InRange(between, 0, (method == BootstrapMethod.Bca ? 7 : 5) * Math.Sqrt(share * (1 - share) / 15e3));
+            }
+        }
+    });
+
+    [Theory]
+    [InlineData("Mean", 0.1)]
+    [InlineData("Median", 0.1)]
+    [InlineData("Variance", 0)]
+    public void EqualValuesGiveThatValueAtBothEnds(string statistic, double expected) => Assert.All(Enum.GetValues<BootstrapMethod>(), method =>
+    {
+        BootstrapEstimate found = Of(statistic, new Column("x", [.. Enumerable.Repeat(0.1, 35)])).Estimate(method, Options with { Count = 500 })[0];
+        Assert.Equal((expected, expected, expected, 0, 0), (found.Mean, found.ConfidenceLow, found.ConfidenceHigh, found.StandardError, found.Bias));
+    });
+
+    [Fact]
+    public void DrawsEveryRowEvenly()
+    {
+        double[] means = Of("Mean", new Column("x", [0, 0, 1])).Replicates(Options)[0];
+        Fit.EachValue(k => MathNet.Numerics.Distributions.Binomial.PMF(1.0 / 3, 3, (int)k), [.. means.Select(mean => (long)Math.Round(3 * mean))]);
+    }
+
+    [Fact]
+    public void ReplicatesDependOnTheSeedAndTheirNumberAlone()
+    {
+        Bootstrap bootstrap = Of("Median", new Column("x", [.. Enumerable.Range(0, 21).Select(i => Math.Sqrt(i))]));
+        double[] whole = bootstrap.Replicates(Options with { Count = 1000, ThrottleLimit = 1 })[0];
+        Assert.Equal(whole[400..], bootstrap.Replicates(Options with { Skip = 400, Count = 600, ThrottleLimit = 8 })[0]);
+    }
+
+    // For the mean, the jackknife's skewness is minus the data's, and a group of g values has 1 / √g of it.
+    [Fact]
+    public void TheGroupedJackknifeSeesTheSkewnessOfSortedData()
+    {
+        const int Size = 2 * Resampler.MostGroups;
+        var sorted = new Column("x", [.. Enumerable.Range(0, Size).Select(i => -Math.Log((i + 0.5) / Size))]);
+        double[] jackknife = new Resampler(Size, [.. RowStatistic.BuiltIn("Mean", [sorted], null)]).Jackknife(Options)[0];
+        Assert.Equal(-2 / Math.Sqrt(2), Samples.Shape(jackknife).Value.Skewness, 0.15);
+    }
+
+    [Fact]
+    public void RefusesWhatIsUndefined()
+    {
+        Agree.Refused(() => Of("Kendall", new("x", [1, 2, 3]), new("y", [1, 3, 2])).Estimate(BootstrapMethod.Percentile, Options), "resample", "constant");
+        Agree.Refused(() => Of("Skewness", new Column("x", [1, 1])).Estimate(BootstrapMethod.Bca, Options), "on the data");
+        Agree.Refused(() => Of("Mean", new Column("x", [1])), "two or more rows");
+        Agree.Refused(() => Of("Mean", new Column("x", [1, 2])).Replicates(Options with { Count = 1L << 40 }), "-Count");
+        var distinct = new Bootstrap(30, [new RowStatistic("Distinct", rows => rows.ToArray().Distinct().Count())]);
+        Agree.Refused(() => distinct.Estimate(BootstrapMethod.Bca, Options with { Count = 100 }), "below", "Percentile");
+    }
+
+    private static Bootstrap Of(string statistic, params Column[] columns) => new(columns[0].Values.Length, [.. RowStatistic.BuiltIn(statistic, columns, null)]);
+}
