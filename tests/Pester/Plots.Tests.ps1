@@ -56,6 +56,7 @@ Describe 'Export-SamplePlot' {
     It 'refuses <Command>, and leaves the old file whole' -ForEach @(
         @{ Command = { @() | Export-SamplePlot old.svg }; Message = '*no rows*' }
         @{ Command = { Export-SamplePlot old.svg }; Message = '*no rows*' }
+        @{ Command = { $model | Export-SamplePlot old.svg }; Message = '*not a sample*' }
         @{ Command = { 1, [double]::NaN | Export-SamplePlot old.svg }; Message = 'Row 2*NaN*' }
         @{ Command = { 1, $null, 2 | Export-SamplePlot old.svg }; Message = 'Row 2*null*' }
         @{ Command = { $rows.Passages | Export-SamplePlot old.svg -Property Tim }; Message = "*Did you mean 'Time'*" }

@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Management.Automation;
+using ExactSim.Diffusions;
+using ExactSim.Distributions;
 using ExactSim.Plots;
 using ExactSim.Statistics;
 
@@ -50,6 +52,11 @@ internal sealed class PlotReader(PlotKind kind, string[]? properties, string? gr
 
     private void Start(object? first)
     {
+        if (Argument.Unwrap(first) is JumpDiffusionModel or Distribution)
+        {
+            throw ExactSimException.Invalid($"The input is a model or a law, not a sample. Draw from it first, as with Get-SamplePath or Get-RandomVariate and a -Count.");
+        }
+
         string[] names = Row.IsBare(Argument.Unwrap(first)) ? [] : Row.Names(first!);
         Plan = Plan.For(names);
         measures = new ColumnReader(Source, Plan.Properties) { EveryColumn = Plan.WantsEveryColumn, AllowSeveral = true };

@@ -56,7 +56,7 @@ internal sealed class Histogram
     private static double[] Heavy(Ranked values)
     {
         double[] heavy = values.IsEmpty ? [] : [.. Enumerable.Range(0, 101).Select(percent => values.Quantile(percent / 100.0)).Distinct()
-            .Where(value => values.At(value) >= Math.Max(LeastAtom * values.Total, values.IsWeighted ? 0 : 5))];
+            .Where(value => values.At(value) >= Math.Max(LeastAtom * values.Total, values.IsWeighted ? 0 : Math.Min(5, values.Total)))];
         return heavy.Length <= MaxAtoms ? heavy : [];
     }
 }

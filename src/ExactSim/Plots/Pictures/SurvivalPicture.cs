@@ -43,7 +43,11 @@ internal static class SurvivalPicture
     private static Panel Curves(Column column, (string? Name, Sample Sample)[] groups, double confidence, PlotOptions options, List<string> notes)
     {
         var all = Ranked.Of(column.Values);
-        Scale across = all.Window(options.LogX, nameof(options.LogX));
+
+        // A logarithmic probability is asked for in order to see the tail, which is then not cut.
+        Scale across = options.LogY == true
+            ? Scale.Holding([all.Values[0], all.Values[^1]], options.LogX ?? all.WantsLog, nameof(options.LogX))
+            : all.Window(options.LogX, nameof(options.LogX));
         bool startsAtZero = !across.IsLog && all.Values[0] >= 0 && (column.Censored is not null || across.Position(0) > -0.25);
         across = startsAtZero ? new Scale(0, Math.Min(across.High, all.Values[^1])).Padded(0, 0.01) : across.Padded(0.01, 0.01);
         (double X, (double Share, double Low, double High) Value)[][] curves = Array.ConvertAll(groups, group =>
