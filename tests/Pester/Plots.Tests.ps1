@@ -2,12 +2,16 @@ BeforeAll {
     Import-Module (Join-Path $PSScriptRoot '../../artifacts/ExactSim')
     Push-Location $TestDrive
     $model = New-JumpDiffusionModel -Drift 1
+    $pool = @{ Size = 20; LongRunIntensity = 0.1; MeanReversion = 1; Volatility = 0.05 }
     $rows = @{
         Passages  = $model | Get-FirstPassageTime -Level 1 -Horizon 2 -Count 200 -Seed 1
         Survivors = $model | Get-FirstPassageTime -Level 3 -Horizon 2 -Count 200 -Seed 1
         Paths     = $model | Get-SamplePath -Horizon 1 -StepCount 5 -Level 1 -Count 30 -Seed 1
         Ends      = $model | Get-SamplePath -Time 1 -Count 30 -Seed 1
         Pairs     = Get-RandomVariate -Covariance (1, 0), (0, 1) -Count 50 -Seed 1
+        Losses    = New-CreditPortfolio @pool | Measure-PortfolioLoss -Horizon 1 -Count 2000 -Seed 1 -Distribution
+        Defaults  = New-CreditPortfolio @pool | Get-DefaultScenario -Horizon 1 -Count 20 -Seed 1
+        Chains    = Invoke-MetropolisHastings -LogDensity '-x^2/2' -Chain 2 -Count 100 -Seed 1
         Estimates = $model | Get-FirstPassageTime -Level 1 -Count 100 -Seed 1 -Summary
     }
 
@@ -23,6 +27,9 @@ Describe 'Export-SamplePlot' {
         @{ Name = 'Paths'; Title = 'Sample paths'; Note = '^Level 1$' }
         @{ Name = 'Ends'; Title = 'Distribution of Value'; Note = '30 values' }
         @{ Name = 'Pairs'; Title = 'X2 against X1'; Note = '50 rows' }
+        @{ Name = 'Losses'; Title = 'Loss distribution'; Note = '^95% VaR 4$' }
+        @{ Name = 'Defaults'; Title = 'Distribution of Time'; Note = ' values' }
+        @{ Name = 'Chains'; Title = 'Traces'; Note = '100 draws in 2 chains' }
         @{ Name = 'Estimates'; Title = 'Estimates'; Note = '^Upper$' }
     ) {
         $rows[$Name] | Export-SamplePlot live.svg

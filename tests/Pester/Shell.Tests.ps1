@@ -40,10 +40,15 @@ Describe 'Views' {
             $lineage = for ($ancestor = $type; $ancestor; $ancestor = $ancestor.BaseType) { $ancestor.FullName }
             $views.Where{ $_.ViewSelectedBy.TypeName[0] -in $lineage } | Should -Not -BeNullOrEmpty -Because "$type needs a view"
         }
-        foreach ($view in $views) {
+        foreach ($view in $views.Where{ $_.SelectSingleNode('.//PropertyName') }) {
             $type = [type]$view.ViewSelectedBy.TypeName[0]
             $view.SelectNodes('.//PropertyName').InnerText.Where{ -not $type.GetProperty($_) } | Should -BeNullOrEmpty
         }
+    }
+
+    It 'show a vector of any length as one row, with seven digits' {
+        $lines = Get-RandomVariate -Mean 1e-9, 2, 3, 4 -Covariance (@(0) * 16) -Count 2 | Out-String -Stream | Where-Object { $_ }
+        ($lines -replace '\e\[[\d;]*m' -replace ' +', ' ').Trim() | Should -Be 'Index X1 X2 X3 X4', '0 1E-09 2 3 4', '1 1E-09 2 3 4'
     }
 
     It 'show a deserialized record as a live one' {

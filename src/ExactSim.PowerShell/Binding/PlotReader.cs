@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Management.Automation;
+using ExactSim.Credit;
 using ExactSim.Diffusions;
 using ExactSim.Distributions;
 using ExactSim.Plots;
@@ -52,9 +53,9 @@ internal sealed class PlotReader(PlotKind kind, string[]? properties, string? gr
 
     private void Start(object? first)
     {
-        if (Argument.Unwrap(first) is JumpDiffusionModel or Distribution)
+        if (Argument.Unwrap(first) is JumpDiffusionModel or Distribution or CreditPortfolio)
         {
-            throw ExactSimException.Invalid($"The input is a model or a law, not a sample. Draw from it first, as with Get-SamplePath or Get-RandomVariate and a -Count.");
+            throw ExactSimException.Invalid($"The input is a model, a law or a portfolio, not a sample. Draw from it first, as with Get-SamplePath, Get-RandomVariate or Measure-PortfolioLoss -Distribution.");
         }
 
         string[] names = Row.IsBare(Argument.Unwrap(first)) ? [] : Row.Names(first!);

@@ -67,11 +67,11 @@ public sealed class GetRandomVariateCommand : SamplingCommand
     {
         if (ParameterSetName == nameof(MultivariateNormal))
         {
-            Emit(() => MultivariateNormal.Prepare(Mean, Covariance), Flatten);
+            Emit(() => MultivariateNormal.Prepare(Mean, Covariance), Flatten<double>(Covariance.GetLength(0)));
         }
         else if (ParameterSetName == nameof(Multinomial))
         {
-            Emit(() => Multinomial.Prepare(Trials, Probability), Flatten);
+            Emit(() => Multinomial.Prepare(Trials, Probability), Flatten<long>(Probability.Length));
         }
         else
         {
@@ -79,18 +79,11 @@ public sealed class GetRandomVariateCommand : SamplingCommand
         }
     }
 
-    // Export-Csv and Measure-Object see flat properties only.
-    private static PSObject Flatten<T>(VectorVariate<T> draw)
+    private static Func<VectorVariate<T>, object> Flatten<T>(int size)
+        where T : struct
     {
-        var record = new PSObject();
-        record.TypeNames.Insert(0, "ExactSim.Distributions.VectorVariate");
-        record.Properties.Add(new PSNoteProperty(nameof(draw.Index), draw.Index), preValidated: true);
-        for (int i = 0; i < draw.Values.Count; i++)
-        {
-            record.Properties.Add(new PSNoteProperty($"X{i + 1}", draw.Values[i]), preValidated: true);
-        }
-
-        return record;
+        string[] names = [nameof(VectorVariate<T>.Index), .. Enumerable.Range(1, size).Select(i => $"X{i}")];
+        return draw => Row.Of(names, i => i == 0 ? draw.Index : draw.Values[i - 1]);
     }
 
     private void EmitLaw(Distribution law)

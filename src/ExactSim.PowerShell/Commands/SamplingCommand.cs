@@ -64,12 +64,23 @@ public abstract class SamplingCommand : RandomCommand
                 // Select-Object -First stops us by making WriteObject throw. Leaving the loop then joins the workers.
                 foreach (TRecord record in simulation.Stream(options))
                 {
-                    WriteObject(present is null ? record : present(record));
+                    WriteObject(present is null ? record : Viewed(present(record)));
                 }
             }
 
             Explain(simulation);
         });
+    }
+
+    // A bag of properties has no type by which a view could find it.
+    private static object Viewed(object record)
+    {
+        if (record is PSObject { BaseObject: PSCustomObject } bag)
+        {
+            bag.TypeNames.Insert(0, "ExactSim.Vector");
+        }
+
+        return record;
     }
 
     private string ResolveOutFile(string outFile) => hasWrittenFile

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="utf-8"?>
-<!-- Expands Views.xml into PowerShell's format file. -->
+<!-- Expands the views in this folder into PowerShell's format file. Views.xml explains their form. -->
 <xsl:stylesheet version="1.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
   <xsl:output method="xml" encoding="utf-8" />
 
@@ -9,7 +9,7 @@
     </Configuration>
   </xsl:template>
 
-  <xsl:template match="Table | List">
+  <xsl:template match="Table | List | Columns">
     <View>
       <Name><xsl:value-of select="@Type" /></Name>
       <ViewSelectedBy>
@@ -66,6 +66,36 @@
     </ListControl>
   </xsl:template>
 
+  <!-- A table of whatever properties a record has. PowerShell's own would be a list from five on, and would round small numbers to 0.00. -->
+  <xsl:template match="Columns" mode="control">
+    <GroupBy>
+      <ScriptBlock>$_.PSObject.Properties.Name -join ','</ScriptBlock>
+      <xsl:call-template name="line">
+        <xsl:with-param name="script">
+          $PSStyle.Formatting.TableHeader + ($_.PSObject.Properties.Name.ForEach{ $_.PadLeft(13) } -join ' ') + $PSStyle.Reset
+        </xsl:with-param>
+      </xsl:call-template>
+    </GroupBy>
+    <xsl:call-template name="line">
+      <xsl:with-param name="script">
+        $_.PSObject.Properties.ForEach{ $(if ($_.Value -is [double]) { $_.Value.ToString('G7') } else { "$($_.Value)" }).PadLeft([Math]::Max(13, $_.Name.Length)) } -join ' '
+      </xsl:with-param>
+    </xsl:call-template>
+  </xsl:template>
+
+  <xsl:template name="line">
+    <xsl:param name="script" />
+    <CustomControl>
+      <CustomEntries>
+        <CustomEntry>
+          <CustomItem>
+            <ExpressionBinding><ScriptBlock><xsl:value-of select="$script" /></ScriptBlock></ExpressionBinding>
+          </CustomItem>
+        </CustomEntry>
+      </CustomEntries>
+    </CustomControl>
+  </xsl:template>
+
   <xsl:template name="value">
     <xsl:choose>
       <xsl:when test="@Script"><ScriptBlock><xsl:value-of select="@Script" /></ScriptBlock></xsl:when>
@@ -73,6 +103,7 @@
     </xsl:choose>
     <xsl:choose>
       <xsl:when test="@Digits"><FormatString>{0:G<xsl:value-of select="@Digits" />}</FormatString></xsl:when>
+      <xsl:when test="@Decimals"><FormatString>{0:F<xsl:value-of select="@Decimals" />}</FormatString></xsl:when>
       <xsl:when test="self::Real"><FormatString>{0:G7}</FormatString></xsl:when>
     </xsl:choose>
   </xsl:template>

@@ -18,10 +18,10 @@ internal sealed class Histogram
     private readonly double[] atomValues;
 
     /// <summary>Chooses bins for the sample, as <see cref="Bins.Choose"/> does.</summary>
-    public Histogram(Sample sample, bool? isLog, long? binCount, int mostBins)
+    public Histogram(Sample sample, bool? isLog, long? binCount, int mostBins, bool findsAtoms = true)
     {
         Bins? points = isLog == true || binCount is not null || sample.Seen.IsEmpty ? null : Bins.OfPoints(sample.Seen, mostBins);
-        atomValues = points is null ? Heavy(sample.Seen) : [];
+        atomValues = points is null && findsAtoms ? Heavy(sample.Seen) : [];
         (Sample, Spread) = (sample, sample.Seen.Without(atomValues));
         Bins = points ?? Bins.Choose(!Spread.IsEmpty ? Spread : Ranked.Of([.. atomValues, .. sample.Censored.Distinct()]), isLog, binCount, mostBins);
         if (!Spread.IsEmpty && !sample.Censored.IsEmpty && sample.Censored.Values[^1] >= Spread.Values[^1])

@@ -26,13 +26,13 @@ internal static class HistogramPicture
     }
 
     /// <summary>An atom is a bar of one bin's width and of its own area, if that fits. Its legend has its share.</summary>
-    public static Panel Bars(Histogram histogram, PlotOptions options, List<string> notes, bool hasLegend = true)
+    public static Panel Bars(Histogram histogram, PlotOptions options, List<string> notes)
     {
         Bins bins = histogram.Bins;
         Scale range = bins.Scale;
         double[] heights = Heights(histogram);
         double slot = 1.0 / Math.Max(bins.Count, 30), area = histogram.Spread.IsEmpty || bins.ArePoints ? 1 : slot * range.Length(range.Low, range.High);
-        Atom[] atoms = [.. histogram.Atoms.Where(atom => hasLegend && range.Position(atom.Value) is > -1 and < 2)];
+        Atom[] atoms = [.. histogram.Atoms.Where(atom => range.Position(atom.Value) is > -1 and < 2)];
         (double Left, double Right)[] places = Array.ConvertAll(atoms, atom => (range.Position(atom.Value) - (atom.IsCensored ? 0 : slot / 2)) is var left ? (range.At(left), range.At(left + slot)) : default);
         Scale across = new Scale(places.Select(place => place.Left).Append(range.Low).Min(), places.Select(place => place.Right).Append(range.High).Max(), range.IsLog).Padded(0.01, 0.01);
         (double X, double Y)[] curve = Overlay(bins, options);

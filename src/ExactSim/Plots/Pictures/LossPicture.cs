@@ -29,7 +29,7 @@ internal static class LossPicture
         Scale across = new Scale(bins.IsLog ? bins.Low : Math.Min(bins.Low, losses.Values[0]), Math.Max(bins.High, losses.Values[^1]), bins.IsLog).Padded(0.01, 0.01);
         double[] corners = SurvivalPicture.Corners(losses, across, across.High), beyond = Array.ConvertAll(corners, corner => losses.Above(corner) / losses.Total);
         Scale up = new Scale(beyond.Where(share => share > 1e-14).Append(0.1).Min() / 2, 1, isLog: true).Padded(0, 0.03);
-        var tail = new Panel(new Ruler(across, options.XLabel ?? sample.Name), new Ruler(up, options.YLabel ?? "P(more)"));
+        var tail = new Panel(new Ruler(across, options.XLabel ?? sample.Name), new Ruler(up, options.YLabel ?? "P(larger loss)"));
         tail.Line(SurvivalPicture.Steps(corners, beyond), Ink.Of(0), strips: 2000);
 
         // A quantile that lies beyond all but the greatest loss is not known.

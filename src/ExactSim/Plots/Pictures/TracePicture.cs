@@ -29,11 +29,13 @@ internal static class TracePicture
             foreach ((int c, (double Step, int Row)[] trace) in traces.Index())
             {
                 string? name = v == 0 && traces.Length is > 1 and <= PlotData.MaxGroups ? $"Chain {Wording.Number(chains[c].Key, 15)}" : null;
-                panel.Line(trace.Select(point => (point.Step, column.Values[point.Row])), Ink.Of(c).Veil(0.65), name, 0.8, strips: strips);
+                panel.Line(trace.Select(point => (point.Step, column.Values[point.Row])), Ink.Of(c).Veil(0.75), name, 0.9, strips: strips);
             }
 
             figure.Panels.Add(panel);
-            figure.Panels.Add(HistogramPicture.Bars(new Histogram(sample, up.IsLog, options.BinCount, 60), new PlotOptions(), figure.Notes, hasLegend: false));
+
+            // A chain repeats its value at every rejection, which makes no atom of the target.
+            figure.Panels.Add(HistogramPicture.Bars(new Histogram(sample, up.IsLog, options.BinCount, 60, findsAtoms: false), new PlotOptions(), figure.Notes));
         }
 
         return figure;
