@@ -11,7 +11,7 @@ BeforeAll {
         Pairs     = Get-RandomVariate -Covariance (1, 0), (0, 1) -Count 50 -Seed 1
         Losses    = New-CreditPortfolio @pool | Measure-PortfolioLoss -Horizon 1 -Count 2000 -Seed 1 -Distribution
         Defaults  = New-CreditPortfolio @pool | Get-DefaultScenario -Horizon 1 -Count 20 -Seed 1
-        Chains    = Invoke-MetropolisHastings -LogDensity '-x^2/2' -Chain 2 -Count 100 -Seed 1
+        Chains    = Invoke-MetropolisHastings -LogDensity '-x^2/2' -Chain 2 -Count 100 -Seed 1 -WarningAction SilentlyContinue
         Estimates = $model | Get-FirstPassageTime -Level 1 -Count 100 -Seed 1 -Summary
     }
 

@@ -35,12 +35,12 @@ internal sealed class Ruler : LinearAxis
         Position = side;
         string suffix = Range.IsLog ? " (log scale)" : "";
         Title = Lettering.Fitted(name, length - SvgCanvas.TextWidth(suffix, TextSize), TextSize) + suffix;
-        for (int count = Math.Max(2, (int)(length / (IsHorizontal() ? 80 : 45))); count > 0; count--)
+        for (int count = Math.Max(4, (int)(length / (IsHorizontal() ? 80 : 45))); count > 0; count--)
         {
             double[] ticks = Names is null ? Array.FindAll(Range.Ticks(count), tick => !IsWhole || double.IsInteger(tick)) : [.. Names.Select((_, i) => (double)i)];
             marks = ticks.Zip(Names?.Select(text => Lettering.Fitted(text, 180, TextSize)) ?? Wording.Numbers(ticks))
                 .DistinctBy(mark => Range.Position(mark.First)).ToDictionary(mark => Math.Clamp(Range.Position(mark.First), 0, 1), mark => mark.Second);
-            if (!IsHorizontal() || marks.Keys.Zip(marks.Keys.Skip(1)).All(pair => (pair.Second - pair.First) * length > MarkWidth + 6))
+            if (Names is not null || marks.Keys.Zip(marks.Keys.Skip(1)).All(pair => (pair.Second - pair.First) * length > (IsHorizontal() ? MarkWidth + 6 : TextSize + 2)))
             {
                 return;
             }
