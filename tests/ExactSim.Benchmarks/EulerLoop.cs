@@ -3,82 +3,70 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Benchmarks;
 
-/// <summary>A model with constant volatility and jump rate, as code that the JIT inlines into the Euler loop.</summary>
+/// <summary>A reference case as code that the JIT inlines into the Euler loop. What a case leaves out costs it nothing.</summary>
 internal interface IEulerModel
 {
-    static abstract (double Start, double Level, double Horizon, double Volatility, double JumpRate) Constants { get; }
+    static virtual bool HasJumps => false;
 
-    static abstract double Drift(double x);
+    /// <summary>The state a step of h later; dB is the Brownian increment.</summary>
+    static abstract double Next(double x, double t, double h, double dB);
 
-    static abstract double Jump(double x, ref RandomStream random);
-}
+    static abstract bool IsOut(double x, double t);
 
-/// <summary>Herrmann and Massin's figure 4, left.</summary>
-internal readonly struct Figure4Left : IEulerModel
-{
-    public static (double, double, double, double, double) Constants => (-1, 1, 3, 1, 1);
+    static virtual double JumpRate(double x) => 1;
 
-    public static double Drift(double x) => 2 + Math.Sin(x);
+    static virtual double Jump(double x, ref RandomStream random) => 0;
 
-    public static double Jump(double x, ref RandomStream random) => -random.NextExponential() * Math.Sin(x);
-}
-
-/// <summary>The leaky integrate-and-fire neuron.</summary>
-internal readonly struct LeakyNeuron : IEulerModel
-{
-    public static (double, double, double, double, double) Constants => (0, 1, double.PositiveInfinity, 0.5, 0);
-
-    public static double Drift(double x) => 1.2 - x;
-
-    public static double Jump(double x, ref RandomStream random) => 0;
+    /// <summary>For the bridge correction: the distance to the level, over the volatility.</summary>
+    static virtual double Clearance(double x) => throw new NotSupportedException();
 }
 
 /// <summary>
 /// The peer: Euler's scheme as a careful programmer would write it, on ExactSim's generator. A step costs one normal variate,
-/// jump times are drawn ahead, and the bridge correction needs no exp and is skipped far from the level.
+/// the hazard to the next jump is drawn ahead, and the bridge correction needs no exp and is skipped far from the level.
 /// </summary>
 internal static class EulerLoop
 {
-    /// <summary>The passage time, or the horizon.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Passage<TModel>(double step, bool bridge, ref RandomStream random)
-        where TModel : struct, IEulerModel
-    {
-        (double x, double level, double horizon, double volatility, double jumpRate) = TModel.Constants;
-        double noise = volatility * Math.Sqrt(step), scale = 2 / (noise * noise), nextJump = random.NextExponential() / jumpRate;
-        long steps = (long)Math.Round(horizon / step);
-        for (long done = 1; done <= steps; done++)
-        {
-            double next = x + (noise * random.NextNormal()) + (TModel.Drift(x) * step), time = done * step;
-            if (next >= level || (bridge && (level - x) * (level - next) * scale is < 20 and var exponent && random.NextExponential() > exponent))
-            {
-                return bridge ? time - (step / 2) : time;
-            }
-
-            for (x = next; nextJump <= time; nextJump += random.NextExponential() / jumpRate)
-            {
-                x += TModel.Jump(x, ref random);
-                if (x >= level)
-                {
-                    return nextJump;
-                }
-            }
-        }
-
-        return horizon;
-    }
-
-    public static double[] Sample<TModel>(double step, bool bridge, int count, long seed)
+    /// <summary>Passage times, or the horizon.</summary>
+    public static double[] Sample<TModel>(PassageCase known, double step, bool bridge, int count, long seed)
         where TModel : struct, IEulerModel
     {
         var streams = new StreamFamily(seed);
         double[] times = new double[count];
         for (int i = 0; i < count; i++)
         {
-            RandomStream random = streams[i];
-            times[i] = Passage<TModel>(step, bridge, ref random);
+            times[i] = Passage<TModel>(known.Model.InitialValue, known.Horizon ?? double.PositiveInfinity, step, bridge, streams[i]);
         }
 
         return times;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double Passage<TModel>(double x, double horizon, double step, bool bridge, RandomStream random)
+        where TModel : struct, IEulerModel
+    {
+        double root = Math.Sqrt(step), scale = 2 / step, hazard = TModel.HasJumps ? random.NextExponential() : 0;
+        for (double t = 0, last = horizon - (step / 2); t < last;)
+        {
+            double next = TModel.Next(x, t, step, root * random.NextNormal());
+            t += step;
+            if (TModel.IsOut(next, t) || (bridge && TModel.Clearance(x) * TModel.Clearance(next) * scale is < 20 and var exponent && random.NextExponential() > exponent))
+            {
+                return bridge ? t - (step / 2) : t;
+            }
+
+            x = next;
+            for (hazard -= TModel.HasJumps ? TModel.JumpRate(x) * step : 0; TModel.HasJumps && hazard <= 0; hazard += random.NextExponential())
+            {
+                double when = t + (hazard / TModel.JumpRate(x));
+                x += TModel.Jump(x, ref random);
+                if (TModel.IsOut(x, t))
+                {
+                    return when;
+                }
+            }
+        }
+
+        return horizon;
     }
 }

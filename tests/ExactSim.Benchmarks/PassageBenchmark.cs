@@ -17,8 +17,8 @@ internal static class PassageBenchmark
         (string Name, int Count, Func<long, double[]> Sample)[] methods =
         [
             ("Exact", 2_000_000, seed => exact.ToArray(new RunOptions { Count = 2_000_000, Seed = seed, ThrottleLimit = 1 })),
-            ("Euler, step 0.001", 50_000, seed => EulerLoop.Sample<Figure4Left>(0.001, false, 50_000, seed)),
-            ("Bridge-corrected Euler, step 0.01", 500_000, seed => EulerLoop.Sample<Figure4Left>(0.01, true, 500_000, seed)),
+            ("Euler, step 0.001", 50_000, seed => EulerModels.Samplers[0](figure, 0.001, false, 50_000, seed)),
+            ("Bridge-corrected Euler, step 0.01", 500_000, seed => EulerModels.Samplers[0](figure, 0.01, true, 500_000, seed)),
         ];
         List<double[]>[] samples = [[], [], []];
         double[] seconds = Timing.Race(Rounds, [.. methods.Select((method, i) => (Action)(() => samples[i].Add(method.Sample(samples[i].Count))))]);
@@ -36,16 +36,27 @@ internal static class PassageBenchmark
         Console.WriteLine($"Bytes allocated for each further draw: {(Allocated(Summary(11_000_000, 1)) - Allocated(Summary(1_000_000, 1))) / 1e7:F4}");
     }
 
-    /// <summary>The cost of a draw in each reference case.</summary>
+    /// <summary>Each reference case against Euler, the worst first.</summary>
     [Part("Cases")]
     public static void Cases()
     {
-        Console.WriteLine($"\n{"Reference case, one thread",-44}{"ns a draw",10}");
-        foreach (PassageCase known in PassageCase.Standard)
+        Console.WriteLine($"\n{"Against Euler at step 0.001, one thread",-48}{"exact ns",9}{"Euler ns",9}{"ratio",7}   Bias of the mean time: exact, Euler");
+        foreach ((_, string line) in PassageCase.Standard.Zip(EulerModels.Samplers, Race).OrderBy(row => row.Ratio))
         {
+            Console.WriteLine(line);
+        }
+
+        static (double Ratio, string Line) Race(PassageCase known, Func<PassageCase, double, bool, int, long, double[]> sample)
+        {
+            int few = (int)(10_000 / known.MeanTime), many = 16 * few;
             Simulation<FirstPassage, double> exact = known.Problem.Prepare();
-            double seconds = Timing.Race(3, () => exact.ToArray(new RunOptions { Count = 200_000, Seed = 1, ThrottleLimit = 1 }))[0];
-            Console.WriteLine($"{known.Name,-44}{seconds / 200_000 * 1e9,10:F0}");
+            List<double> ours = [], euler = [];
+            double[] seconds = Timing.Race(
+                Rounds,
+                () => ours.Add(exact.Summarize(new RunOptions { Count = many, Seed = ours.Count, ThrottleLimit = 1 })[0].Mean),
+                () => euler.Add(sample(known, 0.001, false, few, euler.Count).Average()));
+            (double fast, double slow) = (seconds[0] / many * 1e9, seconds[1] / few * 1e9);
+            return (slow / fast, $"{known.Name,-48}{fast,9:F0}{slow,9:F0}{slow / fast,7:F1}   {ours.Average() - known.MeanTime:+0.0000;-0.0000}, {euler.Average() - known.MeanTime:+0.0000;-0.0000}");
         }
     }
 
