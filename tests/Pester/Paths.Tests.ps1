@@ -59,7 +59,7 @@ Describe 'Named methods' {
     It 'labels the results of Euler as approximate' {
         $euler = @{ Method = 'Euler'; StepSize = 0.01; Count = 10 }
         ($wave | Get-FirstPassageTime -Level 1 @euler -Summary)[0].Method | Should -BeLike 'Euler (approximate*'
-        ($wave | Measure-Payoff final -Time 1 @euler).Method | Should -BeLike 'Euler (approximate*'
+        ($wave | Measure-Payoff -Payoff final -Time 1 @euler).Method | Should -BeLike 'Euler (approximate*'
         "$($wave | Get-SamplePath -Time 1 @euler 3>&1)" | Should -BeLike '*approximate*'
     }
 

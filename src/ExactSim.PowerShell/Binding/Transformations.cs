@@ -41,7 +41,7 @@ internal sealed class ModelAttribute : ArgumentTransformationAttribute
     {
         if (Argument.Unwrap(inputData) is not PSObject bag || bag.Properties[nameof(JumpDiffusionModel.Equation)] is null)
         {
-            return Argument.Unwrap(inputData) as JumpDiffusionModel ?? throw Argument.Refuse($"This is not a model. Make one with New-JumpDiffusionModel.");
+            return Argument.Unwrap(inputData) as JumpDiffusionModel ?? throw Argument.Refuse($"This is not a model. Make one with New-JumpDiffusionModel. If the model is in the pipeline, give the other parameters by name.");
         }
 
         object? Read(string name) => Argument.Unwrap(bag.Properties[name]?.Value);

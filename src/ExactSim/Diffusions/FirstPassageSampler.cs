@@ -25,14 +25,18 @@ internal sealed class FirstPassageSampler(PathWalker walker, double horizon) : S
     protected internal override void Fill(in StreamFamily streams, long first, Span<Passage> rows, CancellationToken cancellation)
     {
         (double initialTime, double duration) = (walker.Course.Model.InitialTime, walker.Course.Duration);
-        for (int i = 0; i < rows.Length; i++)
+        using var batch = new TripBatch();
+        for (int done = 0; done < rows.Length; done += TripBatch.Size)
         {
             cancellation.ThrowIfCancellationRequested();
-            RandomStream random = streams[first + i];
-            PathState path = walker.Start;
-            Boundary boundary = walker.Advance(ref path, duration, ref random, cancellation);
-            double time = boundary == Boundary.None ? horizon : double.MinNative(initialTime + path.Elapsed, horizon);
-            rows[i] = new Passage(time, path.X, path.Jumps, boundary, path.ByJump);
+            Span<Trip> trips = batch.Start(walker.Start, duration, streams, first + done, rows.Length - done);
+            walker.Advance(trips, cancellation);
+            for (int i = 0; i < trips.Length; i++)
+            {
+                ref Trip trip = ref trips[i];
+                double time = trip.Reached == Boundary.None ? horizon : double.MinNative(initialTime + trip.Path.Elapsed, horizon);
+                rows[done + i] = new Passage(time, trip.Path.X, trip.Path.Jumps, trip.Reached, trip.Path.ByJump);
+            }
         }
     }
 

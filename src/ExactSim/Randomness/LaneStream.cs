@@ -15,9 +15,6 @@ internal struct LaneStream
 {
     public const int Block = 1024, Lanes = 16;
 
-    private const ulong One = 0x3FF0000000000000;
-    private const double HalfStep = 1.0 / (1L << 53);
-
     /// <summary>The extra stream.</summary>
     public RandomStream Scalar;
 
@@ -33,16 +30,6 @@ internal struct LaneStream
         }
 
         Scalar = streams[(block * Block) + Lanes];
-    }
-
-    private interface IZiggurat
-    {
-        static abstract double[] Edges { get; }
-
-        /// <summary>A point's place across its layer, from a fraction between 1 and 2.</summary>
-        static abstract Vector256<double> Position(Vector256<double> fraction);
-
-        static abstract double Finish(ref RandomStream random, ulong bits, double x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -75,18 +62,22 @@ internal struct LaneStream
         FillBits(MemoryMarshal.Cast<double, ulong>(values));
         foreach (ref Vector<double> value in values.Vectors())
         {
-            value = Vector.AsVectorDouble((Vector.AsVectorUInt64(value) >> 12) | new Vector<ulong>(One)) - new Vector<double>(1 - HalfStep);
+            value = ToUniform(Vector.AsVectorUInt64(value));
         }
     }
 
     /// <summary>Standard normal.</summary>
-    public void FillNormal(Span<double> values) => Fill<NormalZiggurat>(values);
+    public void FillNormal(Span<double> values) => Fill<ZigguratLanes.Normal>(values);
 
     /// <summary>Exponential with rate 1; never 0.</summary>
-    public void FillExponential(Span<double> values) => Fill<ExponentialZiggurat>(values);
+    public void FillExponential(Span<double> values) => Fill<ZigguratLanes.Exponential>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<ulong> Next(ref Vector<ulong> s0, ref Vector<ulong> s1, ref Vector<ulong> s2, ref Vector<ulong> s3)
+    public static Vector<double> ToUniform(Vector<ulong> bits) => Vector.AsVectorDouble((bits >> 12) | new Vector<ulong>(ZigguratLanes.One)) - new Vector<double>(1 - ZigguratLanes.HalfStep);
+
+    /// <summary>One step of xoshiro256++ in each lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector<ulong> Next(ref Vector<ulong> s0, ref Vector<ulong> s1, ref Vector<ulong> s2, ref Vector<ulong> s3)
     {
         Vector<ulong> sum = s0 + s3, c = s2 ^ s0, d = s3 ^ s1, word = ((sum << 23) | (sum >> 41)) + s0;
         s2 = c ^ (s1 << 17);
@@ -115,54 +106,23 @@ internal struct LaneStream
         }
     }
 
-    // Plain loads look up four layers at a time: gather instructions are not portable, and on many processors no faster.
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static ReadOnlySpan<short> Propose<TZiggurat>(Span<ulong> bits, Span<double> values, Unsettled unsettled)
         where TZiggurat : struct, IZiggurat
     {
-        ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges);
-        Span<Vector256<ulong>> words = MemoryMarshal.Cast<ulong, Vector256<ulong>>(bits);
-        Span<Vector256<double>> points = MemoryMarshal.Cast<double, Vector256<double>>(values)[..words.Length];
-        for (int i = 0; i < words.Length; i++)
+        ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges), points = ref values[..Block][0];
+        ref ulong words = ref bits[..Block][0];
+        for (nint i = 0; i < Block; i += Vector256<double>.Count)
         {
-            ref ulong word = ref Unsafe.As<Vector256<ulong>, ulong>(ref words[i]);
-            ref double a = ref Edge(ref edges, word), b = ref Edge(ref edges, Unsafe.Add(ref word, 1));
-            ref double c = ref Edge(ref edges, Unsafe.Add(ref word, 2)), d = ref Edge(ref edges, Unsafe.Add(ref word, 3));
-            Vector256<double> x = TZiggurat.Position(((words[i] >> 12) | Vector256.Create(One)).AsDouble()) * Vector256.Create(a, b, c, d);
-            var inner = Vector256.Create(Unsafe.Add(ref a, 1), Unsafe.Add(ref b, 1), Unsafe.Add(ref c, 1), Unsafe.Add(ref d, 1));
-            points[i] = x;
-            unsettled.Note(i * Vector256<double>.Count, Vector256.GreaterThanOrEqualAny(Vector256.Abs(x), inner));
+            unsettled.Note((int)i, ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref words, i), ref Unsafe.Add(ref points, i)) != 0);
         }
 
         return unsettled.Starts;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref double Edge(ref double edges, ulong word) => ref Unsafe.Add(ref edges, (nuint)(word % Ziggurat.Layers));
-
     [InlineArray(4 * Lanes)]
     private struct State
     {
         private ulong word;
-    }
-
-    private readonly struct NormalZiggurat : IZiggurat
-    {
-        public static double[] Edges => Ziggurat.NormalEdges;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector256<double> Position(Vector256<double> fraction) => fraction + fraction - Vector256.Create(3.0) + Vector256.Create(2 * HalfStep);
-
-        public static double Finish(ref RandomStream random, ulong bits, double x) => Ziggurat.FinishNormal(ref random, bits, x);
-    }
-
-    private readonly struct ExponentialZiggurat : IZiggurat
-    {
-        public static double[] Edges => Ziggurat.ExponentialEdges;
-
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector256<double> Position(Vector256<double> fraction) => fraction - Vector256.Create(1 - HalfStep);
-
-        public static double Finish(ref RandomStream random, ulong bits, double x) => Ziggurat.FinishExponential(ref random, bits, x);
     }
 }

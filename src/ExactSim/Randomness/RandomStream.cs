@@ -25,30 +25,46 @@ internal struct RandomStream(ulong s0, ulong s1, ulong s2, ulong s3)
         return result;
     }
 
+    /// <summary>Three words, with one trip to memory for the state.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (ulong, ulong, ulong) NextThree()
+    {
+        RandomStream copy = this;
+        (ulong, ulong, ulong) words = (copy.NextBits(), copy.NextBits(), copy.NextBits());
+        this = copy;
+        return words;
+    }
+
     /// <summary>Uniform on (0, 1): never 0 or 1, and symmetric about one half.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double NextUniform() => ToUniform(NextBits());
 
     /// <summary>Standard normal.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double NextNormal()
+    public double NextNormal() => ToNormal(NextBits());
+
+    /// <summary>Exponential with rate 1; never 0.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double NextExponential() => ToExponential(NextBits());
+
+    /// <summary>The normal variate for a word. A few words are not enough alone, and take more from the stream.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double ToNormal(ulong bits)
     {
-        ulong bits = NextBits();
         ref double edge = ref Ziggurat.NormalEdge(bits);
         double x = (((long)bits >> 11) + 0.5) * Ulp52 * edge;
         return Math.Abs(x) < Unsafe.Add(ref edge, 1) ? x : Ziggurat.FinishNormal(ref this, bits, x);
     }
 
-    /// <summary>Exponential with rate 1; never 0.</summary>
+    /// <summary>The exponential variate for a word, likewise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double NextExponential()
+    public double ToExponential(ulong bits)
     {
-        ulong bits = NextBits();
         ref double edge = ref Ziggurat.ExponentialEdge(bits);
         double x = ToUniform(bits) * edge;
         return x < Unsafe.Add(ref edge, 1) ? x : Ziggurat.FinishExponential(ref this, bits, x);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double ToUniform(ulong bits) => BitConverter.UInt64BitsToDouble((bits >> 12) | 0x3FF0000000000000) - (1 - (Ulp52 / 2));
+    public static double ToUniform(ulong bits) => BitConverter.UInt64BitsToDouble((bits >> 12) | 0x3FF0000000000000) - (1 - (Ulp52 / 2));
 }

@@ -30,6 +30,15 @@ internal readonly struct StreamFamily
         }
     }
 
+    /// <summary>A further stream for the same draw, whose state is four words from its first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static RandomStream Spawn(ref RandomStream parent)
+    {
+        RandomStream copy = parent, child = new(copy.NextBits(), copy.NextBits(), copy.NextBits(), copy.NextBits());
+        parent = copy;
+        return child;
+    }
+
     /// <summary>The finaliser of SplitMix64 (Steele, Lea and Flood 2014), a bijection with full avalanche.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Mix(ulong value)

@@ -42,21 +42,24 @@ public class CellTests
         var profile = new Profile(frame, -0.4, 1);
         Assert.True(profile.Extend(0));
         var cell = new Cell(profile, new CellPlan(0, 4, Drift: 0, MaxTime: 0.2));
-        RandomStream random = new StreamFamily(2)[0];
-        int upward = 0;
-        for (int i = 0; i < Count; i++)
-        {
-            double y = 0;
-            while (y > cell.Low && y < cell.High)
-            {
-                cell.Step(frame, ref y, cell.MaxTime, ref random);
-            }
-
-            upward += y > 0 ? 1 : 0;
-        }
+        var streams = new StreamFamily(2);
+        Trip[] trips = [.. Enumerable.Range(0, Count).Select(i => new Trip { Random = streams[i] })];
+        new OneCell(new Course(frame.Model, frame.Corridor, 1, 1), cell).Advance(trips, default);
+        int upward = trips.Count(trip => trip.Reached == Boundary.Upper);
 
         static double Scale(double to) => Integrate.GaussLegendre(x => Math.Exp(-0.6 * (x - (double.SinPi(8 * x) / (8 * Math.PI)))), 0, to);
         Agree.Share(Scale(0.4) / Scale(1), upward, Count);
+    }
+
+    [Theory]
+    [InlineData("2 + sin(x)", "1")]
+    [InlineData("sin(3*t) - x", "1 + exp(-t)")]
+    public void ADrawDoesNotDependOnItsLaneOrItsNeighbours(string drift, string level)
+    {
+        var model = new JumpDiffusionModel(new() { Drift = drift, JumpRate = "1 + x^2", JumpMark = "Normal(0, 0.3)" });
+        var paths = new SamplePathProblem(model) { Level = level, Time = [0.2, 0.3, 2] }.Prepare();
+        double[] alone = [.. Enumerable.Range(0, 1500).SelectMany(i => paths.ToArray(new() { Seed = 3, Skip = i }))];
+        Assert.Equal(alone, paths.ToArray(new() { Seed = 3, Count = 1500, ThrottleLimit = 1 }));
     }
 
     [Theory]
@@ -70,5 +73,32 @@ public class CellTests
         double y = start == 0 ? Math.Asinh(x) : Math.Log(x / (1 - x));
         Assert.Equal(y, map.ToY(x), 1e-13 * (1 + Math.Abs(y)));
         Assert.Equal(x, map.ToX(y), 1e-14 + (1e-12 * Math.Abs(x)));
+    }
+
+    /// <summary>Walks from y = 0 to a wall of one cell.</summary>
+    private sealed class OneCell(Course course, Cell cell) : FleetWalker<int>(course)
+    {
+        public override string Description => "one cell";
+
+        protected override bool Turn(ref Trip trip, ref int steps, int lane, Proposal proposal, bool isFirst, in CancellationToken cancellation)
+        {
+            double y = isFirst ? 0 : proposal.At;
+            cell.Begin(proposal, y, cell.MaxTime);
+            trip.Reached = y == cell.High ? Boundary.Upper : y == cell.Low ? Boundary.Lower : Boundary.None;
+            return trip.Reached == Boundary.None;
+        }
+
+        protected override uint Test(ref int steps, ref Fleet fleet, uint atPoint, uint ended, Span<Trip> trips)
+        {
+            uint passed = 0;
+            for (uint lanes = atPoint | ended; lanes != 0;)
+            {
+                int lane = Fleet.Pop(ref lanes);
+                bool passes = (ended >> lane & 1) == 0 ? cell.PassesPoint(fleet[lane].At, fleet[lane].Height) : cell.PassesEnd(fleet[lane], ref fleet.TripOf(lane, trips).Random);
+                passed |= passes ? 1u << lane : 0;
+            }
+
+            return passed;
+        }
     }
 }

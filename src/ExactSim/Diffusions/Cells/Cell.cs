@@ -17,6 +17,7 @@ namespace ExactSim.Diffusions.Cells;
 /// </remarks>
 internal sealed class Cell
 {
+    private readonly Frame frame;
     private readonly Bin[] bins;
     private readonly double drift, gammaLow, gammaRange, meanGap, slope, peak, wallPeak, chordError, origin, binsPerUnit;
 
@@ -28,7 +29,7 @@ internal sealed class Cell
         (meanGap, slope, MeanJumpGap) = (1 / gammaRange, (drift * drift / 2) - gammaLow, 1 / JumpRateBound);
         (origin, binsPerUnit) = (profile.Origin + (plan.First * profile.Step), 1 / profile.Step);
 
-        bins = new Bin[plan.Last - plan.First];
+        (frame, bins) = (profile.Frame, new Bin[plan.Last - plan.First]);
         double phi = 0;
         for (int i = 0; i < bins.Length; i++)
         {
@@ -57,34 +58,37 @@ internal sealed class Cell
     /// <summary>The mean time between jump candidates; infinite where there are none.</summary>
     public double MeanJumpGap { get; }
 
-    /// <summary>
-    /// Moves y along one exact piece of path, until it meets a wall or <paramref name="limit"/> is up, and returns the time taken.
-    /// That is <paramref name="limit"/> itself if no wall was met.
-    /// </summary>
+    /// <summary>Sets up the proposals for a step from y.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Step(Frame frame, ref double y, double limit, ref RandomStream random)
+    public void Begin(Proposal proposal, double y, double limit)
     {
-        double gain = slope * limit, ceiling = double.MaxNative(peak + gain, wallPeak + double.MaxNative(gain, 0));
-        var potential = new Potential(this, frame);
-        while (true)
-        {
-            double at = y, used = Proposal.Run(ref potential, ref at, Low, High, drift, meanGap, limit, ref random);
-            if (used >= 0)
-            {
-                double exposure = chordError * Math.Abs(at - y);
-                double spare = random.NextExponential() - (ceiling - BinAt(at).PhiAt(at) - (slope * used) - exposure);
-                if (spare > 2 * exposure || (spare >= 0 && PassesRemainder(frame, y, at, spare, ref random)))
-                {
-                    y = at;
-                    return used;
-                }
-            }
-        }
+        proposal.Begin(y, Low, High, limit);
+        proposal.Steer(drift, gammaRange, meanGap);
+    }
+
+    /// <summary>Whether a Poisson point at y lies above gamma. Its strip's bounds nearly always tell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool PassesPoint(double y, double height)
+    {
+        ref readonly Bin bin = ref BinAt(y);
+        bool isAbove = height >= bin.GammaHigh;
+        return isAbove == height >= bin.GammaLow ? isAbove : !IsUnderGamma(y, height);
+    }
+
+    /// <summary>Whether a proposal that has ended is accepted, by the rest of Girsanov's weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool PassesEnd(Proposal proposal, ref RandomStream random)
+    {
+        double gain = slope * proposal.Limit, ceiling = double.MaxNative(peak + gain, wallPeak + double.MaxNative(gain, 0));
+        double at = proposal.At, exposure = chordError * Math.Abs(at - proposal.Origin);
+        double spare = proposal.Spare - (ceiling - BinAt(at).PhiAt(at) - (slope * proposal.Used) - exposure);
+        bool isSure = spare >= 2 * exposure;
+        return isSure == spare >= 0 ? isSure : PassesRemainder(proposal.Origin, at, spare, ref random);
     }
 
     /// <summary>Thins a jump candidate at y.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool IsJump(Frame frame, double y, ref RandomStream random)
+    public bool IsJump(double y, ref RandomStream random)
     {
         double height = random.NextUniform() * JumpRateBound;
         return height < BinAt(y).JumpRateLow || height < frame.Model.Jumps!.RateWithin(JumpRateBound, frame.ToX(y), 0, frame.Model);
@@ -98,7 +102,7 @@ internal sealed class Cell
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool IsUnderGamma(Frame frame, double y, double height)
+    private bool IsUnderGamma(double y, double height)
     {
         ref readonly Bin bin = ref BinAt(y);
         double excess = frame.Gamma(y) - gammaLow, slack = (PathFaults.Rounding / MaxTime) + (1e-13 * Math.Abs(gammaLow)) + (PathFaults.Rounding * gammaRange);
@@ -108,7 +112,7 @@ internal sealed class Cell
     // Points fall along the way from one end to the other at rate 2 chordError. What was left of the exponential
     // variate after the first test is itself exponential, and places the first of them.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool PassesRemainder(Frame frame, double from, double to, double spare, ref RandomStream random)
+    private bool PassesRemainder(double from, double to, double spare, ref RandomStream random)
     {
         double direction = Math.Sign(to - from), distance = Math.Abs(to - from);
         for (double travelled = spare / (2 * chordError); travelled < distance; travelled += random.NextExponential() / (2 * chordError))
@@ -128,17 +132,6 @@ internal sealed class Cell
         }
 
         return true;
-    }
-
-    private readonly struct Potential(Cell cell, Frame frame) : IPotential
-    {
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool Rejects(double y, double time, ref RandomStream random)
-        {
-            double height = random.NextUniform() * cell.gammaRange;
-            ref readonly Bin bin = ref cell.BinAt(y);
-            return height < bin.GammaHigh && (height < bin.GammaLow || cell.IsUnderGamma(frame, y, height));
-        }
     }
 
     /// <summary>One strip: the quadratic part of phi, bounds on gamma - gammaLow, and a lower bound on the jump rate.</summary>

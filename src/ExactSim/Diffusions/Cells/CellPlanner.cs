@@ -9,8 +9,8 @@ internal readonly record struct CellPlan(int First, int Last, double Drift, doub
 /// <summary>Chooses the cell for a tile: the one that the cost model expects to advance a path most cheaply.</summary>
 internal static class CellPlanner
 {
-    /// <summary>In units of one Gaussian move.</summary>
-    private const double AttemptCost = 2.2;
+    /// <summary>The cost of planning a step, in units of one Gaussian move.</summary>
+    private const double TurnCost = 1.5;
 
     /// <summary>A tile is split while its neighbourhood would cost more than about this many rejections and thinning points.</summary>
     private const double MaxRoughness = 1.5;
@@ -103,12 +103,12 @@ internal static class CellPlanner
 
             double drift = alpha + tilt, slope = (drift * drift / 2) - all.Gamma.Low;
             double wallPeak = Math.Max(0, beta[^1] - (tilt * width)), start = beta[centre - first] - (tilt * offsets[centre - first]);
-            foreach (double share in (ReadOnlySpan<double>)[0.2, 0.4, 0.8])
+            foreach (double share in (ReadOnlySpan<double>)[0.3, 0.6, 1.2])
             {
                 double limit = Math.Min(width * width, slope > 0 ? share / slope : double.PositiveInfinity);
                 double allowed = StepCost.Sooner(limit, interruption);
                 double rejection = Math.Max(peak + (slope * allowed), wallPeak + Math.Max(0, slope * allowed)) - start + (all.ChordError * width);
-                double cost = StepCost.PerUnitTime(AttemptCost, all.Gamma.Width, allowed, exitTime, rejection);
+                double cost = StepCost.PerUnitTime(TurnCost, all.Gamma.Width, allowed, exitTime, rejection);
                 best = cost < best.Cost ? (cost, new CellPlan(first, last, drift, limit)) : best;
                 if (limit == width * width)
                 {

@@ -9,9 +9,10 @@ internal static class Lookout
     /// <summary>A path is looked after once this many cells have been built during one stretch of its steps.</summary>
     private const int BusyCells = 200;
 
-    /// <summary>Called now and then in mid-path. It throws if the path is about to meet a fault, and never changes a draw.</summary>
+    /// <summary>Called now and then in mid-path. It throws if the path has spent its budget or is about to meet a fault, and never changes a draw.</summary>
     public static void Watch(PathWalker walker, ref PathState path, double x, double elapsed, in CancellationToken cancellation)
     {
+        walker.Check(path.Steps, x, elapsed, cancellation);
         int before = path.CellsSeen, now = path.CellsSeen = walker.CellCount;
 
         // Only over a short while does time as good as stand still.

@@ -10,14 +10,13 @@ internal sealed class Profile
 {
     public const int StripsPerTile = 4, MaxMargin = 8 * StripsPerTile;
 
-    private readonly Frame frame;
     private readonly Knot[] knots = new Knot[StripsPerTile + (2 * MaxMargin) + 1];
     private readonly Strip[] strips = new Strip[StripsPerTile + (2 * MaxMargin)];
 
     /// <summary>The tile must overlap the corridor.</summary>
     public Profile(Frame frame, double tileLow, double tileWidth)
     {
-        (this.frame, Origin, Step) = (frame, tileLow, tileWidth / StripsPerTile);
+        (Frame, Origin, Step) = (frame, tileLow, tileWidth / StripsPerTile);
         while (Position(First + 1) <= frame.Low)
         {
             First++;
@@ -26,6 +25,8 @@ internal sealed class Profile
         Last = First;
         knots[First + MaxMargin] = frame.KnotAt(Position(First));
     }
+
+    public Frame Frame { get; }
 
     public double Origin { get; }
 
@@ -45,26 +46,26 @@ internal sealed class Profile
     /// <summary>Extends the profile by this many strips past each end of the tile, and says whether nothing but a level stopped it.</summary>
     public bool Extend(int margin)
     {
-        while (Last < StripsPerTile + margin && KnotAt(Last).Y < frame.High && TryStrip(Last, Last + 1))
+        while (Last < StripsPerTile + margin && KnotAt(Last).Y < Frame.High && TryStrip(Last, Last + 1))
         {
             Last++;
         }
 
-        while (First > -margin && KnotAt(First).Y > frame.Low && TryStrip(First, First - 1))
+        while (First > -margin && KnotAt(First).Y > Frame.Low && TryStrip(First, First - 1))
         {
             First--;
         }
 
-        return (Last == StripsPerTile + margin || KnotAt(Last).Y >= frame.High) && (First == -margin || KnotAt(First).Y <= frame.Low);
+        return (Last == StripsPerTile + margin || KnotAt(Last).Y >= Frame.High) && (First == -margin || KnotAt(First).Y <= Frame.Low);
     }
 
-    private double Position(int knot) => Math.Clamp(Origin + (knot * Step), frame.Low, frame.High);
+    private double Position(int knot) => Math.Clamp(Origin + (knot * Step), Frame.Low, Frame.High);
 
     private bool TryStrip(int known, int next)
     {
-        knots[next + MaxMargin] = frame.KnotAt(Position(next));
+        knots[next + MaxMargin] = Frame.KnotAt(Position(next));
         int low = Math.Min(known, next);
-        Strip? strip = frame.StripBetween(KnotAt(low), KnotAt(low + 1));
+        Strip? strip = Frame.StripBetween(KnotAt(low), KnotAt(low + 1));
         strips[low + MaxMargin] = strip.GetValueOrDefault();
         return strip.HasValue;
     }

@@ -3,19 +3,19 @@ namespace ExactSim.Diffusions.Cells;
 /// <summary>The cost model by which cells are planned. Every plan gives the exact law, so these estimates affect speed alone.</summary>
 internal static class StepCost
 {
-    /// <summary>The cost of placing an exit, in units of one Gaussian move.</summary>
-    private const double ExitCost = 2.2;
+    /// <summary>The costs of placing an exit, and of an attempt with no thinning point and no exit, in units of one Gaussian move.</summary>
+    private const double ExitCost = 4.5, AttemptCost = 1.3;
 
     /// <summary>The cost of advancing a path by one unit of time.</summary>
-    /// <param name="attemptCost">The cost of an attempt with no thinning point and no exit.</param>
+    /// <param name="turnCost">The cost of planning a step and taking it.</param>
     /// <param name="pointCost">The cost of the thinning points in a unit of time.</param>
     /// <param name="allowed">The mean time that a step is allowed.</param>
     /// <param name="exitTime">The mean time to a wall.</param>
     /// <param name="rejection">The logarithm of the number of attempts for each step.</param>
-    public static double PerUnitTime(double attemptCost, double pointCost, double allowed, double exitTime, double rejection)
+    public static double PerUnitTime(double turnCost, double pointCost, double allowed, double exitTime, double rejection)
     {
         double time = Sooner(allowed, exitTime), exits = time / exitTime * (time / exitTime);
-        return (attemptCost + (pointCost * time) + (ExitCost * exits)) * Math.Exp(rejection) / time;
+        return (turnCost + ((AttemptCost + (pointCost * time) + (ExitCost * exits)) * Math.Exp(rejection))) / time;
     }
 
     /// <summary>Roughly the mean of the sooner of two times.</summary>

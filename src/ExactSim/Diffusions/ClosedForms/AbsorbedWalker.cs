@@ -1,12 +1,11 @@
 using ExactSim.Diffusions.Walking;
-using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.ClosedForms;
 
 /// <summary>Holds at zero a CEV path that was absorbed there, where zero is not one of the user's levels.</summary>
 /// <param name="course">The user's course.</param>
 /// <param name="alive">A walker for the same course with its lower level at zero.</param>
-internal sealed class AbsorbedWalker(Course course, PathWalker alive) : PathWalker(course)
+internal sealed class AbsorbedWalker(Course course, PathWalker alive) : BatchWalker(course)
 {
     public override string Description => $"{alive.Description}, absorbed at zero";
 
@@ -14,15 +13,21 @@ internal sealed class AbsorbedWalker(Course course, PathWalker alive) : PathWalk
 
     public override bool TryResume(ref PathState path) => path.X == 0 || alive.TryResume(ref path);
 
-    public override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
+    public override void Advance(Span<Trip> trips, in CancellationToken cancellation)
     {
-        Boundary reached = path.X == 0 ? Boundary.Lower : alive.Advance(ref path, until, ref random, cancellation);
-        if (reached != Boundary.Lower || path.X <= Corridor.Lower)
+        // A trip whose time is up is left as it is.
+        foreach (ref Trip trip in trips)
         {
-            return reached;
+            trip.Path.Elapsed = trip.Path.X == 0 ? trip.Until : trip.Path.Elapsed;
         }
 
-        (path.Elapsed, path.ByJump) = path.X == 0 ? (until, false) : throw Stranded(path.X);
-        return Boundary.None;
+        alive.Advance(trips, cancellation);
+        foreach (ref Trip trip in trips)
+        {
+            if (trip.Reached == Boundary.Lower && trip.Path.X > Corridor.Lower)
+            {
+                (trip.Path.Elapsed, trip.Path.ByJump, trip.Reached) = trip.Path.X == 0 ? (trip.Until, false, Boundary.None) : throw Stranded(trip.Path.X);
+            }
+        }
     }
 }

@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Four = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace ExactSim.Diffusions.MovingCells;
 
@@ -10,62 +12,94 @@ namespace ExactSim.Diffusions.MovingCells;
 internal readonly record struct Gradient(double Slope, double SlopeSpread, double Trend, double TrendSpread);
 
 /// <summary>
-/// Bounds on Girsanov's weight for one step, from alpha at the step's start and its gradient's bounds.
+/// Bounds on Girsanov's weight for four steps at once, from alpha at each step's start and its gradient's bounds.
 /// With u the displacement, e = alpha - c, and phi the integral of e from 0 to u, the weight of a proposal with drift c
 /// is exp(phi at the end - integral of psi dt), where psi = dphi/dt + c e + (e² + de/dy)/2.
 /// </summary>
-internal readonly struct Envelope
+internal struct Envelope
 {
+    private Four alpha, slope, slopeSpread, trend, trendSpread;
+
+    // e at the step's start; psi there, less e²/2; and psi's growth with the displacement.
+    private Four offset, start, inSpace, spaceSpread;
+
+    /// <summary>The proposal's drift c.</summary>
+    public Four Drift { get; private set; }
+
+    public Four PsiLow { get; private set; }
+
+    public Four PsiRange { get; private set; }
+
+    /// <summary>The most that phi - PsiLow r can be where a proposal stops, after a time r.</summary>
+    public Four Ceiling { get; private set; }
+
+    /// <summary>Describes one of the four steps. <see cref="Fit"/> must follow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Envelope(in Gradient gradient, double alpha, double below, double above, double limit)
+    public void Set(int lane, in Gradient gradient, double alphaAtStart)
     {
-        (double slope, double slopeSpread, double trend, double trendSpread) = gradient;
+        Element(ref alpha, lane) = alphaAtStart;
+        Element(ref slope, lane) = gradient.Slope;
+        Element(ref slopeSpread, lane) = gradient.SlopeSpread;
+        Element(ref trend, lane) = gradient.Trend;
+        Element(ref trendSpread, lane) = gradient.TrendSpread;
+    }
 
+    /// <summary>Works out the bounds, for walls at these distances and this longest time.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Fit(Four below, Four above, Four limit)
+    {
         // A drift that alpha will have late in the step flattens phi then, when the weight is largest.
-        Offset = -0.9 * trend * limit;
-        Drift = alpha - Offset;
-        double speed = Math.Abs(Drift), lateOffset = Offset + (trend * limit);
-        (Base, InSpace, SpaceSpread) = ((Drift * Offset) + (slope / 2), trend + (Drift * slope), trendSpread + (speed * slopeSpread));
-        double rising = SpaceSpread + InSpace, falling = SpaceSpread - InSpace, inTime = Drift * trend, timeSpread = speed * trendSpread;
-        double largest = Math.Abs(Offset) + (trendSpread * limit) + (Max(below, above) * (Math.Abs(slope) + slopeSpread));
-        PsiLow = Base - (slopeSpread / 2) - Max(0, Max(above * falling, below * rising)) - (limit * Max(0, timeSpread - inTime));
-        PsiRange = Base + (slopeSpread / 2) + Max(0, Max(above * rising, below * falling)) + (limit * Max(0, timeSpread + inTime)) + (largest * largest / 2) - PsiLow;
+        offset = -0.9 * trend * limit;
+        Drift = alpha - offset;
+        Four speed = Vector256.Abs(Drift), lateOffset = offset + (trend * limit), slack = trendSpread * limit;
+        start = (Drift * offset) + (0.5 * slope);
+        inSpace = trend + (Drift * slope);
+        spaceSpread = trendSpread + (speed * slopeSpread);
+        Four rising = spaceSpread + inSpace, falling = spaceSpread - inSpace, inTime = Drift * trend, timeSpread = speed * trendSpread;
+        Four largest = Vector256.Abs(offset) + slack + (Max(below, above) * (Vector256.Abs(slope) + slopeSpread));
+        PsiLow = start - (0.5 * slopeSpread) - Positive(Max(above * falling, below * rising)) - (limit * Positive(timeSpread - inTime));
+        PsiRange = Positive(start + (0.5 * slopeSpread) + Positive(Max(above * rising, below * falling)) + (limit * Positive(timeSpread + inTime)) + (0.5 * largest * largest) - PsiLow);
 
-        // The bound on phi - PsiLow r is linear in the time r, so it is largest at once, on a wall, or at the limit, anywhere.
-        double curve = (slope + slopeSpread) / 2, slack = trendSpread * limit;
-        double early = Max(above * (Offset + (curve * above)), below * ((curve * below) - Offset));
+        // The bound on phi - PsiLow r is linear in r, so it is largest at once, on a wall, or at the limit, anywhere.
+        Four curve = 0.5 * (slope + slopeSpread), early = Max(above * (offset + (curve * above)), below * ((curve * below) - offset));
         Ceiling = Max(early, Max(Crest(slack + lateOffset, curve, above), Crest(slack - lateOffset, curve, below)) - (PsiLow * limit));
     }
 
-    /// <summary>The proposal's drift c.</summary>
-    public double Drift { get; }
+    /// <summary>Bounds on psi - PsiLow at a point of the step.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly (Four Low, Four High) Psi(Four u, Four after)
+    {
+        Four distance = Vector256.Abs(u), middle = start + (inSpace * u) + (Drift * trend * after) - PsiLow;
+        Four spread = (spaceSpread * distance) + (Vector256.Abs(Drift) * trendSpread * after) + (0.5 * slopeSpread);
+        Four e = Vector256.Abs(offset + (slope * u) + (trend * after)), error = (slopeSpread * distance) + (trendSpread * after), least = Positive(e - error);
+        return (middle - spread + (0.5 * least * least), middle + spread + (0.5 * (e + error) * (e + error)));
+    }
 
-    /// <summary>e at the step's start.</summary>
-    public double Offset { get; }
+    /// <summary>Bounds on how far the logarithm of a stopped proposal's weight falls short of the ceiling: the least, and how much more it may be.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly (Four Least, Four Doubt) Shortfall(Four u, Four used)
+    {
+        Four phi = u * (offset + (trend * used) + (0.5 * slope * u)), exposure = Vector256.Abs(u) * ((trendSpread * used) + (0.5 * slopeSpread * Vector256.Abs(u)));
+        return (Ceiling - phi + (PsiLow * used) - exposure, exposure + exposure);
+    }
 
-    /// <summary>psi at the step's start, less e²/2.</summary>
-    public double Base { get; }
-
-    /// <summary>psi's growth with the displacement.</summary>
-    public double InSpace { get; }
-
-    public double SpaceSpread { get; }
-
-    public double PsiLow { get; }
-
-    public double PsiRange { get; }
-
-    /// <summary>The most that phi - PsiLow r can be where a proposal stops.</summary>
-    public double Ceiling { get; }
+    /// <summary>One step's gradient, and its e at the start.</summary>
+    public readonly (Gradient Gradient, double Offset) Of(int lane) => (new(slope[lane], slopeSpread[lane], trend[lane], trendSpread[lane]), offset[lane]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Max(double a, double b) => double.MaxNative(a, b);
+    private static ref double Element(ref Four vector, int lane) => ref Unsafe.Add(ref Unsafe.As<Four, double>(ref vector), (uint)lane);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Four Max(Four a, Four b) => Vector256.MaxNative(a, b);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Four Positive(Four a) => Vector256.MaxNative(a, Four.Zero);
 
     // The maximum of rise u + curve u² for u from 0 to reach.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Crest(double rise, double curve, double reach)
+    private static Four Crest(Four rise, Four curve, Four reach)
     {
-        double u = curve < 0 ? double.MinNative(reach, Max(0, rise / (-2 * curve))) : reach;
-        return Max(0, u * (rise + (curve * u)));
+        Four u = Vector256.ConditionalSelect(Vector256.LessThan(curve, Four.Zero), Vector256.MinNative(reach, Positive(rise / (-2 * curve))), reach);
+        return Positive(u * (rise + (curve * u)));
     }
 }

@@ -23,7 +23,7 @@ internal sealed class MovingAtlas
     private readonly Octaves octaves;
     private readonly double[] edges;
     private readonly Slab?[] slabs;
-    private readonly double slotsPerUnit, slotOrigin;
+    private readonly double slabsPerUnit, slotsPerUnit, slotOrigin;
     private int cellCount;
 
     public MovingAtlas(MovingFrame frame)
@@ -32,23 +32,21 @@ internal sealed class MovingAtlas
         edges = double.IsFinite(frame.Duration)
             ? [.. Enumerable.Range(0, FiniteSlabs + 1).Select(k => frame.Duration * k / FiniteSlabs)]
             : [.. Enumerable.Range(0, 1500).Select(k => frame.TimeScale * (Math.Pow(2, k / 8.0) - 1))];
-        slabs = new Slab?[edges.Length - 1];
+        (slabs, slabsPerUnit) = (new Slab?[edges.Length - 1], FiniteSlabs / frame.Duration);
         slotsPerUnit = 2 / Descend(Root(0, 0, frame.Start), 0, frame.Start, default).Width;
         slotOrigin = Math.Floor(frame.Start * slotsPerUnit) - (Slots / 2);
     }
 
     public int CellCount => cellCount;
 
-    /// <summary>The number of the slab that holds a reading of the clock, searching forward from an earlier one.</summary>
+    /// <summary>The number of the slab that holds a reading of the clock.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int SlabAt(double reading, int from)
+    public int SlabAt(double reading)
     {
-        while (reading >= edges[from + 1])
-        {
-            from = from + 1 < slabs.Length ? from + 1 : throw PathFaults.Escape();
-        }
-
-        return from;
+        int guess = double.ConvertToIntegerNative<int>(double.MinNative(reading * slabsPerUnit, FiniteSlabs - 1));
+        return reading >= edges[guess] && reading < edges[guess + 1] ? guess
+            : Array.BinarySearch(edges, reading) is var found && (found < 0 ? ~found - 1 : found) is var slab && slab < slabs.Length ? slab
+            : throw PathFaults.Escape();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics;
 using ExactSim.Diffusions.Cells;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
@@ -7,8 +8,8 @@ namespace ExactSim.Diffusions.MovingCells;
 /// <summary>Certifies the region around a tile of z over a given stretch of time, and plans the steps in it.</summary>
 internal sealed class MovingCellPlanner(MovingFrame frame, double tileLow, double tileWidth)
 {
-    /// <summary>The costs of an attempt and of a thinning point, in units of one Gaussian move.</summary>
-    private const double AttemptCost = 4, PointCost = 1.6;
+    /// <summary>The costs of planning a step and of a thinning point, in units of one Gaussian move.</summary>
+    private const double TurnCost = 7, PointCost = 1;
 
     private const int Slices = 4;
 
@@ -70,7 +71,7 @@ internal sealed class MovingCellPlanner(MovingFrame frame, double tileLow, doubl
             double free = Math.Min(best.Time, radius * radius);
             isTooWide |= !(best.Cost < 1e300 && Least(Best(0.48), Best(0.2)).Cost > 1.05 * best.Cost && rate.Width * free < 3 * (1 + (rate.Low * free)));
             cost = Math.Max(cost, best.Cost);
-            stances[(int)side] = new Stance(gradient, best.Radius, best.Time, Math.Max(0, (velocity - speeds[1]).High), Math.Max(0, (speeds[2] - velocity).High));
+            stances[(int)side] = new Stance(gradient, best.Radius, best.Time, isNear[1] ? Math.Max(0, (velocity - speeds[1]).High) : 0, isNear[2] ? Math.Max(0, (speeds[2] - velocity).High) : 0);
         }
 
         return new MovingCell(times, to, states, MovingCell.WallReach * tileWidth, rate, stances, cost, isTooWide);
@@ -81,14 +82,17 @@ internal sealed class MovingCellPlanner(MovingFrame frame, double tileLow, doubl
     private static (double Cost, double Radius, double Time) Cheapest(in Gradient gradient, Interval alpha, double radius, double limit, double jumpRate)
     {
         double typical = Math.CopySign(Math.Abs(alpha.Middle) + (alpha.Width / 8), alpha.Middle), exitTime = StepCost.MeanExitTime(radius, radius, typical);
-        double trend = Math.Abs(gradient.Trend) + gradient.TrendSpread, pace = new Envelope(gradient, typical, radius, radius, 0).PsiRange + Math.Sqrt(trend * Math.Abs(typical));
+        Envelope envelope = default;
+        envelope.Set(0, gradient, typical);
+        envelope.Fit(Vector256.Create(radius), Vector256.Create(radius), default);
+        double trend = Math.Abs(gradient.Trend) + gradient.TrendSpread, pace = envelope.PsiRange[0] + Math.Sqrt(trend * Math.Abs(typical));
         (double Cost, double Radius, double Time) best = (double.PositiveInfinity, radius, limit);
         double time = Math.Min(Math.Min(limit, 3 * exitTime), 4 / (pace + Math.Abs(gradient.Slope)));
         for (int i = 0; i < 7; i++, time *= 0.65)
         {
             double allowed = StepCost.Sooner(time, 1 / jumpRate);
-            var envelope = new Envelope(gradient, typical, radius, radius, allowed);
-            double cost = StepCost.PerUnitTime(AttemptCost, PointCost * envelope.PsiRange, allowed, exitTime, envelope.Ceiling);
+            envelope.Fit(Vector256.Create(radius), Vector256.Create(radius), Vector256.Create(allowed));
+            double cost = StepCost.PerUnitTime(TurnCost, PointCost * envelope.PsiRange[0], allowed, exitTime, envelope.Ceiling[0]);
             best = cost < best.Cost ? (cost, radius, time) : best;
         }
 

@@ -21,44 +21,69 @@ internal sealed class WalkedPaths(TimeGrid grid, PathWalker walker, PathWalker? 
             ? form is CevTransition cev && model.InitialValue > 0 && grid.Count <= CevPaths.MaxTimes ? new CevPaths(grid, model, cev) : TracedPaths.Free(grid, model, form)
             : new WalkedPaths(grid, walker, beyond);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Fill(in StreamFamily streams, long first, Span<double> values, Span<double> hits, CancellationToken cancellation)
     {
+        using var batch = new TripBatch();
+        for (int done = 0; done < hits.Length; done += TripBatch.Size)
+        {
+            Span<Trip> trips = batch.Start(walker.Start, Grid.Elapsed[0], streams, first + done, hits.Length - done);
+            Span<double> own = values[(done * Grid.Count)..];
+            Walk(walker, trips, own, cancellation);
+
+            int stopped = 0;
+            foreach (ref Trip trip in trips)
+            {
+                if (trip.Reached == Boundary.None)
+                {
+                    continue;
+                }
+
+                hits[done + trip.Draw] = trip.Path.Elapsed;
+                own[((trip.Draw * Grid.Count) + trip.Leg)..((trip.Draw + 1) * Grid.Count)].Fill(trip.Path.X);
+                if (beyond is not null)
+                {
+                    trips[stopped++] = beyond.TryResume(ref trip.Path) ? trip : throw beyond.Stranded(trip.Path.X);
+                }
+            }
+
+            if (stopped > 0)
+            {
+                Walk(beyond!, trips[..stopped], own, cancellation);
+            }
+        }
+    }
+
+    // Takes each trip through the rest of the times, or to a level. Those that are done are moved to the end.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Walk(PathWalker method, Span<Trip> trips, Span<double> values, in CancellationToken cancellation)
+    {
         double[] times = Grid.Elapsed;
-        for (int draw = 0; draw < hits.Length; draw++)
+        for (int count = trips.Length; count > 0;)
         {
             cancellation.ThrowIfCancellationRequested();
-            RandomStream random = streams[first + draw];
-            Span<double> own = values.Slice(draw * times.Length, times.Length);
-            PathState path = walker.Start;
-            int i = 0;
-            while (i < times.Length)
+            method.Advance(trips[..count], cancellation);
+            for (int i = count - 1; i >= 0; i--)
             {
-                if (walker.Advance(ref path, times[i], ref random, cancellation) == Boundary.None)
+                ref Trip trip = ref trips[i];
+                bool hasHit = trip.Reached != Boundary.None;
+                if (!hasHit)
                 {
-                    own[i++] = path.X;
+                    values[(trip.Draw * times.Length) + trip.Leg++] = trip.Path.X;
                 }
-                else if (walker.Course.IsConditioned)
+                else if (method.Course.IsConditioned)
                 {
-                    // Only a restart of the whole path conditions on survival. Redoing the last step alone would favour paths near a level.
-                    (path, i) = (walker.Start with { Steps = path.Steps }, 0);
+                    // Only a restart of the whole path conditions on survival. Redoing the last leg alone would favour paths near a level.
+                    (trip.Path, trip.Leg, hasHit) = (method.Start with { Steps = trip.Path.Steps }, 0, false);
                 }
-                else
-                {
-                    hits[draw] = path.Elapsed;
-                    break;
-                }
-            }
 
-            if (i < times.Length && beyond?.TryResume(ref path) == false)
-            {
-                throw beyond.Stranded(path.X);
-            }
-
-            for (; i < times.Length; i++)
-            {
-                beyond?.Advance(ref path, times[i], ref random, cancellation);
-                own[i] = path.X;
+                if (!hasHit && trip.Leg < times.Length)
+                {
+                    trip.Until = times[trip.Leg];
+                }
+                else if (i < --count)
+                {
+                    (trip, trips[count]) = (trips[count], trip);
+                }
             }
         }
     }

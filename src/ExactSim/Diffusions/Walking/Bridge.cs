@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -10,6 +11,16 @@ namespace ExactSim.Diffusions.Walking;
 /// </summary>
 internal static class Bridge
 {
+    /// <summary>For four bridges, the mask of those for which <see cref="ExitSide"/> is 0 by a wide margin, as most are.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint StaysInside(
+        Vector256<double> startToHigh, Vector256<double> endToHigh, Vector256<double> startToLow, Vector256<double> endToLow, Vector256<double> h, Vector256<double> exponential)
+    {
+        Vector256<double> scale = Vector256.Create(2.0) / h, high = (startToHigh * endToHigh * scale) - exponential, low = (startToLow * endToLow * scale) - exponential;
+        Vector256<double> near = Vector256.MaxNative(Vector256.MinNative(high, low), default), far = Vector256.MaxNative(high, low), six = Vector256.Create(6.0);
+        return Vector256.GreaterThan(near * far * (six + (far * (Vector256.Create(3.0) + far))), six).ExtractMostSignificantBits();
+    }
+
     /// <summary>
     /// The side through which a bridge of duration h first leaves: 1 above, -1 below, or 0 if it stays inside.
     /// The distances are from the walls, and negative beyond them.
@@ -18,18 +29,12 @@ internal static class Bridge
     public static int ExitSide(double startToHigh, double endToHigh, double startToLow, double endToLow, double h, double exponential)
     {
         // A lone wall is touched with probability exp(-2ab/h). The margins compare those with exp(-exponential).
-        double scale = 2 / h;
-        double high = (startToHigh * endToHigh * scale) - exponential, low = (startToLow * endToLow * scale) - exponential;
-        double product = high * low;
+        double scale = 2 / h, high = (startToHigh * endToHigh * scale) - exponential, low = (startToLow * endToLow * scale) - exponential;
 
-        // exp(-d) <= 1/(1 + d), so margins whose product is above 1 leave the uniform above both chances together.
-        if (product > 1 && high > 0)
-        {
-            return 0;
-        }
-
-        // The uniform is below the likelier wall's chance, and above the other's.
-        return product < 0 ? (high < 0 ? 1 : -1)
+        // With one margin negative, the uniform is below the likelier wall's chance and above the other's.
+        // With both positive, it is above both chances together if (exp(high) - 1)(exp(low) - 1) > 1, which the first terms of exp often show.
+        return high * low < 0 ? (2 * Branchless.One(high < 0)) - 1
+            : high > 0 && high * low > 1 ? 0
             : high < low ? Settle(startToHigh, endToHigh, startToLow, endToLow, h, exponential)
             : -Settle(startToLow, endToLow, startToHigh, endToHigh, h, exponential);
     }
@@ -43,13 +48,13 @@ internal static class Bridge
     {
         while (true)
         {
-            double s = TouchTime(a, b, h, ref random);
+            (ulong first, ulong second, ulong third) = random.NextThree();
+            double exponential = random.ToExponential(first), s = TouchTime(a, b, h, random.ToNormal(second), RandomStream.ToUniform(third));
 
-            // The other wall came first with probability at most ratio * exp(-gap). A double's bits, read as
-            // a number, are its base-2 logarithm less at most 0.087.
-            double exponential = random.NextExponential(), gap = 2 * width * (width - a) / s, ratio = ((2 * width) - a) / a;
-            double logRatio = (BitConverter.DoubleToInt64Bits(ratio) * (0.6931471805599454 / (1L << 52))) - 709.029;
-            if (exponential + logRatio < gap || Math.Exp(-exponential) > OtherWallFirst(a, width, s))
+            // The other wall came first with probability at most (2 width - a)/a times exp(-2 width (width - a)/s).
+            // A double's bits, read as a number, are its base-2 logarithm, plus a constant, less at most 0.087.
+            double logRatio = ((BitConverter.DoubleToInt64Bits((2 * width) - a) - BitConverter.DoubleToInt64Bits(a)) * (0.6931471805599454 / (1L << 52))) + 0.061;
+            if ((exponential + logRatio) * s < 2 * width * (width - a) || Math.Exp(-exponential) > OtherWallFirst(a, width, s))
             {
                 return s;
             }
@@ -61,14 +66,13 @@ internal static class Bridge
     /// shape a²/h (Michael, Schucany and Haas 1976). It is multiplied through by b, which may be zero.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double TouchTime(double a, double b, double h, ref RandomStream random)
+    private static double TouchTime(double a, double b, double h, double normal, double uniform)
     {
-        double normal = random.NextNormal(), p = normal * normal * h / (2 * a);
+        double p = normal * normal * h / (2 * a);
         double root = b + p + Math.Sqrt(p * (p + (2 * b)));
-
-        // Arithmetic in place of a branch, which would be mispredicted half the time.
-        double late = Unsafe.BitCast<bool, byte>(random.NextUniform() * (root + b) > root);
-        return h * (a / (a + ((1 - late) * root) + (late * (b * b / root))));
+        bool isLate = uniform * (root + b) > root;
+        double scaled = Branchless.Select(isLate, a * root, a);
+        return h * (scaled / (scaled + Branchless.Select(isLate, b * b, root)));
     }
 
     // Lays the uniform against the chance of the far wall first, then against that of the near wall first.

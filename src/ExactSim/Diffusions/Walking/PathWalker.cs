@@ -33,6 +33,17 @@ internal abstract class PathWalker(Course course)
     /// <summary>Advances a path that is strictly between the levels. It returns None at the elapsed time <paramref name="until"/>.</summary>
     public abstract Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation);
 
+    /// <summary>Advances a batch of paths, with the same results as one by one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public virtual void Advance(Span<Trip> trips, in CancellationToken cancellation)
+    {
+        foreach (ref Trip trip in trips)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            trip.Reached = Advance(ref trip.Path, trip.Until, ref trip.Random, cancellation);
+        }
+    }
+
     /// <summary>The elapsed time at which to look at a trial path next, so that not much work passes between looks.</summary>
     public virtual double NextLook(in PathState path) => path.Elapsed > 0 ? 1.25 * path.Elapsed : 1 / Model.Jumps?.Rate.At(Model.InitialValue, Model.InitialTime) ?? 1;
 
@@ -49,7 +60,7 @@ internal abstract class PathWalker(Course course)
 
     /// <summary>Ends the run if it was cancelled, or if this path has used up its budget.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
-    protected void Check(long steps, double x, double elapsed, in CancellationToken cancellation)
+    public void Check(long steps, double x, double elapsed, in CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         if (steps > maxStep)
