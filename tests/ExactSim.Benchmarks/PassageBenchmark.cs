@@ -23,12 +23,20 @@ internal static class PassageBenchmark
         List<double[]>[] samples = [[], [], []];
         double[] seconds = Timing.Race(Rounds, [.. methods.Select((method, i) => (Action)(() => samples[i].Add(method.Sample(samples[i].Count))))]);
         Console.WriteLine($"{"Method",-36}{"ns a draw",10}{"x exact",9}   Bias");
+        List<string> curves = ["Method,Seconds,Error"];
         for (int i = 0; i < methods.Length; i++)
         {
             var moments = Statistics.Moments.Of([.. samples[i].SelectMany(times => times)]);
             double each = seconds[i] / methods[i].Count, error = Math.Sqrt(moments.Squares) / moments.Count;
             Console.WriteLine($"{methods[i].Name,-36}{each * 1e9,10:F0}{each / (seconds[0] / methods[0].Count),9:F1}   {moments.Mean - figure.MeanTime:+0.00000;-0.00000} ± {error:F5}");
+
+            // The root mean square error of a run that lasts this long, from the cost, bias and variance just measured.
+            double bias = Math.Abs(moments.Mean - figure.MeanTime.Value) is var gap && gap > 3 * error ? gap : 0;
+            curves.AddRange(Enumerable.Range(-12, 21).Select(k => Math.Pow(10, k / 4.0))
+                .Select(time => $"\"{methods[i].Name}\",{time},{Math.Sqrt((bias * bias) + (moments.Squares / moments.Count * each / time))}"));
         }
+
+        File.WriteAllLines(Path.Combine(AppContext.BaseDirectory, "error-against-time.csv"), curves);
 
         Action Summary(long count, int threads) => () => exact.Summarize(new RunOptions { Count = count, Seed = 1, ThrottleLimit = threads });
         double[] scaling = Timing.Race(Rounds, Summary(4_000_000, 1), Summary(4_000_000, 2));

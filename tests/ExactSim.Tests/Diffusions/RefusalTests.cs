@@ -80,7 +80,7 @@ public class RefusalTests
     public void AcceptsWhatOnlyLooksOutOfReach(string drift, string volatility, string rate)
     {
         ModelDefinition model = new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = rate is null ? null : "1" };
-        Assert.InRange(Prepare(model, "2", rate is null ? 10 : None).Summarize(new RunOptions { Count = 8, Seed = 1 })[1].Mean, 0.01, 1);
+        Assert.InRange(Prepare(model, "2", rate is null ? 10 : None).Summarize(new RunOptions { Count = rate is null ? 1000 : 8, Seed = 1 })[1].Mean, 0.01, 1);
     }
 
     [Fact]

@@ -16,12 +16,17 @@ internal abstract class FleetWalker<TSteps>(Course course) : BatchWalker(course)
     /// <summary>After this many moves in which no trip has ended, only four lanes go on, so that a spent budget is reported before all have spent theirs.</summary>
     private const int Patience = 1 << 18;
 
+    private long moveCount;
+
+    public sealed override long MoveCount => moveCount;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public sealed override void Advance(Span<Trip> trips, in CancellationToken cancellation)
     {
         Fleet fleet = default;
         TSteps steps = default;
         uint busy = 0;
+        long moves = 0;
         for (int next = 0, patience = Patience; ;)
         {
             for (uint idle = ~busy; idle != 0 && next < trips.Length; next++)
@@ -33,10 +38,12 @@ internal abstract class FleetWalker<TSteps>(Course course) : BatchWalker(course)
 
             if (busy == 0 && next == trips.Length)
             {
+                Interlocked.Add(ref moveCount, moves);
                 return;
             }
 
             uint before = busy, moving = patience > 0 ? busy : busy & (0xFu << (BitOperations.TrailingZeroCount(busy) & ~3));
+            moves += BitOperations.PopCount(moving);
             Ready(ref steps, ref fleet, moving);
             (uint nearWall, uint ended) = fleet.Move(moving, trips);
             ended |= MeetWalls(ref fleet, nearWall, trips);

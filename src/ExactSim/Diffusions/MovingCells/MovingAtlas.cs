@@ -137,11 +137,13 @@ internal sealed class MovingAtlas
                 return InSpace();
             }
 
+            // The median, since one moment may be far dearer than the rest, as the start is for sqrt(t).
+            double bearable = MaxOverhead * moments.Select(moment => moment.Cost).Order().ElementAt((moments.Length - 1) / 2);
             cell = planner.TryPlan(from, Math.Max(to, NextBreak(from, Math.Min(to + first.LongestStep, edges[^1]))));
-            if (cell is not { IsTooWide: false } || cell.Cost > MaxOverhead * moments.Average(moment => moment.Cost))
+            if (cell is not { IsTooWide: false } || cell.Cost > bearable)
             {
                 // A cell for the whole tile may be too wide merely because its bounds are over all of its times.
-                return cell?.IsTooWide == true && cell.Cost <= MaxOverhead * moments.Average(moment => moment.Cost) ? InSpace() : InTime();
+                return cell?.IsTooWide == true && cell.Cost <= bearable ? InSpace() : InTime();
             }
         }
         else if (first.IsTooWide)

@@ -26,6 +26,9 @@ internal abstract class PathWalker(Course course)
     /// <summary>How many cells have been built since their cache was last emptied.</summary>
     public virtual int CellCount => 0;
 
+    /// <summary>How many Gaussian moves the cell method has made.</summary>
+    public virtual long MoveCount => 0;
+
     protected JumpDiffusionModel Model { get; } = course.Model;
 
     protected Corridor Corridor { get; } = course.Corridor;
