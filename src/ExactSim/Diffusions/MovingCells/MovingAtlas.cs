@@ -16,8 +16,14 @@ internal sealed class MovingAtlas
 
     private const int Slots = 256, FiniteSlabs = 32;
 
-    /// <summary>A tile is halved in time if its cell costs this many times what cells for single moments in it would.</summary>
-    private const double MaxOverhead = 6;
+    /// <summary>
+    /// A tile is halved in time if its cell costs this many times what cells for single moments in it would.
+    /// A course of more than a few steps bears more, since it would need very many cells.
+    /// </summary>
+    private const double ShortOverhead = 2, LongOverhead = 6, FewSteps = 200;
+
+    /// <summary>The most that one step may cost in a cell that is too wide, in Gaussian moves.</summary>
+    private const double MaxWork = 1000;
 
     private readonly MovingFrame frame;
     private readonly Octaves octaves;
@@ -129,26 +135,29 @@ internal sealed class MovingAtlas
         }
 
         MovingCell? cell = first;
-        if (first.End < Math.Min(to + (to - from), NextBreak(from, Math.Min(to + (to - from), edges[^1]))))
+        bool isCovered = first.End >= Math.Min(to + (to - from), NextBreak(from, Math.Min(to + (to - from), edges[^1])));
+        if (!isCovered || first.IsTooWide)
         {
             MovingCell[] moments = [first, .. ((double[])[0.382, 0.786]).Select(share => Moment(planner, from + (share * (to - from)), width)).OfType<MovingCell>()];
-            if (Array.TrueForAll(moments, moment => moment.IsTooWide))
+            if (Array.TrueForAll(moments, moment => moment.IsTooWide) || (isCovered && !(first.Cost * first.LongestStep < MaxWork)))
             {
                 return InSpace();
             }
 
-            // The median, since one moment may be far dearer than the rest, as the start is for sqrt(t).
-            double bearable = MaxOverhead * moments.Select(moment => moment.Cost).Order().ElementAt((moments.Length - 1) / 2);
-            cell = planner.TryPlan(from, Math.Max(to, NextBreak(from, Math.Min(to + first.LongestStep, edges[^1]))));
-            if (cell is not { IsTooWide: false } || cell.Cost > bearable)
+            // The first moment may be far dearer than the rest, as the start is for sqrt(t). Its cell then serves only until a step has left it behind.
+            if (isCovered && to - from > 2 * first.LongestStep)
+            {
+                return InTime();
+            }
+
+            MovingCell usual = moments.OrderBy(moment => moment.Cost).ElementAt((moments.Length - 1) / 2);
+            double bearable = usual.Cost * (frame.Duration < FewSteps * usual.LongestStep ? ShortOverhead : LongOverhead);
+            cell = isCovered ? first : planner.TryPlan(from, Math.Max(to, NextBreak(from, Math.Min(to + first.LongestStep, edges[^1]))));
+            if (cell is null || (!isCovered && (cell.IsTooWide || cell.Cost > bearable)))
             {
                 // A cell for the whole tile may be too wide merely because its bounds are over all of its times.
                 return cell?.IsTooWide == true && cell.Cost <= bearable ? InSpace() : InTime();
             }
-        }
-        else if (first.IsTooWide)
-        {
-            return InSpace();
         }
 
         if (Interlocked.Increment(ref cellCount) >= MaxCells)
