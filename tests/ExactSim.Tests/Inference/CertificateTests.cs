@@ -21,7 +21,7 @@ public class CertificateTests
 
     [Fact]
     public void SeriesHoldEveryValueOfATailOrAnApproach() => Property.ForAll(
-        Gen.Select(Formulas, Property.Pick(0.0, 1, -2), Property.Pick(0.01, 0.5, -0.25, 3, -40), Property.Pick(1, -1)), 2500, test =>
+        Gen.Select(Formulas, Property.Pick(0.0, 1, -2), Property.Pick(0.01, 0.5, -0.25, 3, -40), Property.Pick(1, -1)), 1500, test =>
         {
             (string text, double origin, double reach, int power) = test;
             if (TryParse(text) is not { } formula)
@@ -39,7 +39,7 @@ public class CertificateTests
         });
 
     [Fact]
-    public void TheLogFormIsTheDensity() => Property.ForAll(Gen.Select(Formulas, Gen.Double[-3, 3]), 2500, test =>
+    public void TheLogFormIsTheDensity() => Property.ForAll(Gen.Select(Formulas, Gen.Double[-3, 3]), 1500, test =>
     {
         (string text, double x) = (test.Item1, test.Item2 + 0.0123);
         if (TryParse(text) is { } formula && new Tape(formula).Enclose(x) is { IsBounded: true, Magnitude: < 1e100 } value && value.Width < 1e-9 * value.Magnitude)

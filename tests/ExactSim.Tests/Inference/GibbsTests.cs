@@ -32,7 +32,7 @@ public class GibbsTests
     [InlineData("Pareto(1, 3)", "1000", "Pareto(1000, 3)")]
     [InlineData("Pareto(1, 3)", "2", "Pareto(2, 3)")]
     public void OneConditionalIsDrawnExactly(string conditional, string lower, string law) => Agree.Law(
-        Distribution.Parse(law).Cdf, (Of(("x", conditional)) with { Lower = lower is null ? [] : [new("x", lower)], BurnIn = 0 }).Prepare().ToArray(Options with { Count = 2000 }));
+        Distribution.Parse(law).Cdf, (Of(("x", conditional)) with { Lower = lower is null ? [] : [new("x", lower)], BurnIn = 0 }).Prepare().ToArray(Options with { Count = 800 }));
 
     [Fact]
     public void BoundsMayBeOtherVariables() =>

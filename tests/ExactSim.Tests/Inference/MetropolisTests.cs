@@ -63,6 +63,17 @@ public class MetropolisTests
     }
 
     [Fact]
+    public void AMixtureIsFoundFromWhereItUnderflows() => Holds(
+        new MetropolisProblem
+        {
+            Prior = ["w ~ Beta(1, 1)"],
+            Likelihood = ["w*exp(-y^2/2) + (1 - w)*exp(-(y - b)^2/2)"],
+            Start = At(("b", 100)),
+            Data = Data(("y", [-1, 0, 1, 199, 201])),
+        },
+        ("w", 4.0 / 7), ("b", 200));
+
+    [Fact]
     public void TuningFindsAnyScaleAndCorrelation() => Assert.All(
         Holds(
             new MetropolisProblem { LogDensity = "1e6 - ((a - 1e-3)/1e-8)^2/2 - (b/1e6 - 1000)^2/2 - ((c - b/1e6)/1e-4)^2/2", Start = At(("a", 0), ("b", 0), ("c", 0)) },

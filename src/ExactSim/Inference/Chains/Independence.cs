@@ -8,7 +8,7 @@ namespace ExactSim.Inference.Chains;
 /// <summary>The independence chain (Tierney 1994): every proposal comes from the same laws, one for each variable.</summary>
 internal sealed class Independence(Target target, Distribution[] laws, Action<string>? warn) : Kernel
 {
-    public override string Method => "IndependenceMetropolis";
+    public override string Method => "Independence";
 
     public override void Check(double[] start)
     {

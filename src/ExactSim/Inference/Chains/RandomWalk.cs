@@ -12,7 +12,7 @@ internal sealed class RandomWalk(Target target, double[]? sizes) : Kernel
     /// <summary>A walk that gets this far out has found no end to the density.</summary>
     private const double Runaway = 1e100;
 
-    public override string Method => "RandomWalkMetropolis";
+    public override string Method => "RandomWalk";
 
     public override long DefaultBurnIn => sizes is null ? 2000 + (500 * target.Ranges.Length) : base.DefaultBurnIn;
 

@@ -11,7 +11,7 @@ namespace ExactSim.Inference.Conditionals;
 internal sealed class LawConditional(Site site, LawCall call) : Conditional(site)
 {
     /// <summary>After this many draws outside the bounds, the truncated law is inverted. Either way the draw is exact.</summary>
-    private const int Tries = 16;
+    private const int Tries = 100;
 
     private readonly Routine[] arguments = Array.ConvertAll(Weighed(call), site.Given);
     private readonly bool isTruncated = !double.IsInfinity(site.Low.Value) || !double.IsInfinity(site.High.Value);

@@ -16,7 +16,7 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
 
     private const double FewDraws = 100;
 
-    public override string Method => problem.Normalized ? "Importance" : "SelfNormalizedImportance";
+    public override string Method => problem.Normalized ? "PlainImportance" : "Importance";
 
     public override IEnumerable<Variate> Stream(RunOptions options) => Pool(options).Stream(Resampling(options));
 

@@ -9,7 +9,7 @@ namespace ExactSim.Inference.Proposals;
 /// <param name="shard">The number of the first proposal, so that different shards are resampled independently.</param>
 internal sealed class Resampled(double[] values, Lottery lottery, long shard) : VariateSampler<Variate, double>
 {
-    public const long MaxPool = 100_000_000;
+    public const long MaxPool = 20_000_000;
 
     protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation)
     {

@@ -28,12 +28,13 @@ internal sealed record LogForm(Expr Guard, Expr Size, Expr Sign)
         Op.If when p[2].Guard.Is(0) => p[1] with { Guard = Expr.If(e[0], p[1].Guard, 0) },
         Op.If when p[1].Guard.Is(0) => p[2] with { Guard = Expr.If(e[0], 0, p[2].Guard) },
         Op.If => new(Expr.If(e[0], p[1].Guard, p[2].Guard), Expr.If(e[0], p[1].Size, p[2].Size), Expr.If(e[0], p[1].Sign, p[2].Sign)),
-        Op.Add when p[0].Sign.Is(1) && p[1].Sign.Is(1) => FromLog(HasExponential(e) ? Logarithms.Sum(p[0].Log, p[1].Log) : Function.Log.Of(e)),
+        Op.Add when HasExponential(e) => Mixture(e, p[0], p[1]),
+        Op.Add when p[0].Sign.Is(1) && p[1].Sign.Is(1) => FromLog(Function.Log.Of(e)),
         Op.Call when e.Function == Function.Sqrt => p[0].Raise(0.5),
         Op.Call when e.Function == Function.Abs => p[0] with { Sign = 1 },
         Op.Call when e.Function == Function.Exp || e.Function == Function.Logistic => FromLog(Logarithms.Log(e)),
         Op.Call when e.Function == Function.Sech => FromLog(Math.Log(2) - Logarithms.Sum(e[0], -e[0])),
-        _ => new(1, Function.Log.Of(Function.Abs.Of(e)), Function.Sign.Of(e)),
+        _ => Plain(e),
     });
 
     public LogForm Times(LogForm other) => new(Expr.If(Guard, other.Guard, 0), Size + other.Size, Sign * other.Sign);
@@ -43,6 +44,16 @@ internal sealed record LogForm(Expr Guard, Expr Size, Expr Sign)
 
     /// <summary>The logarithm of this density over another, with what they share cancelled.</summary>
     public Expr LogOver(Expr logDensity) => (this with { Size = LinearForm.Collect(Size - logDensity) }).Log;
+
+    private static LogForm Plain(Expr e) => new(1, Function.Log.Of(Function.Abs.Of(e)), Function.Sign.Of(e));
+
+    // Where neither part is negative, their logarithms are added up, since both parts may underflow.
+    private static LogForm Mixture(Expr sum, LogForm a, LogForm b)
+    {
+        Expr isMixed = Expr.Apply(Op.Less, Expr.Apply(Op.Min, a.Negativity, b.Negativity), 0);
+        LogForm plain = Plain(sum);
+        return new(1, Expr.If(isMixed, plain.Size, Logarithms.Sum(a.Log, b.Log)), Expr.If(isMixed, plain.Sign, 1));
+    }
 
     private static bool HasExponential(Expr e) => Expr.InOrder(e).Exists(node => node.Function == Function.Exp || node.Function == Function.Sech);
 
