@@ -4,6 +4,7 @@ BeforeAll {
     $model = New-JumpDiffusionModel -Drift '2 + sin(x)' -InitialValue -1
     function Get-Shard([long] $Skip, [long] $Count) { $model | Get-FirstPassageTime -Level 1 -Horizon 1 -Seed 5 -Skip $Skip -Count $Count -Summary }
     $whole = Get-Shard 0 1000
+    $portfolio = New-CreditPortfolio -Size 8 -Exposure 1.1 -MeanReversion 1 -LongRunIntensity 0.1 -Volatility 0.3 -Contagion 0.2
 }
 
 Describe 'Merge-Estimate' {
@@ -29,6 +30,26 @@ Describe 'Merge-Estimate' {
 
     It 'changes the confidence level' {
         Assert-SameEstimate ($whole | Merge-Estimate -Confidence 0.5) ($model | Get-FirstPassageTime -Level 1 -Horizon 1 -Seed 5 -Count 1000 -Summary -Confidence 0.5)
+    }
+
+    It 'merges JAM estimates by <_>' -ForEach 'Exact', 'Cascade' {
+        $run = @{ Portfolio = $portfolio; Horizon = 1; Statistic = 'loss', 'defaults >= 4', 'defaults > 8'; Method = $_; Seed = 5; WarningAction = 'SilentlyContinue' }
+        $shards = (Invoke-JamEstimator @run -Skip 3 -Count 1997) + (Invoke-JamEstimator @run -Count 3)
+        Assert-SameEstimate ($shards | ConvertTo-Csv | ConvertFrom-Csv | Merge-Estimate) (Invoke-JamEstimator @run -Count 2000)
+    }
+
+    It 'merges loss distributions and mean losses, but not quantiles' {
+        $run = @{ Portfolio = $portfolio; Horizon = 1; Seed = 5; WarningAction = 'SilentlyContinue' }
+        $late, $early = @{ Skip = 10; Count = 1990 }, @{ Count = 10 }
+        $rows = (Measure-PortfolioLoss @run @late -Distribution) + (Measure-PortfolioLoss @run @early -Distribution) | ConvertTo-Csv | ConvertFrom-Csv
+        Assert-SameEstimate ($rows | Sort-Object Loss | Merge-Estimate) (Measure-PortfolioLoss @run -Count 2000 -Distribution)
+        { $rows | Select-Object -Skip 1 | Merge-Estimate } | Should -Throw '*needs every row*'
+        { $rows + $rows | Merge-Estimate } | Should -Throw '*overlap*'
+
+        $run.Tranche = 0, 0.2, 0.5, 0.95, 1
+        $measures = (Measure-PortfolioLoss @run @late) + (Measure-PortfolioLoss @run @early)
+        Assert-SameEstimate ($measures | Where-Object Problem | Merge-Estimate) (Measure-PortfolioLoss @run -Count 2000 | Where-Object Problem)
+        { $measures | Merge-Estimate } | Should -Throw '*-Distribution*'
     }
 
     It 'refuses <Name>' -ForEach @(
@@ -96,6 +117,15 @@ Describe 'Invoke-DistributedSimulation' {
         Assert-SameEstimate $merged ('Normal(0, 1)', 'Gamma(2, 1)' | ForEach-Object { Get-RandomVariate $_ -Seed 5 -Count 1000 -Summary })
     }
 
+    It 'carries a portfolio out, and weighted estimates and a distribution back' {
+        $merged = Invoke-DistributedSimulation @run {
+            $using:portfolio | Invoke-JamEstimator -Horizon 1 -Seed $Seed -Skip $Skip -Count $Count
+            $using:portfolio | Measure-PortfolioLoss -Horizon 1 -Distribution -Seed $Seed -Skip $Skip -Count $Count
+        }
+        $single = @{ Portfolio = $portfolio; Horizon = 1; Seed = 5; Count = 1000 }
+        Assert-SameEstimate $merged (@(Invoke-JamEstimator @single) + (Measure-PortfolioLoss @single -Distribution))
+    }
+
     It 'refuses a script block that <Name>' -ForEach @(
         @{ Name = 'drops -Skip'; Words = '*Pass -Seed $Seed -Skip $Skip*'; Script = { Get-RandomVariate 'Normal(0, 1)' -Seed $Seed -Count $Count -Summary } }
         @{ Name = 'emits draws'; Words = '*not an estimate*'; Script = { Get-RandomVariate 'Normal(0, 1)' -Count 1e12 } }
@@ -122,16 +152,14 @@ Describe 'Invoke-DistributedSimulation' {
         Get-ChildItem | Should -BeNullOrEmpty
     }
 
-    # Never write this folder again: it stands for the ones that users have kept. Its ModuleVersion is older than any release.
+    # The folder's ModuleVersion is older than any release's.
     It 'opens a folder of format version 1, but does not add to it with another version of the module' {
         Copy-Item -LiteralPath (Join-Path $PSScriptRoot '../reference/run-folder-1') run -Recurse
-        $stored = Get-Item run/shards/*.json | ForEach-Object { (Get-Content $_ | ConvertFrom-Json).Content.Estimates }
         $merged = Merge-Estimate -RunFolder run
-        $merged.Name | Should -Be $stored[0..($stored.Count / 3 - 1)].Name
-        foreach ($row in $merged) {
-            $row.Count | Should -Be 3000
-            $row.Mean - ($stored | Where-Object Name -EQ $row.Name | Measure-Object Mean -Average).Average | ForEach-Object { [Math]::Abs($_) } | Should -BeLessThan 1e-12
-        }
+
+        # The file holds the same script block's single run, made by the release that wrote the folder.
+        $single = Get-Content -LiteralPath (Join-Path $PSScriptRoot '../reference/run-folder-1.json') | ConvertFrom-Json
+        Assert-SameEstimate $merged ($single | Group-Object Problem, Method | Sort-Object { $single.IndexOf($_.Group[0]) } | ForEach-Object { $_.Group | Merge-Estimate })
 
         $again = @{ Local = $true; Count = 3000; RunFolder = 'run'; ArgumentList = @{ Level = 1; Horizon = 1 } }
         $script = [scriptblock]::Create((Get-Content run/run.json | ConvertFrom-Json).Content.Script)
