@@ -49,7 +49,7 @@ internal static class CreditBenchmark
         for (int i = 0; i < sizes.Length; i++)
         {
             long before = GC.GetTotalMemory(forceFullCollection: true);
-            ready[i] = new ScenarioProblem(Like(sizes[i], contagion(sizes[i])), 1).Prepare();
+            ready[i] = new ScenarioProblem(Repeated(sizes[i], contagion(sizes[i])), 1).Prepare();
             ready[i].ToArray(new RunOptions());
             bytes[i] = (double)(GC.GetTotalMemory(forceFullCollection: true) - before) / sizes[i];
         }
@@ -62,9 +62,11 @@ internal static class CreditBenchmark
         }
     }
 
-    private static CreditPortfolio Like(int size, Contagion contagion)
+    // The names of portfolio-100, over and over.
+    private static CreditPortfolio Repeated(int size, Contagion contagion)
     {
-        Dictionary<Field, double?> values = new() { [Field.MeanReversion] = 1, [Field.LongRunIntensity] = 0.015, [Field.Volatility] = 0.1, [Field.FactorLoading] = 0.01 };
-        return new CreditPortfolio(NameColumns.Alike(size, values.GetValueOrDefault), contagion, new CommonFactor(1, 0.4, 0.2));
+        CreditPortfolio model = CreditCase.Named("portfolio-100").Import();
+        var names = new NameColumns([.. Enumerable.Range(0, size).Select(i => $"N{i}")], field => [.. Enumerable.Range(0, size).Select(i => model.Columns[field][i % model.Size])], null, null);
+        return new CreditPortfolio(names, contagion, model.Factor);
     }
 }

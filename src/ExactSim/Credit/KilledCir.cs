@@ -20,6 +20,9 @@ internal readonly struct KilledCir
         h = g > 0 ? variance * v / (g + process.Kappa) : 0;
     }
 
+    /// <summary>The rate g. B' is at least v exp(-g t).</summary>
+    public double Decay => g;
+
     /// <summary>B and its slope B', which falls from v at least as fast as exp(-kappa t).</summary>
     public (double B, double Slope) At(double t)
     {

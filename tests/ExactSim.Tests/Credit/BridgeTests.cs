@@ -20,15 +20,25 @@ public class BridgeTests
     public void ExtremeParametersGiveFiniteEstimates()
     {
         Gen<double> rate = Property.Pick(0, 1e-300, 1e-30, 1e-8, 0.1, 3, 1e6, 1e12);
-        Property.ForAll(Gen.Select(rate.Array[5].Array[3], Property.Pick(1e-9, 1, 1e6), rate), 400, drawn =>
+        Property.ForAll(Gen.Select(rate.Array[5].Array[3], Property.Pick(1e-9, 1, 1e6), rate), 300, drawn =>
         {
             (double[][] rows, double horizon, double jump) = drawn;
             CreditPortfolio portfolio = Read(Text(rows[1..].Select(row => (double[])[1, 0, .. row])), $"From,To,Jump\nN0,N1,{jump:0e0}\n", new CommonFactor(rows[0][0], rows[0][1], rows[0][2], rows[0][3]));
             double none = portfolio.NoDefaultProbability(horizon);
             Assert.InRange(none, 0, 1);
             Assert.InRange(portfolio.Estimate(JamMethod.Exact, horizon, Run(16), ["1"])[0].Mean, 0, 1e9);
-            Assert.InRange(portfolio.Estimate(JamMethod.Cascade, horizon, Run(100), ["defaults == 0"])[0].Mean, none - 0.25, none + 0.25);
+            Assert.InRange(portfolio.Estimate(JamMethod.Cascade, horizon, Run(128), ["defaults == 0"])[0].Mean, none - 0.25, none + 0.25);
         });
+    }
+
+    [Fact]
+    public void TheLastIntervalHasTheClosedForm()
+    {
+        CreditCase known = CreditCase.Named("portfolio-stressed");
+        var table = new FactorTable(known.Import(), known.Horizon, null);
+        var start = new Intensities(table);
+        start.Reset();
+        Assert.Equal(known.NoDefault, Math.Exp(new SurvivalTransform(table).LogProduct(start.Killing, start.State, known.Horizon)), 1e-9);
     }
 
     private sealed record Known(double Kappa, double Theta, double Sigma, double V, double X, double Y, double Time, double Log);

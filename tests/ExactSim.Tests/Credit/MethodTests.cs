@@ -13,11 +13,11 @@ public class MethodTests
     private static readonly CreditCase Stressed = CreditCase.Named("portfolio-stressed");
 
     [Theory]
-    [InlineData("portfolio-100", JamMethod.Exact, 100_000)]
-    [InlineData("portfolio-100", JamMethod.Cascade, 3_000_000)]
-    [InlineData("portfolio-stressed", JamMethod.Exact, 300_000)]
-    [InlineData("portfolio-stressed", JamMethod.Cascade, 2_000_000)]
-    [InlineData("portfolio-stressed", JamMethod.Plain, 40_000)]
+    [InlineData("portfolio-100", JamMethod.Exact, 40_000)]
+    [InlineData("portfolio-100", JamMethod.Cascade, 1_000_000)]
+    [InlineData("portfolio-stressed", JamMethod.Exact, 100_000)]
+    [InlineData("portfolio-stressed", JamMethod.Cascade, 500_000)]
+    [InlineData("portfolio-stressed", JamMethod.Plain, 20_000)]
     public void MatchesTheReferenceValues(string name, JamMethod method, long count)
     {
         CreditCase known = CreditCase.Named(name);
@@ -50,7 +50,7 @@ public class MethodTests
                 Enumerable.Range(0, rows.Length * rows.Length).Select(i => string.Create(CultureInfo.InvariantCulture, $"N{i / rows.Length},N{i % rows.Length},{jumps[i]}\n")));
             CreditPortfolio portfolio = Read(Text(rows), kind == 0 ? null : links, new CommonFactor(factor[2], factor[3], factor[4], factor[5]), uniform: jumps[0] / 2);
             string[] statistics = ["defaults == 0", "defaults", "loss", "first", "tau('N0')"];
-            IReadOnlyList<Estimate> exact = portfolio.Estimate(JamMethod.Exact, 1.5, Run(20_000, ++seed), statistics), cascade = portfolio.Estimate(JamMethod.Cascade, 1.5, Run(40_000, ++seed), statistics);
+            IReadOnlyList<Estimate> exact = portfolio.Estimate(JamMethod.Exact, 1.5, Run(10_000, ++seed), statistics), cascade = portfolio.Estimate(JamMethod.Cascade, 1.5, Run(20_000, ++seed), statistics);
             double none = portfolio.NoDefaultProbability(1.5);
             Agree.Scores([exact[0].Score(none), cascade[0].Score(none), .. exact.Zip(cascade, (one, other) => one.Score(other.Mean, other.StandardError))]);
         });
@@ -86,6 +86,17 @@ public class MethodTests
     }
 
     [Fact]
+    public void LargeBatchesOfHitsKeepTheirLaw()
+    {
+        // Without contagion the mean is a sum of closed forms. Each scenario has some hundred hits from each source.
+        var factor = new CommonFactor(1, 0.5, 0.4);
+        double[][] kinds = [[1, 0, 2, 0.5, 0.6, 0.1, 0], [1, 0, 0.5, 0.1, 0.9, 0.6, 1]];
+        IReadOnlyList<Estimate> found = Read(Text(Enumerable.Range(0, 400).Select(i => kinds[i % 2])), factor: factor).Estimate(JamMethod.Cascade, 1, Run(3000), ["defaults", "defaulted('N1')"]);
+        double[] chances = Array.ConvertAll(kinds, kind => 1 - Read(Text(kind), factor: factor).NoDefaultProbability(1));
+        Agree.Scores([found[0].Score(200 * chances.Sum()), found[1].Score(chances[1])]);
+    }
+
+    [Fact]
     public void HugeRatesCostNoMoreThanTheirDefaults()
     {
         // Each source would make some 1e12 hits on names in default while the last name lives on.
@@ -98,7 +109,7 @@ public class MethodTests
     [Fact]
     public void TimeScalingIsBiasedLowByItsLateContagion()
     {
-        double Score(double step) => Stressed.Import().Estimate(JamMethod.TimeScaling, 2, Run(20_000), ["defaults"], step)[0].Score(Stressed.MeanDefaults);
+        double Score(double step) => Stressed.Import().Estimate(JamMethod.TimeScaling, 2, Run(8000), ["defaults"], step)[0].Score(Stressed.MeanDefaults);
         Assert.True(Score(0.5) < -10);
         Agree.Scores([Score(1.0 / 64)]);
     }

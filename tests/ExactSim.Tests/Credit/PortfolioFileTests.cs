@@ -11,6 +11,7 @@ public class PortfolioFileTests
     [InlineData("Our book\n\nvolatility;Sector;NAME;Mean Reversion;long-run intensity;Exposure;Recovery;Intensity\n0,1;Oil;A;1;2%;1.500;40%;\n;;;\n0;Gas;B;0,5;3%;;;0,01\n", "to;FROM;jump\nb;a;0,25\nA;B;0\n")]
     [InlineData(Names, "From\\To\tB\tA\nB\t9\t\nA\t25%\t0\n")]
     [InlineData(Names, "Contagion,,\n,A,B\nA,,0.25\nB,,\n")]
+    [InlineData(Names, "B,A,Name,Remarks\n0.25,0,A,large\n0,0,B,\n")]
     public void EveryLayoutGivesTheSamePortfolio(string names, string contagion) => Assert.Equal(Read(Names, "From,To,Jump\nA,B,0.25\n").Fingerprint, Read(names, contagion).Fingerprint);
 
     [Theory]
@@ -27,6 +28,7 @@ public class PortfolioFileTests
     [InlineData(Names, "From,To,Size\nA,B,1\n", "line 1", "no column Jump")]
     [InlineData(Names, ",A,B\nA,0,1\nB,-1,0\n", "line 3, column 2 (A)", "negative")]
     [InlineData(Names, ",A,C\nA,0,1\nB,1,0\n", "line 1: in column 3", "unknown name")]
+    [InlineData(Names, ",A,B\nA,0,1\n", "line 1", "not square")]
     [InlineData(Names, "X,Y\n1,2\n", "From, To and Jump", "square")]
     public void FaultsAreNamedWithTheirPlace(string names, string contagion, string place, string cause) => Agree.Refused(() => Read(names, contagion), place, cause);
 

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
+using static ExactSim.Credit.Jam.Lanes;
 
 namespace ExactSim.Credit.Jam;
 
@@ -17,8 +18,7 @@ internal sealed class BesselRatio(int lanes)
     /// <summary>At this edge the series' next term is below 1e-16 of its sum, and the expansion's below 1e-12, most of which cancels in the ratio.</summary>
     private const int Edge = 32, SeriesTerms = 46, DebyeTerms = 8;
 
-    private static readonly double[] Debye = DebyeCoefficients();
-
+    private readonly double[] debye = DebyeCoefficients();
     private readonly Ratios below = new(lanes), above = new(lanes);
 
     /// <summary>The sum over the lanes, from each one's D, z² and ρ - 1. They are first sorted into two lists, so that no vector computes both forms.</summary>
@@ -26,14 +26,15 @@ internal sealed class BesselRatio(int lanes)
     public double LogProduct(double[] shapes, double[] squares, double[] shrinks)
     {
         int series = 0, expansions = 0;
+        (Ratios low, Ratios high) = (below, above);
         for (int lane = 0; lane < shapes.Length; lane++)
         {
             double shape = shapes[lane], upper = squares[lane], shrink = shrinks[lane], lower = upper * (1 + shrink) * (1 + shrink);
             double edge = double.MaxNative((Edge * Edge) - ((shape - 1) * (shape - 1)), 0), split = double.MinNative(edge, upper);
 
             // Each lane is written to both lists, and kept by counting it, since a branch would be mispredicted.
-            below.Set(series, shape, split, lower);
-            above.Set(expansions, shape - 1, upper, double.MaxNative(upper * shrink * (2 + shrink), edge - upper));
+            low.Set(series, shape, split, lower);
+            high.Set(expansions, shape - 1, upper, double.MaxNative(upper * shrink * (2 + shrink), edge - upper));
             series += lower < split ? 1 : 0;
             expansions += upper > edge ? 1 : 0;
         }
@@ -64,45 +65,53 @@ internal sealed class BesselRatio(int lanes)
         Span<double> logs = below.Lower.AsSpan(0, count);
         foreach (ref Vector<double> ratio in logs.Vectors())
         {
-            ratio = Lanes.Log(ratio, ratio - Vector<double>.One);
+            ratio = Log(ratio, ratio - Vector<double>.One);
         }
 
-        return Lanes.Sum(logs);
+        return Sum(logs);
     }
 
     // log F is R - ν log(ν + R) + log((1 + Σ U_k(p)/ν^k)/√R), apart from a constant. Here Lower is the change in z², and not its end.
+    // Short passes let successive vectors overlap. The series' list is done with, and lends its memory.
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private double SumExpansions(int count)
     {
-        for (int i = 0; i < count; i += Vector<double>.Count)
+        Span<Vector<double>> orders = above.Order.AsSpan(0, count).Vectors(), uppers = above.Upper.AsSpan().Vectors(), changes = above.Lower.AsSpan().Vectors();
+        Span<Vector<double>> inners = below.Lower.AsSpan().Vectors(), corrections = below.Upper.AsSpan().Vectors();
+        for (int i = 0; i < orders.Length; i++)
         {
-            Vector<double> order = new(above.Order, i), change = new(above.Lower, i), square = (order * order) + new Vector<double>(above.Upper, i);
-            Vector<double> outer = Vector.SquareRoot(square), inner = Vector.SquareRoot(Vector.MaxNative(square + change, new Vector<double>(Edge * Edge)));
-            Vector<double> fall = change / (outer + inner), scale = Vector<double>.One / (order + outer), correction = CorrectionRatio(order, inner, outer);
-            (fall - (order * Lanes.Log((order + inner) * scale, fall * scale)) + Lanes.Log(correction, correction - Vector<double>.One)).CopyTo(above.Lower, i);
+            Vector<double> square = (orders[i] * orders[i]) + uppers[i];
+            (uppers[i], inners[i]) = (Vector.SquareRoot(square), Vector.SquareRoot(Vector.MaxNative(square + changes[i], new Vector<double>(Edge * Edge))));
         }
 
-        return Lanes.Sum(above.Lower.AsSpan(0, count));
+        for (int i = 0; i < orders.Length; i++)
+        {
+            corrections[i] = Correction(orders[i], inners[i], debye) / Correction(orders[i], uppers[i], debye) * Vector.SquareRoot(uppers[i] / inners[i]);
+        }
+
+        for (int i = 0; i < orders.Length; i++)
+        {
+            Vector<double> order = orders[i], fall = changes[i] / (uppers[i] + inners[i]), scale = Vector<double>.One / (order + uppers[i]);
+            changes[i] = fall - (order * Log((order + inners[i]) * scale, fall * scale)) + Log(corrections[i], corrections[i] - Vector<double>.One);
+        }
+
+        return Sum(above.Lower.AsSpan(0, count));
     }
 
-    // With p = ν/R, each term of the sum is a polynomial in p² over R^k, so ν may be 0.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Vector<double> CorrectionRatio(Vector<double> order, Vector<double> inner, Vector<double> outer)
+    // The sum 1 + Σ U_k(p)/ν^k. With p = ν/R, each term is a polynomial in p² over R^k, so ν may be 0.
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static Vector<double> Correction(Vector<double> order, Vector<double> radius, double[] coefficients)
     {
-        Vector<double> a = Vector<double>.One / inner, b = Vector<double>.One / outer, pa = order * a * (order * a), pb = order * b * (order * b), top = default, bottom = default;
-        double[] coefficients = Debye;
-        for (int k = DebyeTerms, next = 0; k >= 0; k--)
-        {
-            Vector<double> termA = new(coefficients[next++]), termB = termA;
-            for (int end = next + k; next < end; next++)
-            {
-                (termA, termB) = (Lanes.Step(termA, pa, coefficients[next]), Lanes.Step(termB, pb, coefficients[next]));
-            }
-
-            (top, bottom) = (Vector.FusedMultiplyAdd(top, a, termA), Vector.FusedMultiplyAdd(bottom, b, termB));
-        }
-
-        return Vector.SquareRoot(outer * a) * top / bottom;
+        ReadOnlySpan<double> c = coefficients.AsSpan(0, (DebyeTerms + 1) * (DebyeTerms + 2) / 2);
+        Vector<double> r = Vector<double>.One / radius, p = order * r * (order * r);
+        Vector<double> sum = Step(Step(Step(Step(Step(Step(Step(Step(new(c[0]), p, c[1]), p, c[2]), p, c[3]), p, c[4]), p, c[5]), p, c[6]), p, c[7]), p, c[8]);
+        sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(Step(Step(Step(new(c[9]), p, c[10]), p, c[11]), p, c[12]), p, c[13]), p, c[14]), p, c[15]), p, c[16]));
+        sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(Step(Step(new(c[17]), p, c[18]), p, c[19]), p, c[20]), p, c[21]), p, c[22]), p, c[23]));
+        sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(Step(new(c[24]), p, c[25]), p, c[26]), p, c[27]), p, c[28]), p, c[29]));
+        sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(new(c[30]), p, c[31]), p, c[32]), p, c[33]), p, c[34]));
+        sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(new(c[35]), p, c[36]), p, c[37]), p, c[38]));
+        sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(new(c[39]), p, c[40]), p, c[41]));
+        return Step(Vector.FusedMultiplyAdd(sum, r, Step(new(c[42]), p, c[43])), r, c[44]);
     }
 
     // U_(k+1) = p² (1 - p²) U_k'/2 + ∫(1 - 5p²) U_k/8. They are listed from the last polynomial's highest power down.
@@ -146,13 +155,13 @@ internal sealed class BesselRatio(int lanes)
     }
 
     /// <summary>A list of ratios: the order, as D or as ν, and z² at the two ends.</summary>
-    private sealed class Ratios(int lanes)
+    private readonly struct Ratios(int lanes)
     {
-        public double[] Order { get; } = new double[lanes + Lanes.Group];
+        public double[] Order { get; } = new double[lanes + Group];
 
-        public double[] Upper { get; } = new double[lanes + Lanes.Group];
+        public double[] Upper { get; } = new double[lanes + Group];
 
-        public double[] Lower { get; } = new double[lanes + Lanes.Group];
+        public double[] Lower { get; } = new double[lanes + Group];
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public void Set(int i, double order, double upper, double lower) => (Order[i], Upper[i], Lower[i]) = (order, upper, lower);
@@ -160,7 +169,7 @@ internal sealed class BesselRatio(int lanes)
         /// <summary>Fills up the last group with ratios of 1, and gives the new count.</summary>
         public int Pad(int count, double order)
         {
-            for (; count % Lanes.Group != 0; count++)
+            for (; count % Group != 0; count++)
             {
                 Set(count, order, 0, 0);
             }

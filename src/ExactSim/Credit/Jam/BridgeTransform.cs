@@ -36,13 +36,8 @@ internal sealed class BridgeTransform(FactorTable table)
         {
             Vector<double> u = new Vector<double>(table.Kappa, lane) * (time / 2), variance = new(table.Variance, lane), x = new(from[lane..]), y = new(to[lane..]);
             Vector<double> gap = variance * new Vector<double>(killing[lane..]) * (time * time / 2);
-            Differences d = BySeries(u * u, gap);
             Vector<long> counts = Vector.GreaterThan(gap, Vector<double>.Zero), isLong = Vector.GreaterThan((u * u) + gap, Vector<double>.One);
-            if (isLong != Vector<long>.Zero)
-            {
-                d = ByExponentials(u, gap).Where(isLong, d);
-            }
-
+            Differences d = isLong == Vector<long>.Zero ? BySeries(u * u, gap) : ByEither(u, gap, isLong);
             Vector<double> scale = new Vector<double>(2 / time) / variance, root = 2 * scale * d.InverseS;
             Vector.ConditionalSelect(counts, (new Vector<double>(table.Shape, lane) * d.LogRho) - ((x + y) * scale * d.RiseOfC), Vector<double>.Zero).CopyTo(logs, lane);
             Vector.ConditionalSelect(counts, x * root * (y * root), Vector<double>.Zero).CopyTo(squares, lane);
@@ -50,24 +45,20 @@ internal sealed class BridgeTransform(FactorTable table)
         }
     }
 
-    // For w up to 1. Horner's rule gives the series of S and cosh at u², and beside them their divided differences between u² and w².
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private static Differences ByEither(Vector<double> u, Vector<double> gap, Vector<long> isLong) => ByExponentials(u, gap).Where(isLong, BySeries(u * u, gap));
+
+    // For w up to 1. S and cosh are series in u².
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Differences BySeries(Vector<double> u2, Vector<double> gap)
     {
-        ReadOnlySpan<double> inverseFactorials =
-        [
-            1, 1, 1.0 / 2, 1.0 / 6, 1.0 / 24, 1.0 / 120, 1.0 / 720, 1.0 / 5040, 1.0 / 40320, 1.0 / 362880, 1.0 / 3628800, 1.0 / 39916800, 1.0 / 479001600, 1.0 / 6227020800,
-            1.0 / 87178291200, 1.0 / 1307674368000, 1.0 / 20922789888000, 1.0 / 355687428096000, 1.0 / 6402373705728000, 1.0 / 121645100408832000,
-        ];
-        Vector<double> w2 = u2 + gap, s = new(inverseFactorials[^1]), cosh = new(inverseFactorials[^2]), slopeOfS = default, slopeOfCosh = default;
-        for (int k = inverseFactorials.Length - 4; k >= 0; k -= 2)
-        {
-            (slopeOfS, slopeOfCosh) = (Vector.FusedMultiplyAdd(slopeOfS, w2, s), Vector.FusedMultiplyAdd(slopeOfCosh, w2, cosh));
-            (s, cosh) = (Lanes.Step(s, u2, inverseFactorials[k + 1]), Lanes.Step(cosh, u2, inverseFactorials[k]));
-        }
-
-        Vector<double> inverse = Vector<double>.One / s, share = gap / (s + (gap * slopeOfS)), shrink = -share * slopeOfS;
-        return new Differences(shrink, Lanes.Log(Vector<double>.One + shrink, shrink), share * (slopeOfCosh - (cosh * inverse * slopeOfS)), inverse);
+        Vector<double> w2 = u2 + gap;
+        Polynomial sinh = new Polynomial(new(1.0 / 121645100408832000), default).Step(u2, w2, 1.0 / 355687428096000).Step(u2, w2, 1.0 / 1307674368000).Step(u2, w2, 1.0 / 6227020800)
+            .Step(u2, w2, 1.0 / 39916800).Step(u2, w2, 1.0 / 362880).Step(u2, w2, 1.0 / 5040).Step(u2, w2, 1.0 / 120).Step(u2, w2, 1.0 / 6).Step(u2, w2, 1);
+        Polynomial cosh = new Polynomial(new(1.0 / 6402373705728000), default).Step(u2, w2, 1.0 / 20922789888000).Step(u2, w2, 1.0 / 87178291200).Step(u2, w2, 1.0 / 479001600)
+            .Step(u2, w2, 1.0 / 3628800).Step(u2, w2, 1.0 / 40320).Step(u2, w2, 1.0 / 720).Step(u2, w2, 1.0 / 24).Step(u2, w2, 0.5).Step(u2, w2, 1);
+        Vector<double> inverse = Vector<double>.One / sinh.Value, share = gap / (sinh.Value + (gap * sinh.Slope)), shrink = -share * sinh.Slope;
+        return new Differences(shrink, Lanes.Log(Vector<double>.One + shrink, shrink), share * (cosh.Slope - (cosh.Value * inverse * sinh.Slope)), inverse);
     }
 
     // With Q(u) = (1 - exp(-2u))/(2u), S is exp(u) Q and C is 1/Q - u.
@@ -79,6 +70,13 @@ internal sealed class BridgeTransform(FactorTable table)
         Vector<double> change = step * ((decay * decay * Lanes.MeanDecay(2 * step, stepDecay)) - q) / (w * q);
         Vector<double> logRho = -step - Lanes.Log(farQ / q, change);
         return new Differences(logRho * Lanes.MeanDecay(-logRho, VectorMath.Exp(logRho)), logRho, -step - (change / farQ), decay / q);
+    }
+
+    /// <summary>Horner's rule for a polynomial's value at one point, and beside it the divided difference between that and another.</summary>
+    private readonly record struct Polynomial(Vector<double> Value, Vector<double> Slope)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Polynomial Step(Vector<double> at, Vector<double> other, double coefficient) => new(Lanes.Step(Value, at, coefficient), Vector.FusedMultiplyAdd(Slope, other, Value));
     }
 
     /// <summary>ρ - 1, log ρ, C(w) - C(u) and 1/S(u).</summary>

@@ -5,6 +5,7 @@ namespace ExactSim.Credit.Jam;
 /// <summary>
 /// Algorithm 3: the processes are drawn only at the defaults, and the chance of none between them is the product of their bridge transforms.
 /// The ends of the intervals are kept, so that a trial whose weight is not needed evaluates no transform.
+/// At the horizon nothing is drawn: the mean of the last bridge transform has a closed form, which costs less and has no variance.
 /// </summary>
 internal sealed class ExactJamPath(FactorTable table) : JamPath(table)
 {
@@ -12,21 +13,22 @@ internal sealed class ExactJamPath(FactorTable table) : JamPath(table)
     private const int KeptNumbers = 1 << 16;
 
     private readonly BridgeTransform bridge = new(table);
+    private readonly SurvivalTransform survival = new(table);
     private readonly int lanes = table.Start.Length;
     private readonly double[] kept = new double[Math.Max(KeptNumbers, 3 * table.Start.Length)];
     private readonly List<double> lengths = [];
-    private double logSurvival;
+    private double logSurvival, lastLength;
 
     public override double Weight()
     {
         WeighKept();
-        return Math.Exp(LogWeight + logSurvival);
+        return Math.Exp(LogWeight + logSurvival + survival.LogProduct(Intensities.Killing, Intensities.State, lastLength));
     }
 
     protected override void Run(ref RandomStream random, CancellationToken cancellation)
     {
         lengths.Clear();
-        logSurvival = 0;
+        (logSurvival, lastLength) = (0, 0);
         base.Run(ref random, cancellation);
     }
 
@@ -43,6 +45,8 @@ internal sealed class ExactJamPath(FactorTable table) : JamPath(table)
         Intensities.State.CopyTo(Part(lengths.Count, 2));
         lengths.Add(time);
     }
+
+    protected override void Finish(double time, ref RandomStream random, CancellationToken cancellation) => lastLength = time;
 
     private Span<double> Part(int interval, int part) => kept.AsSpan(((3 * interval) + part) * lanes, lanes);
 

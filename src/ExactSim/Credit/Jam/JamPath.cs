@@ -31,13 +31,14 @@ internal abstract class JamPath(FactorTable table) : DefaultPath(table.Size)
             }
 
             double left = Table.Horizon - time, wait = Math.Min(random.NextExponential() / rate, left);
-            Cross(wait, ref random, cancellation);
             LogWeight += rate * wait;
             if (wait == left)
             {
+                Finish(wait, ref random, cancellation);
                 return;
             }
 
+            Cross(wait, ref random, cancellation);
             double total = Intensities.Total;
             LogWeight += Math.Log(total / rate);
             if (total == 0)
@@ -53,4 +54,7 @@ internal abstract class JamPath(FactorTable table) : DefaultPath(table.Size)
 
     /// <summary>Moves the intensities over an interval, and accounts in the weight for the chance of no default in it.</summary>
     protected abstract void Cross(double time, ref RandomStream random, CancellationToken cancellation);
+
+    /// <summary>The same for the interval that ends at the horizon, where the intensities are no longer needed.</summary>
+    protected virtual void Finish(double time, ref RandomStream random, CancellationToken cancellation) => Cross(time, ref random, cancellation);
 }

@@ -27,19 +27,23 @@ internal static class ContagionTable
 
     private static Contagion Square(Table table, NameColumns names)
     {
-        Column side = table.Columns[0];
+        // The names run down the first column that is not a name's. Further columns of text are notes.
+        Column side = table.Columns.FirstOrDefault(column => names.Find(column.Name) is null) ?? table.Columns[0];
+        Column[] columns = [.. table.Columns.Where(column => column != side && (names.Find(column.Name) is not null || column.IsNumeric))];
         int[] sources = [.. Enumerable.Range(0, table.RowCount).Select(row => Position(side, row, names))];
-        var links = new Link[Contagion.CheckCount((long)sources.Length * (table.Columns.Count - 1))];
-        foreach (Column column in table.Columns.Skip(1))
+        var links = new Link[Contagion.CheckCount((long)sources.Length * columns.Length)];
+        foreach ((int place, Column column) in columns.Index())
         {
             int target = names.Find(column.Name) ?? throw table.HeaderError($"in column {column.Index + 1}, {names.Unknown(column.Name)}");
             foreach ((int row, double jump) in column.Numbers(whenEmpty: 0).Index())
             {
-                links[((column.Index - 1) * sources.Length) + row] = new Link(sources[row], target, jump);
+                links[(place * sources.Length) + row] = new Link(sources[row], target, jump);
             }
         }
 
-        return new Contagion(names.Names.Length, links, (entry, fault) => table.Columns[1 + (entry / sources.Length)].Error(entry % sources.Length, fault));
+        return sources.Length == columns.Length
+            ? new Contagion(names.Names.Length, links, (entry, fault) => columns[entry / sources.Length].Error(entry % sources.Length, fault))
+            : throw table.HeaderError($"the table is not square: it has {columns.Length} names along the top and {sources.Length} down the side. Add what is missing, or list the jumps as From, To and Jump.");
     }
 
     private static int Position(Column column, int row, NameColumns names) => names.Find(column.Filled(row)) ?? throw column.Error(row, $"{names.Unknown(column[row])}");

@@ -16,9 +16,10 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
     private readonly Contagion contagion = plan.Portfolio.Links;
     private readonly double horizon = plan.Horizon;
     private readonly PriorityQueue<Pending, double> pending = new();
+    private readonly NameBatch pooled = new();
 
     // The common factor: whom it hits, its state at its last event, and its next event.
-    private NamePicker loaded = plan.Loaded;
+    private readonly NameBatch loaded = new();
     private KilledCir factorLaw;
     private double factor, factorWait;
     private bool isFromStart;
@@ -33,7 +34,9 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
             Expect(name, names[name].Law.FirstEvent(names[name].Start, horizon, ref random).Time);
         }
 
-        (loaded, factorLaw, factor, misses) = (plan.Loaded, plan.FactorLaw, plan.Factor.Start, 0);
+        pooled.Start(plan.Pooled);
+        loaded.Start(plan.Loaded);
+        (factorLaw, factor, misses) = (plan.FactorLaw, plan.Factor.Start, 0);
         double ownGap = 1 / plan.Pooled.Total, nextOwn = ownGap * random.NextExponential(), nextFactor = NextFactorEvent(0, ref random);
         for (int step = 1; HasSurvivors; step++)
         {
@@ -68,7 +71,7 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void ProposeOwn(double time, ref RandomStream random)
     {
-        int name = (int)plan.Pooled.Table!.Draw(ref random);
+        int name = pooled.Next(ref random);
         double height = random.NextUniform();
         if (height * CascadePlan.SureSteps < plan.Sure[name] || height * names[name].Bound < names[name].Law.Hazard(names[name].Start, time))
         {
@@ -85,7 +88,7 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
     private void HitByFactor(double time, ref RandomStream random)
     {
         factor = factorLaw.AfterEvent(factor, factorWait, isFromStart, ref random);
-        int name = (int)loaded.Table!.Draw(ref random);
+        int name = loaded.Next(ref random);
         if (!HasDefaulted(name))
         {
             Hit(name, time, ref random);
@@ -99,8 +102,9 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
     // The factor's state is known at its events, so from there on it may leave out the names in default. The misses have paid for the new table.
     private void AimAtSurvivors()
     {
-        loaded = new NamePicker([.. plan.Portfolio.Columns[Field.FactorLoading].Select((loading, name) => HasDefaulted(name) ? 0 : loading)]);
-        (factorLaw, misses) = (new KilledCir(plan.Factor, loaded.Total), 0);
+        var survivors = new NamePicker([.. plan.Portfolio.Columns[Field.FactorLoading].Select((loading, name) => HasDefaulted(name) ? 0 : loading)]);
+        loaded.Start(survivors);
+        (factorLaw, misses) = (new KilledCir(plan.Factor, survivors.Total), 0);
     }
 
     private void Hit(int name, double time, ref RandomStream random)
@@ -111,10 +115,10 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
         }
 
         Record(time, name);
-        double rate = contagion.RowSum(name), left = horizon - time;
-        if (rate * left <= 1 || contagion.Uniform > 0 || rate * left <= contagion.Targets(name).Length)
+        double left = horizon - time;
+        if (plan.LargestRow * left <= 1 || contagion.Uniform > 0 || contagion.RowSum(name) * left <= contagion.Targets(name).Length)
         {
-            Propose(new Pending(name, time, 1), rate, time, ref random);
+            Propose(new Pending(name, time, 1), time, ref random);
             return;
         }
 
@@ -140,23 +144,24 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
         }
 
         int target = contagion.PickTarget(next.Name, ref random);
-        double lag = time - next.Since, decay = plan.SlowestReversion * lag;
-        if (!HasDefaulted(target) && random.NextUniform() * next.Bound < names[target].Law.At(lag).Slope)
+        double lag = time - next.Since, decay = plan.SlowestReversion * lag, height = random.NextUniform() * next.Bound;
+        if (height < 1 - (plan.FastestDecay * lag) || height < names[target].Law.At(lag).Slope)
         {
             Hit(target, time, ref random);
         }
 
         // From here on every B' is below exp(-decay), and so below this.
-        Propose(next with { Bound = 1 / (1 + decay + (decay * decay / 2)) }, contagion.RowSum(next.Name), time, ref random);
+        Propose(next with { Bound = 1 / (1 + decay + (decay * decay / 2)) }, time, ref random);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Propose(Pending row, double rate, double time, ref RandomStream random)
+    private void Propose(Pending row, double time, ref RandomStream random)
     {
-        double needed = random.NextExponential(), pace = rate * row.Bound;
-        if (needed < pace * (horizon - time))
+        // The first test spares most defaults of a large portfolio a trip to memory.
+        double needed = random.NextExponential(), reach = row.Bound * (horizon - time);
+        if (needed < plan.LargestRow * reach && needed < contagion.RowSum(row.Name) * reach)
         {
-            pending.Enqueue(row, time + (needed / pace));
+            pending.Enqueue(row, time + (needed / (contagion.RowSum(row.Name) * row.Bound)));
         }
     }
 

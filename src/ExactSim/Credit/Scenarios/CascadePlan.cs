@@ -1,5 +1,3 @@
-using ExactSim.Distributions;
-
 namespace ExactSim.Credit.Scenarios;
 
 /// <summary>What the cascade works out once for a portfolio and a horizon, and all threads share.</summary>
@@ -32,6 +30,7 @@ internal sealed class CascadePlan
         (Likely, Pooled, Loaded) = ([.. likely], new NamePicker(bounds), new NamePicker(portfolio.Columns[Field.FactorLoading]));
         FactorLaw = new KilledCir(Factor, Loaded.Total);
         SlowestReversion = portfolio.Columns[Field.MeanReversion].Min();
+        (FastestDecay, LargestRow) = (Names.Max(name => name.Law.Decay), Enumerable.Range(0, Names.Length).Max(portfolio.Links.RowSum));
     }
 
     public CreditPortfolio Portfolio { get; }
@@ -58,21 +57,13 @@ internal sealed class CascadePlan
     public KilledCir FactorLaw { get; }
 
     public double SlowestReversion { get; }
+
+    /// <summary>Every name's B'(t) is at least 1 less t times this.</summary>
+    public double FastestDecay { get; }
+
+    /// <summary>The largest sum of the jumps that one default causes.</summary>
+    public double LargestRow { get; }
 }
 
 /// <summary>A name's own process, and the greatest value of its hazard up to the horizon.</summary>
 internal readonly record struct OwnRisk(KilledCir Law, double Start, double Bound);
-
-/// <summary>Picks names in proportion to their rates, in constant time. It has no table if every rate is zero.</summary>
-internal sealed class NamePicker
-{
-    public NamePicker(double[] rates)
-    {
-        Total = rates.Sum();
-        Table = Total > 0 ? new AliasTable(rates) : null;
-    }
-
-    public double Total { get; }
-
-    public AliasTable? Table { get; }
-}
