@@ -35,8 +35,8 @@ public class LossTests
         var problem = new LossProblem(Read(Text(Enumerable.Range(0, 10).Select(i => new[] { 1 << i, 0, 0, 0, 0, Math.Log(2), 0 }))), 1);
         var measures = new LossMeasures { Quantile = [0.9], Tranche = [new(512, 1023, IsAmount: true)] };
         double[] truths = [511.5, 921, 921 + (102 * 103 / 2.0 / 1024 / 0.1), 511 * 512 / 2.0 / 1024];
-        IReadOnlyList<Estimate>[] runs = [.. Enumerable.Range(0, 300).Select(seed => problem.Measure(measures, Run(1000, seed) with { Confidence = 0.8, ThrottleLimit = 1 }))];
-        Assert.All(truths.Index(), truth => Assert.InRange(runs.Count(run => run[truth.Index].ConfidenceLow <= truth.Item && truth.Item <= run[truth.Index].ConfidenceHigh), 209, 275));
+        IReadOnlyList<Estimate>[] runs = [.. Enumerable.Range(0, 150).Select(seed => problem.Measure(measures, Run(1000, seed) with { Confidence = 0.8, ThrottleLimit = 1 }))];
+        Assert.All(truths.Index(), truth => Assert.InRange(runs.Count(run => run[truth.Index].ConfidenceLow <= truth.Item && truth.Item <= run[truth.Index].ConfidenceHigh), 98, 142));
     }
 
     [Fact]

@@ -54,7 +54,7 @@ public sealed record LossProblem : CreditProblem
         (PathPool paths, var tally) = (Cascades(), new LossTally(Capacity));
         Scan(paths, options, tally.Add);
         var sample = new LossSample(tally.ToBins());
-        while (measures.Unresolved(sample, Portfolio.TotalExposure, options) is { Length: > 0 } coarse)
+        while (!tally.IsExact && measures.Unresolved(sample, Portfolio.TotalExposure, options) is { Length: > 0 } coarse)
         {
             sample = Split(sample.Bins, coarse, paths, options);
         }
