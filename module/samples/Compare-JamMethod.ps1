@@ -17,7 +17,7 @@ The steps are 2 to the minus these powers.
 The seed of the first run. The others follow it.
 
 .EXAMPLE
-./Compare-JamMethod.ps1 -Count 1e5 | Sort-Object Statistic, Method -Stable | Format-Table
+./Compare-JamMethod.ps1 -Count 1e5 | Sort-Object Statistic, Method -Stable | Export-Csv tables.csv
 #>
 [CmdletBinding()]
 param(
