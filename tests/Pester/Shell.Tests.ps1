@@ -51,6 +51,10 @@ Describe 'Views' {
         ($lines -replace '\e\[[\d;]*m' -replace ' +', ' ').Trim() | Should -Be 'Index X1 X2 X3 X4', '0 1E-09 2 3 4', '1 1E-09 2 3 4'
     }
 
+    It 'show the quantiles that were asked for' {
+        0..1000 | Measure-Sample -Quantile 0.5, 0.999 | Out-String | Should -Match 'P50 = 500; P99_9 = 999'
+    }
+
     It 'show a deserialized record as a live one' {
         $draw = Get-RandomVariate 'Normal(0, 1)' -Seed 1
         $draw | ConvertTo-CliXml | ConvertFrom-CliXml | Out-String | Should -Be ($draw | Out-String)

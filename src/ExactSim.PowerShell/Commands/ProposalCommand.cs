@@ -1,6 +1,7 @@
 using System.Management.Automation;
 using ExactSim.Inference;
 using ExactSim.PowerShell.Binding;
+using ExactSim.PowerShell.Completion;
 
 namespace ExactSim.PowerShell.Commands;
 
@@ -16,7 +17,7 @@ public abstract class ProposalCommand : InferenceCommand
     public string? LogDensity { get; set; }
 
     /// <summary>The continuous law that proposes values, such as 'StudentT(3)'.</summary>
-    [Parameter(Mandatory = true, Position = 1), Law]
+    [Parameter(Mandatory = true, Position = 1), Law, ArgumentCompleter(typeof(LawCompleter))]
     public string Proposal { get; set; } = "";
 
     /// <summary>The density is 0 below this; by default, below the proposal's range.</summary>
