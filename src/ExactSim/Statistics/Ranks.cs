@@ -10,9 +10,8 @@ internal readonly record struct Ranks(int[] Levels, double[] Distinct)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Ranks Of(double[] values)
     {
-        double[] sorted = [.. values];
-        int[] rows = [.. Enumerable.Range(0, values.Length)], levels = new int[values.Length];
-        Array.Sort(sorted, rows);
+        int[] rows = RadixOrder.Of(values), levels = new int[values.Length];
+        double[] sorted = values.Take(rows);
         int level = 0;
         for (int i = 0; i < sorted.Length; i++)
         {
