@@ -158,7 +158,7 @@ function Write-Command([string] $Id, [CmdletInfo] $Cmdlet) {
             Write-Element command:example {
                 Write-Element maml:title "---------- Example $number ----------"
                 Write-Element dev:code (Get-Code $example)
-                Write-Prose (Get-Paragraph $example) dev:remarks
+                Write-Prose (@(Get-Paragraph $example) + '') dev:remarks
             }
         }
     }
