@@ -3,7 +3,7 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Statistics;
 
-/// <summary>Kendall's tau-b in O(n log n), by Knight's (1966) count of exchanges, here in a Fenwick tree.</summary>
+/// <summary>Kendall's tau-b in O(n log n), by Knight's (1966) count of exchanges, here in a tree of counts.</summary>
 /// <param name="Score">Concordant pairs less discordant ones.</param>
 /// <param name="First">The sizes of the groups of equal values in one column.</param>
 /// <param name="Second">Those in the other.</param>
@@ -45,7 +45,8 @@ internal readonly record struct KendallTau(long Score, int[] First, int[] Second
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static KendallTau Of(Ranks x, Ranks y)
     {
-        int[] first = x.Counts(), second = y.Counts(), levels = GroupedBy(x, first, y), tree = new int[second.Length + 1], seen = new int[second.Length];
+        int[] first = x.Counts(), second = y.Counts(), levels = GroupedBy(x, first, y);
+        var tree = new CountTree(second.Length);
         long score = 0;
         int start = 0;
 
@@ -55,22 +56,12 @@ internal readonly record struct KendallTau(long Score, int[] First, int[] Second
             ReadOnlySpan<int> group = levels.AsSpan(start, size);
             foreach (int level in group)
             {
-                long below = 0;
-                for (int node = level; node > 0; node &= node - 1)
-                {
-                    below += tree[node];
-                }
-
-                score += below - (start - below - seen[level]);
+                score += tree.Below(level) - (start - tree.Below(level + 1));
             }
 
             foreach (int level in group)
             {
-                seen[level]++;
-                for (int node = level + 1; node < tree.Length; node += node & -node)
-                {
-                    tree[node]++;
-                }
+                tree.Add(level);
             }
 
             start += size;

@@ -2,25 +2,48 @@ using System.Runtime.CompilerServices;
 
 namespace ExactSim.Statistics;
 
-/// <summary>Sorts doubles by the digits of their bits, from the last on. Unlike a comparison sort, it has no branch to mispredict.</summary>
+/// <summary>Sorts doubles by the upper half of their bits in three counting passes, and then by comparison the few that this leaves level.</summary>
 internal static class RadixOrder
 {
     private const int DigitBits = 11, Digits = 1 << DigitBits;
 
-    /// <summary>The rows in the order of their values, none of which is NaN.</summary>
+    /// <summary>The values in order, and the row of each. None may be NaN.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static int[] Of(double[] values)
+    public static (double[] Sorted, int[] Rows) Of(double[] values)
     {
-        ulong[] keys = new ulong[values.Length], nextKeys = new ulong[values.Length];
-        int[] rows = new int[values.Length], nextRows = new int[values.Length], starts = new int[Digits];
-        for (int row = 0; row < rows.Length; row++)
+        ulong[] keys = SortedKeys(values);
+        int[] rows = Array.ConvertAll(keys, key => (int)key);
+        double[] sorted = values.Take(rows);
+        for (int start = 0, end = 1; start < keys.Length; start = end++)
+        {
+            while (end < keys.Length && keys[end] >> 32 == keys[start] >> 32)
+            {
+                end++;
+            }
+
+            if (end - start > 1)
+            {
+                sorted.AsSpan(start..end).Sort(rows.AsSpan(start..end));
+            }
+        }
+
+        return (sorted, rows);
+    }
+
+    /// <summary>A key has a value's upper bits above its row.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static ulong[] SortedKeys(double[] values)
+    {
+        ulong[] keys = new ulong[values.Length], next = new ulong[values.Length];
+        int[] starts = new int[Digits];
+        for (int row = 0; row < keys.Length; row++)
         {
             // Turning a negative number's bits over, and a positive one's sign, puts the bits in the numbers' order.
             long bits = BitConverter.DoubleToInt64Bits(values[row]);
-            (keys[row], rows[row]) = ((ulong)(bits ^ ((bits >> 63) | long.MinValue)), row);
+            keys[row] = ((ulong)(bits ^ ((bits >> 63) | long.MinValue)) >> 32 << 32) | (uint)row;
         }
 
-        for (int shift = 0; shift < 64; shift += DigitBits)
+        for (int shift = 32; shift < 64; shift += DigitBits, (keys, next) = (next, keys))
         {
             Array.Clear(starts);
             foreach (ulong key in keys)
@@ -33,15 +56,12 @@ internal static class RadixOrder
                 (starts[digit], total) = (total, total + starts[digit]);
             }
 
-            for (int i = 0; i < keys.Length; i++)
+            foreach (ulong key in keys)
             {
-                int place = starts[(keys[i] >> shift) % Digits]++;
-                (nextKeys[place], nextRows[place]) = (keys[i], rows[i]);
+                next[starts[(key >> shift) % Digits]++] = key;
             }
-
-            (keys, nextKeys, rows, nextRows) = (nextKeys, keys, nextRows, rows);
         }
 
-        return rows;
+        return keys;
     }
 }

@@ -10,8 +10,8 @@ internal readonly record struct Ranks(int[] Levels, double[] Distinct)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Ranks Of(double[] values)
     {
-        int[] rows = RadixOrder.Of(values), levels = new int[values.Length];
-        double[] sorted = values.Take(rows);
+        (double[] sorted, int[] rows) = RadixOrder.Of(values);
+        int[] levels = new int[values.Length];
         int level = 0;
         for (int i = 0; i < sorted.Length; i++)
         {

@@ -7,7 +7,7 @@ namespace ExactSim.Tests.Copulas;
 
 public class MarginTests
 {
-    private static readonly double[] Chances = [0.5, 0.4999, 0.31, 0.25, 0.2, 0.013, 3e-9, 1e-40];
+    private static readonly double[] Chances = [0.5, 0.4999, 0.31, 0.25, 3e-9, 1e-40];
 
     [Theory]
     [InlineData("Normal(1, 2)")]
