@@ -25,7 +25,7 @@ public abstract class InferenceCommand : SamplingCommand
 
         if (!IsBound(nameof(Count)))
         {
-            MyInvocation.BoundParameters[nameof(Count)] = Count = Summary ? 100_000 : draws;
+            Count = Summary ? 100_000 : draws;
         }
     }
 }

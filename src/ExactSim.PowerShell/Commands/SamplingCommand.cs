@@ -52,7 +52,7 @@ public abstract class SamplingCommand : RandomCommand
             }
             else if (Summary)
             {
-                if (!IsBound(nameof(Count)))
+                if (Count == 1 && !IsBound(nameof(Count)))
                 {
                     WriteWarning("-Summary of a single draw has no standard error. Add -Count, such as -Count 1e6.");
                 }

@@ -35,6 +35,9 @@ internal static class LawCatalog
         new("Categorical", ["p1", "p2", Law.More], a => new Categorical(Categorical.Normalized(a.Values, a.Source.ToString()))),
     ];
 
+    /// <summary>Each law with the names of its parameters, in alphabetical order.</summary>
+    public static IEnumerable<string> Signatures => Laws.Select(law => $"{law.Name}({string.Join(", ", law.Parameters.Except([Law.More]))})").Order(StringComparer.OrdinalIgnoreCase);
+
     /// <summary>The arguments may be formulas of the scope's constants; the scope must offer no variable.</summary>
     public static Distribution Parse(FormulaText source, Scope scope) => Read(source, scope).Fix();
 
