@@ -1,6 +1,6 @@
 <#
 .SYNOPSIS
-Measures what only a new pwsh process can show: the time to the first draw, and peak memory.
+Measures what only a new pwsh process can show: the time to the first draw, the first call, and peak memory. It also draws the error against time.
 #>
 param(
     [Parameter(Mandatory)] [string] $Module,
@@ -35,6 +35,23 @@ if (-not $Part -or 'Start' -in $Part) {
     $empty = Get-Median $laps.Empty
     $extra = (Get-Median $laps.First) - $empty
     "`npwsh starts in {0:F0} ms. Import and the first draw add {1:F0} ms: {2:F2} times as much." -f $empty, $extra, ($extra / $empty)
+}
+
+if (-not $Part -or 'FirstCall' -in $Part) {
+    $calls = '; 1..4 | ForEach-Object { (Measure-Command { $model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count 1e6 -ThrottleLimit 1 -Summary }).Ticks }'
+    $laps = foreach ($round in 1..7) {
+        $first, $later = [double[]](Invoke-NewShell ($setup + $calls))
+        [pscustomobject]@{ First = $first / 1e4; Warm = (Get-Median $later) / 1e4; Ratio = $first / (Get-Median $later) }
+    }
+    "`nIn a new pwsh, 1e6 draws on one thread take {0:F0} ms at first and {1:F0} ms when warm: {2:F2} times as long." -f (Get-Median $laps.First), (Get-Median $laps.Warm), (Get-Median $laps.Ratio)
+}
+
+if (-not $Part -or 'Passage' -in $Part) {
+    Import-Module $Module
+    $picture = Join-Path (Split-Path $Module) 'error-against-time.svg'
+    Import-Csv -LiteralPath (Join-Path $Module '../build/bin/ExactSim.Benchmarks/release/error-against-time.csv') |
+        Export-SamplePlot $picture -Kind Line -Property Seconds, Error -GroupBy Method -LogX -LogY -Title 'Error of the mean passage time' -YLabel 'Root mean square error'
+    "`nThe error against time is drawn in $picture."
 }
 
 if (-not $Part -or 'Memory' -in $Part) {

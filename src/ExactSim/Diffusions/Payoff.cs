@@ -19,7 +19,7 @@ internal sealed class Payoff
 
         (Source, Evaluate) = (source, formula.CompileRow());
         NeedsPathAfterHit = Enumerable.Range(0, 4).Any(variable => afterHit.DependsOn(Expr.Variable(variable)));
-        IsIndicator = formula.Fold<Expr?>((e, parts) => IsZeroOrOne(e, parts) ? e : null) is not null;
+        IsIndicator = Indicator.IsZeroOrOne(afterHit) && Indicator.IsZeroOrOne(formula.Substitute(Hit, 0));
     }
 
     public FormulaText Source { get; }
@@ -42,14 +42,4 @@ internal sealed class Payoff
             ? [.. formulas.Select(text => new Payoff(new FormulaText("Payoff", text), scope, corridor))]
             : throw ExactSimException.Invalid($"-Payoff is empty. Give a formula, such as 'max(final - 100, 0)'.");
     }
-
-    // Each part is null unless it is itself always 0 or 1.
-    private static bool IsZeroOrOne(Expr e, Expr?[] parts) => e.Op switch
-    {
-        Op.Less or Op.LessOrEqual or Op.Equal => true,
-        Op.If => parts[1] is not null && parts[2] is not null,
-        Op.Multiply or Op.Min or Op.Max => parts[0] is not null && parts[1] is not null,
-        Op.Subtract => e[0].Is(1) && parts[1] is not null,
-        _ => e.Is(0) || e.Is(1) || e.Is(Hit),
-    };
 }

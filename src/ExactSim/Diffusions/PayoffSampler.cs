@@ -6,7 +6,7 @@ using ExactSim.Sampling;
 namespace ExactSim.Diffusions;
 
 /// <summary>Samples discounted payoffs: a row for each payoff, all from the same path.</summary>
-internal sealed class PayoffSampler(PathSource source, Payoff[] payoffs, double discount, double initialTime) : Sampler<double, double, double>
+internal sealed class PayoffSampler(PathSource source, Payoff[] payoffs, double discount, double initialTime) : NumberSampler
 {
     public override string Method => source.Method;
 
@@ -49,17 +49,6 @@ internal sealed class PayoffSampler(PathSource source, Payoff[] payoffs, double 
             }
         }
     }
-
-    protected override double ToRecord(long index, int part, in double row) => row;
-
-    protected override void ToCsv(long index, int part, in double row, CsvBuffer csv)
-    {
-        csv.Add(index);
-        csv.Add(part + 1);
-        csv.Add(row);
-    }
-
-    protected override void ToValues(ReadOnlySpan<double> rows, Span<double> values) => rows.CopyTo(values);
 
     protected override void Observe(int statistic, ReadOnlySpan<double> rows, Span<double> values)
     {

@@ -252,7 +252,7 @@ internal sealed class Parser
             "," when before.Kind == TokenKind.Number && tokens[next + 1] is { Kind: TokenKind.Number } after =>
                 $"a comma only separates a function's arguments. Write decimals with a point, as in {before.Text}.{after.Text}, and no thousands separators.",
             "," => "a comma only separates a function's arguments. Remove it.",
-            "!" => "'!' means 'not', and goes before its condition.",
+            "!" => "'!' means 'not', and goes before its condition. For a factorial, write factorial(n).",
             _ => $"an operator is missing before '{Current.Text}'. For a product, write {before.Text}*{Current.Text}.",
         });
     }

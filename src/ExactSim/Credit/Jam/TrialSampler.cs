@@ -10,7 +10,7 @@ namespace ExactSim.Credit.Jam;
 /// A weight that no statistic needs is not computed, except on one trial in <see cref="AuditEvery"/>. The audit is that trial's weight, and otherwise 1.
 /// Its true mean is 1, so a sample mean far from that shows that the trials have missed the heavy weights.
 /// </remarks>
-internal sealed class TrialSampler(string method, PathPool paths, DefaultStatistics formulas, bool isWeighted, int grain) : Sampler<double, double, double>
+internal sealed class TrialSampler(string method, PathPool paths, DefaultStatistics formulas, bool isWeighted, int grain) : NumberSampler
 {
     private const int AuditEvery = 16;
 
@@ -67,17 +67,6 @@ internal sealed class TrialSampler(string method, PathPool paths, DefaultStatist
 
         paths.Return(path);
     }
-
-    protected override double ToRecord(long index, int part, in double row) => row;
-
-    protected override void ToCsv(long index, int part, in double row, CsvBuffer csv)
-    {
-        csv.Add(index);
-        csv.Add(part + 1);
-        csv.Add(row);
-    }
-
-    protected override void ToValues(ReadOnlySpan<double> rows, Span<double> values) => rows.CopyTo(values);
 
     protected override void Observe(int statistic, ReadOnlySpan<double> rows, Span<double> values)
     {
