@@ -54,6 +54,8 @@ if (-not $Part -or 'Passage' -in $Part) {
     "`nThe error against time is drawn in $picture."
 }
 
+if (-not $Part -or 'Pipeline' -in $Part) { & "$PSScriptRoot/Measure-Pipeline.ps1" -Module $Module }
+
 if (-not $Part -or 'Memory' -in $Part) {
     "`nPeak working set of a new pwsh, in MB`n{0,-12}{1,10}{2,10}{3,8}" -f 'Form', '1e7', '1e8', 'Ratio'
     $file = Join-Path $Module '../benchmark-draws.csv'

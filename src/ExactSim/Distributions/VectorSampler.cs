@@ -4,12 +4,12 @@ using ExactSim.Sampling;
 namespace ExactSim.Distributions;
 
 /// <summary>Presents draws of several numbers: a record and a CSV line for each draw, an estimate for each component, and an array draw after draw.</summary>
-internal abstract class VectorSampler<T>(int size) : Sampler<T, VectorVariate<T>, T>
+internal abstract class VectorSampler<T>(int size, IEnumerable<string>? names = null) : Sampler<T, VectorVariate<T>, T>
     where T : struct, INumber<T>
 {
     public sealed override string Method => "Exact";
 
-    protected sealed override int Grain => Math.Max(1, 256 / size);
+    protected override int Grain => Math.Max(1, 256 / size);
 
     protected sealed override int RowsPerDraw => size;
 
@@ -17,7 +17,7 @@ internal abstract class VectorSampler<T>(int size) : Sampler<T, VectorVariate<T>
 
     protected sealed override IReadOnlyList<string> Columns => ["Index", .. Statistics.Select(statistic => statistic.Name)];
 
-    protected sealed override IReadOnlyList<Statistic> Statistics { get; } = [.. Enumerable.Range(1, size).Select(i => new Statistic($"X{i}"))];
+    protected sealed override IReadOnlyList<Statistic> Statistics { get; } = [.. (names ?? Enumerable.Range(1, size).Select(i => $"X{i}")).Select(name => new Statistic(name))];
 
     protected sealed override VectorVariate<T> ToRecord(long index, int part, ReadOnlySpan<T> rows) => new(index, rows.ToArray());
 

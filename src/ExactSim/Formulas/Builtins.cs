@@ -27,6 +27,7 @@ internal static class Builtins
         table["log2"] = new(1, 1, a => Function.Log.Of(a[0]) / Math.Log(2));
         table["acos"] = new(1, 1, a => (Math.PI / 2) - Function.Asin.Of(a[0]));
         table["atanh"] = new(1, 1, a => 0.5 * Function.Log.Of((1 + a[0]) / (1 - a[0])));
+        table["erfc"] = new(1, 1, a => 2 * Function.NormalCdf.Of(-Math.Sqrt(2) * a[0]));
         table["pow"] = new(2, 2, a => Expr.Pow(a[0], a[1]));
         table["mod"] = new(2, 2, a => a[0] - (a[1] * Function.Floor.Of(a[0] / a[1])));
         table["min"] = new(2, int.MaxValue, a => a.Aggregate((left, right) => Expr.Apply(Op.Min, left, right)));

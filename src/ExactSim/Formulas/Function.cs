@@ -27,6 +27,8 @@ internal sealed class Function
     public static readonly Function Logistic = new("logistic", Elementary.Logistic, x => IntervalMath.Positive(x, Elementary.Logistic).Within(0, 1), (u, self) => self * Logistic!.Of(-u));
     public static readonly Function Softplus = new("softplus", Elementary.Softplus, x => IntervalMath.Positive(x, Elementary.Softplus), (u, _) => Logistic.Of(u));
     public static readonly Function Factorial = new("factorial", Elementary.Factorial, IntervalMath.Factorial, (_, _) => 0);
+    public static readonly Function Erf = new("erf", StandardNormal.Erf, x => IntervalMath.Loosely(x, StandardNormal.Erf).Within(-1, 1), (u, _) => 2 / Math.Sqrt(Math.PI) * Exp.Of(-(u * u)));
+    public static readonly Function NormalCdf = new("normcdf", StandardNormal.Cdf, x => IntervalMath.Loosely(x, StandardNormal.Cdf).Within(0, 1), (u, _) => Exp.Of(-0.5 * (u * u)) / Math.Sqrt(Math.Tau));
 
     private readonly Func<Expr, Expr, Expr> derivative;
 

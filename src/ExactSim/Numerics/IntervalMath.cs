@@ -23,6 +23,9 @@ internal static class IntervalMath
         x.High < low || x.Low > high ? Interval.Nowhere
         : Increasing(x.Within(low, high), function).With(x.Low < low || x.High > high ? Doubts.Undefined : Doubts.None);
 
+    /// <summary>Bounds an increasing function that is computed only to a relative 1e-11, or to 1e-300.</summary>
+    public static Interval Loosely(Interval x, Func<double, double> function) => (Increasing(x, function) * new Interval(1 - 1e-11, 1 + 1e-11)) + new Interval(-1e-300, 1e-300);
+
     /// <summary>Bounds an increasing function that is positive even where its value underflows.</summary>
     public static Interval Positive(Interval x, Func<double, double> function)
     {

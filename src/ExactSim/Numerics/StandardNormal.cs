@@ -7,9 +7,13 @@ internal static class StandardNormal
 {
     public static double LogDensity(double z) => (-0.5 * z * z) - Constants.LogSqrt2Pi;
 
+    public static double Cdf(double z) => 0.5 * SpecialFunctions.Erfc(-z * Constants.Sqrt1Over2);
+
+    public static double Erf(double x) => SpecialFunctions.Erf(x);
+
     public static Tails Tails(double z)
     {
-        double beyond = 0.5 * SpecialFunctions.Erfc(Math.Abs(z) * Constants.Sqrt1Over2);
+        double beyond = Cdf(-Math.Abs(z));
         return z < 0 ? Numerics.Tails.FromLower(beyond) : Numerics.Tails.FromUpper(beyond);
     }
 

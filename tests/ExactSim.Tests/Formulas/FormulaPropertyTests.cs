@@ -12,6 +12,7 @@ public class FormulaPropertyTests
         ("sin", Math.Sin), ("cos", Math.Cos), ("tan", Math.Tan), ("exp", Math.Exp), ("log", Math.Log), ("sqrt", Math.Sqrt), ("abs", Math.Abs),
         ("tanh", Math.Tanh), ("sinh", Math.Sinh), ("cosh", Math.Cosh), ("atan", Math.Atan), ("asin", Math.Asin), ("asinh", Math.Asinh), ("-", x => -x),
         ("1/cosh", x => 1 / Math.Cosh(x)), ("softplus", x => Math.Log(1 + Math.Exp(x))), ("logistic", x => 1 / (1 + Math.Exp(-x))),
+        ("erf", MathNet.Numerics.SpecialFunctions.Erf), ("normcdf", x => MathNet.Numerics.Distributions.Normal.CDF(0, 1, x)),
     ];
 
     private static readonly (string Pattern, Func<double, double, double> Apply)[] Binary =

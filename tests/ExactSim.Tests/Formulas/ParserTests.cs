@@ -19,6 +19,7 @@ public class ParserTests
     [InlineData("(0 < x < 2) + 2*(2 < x <= 3) + 4*(x == 3) + 8*(x != 3)", 6)]
     [InlineData("min(x, 5, 2) + max(1, x) + pow(2, x) + mod(-1, x)", 15)]
     [InlineData("ln(e^x) + log10(1000) + abs(-x) + floor(2.5) + sign(-x)", 10)]
+    [InlineData("normcdf(x - 2) + erf(x/6) + 1e4*erfc(x)", 0.8413447460685429 + 0.5204998778130465 + 0.22090496998585441)]
     [InlineData("if(x > 0, 1, log(-x))", 1)]
     [InlineData("\u00A0x\t+\r\n1\u200B", 4)]
     public void ReadsAsMeant(string text, double atThree) => Assert.Equal(atThree, Parse(text).Compile()(3, 0, 0), 1e-12);
