@@ -92,3 +92,14 @@ Describe 'Measure-PortfolioLoss' {
         { $rows | Measure-PortfolioLoss } | Should -Throw '*Merge-Estimate*'
     }
 }
+
+Describe 'Comparisons of default times' {
+    It 'never count a survivor in <Formula>' -ForEach @(
+        @{ Formula = "max(tau('N1'), tau('N2')) <= 1"; Chance = [Math]::Pow(1 - [Math]::Exp(-0.5), 2) }
+        @{ Formula = "min(tau('N1'), tau('N2')) > 1"; Chance = [Math]::Exp(-1) }
+        @{ Formula = '12*first <= 12'; Chance = 1 - [Math]::Exp(-1) }
+    ) {
+        $estimate = New-CreditPortfolio -Size 2 -Intensity 0.5 | Invoke-JamEstimator -Horizon 1 -Statistic $Formula -Count 1e4 -Seed 1
+        [Math]::Abs($estimate.Mean - $Chance) | Should -BeLessThan (4.5 * $estimate.StandardError)
+    }
+}

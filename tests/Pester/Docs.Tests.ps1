@@ -13,10 +13,11 @@ BeforeAll {
 AfterAll { Pop-Location }
 
 Describe 'The manual' {
-    It 'has examples in <Name> that run and give output' -ForEach $pages {
+    It 'has examples in <Name> that run, and give output or a file' -ForEach $pages {
         $ErrorActionPreference = 'Stop'
         $WarningPreference = 'SilentlyContinue'
-        & ([scriptblock]::Create(($Examples -join "`n") -replace '(?m)^Import-Module .*$')) | Should -Not -BeNullOrEmpty
+        Set-Location (New-Item -ItemType Directory -Path (Join-Path $TestDrive $Name))
+        @(& ([scriptblock]::Create(($Examples -join "`n") -replace '(?m)^Import-Module .*$'))) + @(Get-ChildItem) | Should -Not -BeNullOrEmpty
     }
 
     It 'reproduces table 3 of Kang' {

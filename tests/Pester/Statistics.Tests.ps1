@@ -127,3 +127,34 @@ Describe 'Invoke-Bootstrap' {
         (Invoke-Bootstrap -Path groups.csv -Statistic $share -Count 100 -Seed 1).StandardError | Should -Be $piped.StandardError
     }
 }
+
+Describe 'Rows that are not independent draws' {
+    It 'warns of chains and of whole paths, but not of one point of each path' {
+        $model = New-JumpDiffusionModel
+        "$(Invoke-MetropolisHastings -Density 'exp(-x^2/2)' -Count 400 -Seed 1 3> $null | Measure-Sample 3>&1)" | Should -BeLike '*Markov chains*-Summary*'
+        "$($model | Get-SamplePath -Time 1, 2 -Count 20 | Invoke-Bootstrap -Count 100 3>&1)" | Should -BeLike '*several points of each path*'
+        $model | Get-SamplePath -Time 1, 2 -Count 20 -OutFile "$TestDrive/paths.csv"
+        "$(Measure-Sample -Path "$TestDrive/paths.csv" 3>&1)" | Should -BeLike '*several points of each path*'
+        @($model | Get-SamplePath -Time 1 -Count 20 | Measure-Sample 3>&1).Count | Should -Be 1
+    }
+
+    It 'refuses a loss distribution' {
+        { New-CreditPortfolio -Size 2 -Intensity 0.5 | Measure-PortfolioLoss -Horizon 1 -Distribution -Count 100 | Measure-Sample Loss } | Should -Throw '*Measure-PortfolioLoss*'
+    }
+}
+
+Describe 'Text from the pipeline' {
+    It 'may have the decimal comma of the current culture, but not both marks' {
+        $before = [cultureinfo]::CurrentCulture
+        try {
+            [cultureinfo]::CurrentCulture = 'de-DE'
+            ('1,5', '2', '2,500' | Measure-Sample).Mean | Should -Be 2
+            { '1,5', '2.500' | Measure-Sample } | Should -Throw '*Row 2*mixes*'
+        }
+        finally { [cultureinfo]::CurrentCulture = $before }
+    }
+
+    It 'counts an Index with fractions as a measurement' {
+        (1..9 | ForEach-Object { [pscustomobject]@{ Index = 4000.5 + $_; Stock = $_ } } | Measure-Correlation).Correlation | Should -BeGreaterThan 0.999
+    }
+}

@@ -14,6 +14,7 @@ internal sealed class ColumnBuilder(string name, Func<int, string> place, bool i
 {
     private readonly List<double> values = [];
     private int flags;
+    private char mark;
     private string? firstFault;
 
     public string Name => name;
@@ -39,7 +40,7 @@ internal sealed class ColumnBuilder(string name, Func<int, string> place, bool i
 
     public void AddCell(object? cell)
     {
-        if (Number(cell) is { } number)
+        if (Number(cell is string written ? Plain(written) : cell) is { } number)
         {
             Add(number);
         }
@@ -80,12 +81,24 @@ internal sealed class ColumnBuilder(string name, Func<int, string> place, bool i
         null or DBNull => "is $null. Fill it in, or filter the row out with Where-Object.",
         string text when string.IsNullOrWhiteSpace(text) => "is empty. Fill it in, or filter the row out with Where-Object.",
         string text => $"is '{(text.Length > 40 ? text[..40] + "..." : text)}', " + (HasComma(text)
-            ? "whose comma could be read in two ways. Write decimals with a point, as in 0.25, and no thousands separators."
+            ? "whose comma could be read in two ways. Write decimals with a point, as in 0.25, and no thousands separators; or give the file as -Path, which detects its decimal mark."
             : "which is not a number. Mend the row, or filter it out with Where-Object."),
         _ => $"is a {cell.GetType().Name}, not a number. Give numbers, or name a property that holds them with -Property.",
     };
 
     private static bool HasComma(string text) => text.Contains(',', StringComparison.Ordinal) && !text.Any(letter => char.IsLetter(letter) && letter is not ('e' or 'E'));
+
+    // Export-Csv writes the culture's decimal comma and no separators. A column that has had one of the two marks may not have the other.
+    private string Plain(string text)
+    {
+        if (NumberFormatInfo.CurrentInfo.NumberDecimalSeparator != "," || text.AsSpan().IndexOfAny('.', ',') is not (>= 0 and var at) || Number(text.Replace(',', '.')) is null)
+        {
+            return text;
+        }
+
+        mark = mark == default || mark == text[at] ? text[at] : throw Refuse(Locate($"is '{text}', but the column mixes the decimal comma and the decimal point. Use one of them throughout."));
+        return text.Replace(',', '.');
+    }
 
     private string Locate(string fault) => $"{place(values.Count)}: '{name}' {fault}";
 

@@ -12,6 +12,16 @@ internal static class ColumnChoice
     /// <summary>Whether the rows are passages, whose Time is censored where Hit is false. On a path, Hit means something else.</summary>
     public static bool ArePassages(string[] names) => Find(names, Time) is not null && Find(names, Hit) is not null && Find(names, "Path") is null;
 
+    /// <summary>What the rows are. Only rows with a Path and a Time are asked whether a path comes twice.</summary>
+    public static RowKind KindOf(string[] names, Func<bool> repeatsPath)
+    {
+        bool Has(params string[] wanted) => Array.TrueForAll(wanted, name => Find(names, name) is not null);
+        return Has("Chain", "Iteration") ? RowKind.Chain
+            : Has("Loss", "Probability", "Frequency") ? RowKind.Distribution
+            : Has("Path", Time) && repeatsPath() ? RowKind.Paths
+            : RowKind.Independent;
+    }
+
     /// <summary>The column that holds the rows' main number, if its name tells.</summary>
     public static string? Main(string[] names) => Find(names, ArePassages(names) ? Time : Value) ?? (names is [var only] ? only : null);
 

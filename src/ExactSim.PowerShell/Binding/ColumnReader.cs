@@ -18,6 +18,7 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     private (ColumnBuilder Cells, Func<object, object?> Read)? hits;
     private bool isMainNumber;
     private int count;
+    private object? second;
 
     /// <summary>Without properties, takes every column that holds numbers or flags, and not only the main one.</summary>
     public bool EveryColumn { get; init; }
@@ -38,6 +39,7 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     public void Add(object? input)
     {
         object? item = Argument.Unwrap(input);
+        second = count == 1 ? input : second;
         if (isMainNumber && item is NumericRecord record && (item is FirstPassage) == hits.HasValue)
         {
             columns[0].Add(record.Number);
@@ -72,10 +74,11 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     {
         if (count == 0)
         {
-            throw ExactSimException.Invalid($"There are no rows in {source}. Give some numbers, or records that hold them.");
+            throw ExactSimException.Invalid($"There are no rows in {source}. Give numbers, or records that hold them{(source.StartsWith('-') ? "" : ", through the pipeline or -InputObject")}.");
         }
 
-        Column[] built = [.. columns.Select(column => column.Build()).OfType<Column>()];
+        RowKind kind = readers.Length == 0 ? RowKind.Independent : ColumnChoice.KindOf(Row.Names(First!), () => second is not null && Equals(Row.Read(First!, "Path"), Row.Read(second, "Path")));
+        Column[] built = [.. columns.Select(column => column.Build()).OfType<Column>().Select(column => column with { Rows = kind })];
         return built.Length > 0
             ? Narrow(hits is null ? built : ColumnChoice.Censor(built, hits.Value.Cells.Build()!))
             : throw ExactSimException.Invalid($"No property of {source} holds numbers. It has {ColumnChoice.List(columns.Select(column => column.Name))}.");
@@ -97,7 +100,10 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     public IReadOnlyList<Column> Read(DataFile file)
     {
         DropHints(file.Names);
-        return count == 0 ? Narrow(file.Columns(properties, EveryColumn)) : throw ExactSimException.Invalid($"Data came from both the pipeline and a file. Give one of them.");
+        RowKind kind = ColumnChoice.KindOf(file.Names, () => file.Columns(null, true).FirstOrDefault(column => column.Name == "Path") is { Values: [var first, var next, ..] } && first == next);
+        return count == 0
+            ? Narrow([.. file.Columns(properties, EveryColumn).Select(column => column with { Rows = kind })])
+            : throw ExactSimException.Invalid($"Data came from both the pipeline and a file. Give one of them.");
     }
 
     private void DropHints(string[] names) => properties = ArePropertiesHints && properties?.Any(name => ColumnChoice.Find(names, name) is null) == true ? null : properties;

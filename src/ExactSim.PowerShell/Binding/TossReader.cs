@@ -5,7 +5,7 @@ using ExactSim.Sampling;
 namespace ExactSim.PowerShell.Binding;
 
 /// <summary>Reads tosses strictly. PowerShell's own conversion takes the strings 'False' and '0', and any other object, for true.</summary>
-/// <param name="property">The property of each row that holds the toss. Without it, a row must have only one.</param>
+/// <param name="property">The property of each row that holds the toss. Without it, a row must have only one, or one called Value.</param>
 internal sealed class TossReader(string? property)
 {
     public const string Accepted = "true, false, 1 or 0";
@@ -52,7 +52,7 @@ internal sealed class TossReader(string? property)
             return row;
         }
 
-        object? cell = (property ?? (Row.Names(row) is [var only] ? only : null)) is { } name ? Row.Read(row, name) : Row.Absent;
+        object? cell = (property ?? (Row.Names(row) is [var only] ? only : ColumnChoice.Find(Row.Names(row), ColumnChoice.Value))) is { } name ? Row.Read(row, name) : Row.Absent;
         return cell != Row.Absent ? cell : throw ExactSimException.Invalid(
             $"Toss {tosses.Count + 1} of the input has {(property is null ? "no single property" : $"no property '{property}'")}. Name the one that holds the toss with -Property; it has {ColumnChoice.List(Row.Names(row))}.");
     }

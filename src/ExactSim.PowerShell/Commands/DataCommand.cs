@@ -37,5 +37,5 @@ public abstract class DataCommand : ExactSimCommand
         }
     }
 
-    private protected sealed override void End() => Use(Path is null ? Reader.Finish() : Reader.Read(Path, SessionState, Cancellation));
+    private protected sealed override void End() => Use(this.RequireDraws(Path is null ? Reader.Finish() : Reader.Read(Path, SessionState, Cancellation)));
 }

@@ -8,6 +8,25 @@ internal static class DataWarnings
 {
     public static void Warn(this Cmdlet command, FormattableString message) => command.WriteWarning(FormattableString.Invariant(message));
 
+    /// <summary>For a cmdlet that takes each row as one independent draw: warns of rows that depend on each other, and refuses those that carry weights.</summary>
+    public static IReadOnlyList<Column> RequireDraws(this Cmdlet command, IReadOnlyList<Column> columns)
+    {
+        const string Effect = "but are taken as independent here, so errors, intervals and p-values come out too small.";
+        switch (columns is [var first, ..] ? first.Rows : RowKind.Independent)
+        {
+            case RowKind.Chain:
+                command.Warn($"The rows are draws of Markov chains, {Effect} The sampler's own -Summary allows for autocorrelation; a large -Thin removes it.");
+                break;
+            case RowKind.Paths:
+                command.Warn($"The rows hold several points of each path, {Effect} Draw the paths at one -Time, or choose one with Where-Object.");
+                break;
+            case RowKind.Distribution:
+                throw ExactSimException.Invalid($"The rows are a loss distribution, in which each has its own probability, and not draws. Pipe them to Measure-PortfolioLoss, or take draws from Get-DefaultScenario -AsArray.");
+        }
+
+        return columns;
+    }
+
     /// <summary>Says which columns were censored, for a cmdlet that takes such values as they are.</summary>
     public static IReadOnlyList<Column> WarnIfCensored(this Cmdlet command, IReadOnlyList<Column> columns)
     {

@@ -32,7 +32,7 @@ public class FirstPassageTests
     public void TheHarnessRejectsEuler()
     {
         PassageCase neuron = PassageCase.Standard.Single(known => known.Name.StartsWith("Leaky", StringComparison.Ordinal));
-        double[] scores = neuron.Scores(EulerLoop.Sample<EulerModels.LeakyNeuron>(neuron, 0.001, bridge: false, 1_000_000, seed: 1).Select(time => (time, Boundary.Upper)));
+        double[] scores = neuron.Scores(EulerLoop.Sample<EulerModels.LeakyNeuron>(neuron, 0.001, bridge: false, 400_000, seed: 1).Select(time => (time, Boundary.Upper)));
         Assert.True(scores.Max(Math.Abs) > 2 * Reference.Agreement);
     }
 

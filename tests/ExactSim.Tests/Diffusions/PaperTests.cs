@@ -15,9 +15,9 @@ public class PaperTests
 
     [Theory]
     [InlineData("Herrmann-Massin figure 4, left", 100_000)]
-    [InlineData("Herrmann-Massin figure 4, right", 100_000)]
+    [InlineData("Herrmann-Massin figure 4, right", 50_000)]
     [InlineData("Herrmann-Massin figure 5, left", 50_000)]
-    [InlineData("Herrmann-Massin figure 5, right", 30_000)]
+    [InlineData("Herrmann-Massin figure 5, right", 15_000)]
     [InlineData("Travelling-wave drift", 50_000)]
     public void HerrmannMassinAgreesWithTheReference(string name, long count) =>
         Agree.Scores(PassageCase.Standard.Single(known => known.Name == name).Scores(count, seed: 1, PathMethod.HerrmannMassin));

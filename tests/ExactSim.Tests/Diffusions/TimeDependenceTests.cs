@@ -34,8 +34,11 @@ public class TimeDependenceTests
     public void PassageHasItsKnownLaw(string name)
     {
         (ModelDefinition model, string level, Func<double, double> clock) = Disguises[name];
+
+        // A path takes hundreds of steps to cross the pulse.
+        RunOptions run = name == "a narrow pulse" ? Run with { Count = 40_000 } : Run;
         double Cdf(double t) => 2 * Normal.CDF(0, 1, -1 / Math.Sqrt(clock(t)));
-        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = model.InitialTime + 2 }.Prepare().Stream(Run)];
+        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = model.InitialTime + 2 }.Prepare().Stream(run)];
         Agree.Share(Cdf(model.InitialTime + 2), draws.Count(draw => draw.Hit), draws.Length);
         Agree.Law(t => Cdf(t) / Cdf(model.InitialTime + 2), draws.Where(draw => draw.Hit).Select(draw => draw.Time));
     }

@@ -64,7 +64,7 @@ internal sealed class DefaultStatistics
     private static ExactSimException Undefined(FormulaText source, Span<double> variables) => ExactSimException.Invalid(
         $"{source} is undefined or infinite on a trial with defaults = {variables[0]}, loss = {variables[1]:G6} and first = {variables[First]:G6}. Guard it with if(...) or max(...).");
 
-    private static bool IsTime(Expr e) => e.Op == Op.Variable && e.Value >= First;
+    private static bool IsTime(Expr e) => e.Op is Op.Min or Op.Max ? Array.TrueForAll(e.Arguments, IsTime) : e.Op == Op.Variable && e.Value >= First;
 
     private Expr TimeOf(string name)
     {
@@ -73,15 +73,19 @@ internal sealed class DefaultStatistics
         return Expr.Variable(slots[position]);
     }
 
-    // tau <= horizon must not hold for a survivor, nor tau > horizon fail. Past the horizon a trial says nothing.
+    // tau <= horizon must not hold for a survivor, however it is written, so within a comparison its time is a moment past the horizon. Of later times a trial says nothing.
     private Expr Censor(Expr e, FormulaText source)
     {
-        if (e.Op is not (Op.Less or Op.LessOrEqual) || !Array.Exists(e.Arguments, IsTime) || Array.Find(e.Arguments, part => part.IsConstant && part.Value >= horizon) is not { } limit)
+        if (e.Op is not (Op.Less or Op.LessOrEqual))
         {
             return e;
         }
 
-        return limit.Value == horizon ? Expr.Apply(IsTime(e[0]) ? Op.Less : Op.LessOrEqual, e[0], e[1])
-            : throw ExactSimException.Invalid($"{source} compares a default time with {limit.Value}, but trials end at -Horizon {horizon}. Raise -Horizon, or write defaulted('name') for a default by then.");
+        if (Array.Exists(e.Arguments, IsTime) && Array.Find(e.Arguments, part => part.IsConstant && part.Value > horizon) is { } limit)
+        {
+            throw ExactSimException.Invalid($"{source} compares a default time with {limit.Value}, but trials end at -Horizon {horizon}. Raise -Horizon, or write defaulted('name') for a default by then.");
+        }
+
+        return e.Fold<Expr>((node, parts) => node.Op == Op.Variable && IsTime(node) ? Expr.If(Expr.Apply(Op.Less, node, horizon), node, horizon * (1 + 1e-9)) : node.With(parts));
     }
 }

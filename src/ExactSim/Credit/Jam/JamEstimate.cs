@@ -30,6 +30,7 @@ public sealed record JamEstimate : Estimate
         EffectiveCount = plain.Count * weights.Efficiency,
 
         // Student's interval has no width where nothing was seen. Wilson's is the best at hand, though it takes the weights for equal.
+        ConfidenceLow = weights.Count > 0 ? plain.ConfidenceLow : 0,
         ConfidenceHigh = weights.Count > 0 ? plain.ConfidenceHigh : ConfidenceInterval.ForProbability(0, plain.Count, plain.Confidence).High,
     };
 }
