@@ -31,6 +31,13 @@ public class SamplePathTests
     [InlineData("Kou", "geometric")]
     public void PresetsHaveClosedForms(string preset, string method) => Assert.Contains(method, Problem(Presets.Define(preset), 1).Prepare().Description, StringComparison.Ordinal);
 
+    [Theory]
+    [InlineData("-abs(x)")]
+    [InlineData("-max(x, 0)")]
+    [InlineData("1 - sqrt(x^2)")]
+    public void ADriftThatIsLinearOnOneSideOnlyHasNoClosedForm(string drift) =>
+        Assert.Contains("cells", Problem(new() { Drift = drift, InitialValue = 0.1 }, 2).Prepare().Description, StringComparison.Ordinal);
+
     [Fact]
     public void AMisspeltConstantOfAPresetIsRefused() => Agree.Refused(() => Presets.Define("Cir", [new("kapa", 1)]), "Did you mean 'kappa'");
 

@@ -50,6 +50,7 @@ public class TimeDependenceTests
 
     [Theory]
     [InlineData("1 - t", "-0.5 + t/2", double.PositiveInfinity)]
+    [InlineData("max(1 - t, 0)", "-max(1 - t, 0)", 2)]
     [InlineData("3*(1 - t)", "2*(t - 1)", 5)]
     [InlineData("0.3*sqrt(1 - t)", "-0.2*sqrt(1 - t)", 1)]
     public void LevelsThatMeetStopEveryPath(string upper, string lower, double horizon)
@@ -60,6 +61,22 @@ public class TimeDependenceTests
         Agree.Mean(0, [.. draws.Select(draw => draw.Value)]);
         Agree.Mean(0, [.. draws.Select(draw => (draw.Value * draw.Value) - draw.Time)]);
         Agree.Mean(0, [.. draws.Select(draw => Math.Pow(draw.Value, 3) - (3 * draw.Time * draw.Value))]);
+    }
+
+    [Theory]
+    [InlineData("if(t < 1, 1e-7, 1)", 0)]
+    [InlineData("if(t < 2026, 1e-6, 1)", 2025)]
+    [InlineData("if(t > 1 && t < 2, 1e-4, 1)", 0)]
+    public void NoTimeIsLostOrGainedWhereTheVolatilityLeaps(string volatility, double start) => Agree.Law(
+        x => Normal.CDF(3, Math.Sqrt(2), x),
+        new SamplePathProblem(new JumpDiffusionModel(new() { Drift = "1", Volatility = volatility, InitialTime = start })) { Time = [start + 3] }.Prepare().ToArray(Run with { Count = 20_000 }));
+
+    [Fact]
+    public void AnEdgeThatOnlyJustRepelsIsNeverMet()
+    {
+        // Feller's condition holds with equality, and the start is the long-run mean.
+        var model = new JumpDiffusionModel(new() { Drift = "0.5*(0.04 - x)", Volatility = "0.2*sqrt(x)", InitialValue = 0.04 });
+        Agree.Mean(0.04, new SamplePathProblem(model) { Time = [2], Level = "10 + t" }.Prepare().ToArray(Run with { Count = 500 }));
     }
 
     [Fact]
@@ -110,6 +127,7 @@ public class TimeDependenceTests
     [InlineData("0", "1", "3 + sqrt(1 - t)", "-Level", "not smooth", "t = 1")]
     [InlineData("0", "1 + t*x^2", "2", "-Volatility", "not a product", "-Method Euler")]
     [InlineData("0", "1 - t", "2", "-Volatility", "vanishes at t = 1", "-Method Euler")]
+    [InlineData("1", "if(t < 1, 1, 1e-7)", "9", "-Volatility", "t = 1", "-Method Euler")]
     [InlineData("log(1 - t)", "1", "2", "-Drift", "undefined or unbounded", "t = 1")]
     [InlineData("if(x > t - 0.5, 0, 1)", "1", "2", "-Drift", "discontinuous", "-Method Euler")]
     [InlineData("x^2 + t", "1", "-2", "explodes", "-Drift", "infinity")]

@@ -27,7 +27,8 @@ internal sealed record Certainty(Answer Answer, string Reason)
 
     private static Certainty? BetweenLevels(JumpDiffusionModel model, Expr upper, Expr lower, Interval times)
     {
-        if (RangeFinder.Over(upper - lower, 0, times).Seen.Low <= 0)
+        // A gap of zero may be one that has only underflowed.
+        if (RangeFinder.Over(upper - lower, 0, times).Seen.Low < 0)
         {
             return new(Answer.Yes, "the levels meet");
         }

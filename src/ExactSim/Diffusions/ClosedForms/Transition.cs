@@ -51,7 +51,8 @@ internal abstract class Transition
         (double constant, double slope, double sigma) = (drift[0], drift[1], volatility.Single?.Coefficient ?? 0);
         return (volatility.Single?.Power ?? 0) switch
         {
-            0 => new GaussianTransition(constant, slope, sigma, isGeometric: false, positive),
+            // A constant volatility carries paths across zero, so the form must hold on both sides.
+            0 => positive ? null : new GaussianTransition(constant, slope, sigma, isGeometric: false, needsPositive: false),
             1 when constant == 0 => new GaussianTransition(slope - (sigma * sigma / 2), 0, sigma, isGeometric: true, positive),
             < 1 and var power when positive && constant == 0 => new CevTransition(slope, sigma, power),
             0.5 when constant > 0 => new CirTransition(constant, slope, sigma),

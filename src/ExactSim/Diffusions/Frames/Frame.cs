@@ -10,7 +10,7 @@ namespace ExactSim.Diffusions.Frames;
 internal sealed class Frame
 {
     /// <summary>The height of a cushion on y = 0, as a share of the start's.</summary>
-    private const double Depth = 1e-20;
+    public const double Depth = 1e-20;
 
     private readonly Tape bounds, alphaOnly;
     private readonly Expr alpha, gamma;

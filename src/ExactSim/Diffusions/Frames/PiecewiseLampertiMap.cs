@@ -12,6 +12,9 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
 {
     private const double Tolerance = 4e-15, Smallest = 1e-200, Largest = 1e200;
 
+    /// <summary>A clock ends where it runs this many times slower than it has on average, since its readings would no longer tell times apart.</summary>
+    private const double Slowest = 1e9;
+
     private readonly Tape sigma, steepness, shape;
     private readonly Side above, below;
     private readonly double anchor;
@@ -91,7 +94,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
         Span<Interval> bounds = stackalloc Interval[3];
         shape.EncloseAll([range], bounds);
         (Interval value, Interval slope, Interval curvature) = (bounds[0], bounds[1], bounds[2]);
-        if (!value.IsBounded || value.Low <= 0 || value.High > 4 * value.Low)
+        if (!value.IsBounded || value.Low <= 0 || value.High > 4 * value.Low || (breaks is not null && y * value.Low > Slowest * x))
         {
             return null;
         }

@@ -46,6 +46,12 @@ public static class Presets
                 $"-Parameter '{stranger}' is not a constant of the preset {known}, which takes {string.Join(", ", own)}. {(Spelling.Nearest(stranger, own) is { } meant ? $"Did you mean '{meant}'? " : "")}To add a constant of your own, give {string.Join(", ", defaulted)} too.");
         }
 
+        if (known == "Cev" && Array.Exists(given, pair => pair.Value == 0 && pair.Key.Equals("beta", StringComparison.OrdinalIgnoreCase)))
+        {
+            throw ExactSimException.Invalid(
+                $"-Parameter 'beta' is 0, which makes the volatility constant, so nothing would hold paths at zero. Give -Drift 'r*x' and -Volatility without the preset, and -LowerLevel 0 to stop them there.");
+        }
+
         return preset with { Parameter = [.. given, .. preset.Parameter!.Where(pair => defaulted.Contains(pair.Key))] };
     }
 

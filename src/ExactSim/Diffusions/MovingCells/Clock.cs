@@ -32,8 +32,13 @@ internal sealed class Clock(double start, Expr s, Breaks breaks)
     public double Margin(double reading) => breaks.Margin(reading);
 
     /// <summary>The first break after one reading, or the other if there is none before it.</summary>
-    public double NextBreak(double from, double to) =>
-        Inside(from, to) is (var first, var last) && last > first && breaks.Next(first, last) is var found && found < last ? Math.Min(ReadingAt(found), to) : to;
+    /// <remarks>The search runs a little past the end. Where s leaps up, a rounding error of time after a break is a long stretch of the clock before it.</remarks>
+    public double NextBreak(double from, double to)
+    {
+        (double first, double last) = Inside(from, to);
+        last += map is null ? 0 : 2 * Margin(last);
+        return last > first && breaks.Next(first, last) is var found && found < last && ReadingAt(found) is var reading && reading < to ? reading : to;
+    }
 
     // The margin covers the trip from a break's time to its reading and back.
     private (double First, double Last) Inside(double from, double to)

@@ -57,6 +57,7 @@ internal sealed class MovingCellWalker(Course course, MovingFrame frame) : Fleet
 
         double now = frame.Clock.TimeAt(step.Reading), t = cell.Hold(now), upper = frame.UpperAt(t), lower = frame.LowerAt(t);
         double z = Branchless.Select(step.Side == Boundary.None, step.Z, Branchless.Select(step.Side == Boundary.Upper, upper, lower)) + y;
+        z = z < frame.Floor ? frame.Cushion(z, t) : z;
         if (Model.Jumps is null || taken < step.Hazard / cell.JumpRate.High)
         {
             step.Hazard = double.MaxNative(step.Hazard - (taken * cell.JumpRate.High), double.Epsilon);

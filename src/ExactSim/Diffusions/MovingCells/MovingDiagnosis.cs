@@ -49,7 +49,9 @@ internal static class MovingDiagnosis
     public static void RefuseRoughLevels(JumpDiffusionModel model, Corridor corridor, double elapsed)
     {
         double t = model.InitialTime + elapsed, reach = 1e-9 * (Math.Abs(t) + elapsed);
-        foreach (Coefficient level in LevelsOf(corridor))
+
+        // No path is left once the levels have met.
+        foreach (Coefficient level in corridor.UpperAt(t + reach) <= corridor.LowerAt(t + reach) ? [] : LevelsOf(corridor))
         {
             foreach ((Expr shape, string fault) in ((Expr, string)[])[(level.Expr, "jumps"), (level.Expr.Derivative(Coefficient.T), "has a kink")])
             {
@@ -69,7 +71,8 @@ internal static class MovingDiagnosis
         double t = frame.Clock.TimeAt(reading * (1 - 1e-12)), x = Diagnosis.Place(frame.Map, z, frame.Start);
         if (double.IsNaN(frame.Clock.TimeAt(reading * (1 + 1e-9))))
         {
-            return ExactSimException.OutOfReach($"{model.Sigma} vanishes or dies away by t = {t:G6}, so passage is not certain. Give an earlier -Horizon.");
+            return ExactSimException.OutOfReach(
+                $"{model.Sigma} vanishes at t = {t:G6}, or falls below 1/30,000 of its earlier size, so paths cannot be followed further and passage is not certain. End earlier, with -Horizon or -Time. {Diagnosis.Euler}");
         }
 
         // A formula that fails at this x a little earlier too has its fault in x.

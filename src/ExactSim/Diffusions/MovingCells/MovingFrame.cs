@@ -63,11 +63,17 @@ internal sealed class MovingFrame
     /// <summary>The start, in z.</summary>
     public double Start { get; }
 
+    /// <summary>The height of a cushion on z = 0, if the start is above that.</summary>
+    public double Floor => Start > 0 ? Frame.Depth * Start : double.NegativeInfinity;
+
     /// <summary>The clock's reading at the horizon; infinite if it never gets there.</summary>
     public double Duration { get; }
 
     /// <summary>The duration, or without a horizon a guess at the time that paths take.</summary>
     public double TimeScale { get; }
+
+    /// <summary>Puts a path that has sunk very near z = 0 back at <see cref="Floor"/>, if that edge now repels it; see <see cref="Frame.TryCushion"/>.</summary>
+    public double Cushion(double z, double t) => z > 0 && Anchors[(int)Boundary.None].Alpha(Map.ToX(Floor), t, 0) * Floor > 0.4999 ? Floor : z;
 
     /// <summary>The clock's pace, s².</summary>
     public double PaceAt(double t) => pace is null ? 1 : pace(0, t, 0);
