@@ -19,7 +19,7 @@ function New-Run {
     }
 }
 
-function Get-Worker([int] $Sessions = 2) { if ($engine -eq 'SSH') { @{ Session = 1..$Sessions | ForEach-Object { New-PSSession @Ssh } } } else { @{} } }
+function Get-Worker { if ($engine -eq 'SSH') { @{ Session = 1, 2 | ForEach-Object { New-PSSession @Ssh } } } else { @{} } }
 
 function Invoke-Run([hashtable] $Run) {
     $worker = Get-Worker
@@ -47,19 +47,19 @@ function Assert-Refusal([string] $Pattern, [scriptblock] $Action) {
     if ($message -notlike $Pattern -or $output.Count) { throw "Expected no output and an error like '$Pattern', but got $($output.Count) rows and: $message" }
 }
 
-# One worker does the shards in turn, so all the time outside the script block is the engine's: submitting, scheduling,
+# Each worker does four shards in turn, so all the time outside the script block is the engine's: submitting, scheduling,
 # starting PowerShell, storing, polling and merging. The shards sleep after their draws, so that they last 30 seconds on any machine.
-function Assert-Overhead([hashtable] $Worker) {
+function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
     $shard = {
         $clock = [Diagnostics.Stopwatch]::StartNew()
         $using:model | Get-FirstPassageTime -Level 1 -Horizon 3 -Seed $Seed -Skip $Skip -Count $Count -Summary
         Start-Sleep -Milliseconds (30000 - $clock.ElapsedMilliseconds)
     }
     $clock = [Diagnostics.Stopwatch]::StartNew()
-    $merged = Invoke-DistributedSimulation $shard -Count 4e4 -Seed 7 -ShardCount 4 -RunFolder run @Worker
+    $merged = Invoke-DistributedSimulation $shard -Count 4e4 -Seed 7 -ShardCount (4 * $Workers) -RunFolder run @Worker
     $total = $clock.Elapsed.TotalSeconds
     Assert-SameEstimate $merged $whole
-    $own = (Get-Item run/shards/*.json | ForEach-Object { (Get-Content $_ | ConvertFrom-Json).Content.Seconds } | Measure-Object -Sum).Sum
+    $own = (Get-Item run/shards/*.json | ForEach-Object { (Get-Content $_ | ConvertFrom-Json).Content.Seconds } | Measure-Object -Sum).Sum / $Workers
     $note = '{0:F2} s a shard, or {1:P1}' -f (($total - $own) / 4), ($total / $own - 1)
     if ($total -gt 1.1 * $own) { throw $note }
     $note
@@ -73,7 +73,7 @@ function Assert-Overhead([hashtable] $Worker) {
 
     'deals more shards than an array holds' = {
         $run = New-Run
-        $run.ShardCount = 9
+        $run.ShardCount, $run.ThrottleLimit = 9, 9
         Assert-SameEstimate (Invoke-Run $run) $whole
         if ((Get-Item run/slurm/*.log).Count -ne 6) { throw 'Nine shards did not make six tasks.' }
     }
@@ -171,7 +171,7 @@ function Assert-Overhead([hashtable] $Worker) {
         if ($engine -eq 'Slurm' -and [IO.Directory]::GetFiles("$place/run $text [1]/slurm", '*.log').Count -ne 2) { throw 'The logs are not in the run folder.' }
     }
 
-    'has an overhead under 10% with 30-second shards' = { Assert-Overhead ($engine -eq 'Slurm' ? @{ SbatchArgument = '--exclusive' } : (Get-Worker -Sessions 1)) }
+    'has an overhead under 10% with 30-second shards' = { Assert-Overhead (Get-Worker) -Workers 2 }
 
-    'has an overhead under 10% when the array has one task for all shards' = { Assert-Overhead @{ ThrottleLimit = 1 } }
+    'has an overhead under 10% when the array has a task for each shard' = { Assert-Overhead @{ ThrottleLimit = 4; SbatchArgument = '--exclusive' } }
 }

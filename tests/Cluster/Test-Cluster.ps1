@@ -34,7 +34,7 @@ $Module = Convert-Path -LiteralPath $Module
 
 if (-not $Scratch) {
     if (-not $IsLinux -or -not [Environment]::IsPrivilegedProcess) { throw 'The cluster tests need Linux, and root to make namespaces and to run slurmd.' }
-    $lacking = 'munged', 'slurmctld', 'slurmd', 'sbatch', 'sshd', 'ssh', 'ss', 'unshare' | Where-Object { -not (Get-Command $_ -ErrorAction Ignore) }
+    $lacking = 'munged', 'slurmctld', 'slurmd', 'sbatch', 'sinfo', 'sshd', 'ssh', 'ss', 'unshare' | Where-Object { -not (Get-Command $_ -ErrorAction Ignore) }
     if ($lacking) { throw "Not on PATH: $($lacking -join ', '). Run: apt-get install slurm-wlm munge openssh-server openssh-client iproute2" }
 
     # munged wants its socket in a folder that everyone may enter.

@@ -81,7 +81,7 @@ public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
     [Parameter(ParameterSetName = Slurm), ValidateNotNullOrEmpty]
     public string[]? SbatchArgument { get; set; }
 
-    /// <summary>The most tasks in the Slurm array; by default 1,000, or the cluster's limit. With fewer tasks than shards, each does several in turn.</summary>
+    /// <summary>The most tasks in the Slurm array; by default the cluster's number of CPUs, up to 1,000. With fewer tasks than shards, each does several in turn.</summary>
     [Parameter(ParameterSetName = Slurm), WholeNumber, ValidateRange(1, int.MaxValue)]
     public int? ThrottleLimit { get; set; }
 

@@ -19,9 +19,10 @@ internal sealed partial class SlurmClient(string jobName, CancellationToken canc
     private string[] Selection => [$"--name={jobName}", $"--user={Environment.UserName}"];
 
     /// <summary>The most tasks that one array may have.</summary>
-    public int LargestArray() => MaxArraySize().Match(Run("scontrol", ["show", "config"], cancellation)) is { Success: true } setting
-        ? Math.Max(1, int.Parse(setting.Groups[1].ValueSpan, CultureInfo.InvariantCulture))
-        : int.MaxValue;
+    public int LargestArray() => Limit(MaxArraySize(), "scontrol", ["show", "config"]);
+
+    /// <summary>The number of CPUs in the cluster, busy or not.</summary>
+    public int Processors() => Limit(TotalProcessors(), "sinfo", ["--noheader", "--format=%C"]);
 
     /// <summary>Submits a job, and gives its number.</summary>
     public string Submit(IEnumerable<string> options, IEnumerable<string> command)
@@ -57,7 +58,7 @@ internal sealed partial class SlurmClient(string jobName, CancellationToken canc
         var start = new ProcessStartInfo(program, arguments) { RedirectStandardInput = true, RedirectStandardOutput = true, RedirectStandardError = true };
 
         // A user's standing filters, such as SQUEUE_STATES, would hide our jobs.
-        foreach (string name in start.Environment.Keys.Where(name => name.Split('_')[0] is "SQUEUE" or "SCANCEL").ToList())
+        foreach (string name in start.Environment.Keys.Where(name => name.Split('_')[0] is "SQUEUE" or "SCANCEL" or "SINFO").ToList())
         {
             start.Environment.Remove(name);
         }
@@ -78,10 +79,16 @@ internal sealed partial class SlurmClient(string jobName, CancellationToken canc
         }
     }
 
+    private int Limit(Regex number, string program, string[] arguments) =>
+        number.Match(Run(program, arguments, cancellation)) is { Success: true } found ? Math.Max(1, int.Parse(found.Groups[1].ValueSpan, CultureInfo.InvariantCulture)) : int.MaxValue;
+
     private static ExactSimException Failed(string message) => new(Refusal.Incomplete, message);
 
     [GeneratedRegex(@"^MaxArraySize\s*=\s*(\d{1,9})", RegexOptions.Multiline)]
     private static partial Regex MaxArraySize();
+
+    [GeneratedRegex(@"^\d+/\d+/\d+/(\d{1,9})\s*$", RegexOptions.Multiline)]
+    private static partial Regex TotalProcessors();
 
     [GeneratedRegex(@"^\d+(?=;|$)", RegexOptions.Multiline)]
     private static partial Regex JobNumber();

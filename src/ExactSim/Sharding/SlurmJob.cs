@@ -67,7 +67,8 @@ internal sealed record SlurmJob(
             File.Delete(ErrorPath(folder, shard));
         }
 
-        int tasks = Math.Min(shards.Length, Math.Min(largestArray, ThrottleLimit ?? DefaultTasks));
+        // More tasks than CPUs could not run at once, and each would pay for starting PowerShell.
+        int tasks = Math.Min(shards.Length, Math.Min(largestArray, ThrottleLimit ?? Math.Min(DefaultTasks, slurm.Processors())));
         RunFolder.Write(folder.PathOf(TaskFile), string.Concat(shards.Index().GroupBy(pair => pair.Index % tasks, pair => pair.Item).Select(share => string.Join(' ', share) + "\n")));
 
         // sbatch reads the whole path of the log as a pattern, in which %% stands for %.
