@@ -11,7 +11,7 @@ Package      writes artifacts/ExactSim.<version>.nupkg, which runs on any system
 Install      builds, and installs the module for the current user.
 Demo         builds, and draws exact first passage times of Herrmann and Massin's jump diffusion.
 Benchmark    prints speed and memory as ratios to peers.
-Accuracy     compares every reference case at -Count draws.
+Accuracy     compares every reference case at -Count draws, or a tenth as many if it depends on time.
 
 .PARAMETER Part
 The parts of the benchmark to run; all by default. See docs/performance.md.

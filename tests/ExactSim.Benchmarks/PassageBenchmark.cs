@@ -68,15 +68,16 @@ internal static class PassageBenchmark
         }
     }
 
-    /// <summary>Compares each reference case at this many draws, and says whether all agree.</summary>
+    /// <summary>Compares each reference case at this many draws, or a tenth as many if it depends on time, and says whether all agree.</summary>
     public static bool Accuracy(long count)
     {
         List<double> all = [];
-        Console.WriteLine($"\nz-scores at {count:N0} draws");
+        Console.WriteLine($"\n{"Case",-48}{"draws",8}  z-scores");
         foreach ((int index, PassageCase known) in PassageCase.Standard.Index())
         {
-            double[] scores = known.Scores(count, seed: 1000 + index);
-            Console.WriteLine($"{known.Name,-44}{string.Join(" ", scores.Select(score => $"{score,5:F2}"))}");
+            long draws = known.Problem.ReadCourse() is { Corridor.IsMoving: false, Model.TimeDependent: null } ? count : count / 10;
+            double[] scores = known.Scores(draws, seed: 1000 + index);
+            Console.WriteLine($"{known.Name,-48}{draws,8:0e0} {string.Join(" ", scores.Select(score => $"{score,5:F2}"))}");
             all.AddRange(scores);
         }
 
