@@ -28,6 +28,15 @@ Describe 'Merge-Estimate' {
         Assert-SameEstimate (Merge-Estimate (& $Trip ($ends + (Get-Shard 400 1))) -Count 1000) $whole
     }
 
+    It 'merges importance estimates, <Name>' -ForEach @(
+        @{ Name = 'self-normalised'; Target = @{ Density = 'exp(-x^4)' } }
+        @{ Name = 'normalised'; Target = @{ Density = '2*exp(-2*x)*(x > 0)'; Normalized = $true } }
+    ) {
+        $run = @{ Proposal = 'StudentT(3)'; Statistic = 'x^2', 'x > 1', 'x > 1e9'; Seed = 5 } + $Target
+        $shards = (Invoke-ImportanceSampler @run -Skip 700 -Count 4300) + (Invoke-ImportanceSampler @run -Count 700)
+        Assert-SameEstimate ($shards | ConvertTo-Csv | ConvertFrom-Csv | Merge-Estimate) (Invoke-ImportanceSampler @run -Count 5000)
+    }
+
     It 'changes the confidence level' {
         Assert-SameEstimate ($whole | Merge-Estimate -Confidence 0.5) ($model | Get-FirstPassageTime -Level 1 -Horizon 1 -Seed 5 -Count 1000 -Summary -Confidence 0.5)
     }

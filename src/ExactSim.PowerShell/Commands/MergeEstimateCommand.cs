@@ -10,7 +10,7 @@ namespace ExactSim.PowerShell.Commands;
 /// <remarks>
 /// <para>Shards are runs of one problem with one -Seed, each with its own -Skip and -Count. They merge in any order and in stages,
 /// live or after CSV, JSON, CLIXML, a job or remoting. Shards that overlap, or that differ in problem, method or seed, are refused.
-/// Weighted JAM estimates merge too, and so do the rows of Measure-PortfolioLoss -Distribution.</para>
+/// Weighted JAM and importance estimates merge too, and so do the rows of Measure-PortfolioLoss -Distribution.</para>
 /// <para>If draws are missing between the shards, a warning and the result's Gaps property name them, and a later merge may supply them.
 /// A missing first or last shard leaves no gap, so give -Count to insist on the whole run.</para>
 /// </remarks>

@@ -29,6 +29,6 @@ public sealed record ImportanceProblem : ProposalProblem
                 "Standard errors can then be far too small. Choose a proposal with heavier tails, such as StudentT(3).");
         }
 
-        return new ImportanceSampler(target, this);
+        return new ImportanceSampler(target, this).Named("Importance", target.Identity);
     }
 }

@@ -16,4 +16,19 @@ public sealed record WeightedEstimate : Estimate
 
     /// <summary>The largest weight, as a share of all.</summary>
     public required double LargestWeight { get; init; }
+
+    /// <summary>The values' mean under the weights. A merge of shards needs this and the four columns after it.</summary>
+    public required double WeightedMean { get; init; }
+
+    /// <summary>Their variance under the weights.</summary>
+    public required double WeightedVariance { get; init; }
+
+    /// <summary>The logarithm of the sum of the squared weights.</summary>
+    public required double LogSquareSum { get; init; }
+
+    /// <summary>The values' mean under the squared weights.</summary>
+    public required double SquareWeightedMean { get; init; }
+
+    /// <summary>Their variance under the squared weights.</summary>
+    public required double SquareWeightedVariance { get; init; }
 }

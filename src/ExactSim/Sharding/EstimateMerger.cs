@@ -53,7 +53,7 @@ public static class EstimateMerger
         {
             FormattableString? fault = part switch
             {
-                { Problem: null } => $"'{part.Name}' ({part.Method}) is not a shard: it has no Problem. Estimates from importance sampling, Markov chains, the bootstrap or given data do not merge. Nor does a value at risk or an expected shortfall: make the shards with Measure-PortfolioLoss -Distribution, and pipe the merged rows to Measure-PortfolioLoss.",
+                { Problem: null } => $"'{part.Name}' ({part.Method}) is not a shard: it has no Problem. Estimates from Markov chains, the bootstrap or given data do not merge. Nor does a value at risk or an expected shortfall: make the shards with Measure-PortfolioLoss -Distribution, and pipe the merged rows to Measure-PortfolioLoss.",
                 _ when part.Method != first.Method => $"The shards are of different problems: one has the method {first.Method}, and another {part.Method}. Run every shard with the same -Method.",
                 _ when part.Problem != first.Problem => $"The shards are of different problems: '{first.Name}' from draw {first.Skip} is of {first.Problem}, and '{part.Name}' from draw {part.Skip} of {part.Problem}. Only -Skip and -Count may differ between shards. To merge several problems, part them with Group-Object Problem.",
                 _ when part.Seed != first.Seed => $"The shards are of different runs: one has the seed {first.Seed}, and another {part.Seed}. Give every shard the same -Seed and its own -Skip.",

@@ -1,4 +1,6 @@
 using ExactSim.Credit;
+using ExactSim.Inference;
+using ExactSim.Inference.Proposals;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
 
@@ -24,6 +26,8 @@ internal static class Pooling
     private static Estimate EstimateOf(Part[] parts, RunOptions whole) => parts[0].Rows[0] switch
     {
         JamEstimate => JamEstimate.From(Mean(parts, whole), parts.Select(part => ((JamEstimate)part.Rows[0]).Weights).Aggregate((sum, next) => sum + next)),
+        WeightedEstimate first => parts.Select(part => WeightedTally.Of((WeightedEstimate)part.Rows[0])).Aggregate((sum, next) => sum.Merge(next))
+            .ToEstimate(new Statistic(first.Name, first.IsProbability), first.Method == ImportanceSampler.NormalizedMethod, first.Method, whole),
         _ => Mean(parts, whole),
     };
 

@@ -4,6 +4,7 @@ using System.Numerics;
 using System.Reflection;
 using System.Runtime.CompilerServices;
 using ExactSim.Credit;
+using ExactSim.Inference;
 using ExactSim.Statistics;
 
 namespace ExactSim.Sharding;
@@ -16,6 +17,7 @@ internal static class RowColumns
     [
         (typeof(LossProbability), nameof(LossProbability.Frequency)),
         (typeof(JamEstimate), nameof(JamEstimate.WeightSum)),
+        (typeof(WeightedEstimate), nameof(WeightedEstimate.LogIntegral)),
         (typeof(Estimate), null),
     ];
 

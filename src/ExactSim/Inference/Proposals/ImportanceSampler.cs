@@ -11,12 +11,14 @@ namespace ExactSim.Inference.Proposals;
 /// <summary>Weighs proposals in logarithms. Estimates take constant memory; the other output forms hold the proposals, and resample them (Rubin 1987).</summary>
 internal sealed class ImportanceSampler(Weighting target, ImportanceProblem problem) : Simulation<Variate, double>
 {
+    public const string NormalizedMethod = "PlainImportance";
+
     /// <summary>Proposals are tallied in runs of this length, which are merged in order, so that threads do not change the rounding.</summary>
     private const int Run = 1024;
 
     private const double FewDraws = 100;
 
-    public override string Method => problem.Normalized ? "PlainImportance" : "Importance";
+    public override string Method => problem.Normalized ? NormalizedMethod : "Importance";
 
     public override IEnumerable<Variate> Stream(RunOptions options) => Pool(options).Stream(Resampling(options));
 
@@ -31,7 +33,7 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
 
         // A rare event is estimated well by weights that are very uneven elsewhere.
         WarnIfUneven(totals[0], problem.Normalized ? 0 : Math.Min(FewDraws, options.Count / 10.0), options);
-        return [.. totals.Select((total, i) => total.ToEstimate(target.Quantities[i].Statistic, problem.Normalized, Method, options))];
+        return [.. totals.Select((total, i) => total.ToEstimate(target.Quantities[i].Statistic, problem.Normalized, Method, options) with { Problem = Problem })];
     }
 
     private RunOptions Resampling(RunOptions options) => options with { Count = problem.Resample ?? options.Count, Skip = 0 };

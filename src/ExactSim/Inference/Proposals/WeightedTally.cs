@@ -13,6 +13,18 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
     /// <summary>Kish's effective count.</summary>
     public double EffectiveCount => Math.Max(1, Math.Exp((2 * ByWeight.LogTotal) - BySquare.LogTotal));
 
+    /// <summary>The tally that an estimate was made from.</summary>
+    public static WeightedTally Of(WeightedEstimate shard)
+    {
+        double logTotal = shard.LogIntegral + Math.Log(shard.Count);
+        return new(
+            new(logTotal, shard.WeightedMean, shard.WeightedVariance),
+            new(shard.LogSquareSum, shard.SquareWeightedMean, shard.SquareWeightedVariance),
+            logTotal + Math.Log(shard.LargestWeight),
+            shard.Minimum,
+            shard.Maximum);
+    }
+
     public WeightedTally Merge(in WeightedTally other) => new(
         ByWeight.Merge(other.ByWeight), BySquare.Merge(other.BySquare), Math.Max(LogLargest, other.LogLargest), Math.Min(Minimum, other.Minimum), Math.Max(Maximum, other.Maximum));
 
@@ -51,6 +63,12 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
             LogIntegral = logIntegral,
             LogIntegralError = count == 1 ? double.PositiveInfinity : Math.Sqrt(Math.Max(0, (1 / effective) - (1 / count)) * unbias),
             LargestWeight = Math.Exp(LogLargest - ByWeight.LogTotal),
+            IsProbability = statistic.IsProbability,
+            WeightedMean = ByWeight.Mean,
+            WeightedVariance = ByWeight.Variance,
+            LogSquareSum = BySquare.LogTotal,
+            SquareWeightedMean = BySquare.Mean,
+            SquareWeightedVariance = BySquare.Variance,
         };
     }
 }
