@@ -46,7 +46,7 @@ $steps = Join-Path $PSScriptRoot 'build'
 . "$steps/Common.ps1"
 
 function Invoke-Benchmark([string[]] $Argument) {
-    Invoke-DotNet (@('run', '--project', (Join-Path $PSScriptRoot 'tests/ExactSim.Benchmarks'), '-c', 'Release', '--disable-build-servers', '--') + $Argument)
+    Invoke-DotNet (@('run', '--project', (Join-Path $PSScriptRoot 'tests/ExactSim.Benchmarks'), '-c', 'Release', '--') + $Argument)
 }
 
 if ($Task -notin 'Package', 'Accuracy') { & "$steps/Build-Module.ps1" -Destination $module }

@@ -17,7 +17,7 @@ param(
 $staging = Join-Path $root 'artifacts/build/module'
 
 function Get-PublishArgument([string] $Project) {
-    'publish', (Join-Path $root 'src' $Project), '-c', 'Release', '-o', $staging, '-v', 'quiet', '--nologo', '--disable-build-servers', '-p:RunAnalyzers=false'
+    'publish', (Join-Path $root 'src' $Project), '-c', 'Release', '-o', $staging, '-v', 'quiet', '--nologo', '-nodeReuse:false', '-p:RunAnalyzers=false'
 }
 
 # The module is the same without precompiled code, only slower to start, so a failure is no error.

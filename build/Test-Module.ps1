@@ -4,7 +4,7 @@ Runs the linter, xunit and Pester. The last line is "N passed, N failed".
 #>
 . "$PSScriptRoot/Common.ps1"
 $solution = Join-Path $root 'ExactSim.PowerShell.sln'
-Invoke-DotNet 'build', $solution, '-c', 'Release', '-v', 'quiet', '--nologo', '--disable-build-servers'
+Invoke-DotNet 'build', $solution, '-c', 'Release', '-v', 'quiet', '--nologo', '-nodeReuse:false'
 
 # xunit runs beside the format check and Pester, which leave a core idle.
 $results = Join-Path $root 'artifacts/test-results'

@@ -131,7 +131,8 @@ Describe 'Invoke-Bootstrap' {
 Describe 'Rows that are not independent draws' {
     It 'warns of chains and of whole paths, but not of one point of each path' {
         $model = New-JumpDiffusionModel
-        "$(Invoke-MetropolisHastings -Density 'exp(-x^2/2)' -Count 400 -Seed 1 3> $null | Measure-Sample 3>&1)" | Should -BeLike '*Markov chains*-Summary*'
+        $draws = Invoke-MetropolisHastings -Density 'exp(-x^2/2)' -Count 400 -Seed 1 3> $null
+        "$($draws | Measure-Sample 3>&1)" | Should -BeLike '*Markov chains*-Summary*'
         "$($model | Get-SamplePath -Time 1, 2 -Count 20 | Invoke-Bootstrap -Count 100 3>&1)" | Should -BeLike '*several points of each path*'
         $model | Get-SamplePath -Time 1, 2 -Count 20 -OutFile "$TestDrive/paths.csv"
         "$(Measure-Sample -Path "$TestDrive/paths.csv" 3>&1)" | Should -BeLike '*several points of each path*'
