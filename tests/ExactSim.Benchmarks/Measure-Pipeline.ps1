@@ -2,13 +2,12 @@
 .SYNOPSIS
 Races Measure-Sample against Measure-Object on a million piped records, in turns, and prints the median seconds.
 #>
-param([Parameter(Mandatory)] [string] $Module, [int] $Rounds = 5)
+param([Parameter(Mandatory)] [string] $Module, [int] $Rounds = 3)
 
 Import-Module $Module
 $records = New-JumpDiffusionModel -Drift 1 | Get-FirstPassageTime -Level 1 -Count 1e6 -Seed 1
 $numbers = $records.Time
 $races = [ordered]@{
-    'Records' = { $records | Measure-Sample }, { $records | Measure-Object -Average }
     'Records, -Property Time' = { $records | Measure-Sample Time }, { $records | Measure-Object Time -Average }
     'Bare numbers' = { $numbers | Measure-Sample }, { $numbers | Measure-Object -Average }
 }

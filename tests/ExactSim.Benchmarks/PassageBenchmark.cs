@@ -64,7 +64,7 @@ internal static class PassageBenchmark
                 () => ours.Add(exact.Summarize(new RunOptions { Count = many, Seed = ours.Count, ThrottleLimit = 1 })[0].Mean),
                 () => euler.Add(sample(known, 0.001, false, few, euler.Count).Average()));
             (double fast, double slow) = (seconds[0] / many * 1e9, seconds[1] / few * 1e9);
-            return (slow / fast, $"{known.Name,-48}{fast,9:F0}{slow,9:F0}{slow / fast,7:F1}   {ours.Average() - known.MeanTime:+0.0000;-0.0000}, {euler.Average() - known.MeanTime:+0.0000;-0.0000}");
+            return (slow / fast, $"{known.Name,-48}{fast,9:F0}{slow,9:F0}{slow / fast,7:F1}   {ours.Average() - known.MeanTime,7:F4}, {euler.Average() - known.MeanTime:F4}");
         }
     }
 

@@ -55,14 +55,14 @@ internal readonly struct GammaVariate
     }
 
     /// <summary>A block of draws at a rate.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     public void Fill(double rate, ref LaneStream lanes, Span<double> values)
     {
         FillCore(ref lanes, values);
         Span<Vector<double>> draws = values.Vectors();
         if (shape >= 1)
         {
-            foreach (ref Vector<double> draw in draws)
+            foreach (ref Vector<double> draw in rate == 1 ? [] : draws)
             {
                 draw /= rate;
             }
@@ -81,7 +81,7 @@ internal readonly struct GammaVariate
     }
 
     /// <summary>A block of <see cref="DrawCore"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     public void FillCore(ref LaneStream lanes, Span<double> values)
     {
         Span<double> normals = stackalloc double[LaneStream.Block], uniforms = stackalloc double[LaneStream.Block];

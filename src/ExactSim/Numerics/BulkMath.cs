@@ -8,39 +8,63 @@ internal static class BulkMath
 {
     private interface IOperator
     {
-        static abstract Vector<double> Invoke(Vector<double> value, double parameter);
+        static abstract Vector<double> Invoke(Vector<double> value);
     }
 
     /// <summary>scale * exp(value).</summary>
-    public static void ScaledExp(Span<double> values, double scale) => Apply<Exp>(values, 0, scale);
+    public static void ScaledExp(Span<double> values, double scale) => Apply<Exp>(values, scale);
 
     /// <summary>scale * value^power, for values that are not negative.</summary>
-    public static void ScaledPower(Span<double> values, double power, double scale) => Apply<Power>(values, power, scale);
+    public static void ScaledPower(Span<double> values, double power, double scale)
+    {
+        // Two short loops keep more vectors in flight than one long one.
+        Apply<Log>(values, power);
+        Apply<Exp>(values, scale);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Apply<TOperator>(Span<double> values, double parameter, double scale)
-        where TOperator : struct, IOperator
+    public static bool AreFinite(ReadOnlySpan<double> values)
     {
+        // x - x is 0 for a finite x, and otherwise NaN.
+        Vector<double> faults = default;
         for (; values.Length >= Vector<double>.Count; values = values[Vector<double>.Count..])
         {
-            (TOperator.Invoke(new Vector<double>(values), parameter) * scale).CopyTo(values);
+            faults |= new Vector<double>(values) - new Vector<double>(values);
         }
 
-        foreach (ref double value in values)
+        double rest = 0;
+        foreach (double value in values)
         {
-            value = TOperator.Invoke(new Vector<double>(value), parameter)[0] * scale;
+            rest += value - value;
+        }
+
+        return rest == 0 && faults == Vector<double>.Zero;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Apply<TOperator>(Span<double> values, double scale)
+        where TOperator : struct, IOperator
+    {
+        foreach (ref Vector<double> vector in values.Vectors())
+        {
+            vector = TOperator.Invoke(vector) * scale;
+        }
+
+        foreach (ref double value in values[^(values.Length % Vector<double>.Count)..])
+        {
+            value = TOperator.Invoke(new Vector<double>(value))[0] * scale;
         }
     }
 
     private readonly struct Exp : IOperator
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector<double> Invoke(Vector<double> value, double parameter) => VectorMath.Exp(value);
+        public static Vector<double> Invoke(Vector<double> value) => VectorMath.Exp(value);
     }
 
-    private readonly struct Power : IOperator
+    private readonly struct Log : IOperator
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public static Vector<double> Invoke(Vector<double> value, double parameter) => VectorMath.Exp(VectorMath.Log(value) * parameter);
+        public static Vector<double> Invoke(Vector<double> value) => VectorMath.Log(value);
     }
 }

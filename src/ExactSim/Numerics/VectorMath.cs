@@ -23,9 +23,8 @@ internal static class VectorMath
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Exp(Vector<double> x)
     {
-        // Beyond these ends the result is 0 or infinite. NaN passes both selections.
-        Vector<double> low = new(-750), high = new(710);
-        Vector<double> held = Vector.ConditionalSelect(Vector.LessThan(x, low), low, Vector.ConditionalSelect(Vector.GreaterThan(x, high), high, x));
+        // Beyond these ends the result is 0 or infinite. NaN is put back at the end.
+        Vector<double> held = Vector.MinNative(Vector.MaxNative(x, new Vector<double>(-750)), new Vector<double>(710));
         Vector<double> rounded = Step(held, new(1.4426950408889634), Rounder), n = rounded - new Vector<double>(Rounder);
         Vector<double> r = Vector.FusedMultiplyAdd(n, new(-Ln2Low), Vector.FusedMultiplyAdd(n, new(-Ln2High), held));
 
@@ -59,6 +58,10 @@ internal static class VectorMath
         Vector<double> odd = Step(Step(Step(Step(new(2.0 / 21), w, 2.0 / 17), w, 2.0 / 13), w, 2.0 / 9), w, 2.0 / 5);
         Vector<double> small = Vector.FusedMultiplyAdd(s, Vector.FusedMultiplyAdd(Vector.FusedMultiplyAdd(odd, z, even), z, halfSquare), n * Ln2Low);
         Vector<double> result = Vector.FusedMultiplyAdd(n, new(Ln2High), f - (halfSquare - small));
+        if (Vector.LessThanAll(x, new Vector<double>(double.PositiveInfinity)) && Vector.GreaterThanAll(x, Vector<double>.Zero))
+        {
+            return result;
+        }
 
         Vector<double> edge = Vector.ConditionalSelect(Vector.Equals(x, Vector<double>.Zero), new Vector<double>(double.NegativeInfinity), new Vector<double>(double.NaN));
         result = Vector.ConditionalSelect(Vector.Equals(x, new Vector<double>(double.PositiveInfinity)), x, result);

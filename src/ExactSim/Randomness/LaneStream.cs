@@ -87,7 +87,7 @@ internal struct LaneStream
         return word;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     private void Fill<TZiggurat>(Span<double> values)
         where TZiggurat : struct, IZiggurat
     {

@@ -37,6 +37,20 @@ public class FirstPassageTests
     }
 
     [Theory]
+    [InlineData(0)]
+    [InlineData(0.5)]
+    [InlineData(-2)]
+    public void ExitFromMidwayHasItsKnownLaw(double drift)
+    {
+        // The eigenfunction series for levels at -2 and 2.
+        double Rate(int n) => (Math.Pow((n + 0.5) * Math.PI / 2, 2) + (drift * drift)) / 2;
+        double Cdf(double t) => 1 - (Math.Cosh(2 * drift) * Enumerable.Range(0, 40).Sum(n => (1 - (2 * (n % 2))) * (n + 0.5) * Math.PI / 4 * Math.Exp(-Rate(n) * t) / Rate(n)));
+        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = $"{drift}" })) { Level = "2", LowerLevel = "-2" }.Prepare().Stream(new() { Count = 2_000_000, Seed = 1 })];
+        Assert.All((double[])[0.3, 1, 2, 2.5, 3, 6], t => Agree.Share(Cdf(t), draws.Count(draw => draw.Time <= t), draws.Length));
+        Agree.Share(1 / (1 + Math.Exp(-4 * drift)), draws.Count(draw => draw.Boundary == Boundary.Upper), draws.Length);
+    }
+
+    [Theory]
     [InlineData(0, 1)]
     [InlineData(0, 1e-12)]
     [InlineData(3, 1e-9)]

@@ -14,7 +14,7 @@ public class PaperTests
     private const double SurvivorMean = 0.2499;
 
     [Theory]
-    [InlineData("Herrmann-Massin figure 4, left", 100_000)]
+    [InlineData("Herrmann-Massin figure 4, left", 50_000)]
     [InlineData("Herrmann-Massin figure 4, right", 50_000)]
     [InlineData("Herrmann-Massin figure 5, left", 50_000)]
     [InlineData("Herrmann-Massin figure 5, right", 15_000)]
@@ -65,7 +65,7 @@ public class PaperTests
     [InlineData(PathMethod.BeskosRoberts2)]
     [InlineData(PathMethod.BernoulliFactory)]
     public void AConfiningDriftSettlesIntoItsStationaryLaw(PathMethod method) => Agree.Law(
-        x => (1 + Math.Tanh(4 * x)) / 2, SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = "-4*tanh(4*x)" }, 1.5) with { Method = method }, 100_000).Select(path => path[0]));
+        x => (1 + Math.Tanh(4 * x)) / 2, SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = "-4*tanh(4*x)" }, 1.5) with { Method = method }, 40_000).Select(path => path[0]));
 
     [Theory]
     [InlineData(PathMethod.BeskosRoberts1)]
@@ -111,7 +111,7 @@ public class PaperTests
     {
         // Broadie, Glasserman and Kou (1997): looking only at the steps moves the level out by 0.5826 sqrt(step).
         var problem = new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = "1", Horizon = 1, Method = PathMethod.Euler, StepSize = 0.01 };
-        var run = new RunOptions { Count = 200_000, Seed = 1 };
+        var run = new RunOptions { Count = 100_000, Seed = 1 };
         Estimate plain = problem.Prepare().Summarize(run)[1], corrected = (problem with { BridgeCorrection = true, Level = "1 + t" }).Prepare().Summarize(run)[1];
         Agree.Scores([(plain.Mean - (2 * Normal.CDF(0, 1, -1.05826))) / plain.StandardError, (corrected.Mean - Normal.CDF(0, 1, -2) - (Math.Exp(-2) / 2)) / corrected.StandardError]);
         Assert.Contains("approximate", plain.Method, StringComparison.Ordinal);

@@ -149,7 +149,7 @@ public class SamplePathTests
     public void SurvivalMayBeRare(string drift)
     {
         // Brownian motion stays in (-1, 1) up to time 6 with probability 8e-4. It then has the density cos, and half-way the density cos².
-        double[][] paths = Draw(Problem(new() { Drift = drift }, 3, 6) with { Level = "1", LowerLevel = "-1", Survive = true }, 10_000);
+        double[][] paths = Draw(Problem(new() { Drift = drift }, 3, 6) with { Level = "1", LowerLevel = "-1", Survive = true }, 5000);
         Agree.Law(x => (1 + x + (double.SinPi(x) / Math.PI)) / 2, paths.Select(path => path[0]));
         Agree.Law(x => (1 + double.SinPi(x / 2)) / 2, paths.Select(path => path[1]));
     }

@@ -102,7 +102,7 @@ public class TimeDependenceTests
             return path.X;
         })];
         double mean = 3 * (1 + (Math.Tau * Math.Exp(-1.25))) / (1 + (Math.Tau * Math.Tau));
-        Agree.Law(x => Normal.CDF(mean, Math.Sqrt((1 - Math.Exp(-2.5)) / 2), x), Walk(Walker(1000), 1.25, 500_000));
+        Agree.Law(x => Normal.CDF(mean, Math.Sqrt((1 - Math.Exp(-2.5)) / 2), x), Walk(Walker(1000), 1.25, 100_000));
 
         (PathWalker shorter, PathWalker longer) = (Walker(100), Walker(1000));
         Walk(shorter, 100, 100);

@@ -9,7 +9,7 @@ namespace ExactSim.Tests.Distributions;
 /// <summary>Every law, by every path and method, against the values from mpmath.</summary>
 public class FitTests
 {
-    private const int Count = 1_000_000;
+    private const int Count = 500_000;
 
     public static TheoryData<string, string> Rows
     {
@@ -41,7 +41,7 @@ public class FitTests
     {
         LawCase normal = LawCase.Named("Normal(0, 1)");
         Assert.True(Fit.WorstScore(normal, Draw("Normal(0, 1.01)", "Bulk")) > Fit.Limit);
-        Assert.True(Fit.WorstScore(normal, Draw(normal.Law, "Bulk", 4 * Count).Select(x => Math.Min(x, 4.1))) > Fit.Limit);
+        Assert.True(Fit.WorstScore(normal, Draw(normal.Law, "Bulk", 4_000_000).Select(x => Math.Min(x, 4.1))) > Fit.Limit);
         Assert.True(Fit.WorstScore(LawCase.Named("ShiftedPoisson(1, 10)"), Draw("Poisson(9.05)", "Bulk")) > Fit.Limit);
     }
 

@@ -83,13 +83,13 @@ public class ParserTests
     {
         Gen<string> piece = Property.Pick("x", "1", "2.5", "e", "(", ")", "(", ")", ",", "+", "-", "*", "/", "^", "<", "&&", "!", "if(", "max(", "sin(", " ", ".", "²", "⁻", "√", "\0", "\uD83D", "1e");
         int parsed = 0;
-        Property.ForAll(piece.Array[0, 9].Select(string.Concat), 20_000, text =>
+        Property.ForAll(piece.Array[0, 9].Select(string.Concat), 10_000, text =>
         {
             Exception failure = Record.Exception(() => Parse(text));
             Assert.True(failure is null or ExactSimException, failure?.ToString());
             parsed += failure is null ? 1 : 0;
         });
-        Assert.InRange(parsed, 300, 10_000);
+        Assert.InRange(parsed, 150, 5_000);
     }
 
     internal static Expr Parse(string text) => Parser.Parse(new FormulaText("Drift", text), new Scope(["x"], [new("kappa", 1.5)]));

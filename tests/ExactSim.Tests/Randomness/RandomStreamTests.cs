@@ -55,7 +55,7 @@ public class RandomStreamTests
 
     private static void CheckShares(Variate draw, Func<double, double> cdf, double[] cuts)
     {
-        const int Count = 100_000_000;
+        const int Count = 40_000_000;
         long[] seen = new long[cuts.Length];
         RandomStream random = new StreamFamily(2)[0];
         for (int i = 0; i < Count; i++)

@@ -6,9 +6,25 @@ using ExactSim.Randomness;
 namespace ExactSim.Diffusions.ClosedForms;
 
 /// <summary>Brownian or geometric motion between constant levels and jumps. There is nothing to reject: each move only asks whether its bridge left.</summary>
-internal sealed class BrownianWalker(Course course, GaussianTransition motion) : JumpingWalker(course)
+internal sealed class BrownianWalker : JumpingWalker
 {
-    private readonly double sigma = Math.Abs(motion.Sigma), drift = motion.Drift / Math.Abs(motion.Sigma);
+    /// <summary>The longest move between two levels, as a share of their distance squared. Longer ones need the bridge's full series too often.</summary>
+    private const double LongestMove = 0.3;
+
+    private readonly GaussianTransition motion;
+    private readonly double sigma, drift;
+    private readonly (double Low, double High) wallsAtStart;
+
+    /// <summary>Null unless the start is midway between two levels, to rounding.</summary>
+    private readonly BrownianPassage? midway;
+
+    public BrownianWalker(Course course, GaussianTransition motion)
+        : base(course)
+    {
+        (this.motion, sigma, drift) = (motion, Math.Abs(motion.Sigma), motion.Drift / Math.Abs(motion.Sigma));
+        wallsAtStart = WallsAround(Model.InitialValue);
+        midway = Math.Abs((wallsAtStart.Low / wallsAtStart.High) + 1) < 1e-15 && Math.Abs(drift * wallsAtStart.High) < 1e100 ? new BrownianPassage(wallsAtStart.High, drift) : null;
+    }
 
     public override string Description => $"the closed form of {motion.Name}, with its bridges watched";
 
@@ -31,9 +47,15 @@ internal sealed class BrownianWalker(Course course, GaussianTransition motion) :
         // y is a unit Brownian motion from 0. For a negative geometric state, it rises as the state falls.
         double x = path.X, y = 0;
         bool isMirrored = motion.IsGeometric && x < 0;
-        double high = Distance(x, isMirrored ? Corridor.Lower : Corridor.Upper), low = -Distance(x, isMirrored ? Corridor.Upper : Corridor.Lower);
-        double width = high - low, longest = width * width / 2;
+        (double low, double high) = x == Model.InitialValue ? wallsAtStart : WallsAround(x);
+        double width = high - low, longest = width * width * LongestMove;
         int side = 0;
+        if (midway is not null && x == Model.InitialValue && double.IsInfinity(until))
+        {
+            (double time, bool isUpward) = midway.FromMidway(ref random);
+            (path.Elapsed, side) = (path.Elapsed + time, (2 * Branchless.One(isUpward)) - 1);
+        }
+
         while (side == 0 && path.Elapsed < until)
         {
             double h = double.MinNative(until - path.Elapsed, longest);
@@ -46,7 +68,7 @@ internal sealed class BrownianWalker(Course course, GaussianTransition motion) :
 
             double to = y + (drift * h) + (Math.Sqrt(h) * random.NextNormal());
             side = Bridge.ExitSide(high - y, high - to, y - low, to - low, h, random.NextExponential());
-            double wall = side > 0 ? high : low, taken = side == 0 ? h : Bridge.ExitTime(Math.Abs(wall - y), Math.Abs(wall - to), width, h, ref random);
+            double wall = Branchless.Select(side > 0, high, low), taken = side == 0 ? h : Bridge.ExitTime(Math.Abs(wall - y), Math.Abs(wall - to), width, h, ref random);
             (y, path.Elapsed) = (to, taken < until - path.Elapsed ? path.Elapsed + taken : until);
             Tick(ref path, cancellation);
         }
@@ -59,23 +81,18 @@ internal sealed class BrownianWalker(Course course, GaussianTransition motion) :
         }
 
         bool isUpper = side > 0 != isMirrored;
-        path.X = isUpper ? Corridor.Upper : Corridor.Lower;
-        return isUpper ? Boundary.Upper : Boundary.Lower;
+        path.X = Branchless.Select(isUpper, Corridor.Upper, Corridor.Lower);
+        return Boundary.Lower - Branchless.One(isUpper);
     }
 
-    // Inverse Gaussian with mean distance/speed and shape distance² (Michael, Schucany and Haas 1976), in a form that allows no speed.
     // Against the drift, a path that does arrive takes as long as with it.
-    private static double PassageTime(double distance, double speed, ref RandomStream random)
-    {
-        if (double.IsInfinity(distance) || (speed < 0 && random.NextExponential() < -2 * speed * distance))
-        {
-            throw PathFaults.Escape();
-        }
+    private static double PassageTime(double distance, double speed, ref RandomStream random) =>
+        double.IsInfinity(distance) || (speed < 0 && random.NextExponential() < -2 * speed * distance)
+            ? throw PathFaults.Escape()
+            : BrownianPassage.ToOneLevel(distance, Math.Abs(speed), ref random);
 
-        speed = Math.Abs(speed);
-        double normal = random.NextNormal(), p = normal * normal / (2 * distance), root = speed + p + Math.Sqrt(p * (p + (2 * speed)));
-        return random.NextUniform() * (root + speed) <= root ? distance / root : distance * (root / speed) / speed;
-    }
+    private (double Low, double High) WallsAround(double x) =>
+        motion.IsGeometric && x < 0 ? (-Distance(x, Corridor.Upper), Distance(x, Corridor.Lower)) : (-Distance(x, Corridor.Lower), Distance(x, Corridor.Upper));
 
     // In y, to a level; infinite where the motion cannot get there.
     private double Distance(double x, double level) =>

@@ -58,7 +58,7 @@ internal sealed class CevTransition(double rate, double sigma, double power) : T
     }
 
     /// <summary>Moves a block of paths, each held as (S/start)^q so that it needs no power until <see cref="FinishBlock"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     public void MoveBlock(double start, in Stride stride, Span<double> states, ref LaneStream lanes)
     {
         if (stride.Shift == 0)

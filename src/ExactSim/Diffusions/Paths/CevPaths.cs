@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.ClosedForms;
 using ExactSim.Randomness;
 
@@ -20,9 +21,10 @@ internal sealed class CevPaths(TimeGrid grid, JumpDiffusionModel model, CevTrans
 
     public override string Description => $"the closed form of {transition.Name}";
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Fill(in StreamFamily streams, long first, Span<double> values, Span<double> hits, CancellationToken cancellation)
     {
-        Span<double> states = stackalloc double[Block], rest = values;
+        Span<double> states = stackalloc double[Block], scratch = stackalloc double[Block], rest = values;
         for ((long block, long offset) = Math.DivRem(first, Block); !rest.IsEmpty; block++, offset = 0)
         {
             var lanes = new LaneStream(streams, block);
@@ -31,16 +33,27 @@ internal sealed class CevPaths(TimeGrid grid, JumpDiffusionModel model, CevTrans
             for (int i = 0; i < strides.Length; i++)
             {
                 transition.MoveBlock(model.InitialValue, strides[i], states, ref lanes);
-                for (int path = 0; path < count; path++)
+                Span<double> wanted = states.Slice((int)offset, count), finished = scratch[..count];
+                if (strides[i].Shift == 0 && i == 0)
                 {
-                    rest[(path * strides.Length) + i] = states[(int)offset + path];
+                    finished.Fill(model.InitialValue);
+                }
+                else
+                {
+                    wanted.CopyTo(finished);
+                    transition.FinishBlock(model.InitialValue, finished);
+                    TracedPaths.CheckFinite(finished, model);
+                }
+
+                (int place, int width) = (i, strides.Length);
+                foreach (double state in finished)
+                {
+                    rest[place] = state;
+                    place += width;
                 }
             }
 
             rest = rest[(count * strides.Length)..];
         }
-
-        transition.FinishBlock(model.InitialValue, values);
-        TracedPaths.CheckFinite(values, model);
     }
 }

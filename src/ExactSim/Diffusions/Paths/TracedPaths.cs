@@ -1,4 +1,5 @@
 using ExactSim.Diffusions.ClosedForms;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Paths;
@@ -31,12 +32,9 @@ internal sealed class TracedPaths(TimeGrid grid, JumpDiffusionModel model, Trans
 
     public static void CheckFinite(ReadOnlySpan<double> values, JumpDiffusionModel model)
     {
-        foreach (double value in values)
+        if (!BulkMath.AreFinite(values))
         {
-            if (!double.IsFinite(value))
-            {
-                throw PathFaults.Overflow(model);
-            }
+            throw PathFaults.Overflow(model);
         }
     }
 
