@@ -130,6 +130,7 @@ Describe 'Invoke-Bootstrap' {
 
 Describe 'Rows that are not independent draws' {
     It 'warns of chains and of whole paths, but not of one point of each path' {
+        $WarningPreference = 'Continue'
         $model = New-JumpDiffusionModel
         $draws = Invoke-MetropolisHastings -Density 'exp(-x^2/2)' -Count 400 -Seed 1 3> $null
         "$($draws | Measure-Sample 3>&1)" | Should -BeLike '*Markov chains*-Summary*'

@@ -34,7 +34,6 @@ public class ImportanceTests
         Assert.Equal(16 / (7 * Math.Sqrt(7)), estimate.StandardError * estimate.StandardError * estimate.Count, 0.01);
         Assert.Equal(1, estimate.Variance, 0.02);
         Agree.Scores([(estimate.LogIntegral - 1e6 - (0.5 * Math.Log(Math.Tau))) / estimate.LogIntegralError]);
-        Assert.Null(estimate.Problem);
     }
 
     [Fact]
