@@ -24,7 +24,7 @@ internal static class StatisticsBenchmark
         }
 
         Console.WriteLine($"\nStatistics on one thread, in seconds\n{"",-56}{"ExactSim",10}{"SciPy",10}{"Ratio",8}");
-        Column[] sample = [new("x", Distribution.Parse("Normal(0, 1)").Prepare().ToArray(OneThread with { Count = 1000 }))];
+        SampleColumn[] sample = [new("x", Distribution.Parse("Normal(0, 1)").Prepare().ToArray(OneThread with { Count = 1000 }))];
         Action Mean(BootstrapMethod method, long count) => () => new Bootstrap(1000, [.. RowStatistic.BuiltIn("Mean", sample, null)]).Estimate(method, OneThread with { Count = count });
 
         // SciPy is quickest with a batch that fits the cache.
@@ -35,7 +35,7 @@ internal static class StatisticsBenchmark
         }
 
         double[] both = MultivariateNormal.Prepare(null, new[,] { { 1, 0.6 }, { 0.6, 1 } }).ToArray(OneThread with { Count = 1_000_000 });
-        Column[] pairs = [new("x", [.. both.Where((_, i) => i % 2 == 0)]), new("y", [.. both.Where((_, i) => i % 2 == 1)])];
+        SampleColumn[] pairs = [new("x", [.. both.Where((_, i) => i % 2 == 0)]), new("y", [.. both.Where((_, i) => i % 2 == 1)])];
         Race("Kendall's tau-b, 1e6 pairs", () => _ = Correlation.Measure(pairs, CorrelationMethod.Kendall, default).Single(), python.Job(
             "stats.kendalltau(x, y)", "x = rng.standard_normal(10**6); y = 0.6 * x + 0.8 * rng.standard_normal(10**6)"));
 

@@ -54,7 +54,7 @@ internal sealed class BootstrapData
     }
 
     /// <summary>The number of rows, the statistics of them, and the columns that those use. The data is the file's, if there is one.</summary>
-    public (int Size, RowStatistic[] Statistics, IReadOnlyList<Column> Columns) Finish(DataFile? file, double[]? probabilities)
+    public (int Size, RowStatistic[] Statistics, IReadOnlyList<SampleColumn> Columns) Finish(DataFile? file, double[]? probabilities)
     {
         if (rows.Count > 0 && (file is not null || (!needsColumns && reader.First is not null)))
         {
@@ -66,7 +66,7 @@ internal sealed class BootstrapData
             rows.AddRange(file.Rows());
         }
 
-        IReadOnlyList<Column> columns = rows.Count > 0 && !needsColumns ? [] : file is null ? reader.Finish() : reader.Read(file);
+        IReadOnlyList<SampleColumn> columns = rows.Count > 0 && !needsColumns ? [] : file is null ? reader.Finish() : reader.Read(file);
         columns = needsTwo && properties is null ? [.. columns.Where(column => column.IsMeasurement)] : columns;
         return (
             rows.Count > 0 ? rows.Count : columns.Count > 0 ? columns[0].Values.Length : 0,
@@ -74,7 +74,7 @@ internal sealed class BootstrapData
             columns);
     }
 
-    private RowStatistic Script(ScriptBlock block, IReadOnlyList<Column> columns)
+    private RowStatistic Script(ScriptBlock block, IReadOnlyList<SampleColumn> columns)
     {
         string[] names = [.. columns.Select(column => column.Name)];
         object[]? whole = rows.Count > 0 ? [.. rows]

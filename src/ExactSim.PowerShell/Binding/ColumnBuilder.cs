@@ -60,7 +60,7 @@ internal sealed class ColumnBuilder(string name, Func<int, string> place, bool i
     }
 
     /// <summary>The column, or null for a label.</summary>
-    public Column? Build() => values.Count == 0 ? null : new Column(name, [.. values]) { IsFlag = flags == values.Count };
+    public SampleColumn? Build() => values.Count == 0 ? null : new SampleColumn(name, [.. values]) { IsFlag = flags == values.Count };
 
     private static double? Number(object? cell) => cell switch
     {

@@ -31,7 +31,7 @@ internal static class ColumnChoice
     public static bool IsTime(string name) => name.Equals(Time, StringComparison.OrdinalIgnoreCase);
 
     /// <summary>Marks the times of passages as censored where they were not hits. A column of counts that happens to be called Hit marks nothing.</summary>
-    public static Column[] Censor(Column[] columns, Column hits) => hits.Values.Contains(0) && !hits.Values.AsSpan().ContainsAnyExcept(0, 1)
+    public static SampleColumn[] Censor(SampleColumn[] columns, SampleColumn hits) => hits.Values.Contains(0) && !hits.Values.AsSpan().ContainsAnyExcept(0, 1)
         ? Array.ConvertAll(columns, column => IsTime(column.Name) ? column with { Censored = Array.ConvertAll(hits.Values, hit => hit == 0) } : column)
         : columns;
 

@@ -70,7 +70,7 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     }
 
     /// <summary>The columns, all of one length: one for each property, or else the main one or every one.</summary>
-    public IReadOnlyList<Column> Finish()
+    public IReadOnlyList<SampleColumn> Finish()
     {
         if (count == 0)
         {
@@ -78,14 +78,14 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
         }
 
         RowKind kind = readers.Length == 0 ? RowKind.Independent : ColumnChoice.KindOf(Row.Names(First!), () => second is not null && Equals(Row.Read(First!, "Path"), Row.Read(second, "Path")));
-        Column[] built = [.. columns.Select(column => column.Build()).OfType<Column>().Select(column => column with { Rows = kind })];
+        SampleColumn[] built = [.. columns.Select(column => column.Build()).OfType<SampleColumn>().Select(column => column with { Rows = kind })];
         return built.Length > 0
             ? Narrow(hits is null ? built : ColumnChoice.Censor(built, hits.Value.Cells.Build()!))
             : throw ExactSimException.Invalid($"No property of {source} holds numbers. It has {ColumnChoice.List(columns.Select(column => column.Name))}.");
     }
 
     /// <summary>The columns of a whole argument, which may also be a data file or its path.</summary>
-    public IReadOnlyList<Column> Read(object? data, SessionState session, CancellationToken cancellation)
+    public IReadOnlyList<SampleColumn> Read(object? data, SessionState session, CancellationToken cancellation)
     {
         if (DataFile.PathOf(data) is { } path)
         {
@@ -97,7 +97,7 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
     }
 
     /// <summary>The columns of a file, chosen as those of the pipeline are.</summary>
-    public IReadOnlyList<Column> Read(DataFile file)
+    public IReadOnlyList<SampleColumn> Read(DataFile file)
     {
         DropHints(file.Names);
         RowKind kind = ColumnChoice.KindOf(file.Names, () => file.Columns(null, true).FirstOrDefault(column => column.Name == "Path") is { Values: [var first, var next, ..] } && first == next);
@@ -108,14 +108,14 @@ internal sealed class ColumnReader(string source, IReadOnlyList<string>? propert
 
     private void DropHints(string[] names) => properties = ArePropertiesHints && properties?.Any(name => ColumnChoice.Find(names, name) is null) == true ? null : properties;
 
-    private Column[] Narrow(Column[] built)
+    private SampleColumn[] Narrow(SampleColumn[] built)
     {
         if (properties is not null || EveryColumn || built.Length == 1)
         {
             return built;
         }
 
-        Column[] measured = Array.FindAll(built, column => column.IsMeasurement);
+        SampleColumn[] measured = Array.FindAll(built, column => column.IsMeasurement);
         return measured.Length == 1 || (measured.Length > 1 && AllowSeveral)
             ? measured
             : throw ExactSimException.Invalid($"There are several columns of numbers in {source}: {ColumnChoice.List(built.Select(column => column.Name))}. Choose with -Property.");

@@ -1,7 +1,7 @@
 using System.Management.Automation;
 using ExactSim.Tables;
 using Cells = ExactSim.Tables.Column;
-using Column = ExactSim.Statistics.Column;
+using SampleColumn = ExactSim.Statistics.SampleColumn;
 
 namespace ExactSim.PowerShell.Binding;
 
@@ -31,13 +31,13 @@ internal sealed class DataFile
     };
 
     /// <summary>The columns that the properties name; without them, the main one if that is wanted and its name tells, or else all that hold numbers or flags.</summary>
-    public Column[] Columns(IReadOnlyList<string>? properties, bool everyColumn)
+    public SampleColumn[] Columns(IReadOnlyList<string>? properties, bool everyColumn)
     {
         string[] names = Names;
         IEnumerable<Cells> chosen = properties is not null ? properties.SelectMany(name => table.Find(name) is { } found ? [found] : Matching(names, name)).Distinct()
             : !everyColumn && ColumnChoice.Main(names) is { } main ? [table.Require(main)]
             : table.Columns.Where(column => column.IsNumeric || IsFlag(column));
-        Column[] columns = [.. chosen.Select(Read)];
+        SampleColumn[] columns = [.. chosen.Select(Read)];
         return columns.Length == 0 ? throw table.HeaderError($"no column holds numbers. The columns are {ColumnChoice.List(names)}.")
             : ColumnChoice.ArePassages(names) ? ColumnChoice.Censor(columns, Read(table.Require(ColumnChoice.Hit)))
             : columns;
@@ -55,9 +55,9 @@ internal sealed class DataFile
 
     private IEnumerable<Cells> Matching(string[] names, string pattern) => ColumnChoice.Resolve(names, [pattern], table.Source).Select(table.Require);
 
-    private Column Read(Cells cells)
+    private SampleColumn Read(Cells cells)
     {
         double Flag(int row) => !bool.TryParse(cells[row], out bool flag) ? throw cells.Error(row, $"{Cells.Quote(cells[row])} is neither True nor False. Mend the cell.") : flag ? 1 : 0;
-        return IsFlag(cells) ? new Column(cells.Name, [.. Enumerable.Range(0, table.RowCount).Select(Flag)]) { IsFlag = true } : new Column(cells.Name, cells.Numbers());
+        return IsFlag(cells) ? new SampleColumn(cells.Name, [.. Enumerable.Range(0, table.RowCount).Select(Flag)]) { IsFlag = true } : new SampleColumn(cells.Name, cells.Numbers());
     }
 }

@@ -43,8 +43,8 @@ internal sealed class PlotReader(PlotKind kind, string[]? properties, string? gr
 
     public PlotData Finish()
     {
-        IReadOnlyList<Column> columns = (measures ?? new ColumnReader(Source)).Finish();
-        Column[] measured = [.. columns.Where(column => Plan.Properties is not null || (column.IsMeasurement && !column.Name.Equals(Plan.Label, StringComparison.OrdinalIgnoreCase)))];
+        IReadOnlyList<SampleColumn> columns = (measures ?? new ColumnReader(Source)).Finish();
+        SampleColumn[] measured = [.. columns.Where(column => Plan.Properties is not null || (column.IsMeasurement && !column.Name.Equals(Plan.Label, StringComparison.OrdinalIgnoreCase)))];
         return new PlotData(
             measured.Length > 0 ? measured : columns,
             Plan.Keys.Zip(keys?.Finish() ?? []).ToDictionary(pair => pair.First, pair => pair.Second.Values),

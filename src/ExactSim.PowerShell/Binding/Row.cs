@@ -23,10 +23,10 @@ internal static class Row
         _ => [.. PSObject.AsPSObject(row).Properties.Select(property => property.Name).Where(name => name is not ("PSComputerName" or "RunspaceId" or "PSShowComputerName" or "PSSourceJobInstanceId"))],
     };
 
-    /// <summary>An object with flat properties, which is all that Export-Csv and Measure-Object see.</summary>
-    public static PSObject Of(IReadOnlyList<string> names, Func<int, object> value)
+    /// <summary>An object with flat properties, which is all that Export-Csv and Measure-Object see. They are added to the base object, if there is one.</summary>
+    public static PSObject Of(IReadOnlyList<string> names, Func<int, object> value, object? baseObject = null)
     {
-        var row = new PSObject();
+        PSObject row = baseObject is null ? new PSObject() : new PSObject(baseObject);
         for (int i = 0; i < names.Count; i++)
         {
             row.Properties.Add(new PSNoteProperty(names[i], value(i)), preValidated: true);

@@ -7,6 +7,9 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>The base of cmdlets that run Markov chains.</summary>
 public abstract class ChainCommand : InferenceCommand
 {
+    /// <summary>Index, Chain and Iteration come before the variables.</summary>
+    private const int CounterColumns = 3;
+
     private readonly List<object?> piped = [];
 
     /// <summary>The data: a file's path, rows, a table of columns such as @{ x = 1, 2; y = 3, 4 }, or bare numbers, which formulas call x, y or Value.</summary>
@@ -66,13 +69,7 @@ public abstract class ChainCommand : InferenceCommand
     // A draw of one variable stays a number to Measure-Object and Sort-Object. One of several has no main number.
     private static PSObject Flatten(ChainDraw draw, string[] names)
     {
-        PSObject record = names.Length == 4 ? new PSObject(draw) : new PSObject();
-        for (int i = 0; i < names.Length; i++)
-        {
-            object value = i switch { 0 => draw.Index, 1 => draw.Chain, 2 => draw.Iteration, _ => (object)draw.ValueOf(i - 3) };
-            record.Properties.Add(new PSNoteProperty(names[i], value), preValidated: true);
-        }
-
-        return record;
+        object Cell(int i) => i switch { 0 => draw.Index, 1 => draw.Chain, 2 => draw.Iteration, _ => (object)draw.ValueOf(i - CounterColumns) };
+        return Row.Of(names, Cell, baseObject: names.Length == CounterColumns + 1 ? draw : null);
     }
 }

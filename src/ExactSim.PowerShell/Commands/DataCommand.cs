@@ -27,7 +27,7 @@ public abstract class DataCommand : ExactSimCommand
     private protected abstract ColumnReader NewReader(string source);
 
     /// <summary>The work, once all rows have come.</summary>
-    private protected abstract void Use(IReadOnlyList<Column> columns);
+    private protected abstract void Use(IReadOnlyList<SampleColumn> columns);
 
     private protected sealed override void Process()
     {

@@ -9,7 +9,7 @@ internal static class DataWarnings
     public static void Warn(this Cmdlet command, FormattableString message) => command.WriteWarning(FormattableString.Invariant(message));
 
     /// <summary>For a cmdlet that takes each row as one independent draw: warns of rows that depend on each other, and refuses those that carry weights.</summary>
-    public static IReadOnlyList<Column> RequireDraws(this Cmdlet command, IReadOnlyList<Column> columns)
+    public static IReadOnlyList<SampleColumn> RequireDraws(this Cmdlet command, IReadOnlyList<SampleColumn> columns)
     {
         const string Effect = "but are taken as independent here, so errors, intervals and p-values come out too small.";
         switch (columns is [var first, ..] ? first.Rows : RowKind.Independent)
@@ -28,9 +28,9 @@ internal static class DataWarnings
     }
 
     /// <summary>Says which columns were censored, for a cmdlet that takes such values as they are.</summary>
-    public static IReadOnlyList<Column> WarnIfCensored(this Cmdlet command, IReadOnlyList<Column> columns)
+    public static IReadOnlyList<SampleColumn> WarnIfCensored(this Cmdlet command, IReadOnlyList<SampleColumn> columns)
     {
-        foreach (Column column in columns)
+        foreach (SampleColumn column in columns)
         {
             if (column.Horizons is var (least, greatest))
             {

@@ -99,7 +99,7 @@ public sealed class GetCopulaSampleCommand : SamplingCommand
 
     private protected override void End()
     {
-        IReadOnlyList<Column>? data = MyInvocation.ExpectingInput ? Reader.Finish() : IsBound(nameof(Data)) ? Reader.Read(Data, SessionState, Cancellation) : null;
+        IReadOnlyList<SampleColumn>? data = MyInvocation.ExpectingInput ? Reader.Finish() : IsBound(nameof(Data)) ? Reader.Read(Data, SessionState, Cancellation) : null;
         var problem = new CopulaProblem(Enum.Parse<CopulaFamily>(Family, ignoreCase: true))
         {
             Dimension = Dimension,

@@ -84,7 +84,7 @@ public sealed class InvokeBootstrapCommand : RandomCommand
     {
         Count = IsBound(nameof(Count)) ? Count : Data.HasScript ? 10_000 : 100_000;
         DataFile? file = Path is null ? null : new DataFile(nameof(Path), Path, Property, SessionState, Cancellation);
-        (int size, RowStatistic[] statistics, IReadOnlyList<Column> columns) = Data.Finish(file, Quantile);
+        (int size, RowStatistic[] statistics, IReadOnlyList<SampleColumn> columns) = Data.Finish(file, Quantile);
         this.WarnIfCensored(this.RequireDraws(columns));
         var bootstrap = new Bootstrap(size, statistics) { Warn = this.Warn };
         Run(options => WriteObject(AsArray ? bootstrap.Replicates(options) : bootstrap.Estimate(Enum.Parse<BootstrapMethod>(Method, ignoreCase: true), options), enumerateCollection: true));

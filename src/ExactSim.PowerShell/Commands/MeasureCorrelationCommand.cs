@@ -34,9 +34,9 @@ public sealed class MeasureCorrelationCommand : DataCommand
 
     private protected override ColumnReader NewReader(string source) => new(source, Property) { EveryColumn = true };
 
-    private protected override void Use(IReadOnlyList<Column> columns)
+    private protected override void Use(IReadOnlyList<SampleColumn> columns)
     {
-        IReadOnlyList<Column> chosen = this.WarnIfCensored(Property is null ? [.. columns.Where(column => column.IsMeasurement)] : columns);
+        IReadOnlyList<SampleColumn> chosen = this.WarnIfCensored(Property is null ? [.. columns.Where(column => column.IsMeasurement)] : columns);
         foreach (string method in Method)
         {
             WriteObject(Correlation.Measure(chosen, Enum.Parse<CorrelationMethod>(method, ignoreCase: true), Cancellation).ToArray(), enumerateCollection: true);

@@ -41,9 +41,9 @@ public sealed class MeasureSampleCommand : DataCommand
 
     private protected override ColumnReader NewReader(string source) => new(source, Property) { AllowSeveral = true };
 
-    private protected override void Use(IReadOnlyList<Column> columns)
+    private protected override void Use(IReadOnlyList<SampleColumn> columns)
     {
-        foreach (Column column in this.WarnIfCensored(columns))
+        foreach (SampleColumn column in this.WarnIfCensored(columns))
         {
             var summary = SampleSummary.Of(column, Quantile, Confidence);
             var row = PSObject.AsPSObject(summary);

@@ -78,7 +78,7 @@ public sealed class TestSampleCommand : DataCommand
 
     private protected override ColumnReader NewReader(string source) => new(source, Property) { AllowInfinity = true };
 
-    private protected override void Use(IReadOnlyList<Column> columns)
+    private protected override void Use(IReadOnlyList<SampleColumn> columns)
     {
         var test = new FitTest
         {
@@ -96,18 +96,18 @@ public sealed class TestSampleCommand : DataCommand
             nameof(Cdf) => Hypothesis.Of((string)Cdf, Argument.Constants(Parameter)),
             _ => null,
         };
-        IReadOnlyList<Column> references = law is null ? ReadReference(columns) : [];
-        foreach ((int i, Column column) in columns.Index())
+        IReadOnlyList<SampleColumn> references = law is null ? ReadReference(columns) : [];
+        foreach ((int i, SampleColumn column) in columns.Index())
         {
             WriteObject(law is null ? test.Run(column, references[i]) : test.Run(column, law));
         }
     }
 
-    private IReadOnlyList<Column> ReadReference(IReadOnlyList<Column> columns)
+    private IReadOnlyList<SampleColumn> ReadReference(IReadOnlyList<SampleColumn> columns)
     {
         string[]? wanted = ReferenceProperty ?? (Property is null ? null : [.. columns.Select(column => column.Name)]);
         var reader = new ColumnReader($"-{nameof(Reference)}", wanted) { AllowInfinity = true, ArePropertiesHints = ReferenceProperty is null && columns.Count == 1 };
-        IReadOnlyList<Column> references = reader.Read(Reference, SessionState, Cancellation);
+        IReadOnlyList<SampleColumn> references = reader.Read(Reference, SessionState, Cancellation);
         return references.Count == columns.Count ? references : throw ExactSimException.Invalid(
             $"The sample has {columns.Count} columns to test, but -Reference has {references.Count}. Name one -ReferenceProperty for each -Property.");
     }

@@ -13,7 +13,7 @@ internal static class CopulaFit
     private const double LeastFreedom = 1, MostFreedom = 200;
 
     /// <summary>The matrix of Kendall's tau-b.</summary>
-    public static double[,] Taus(IReadOnlyList<Column> data, CancellationToken cancellation)
+    public static double[,] Taus(IReadOnlyList<SampleColumn> data, CancellationToken cancellation)
     {
         double[,] taus = Matrix<double>.Build.DenseIdentity(data.Count).ToArray();
         foreach (((int i, int j), PairCorrelation pair) in Pairs(data.Count).Zip([.. Correlation.Measure(data, CorrelationMethod.Kendall, cancellation)]))
@@ -46,7 +46,7 @@ internal static class CopulaFit
     }
 
     /// <summary>Maximizes the sum over pairs of the t copula's likelihood at the scaled ranks, given the correlations, by golden section in log df.</summary>
-    public static double Freedom(IReadOnlyList<Column> data, double[,] correlation, CancellationToken cancellation)
+    public static double Freedom(IReadOnlyList<SampleColumn> data, double[,] correlation, CancellationToken cancellation)
     {
         double[][] shares = [.. data.Select(column => Array.ConvertAll(Ranks.Of(column.Values).MidRanks(), rank => rank / (column.Values.Length + 1)))];
         double Rho(int i, int j) => correlation.Length == 1 ? correlation[0, 0] : correlation[i, j];

@@ -24,7 +24,7 @@ internal sealed record CopulaProblem(CopulaFamily Family)
     public double? DegreesOfFreedom { get; init; }
 
     /// <summary>Gives the names, the empirical margins, and every parameter that is not given.</summary>
-    public IReadOnlyList<Column>? Data { get; init; }
+    public IReadOnlyList<SampleColumn>? Data { get; init; }
 
     /// <summary>One law for each variable, or one for all. Null in the list means the empirical law.</summary>
     public IReadOnlyList<Distribution?>? Margins { get; init; }

@@ -13,7 +13,7 @@ internal sealed record Margin(object Identity, Func<Tails, double> Quantile)
     public static Margin Uniform { get; } = new(nameof(Uniform), tails => Math.Clamp(tails.Lower, double.Epsilon, Math.BitDecrement(1)));
 
     /// <summary>Each of a column's values, with equal chance.</summary>
-    public static Margin Empirical(Column column)
+    public static Margin Empirical(SampleColumn column)
     {
         double[] sorted = column.Values.Sorted();
         return new(sorted, tails => sorted[Math.Min((int)(tails.Lower * sorted.Length), sorted.Length - 1)]);

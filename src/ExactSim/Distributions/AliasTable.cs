@@ -6,12 +6,12 @@ using ExactSim.Randomness;
 namespace ExactSim.Distributions;
 
 /// <summary>
-/// Walker's (1977) alias method, built as Vose (1991) does. The low bits of a word choose a column, and the rest
+/// Walker's (1977) alias method, built as Vose (1991) does. The low bits of a word choose a bucket, and the rest
 /// choose between its two outcomes. An outcome of weight 0 is never drawn.
 /// </summary>
 internal sealed class AliasTable : IWholeSource
 {
-    private readonly Column[] columns;
+    private readonly Bucket[] buckets;
 
     public AliasTable(ReadOnlySpan<double> weights)
     {
@@ -22,19 +22,19 @@ internal sealed class AliasTable : IWholeSource
             total += weight;
         }
 
-        // The columns that are short of their share stack up from the front, and the others from the back.
-        (columns, double[] shares, int[] waiting) = (new Column[size], new double[size], new int[size]);
+        // The buckets that are short of their share stack up from the front, and the others from the back.
+        (buckets, double[] shares, int[] waiting) = (new Bucket[size], new double[size], new int[size]);
         for (int i = 0; i < size; i++)
         {
             shares[i] = i < weights.Length ? weights[i] / total * size : 0;
             waiting[shares[i] < 1 ? light++ : --heavy] = i;
-            columns[i] = new Column(0, i);
+            buckets[i] = new Bucket(0, i);
         }
 
         while (light > 0 && heavy < size)
         {
             int taker = waiting[--light], giver = waiting[heavy];
-            columns[taker] = new Column((ulong)Math.Round(shares[taker] * ((1UL << 63) * 2.0 / size)) * (ulong)size, giver);
+            buckets[taker] = new Bucket((ulong)Math.Round(shares[taker] * ((1UL << 63) * 2.0 / size)) * (ulong)size, giver);
             shares[giver] -= 1 - shares[taker];
             if (shares[giver] < 1)
             {
@@ -43,13 +43,13 @@ internal sealed class AliasTable : IWholeSource
         }
     }
 
-    public long Draw(ref RandomStream random) => Pick(columns, random.NextBits());
+    public long Draw(ref RandomStream random) => Pick(buckets, random.NextBits());
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Fill(ref LaneStream lanes, Span<long> counts)
     {
         lanes.FillBits(MemoryMarshal.Cast<long, ulong>(counts));
-        Column[] table = columns;
+        Bucket[] table = buckets;
         foreach (ref long count in counts)
         {
             count = Pick(table, (ulong)count);
@@ -57,14 +57,14 @@ internal sealed class AliasTable : IWholeSource
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static long Pick(Column[] table, ulong bits)
+    private static long Pick(Bucket[] table, ulong bits)
     {
         long index = (long)bits & (table.Length - 1);
-        ref Column column = ref table[(int)index];
+        ref Bucket bucket = ref table[(int)index];
 
         // A mask, since a branch here would be mispredicted.
-        return column.Alias ^ ((column.Alias ^ index) & -(long)Unsafe.BitCast<bool, byte>(bits < column.Threshold));
+        return bucket.Alias ^ ((bucket.Alias ^ index) & -(long)Unsafe.BitCast<bool, byte>(bits < bucket.Threshold));
     }
 
-    private readonly record struct Column(ulong Threshold, long Alias);
+    private readonly record struct Bucket(ulong Threshold, long Alias);
 }

@@ -28,7 +28,7 @@ public sealed record EnvelopeProblem(Sequence LowerEnvelope, Sequence UpperEnvel
         }
 
         Func<long, long, double> lower = LowerEnvelope.Bind(nameof(LowerEnvelope), ScopeOf("n", "k")), upper = UpperEnvelope.Bind(nameof(UpperEnvelope), ScopeOf("n", "k"));
-        Target target = Target;
+        TargetRange target = Target;
         (double, double) Unchecked(long n, long k) => (target.ToUnit(lower(n, k)), target.ToUnit(upper(n, k)));
         (double, double) Checked(long n, long k) => Check(Unchecked(n, k), n, k, target);
 
@@ -50,7 +50,7 @@ public sealed record EnvelopeProblem(Sequence LowerEnvelope, Sequence UpperEnvel
         return new Recipe(factory, LowerEnvelope, UpperEnvelope, start) { CallsOut = callsOut, Budget = callsOut ? CalledFlips : FormulaFlips, LeastBudget = 64 * start };
     }
 
-    private static (double, double) Check((double Lower, double Upper) pair, long n, long k, Target target)
+    private static (double, double) Check((double Lower, double Upper) pair, long n, long k, TargetRange target)
     {
         bool crosses = pair.Lower > pair.Upper + EnvelopeMath.Rounding;
         return pair.IsInRange() && !crosses ? pair : throw ExactSimException.Invalid(

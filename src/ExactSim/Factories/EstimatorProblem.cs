@@ -30,7 +30,7 @@ public sealed record EstimatorProblem : FactoryProblem
         return new Recipe(new Scheme(draw, Target), law?.Expression) { CallsOut = law is null };
     }
 
-    private sealed class Scheme(Estimate draw, Target target) : Factory("Estimator")
+    private sealed class Scheme(Estimate draw, TargetRange target) : Factory("Estimator")
     {
         public override bool Toss(ref Tosser tosser)
         {

@@ -28,7 +28,7 @@ public abstract record FactoryProblem
     /// <summary>The parameter that states a problem with no coin, or null if it needs one.</summary>
     private protected virtual string? Coinless => null;
 
-    private protected Target Target => new(Magnitude);
+    private protected TargetRange Target => new(Magnitude);
 
     /// <summary>Checks the problem, and readies it for sampling.</summary>
     /// <exception cref="ExactSimException">An argument is out of range, or there is no factory for it.</exception>

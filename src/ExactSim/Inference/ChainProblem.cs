@@ -58,7 +58,7 @@ public abstract record ChainProblem
     /// <exception cref="ExactSimException">The problem is malformed.</exception>
     public Simulation<ChainDraw, double> Prepare()
     {
-        var model = new Model([.. Variables], Parameter, Data);
+        var model = new ChainModel([.. Variables], Parameter, Data);
         double[]?[] starts = ByVariable(model, nameof(Start), Start);
         long chains = Chain ?? (starts.Max(start => start?.Length) is > 1 and int given ? given : 4);
         if (chains is < 1 or > MaxChains)
@@ -84,7 +84,7 @@ public abstract record ChainProblem
     }
 
     /// <summary>A table's entry for each variable, or null where it has none.</summary>
-    internal static T?[] ByVariable<T>(Model model, string parameter, IReadOnlyList<KeyValuePair<string, T>> table)
+    internal static T?[] ByVariable<T>(ChainModel model, string parameter, IReadOnlyList<KeyValuePair<string, T>> table)
         where T : class
     {
         T?[] entries = [.. model.Variables.Select(_ => table.FirstOrDefault(entry => entry.Key == Every).Value)];
@@ -97,5 +97,5 @@ public abstract record ChainProblem
         return entries;
     }
 
-    private protected abstract Kernel KernelFor(Model model, (Expr Low, Expr High)[] bounds);
+    private protected abstract Kernel KernelFor(ChainModel model, (Expr Low, Expr High)[] bounds);
 }

@@ -40,9 +40,9 @@ public sealed record MetropolisProblem : ChainProblem
             .Where(name => name != Every).Distinct(StringComparer.OrdinalIgnoreCase).DefaultIfEmpty("x"),
     ];
 
-    private protected override Kernel KernelFor(Model model, (Expr Low, Expr High)[] bounds)
+    private protected override Kernel KernelFor(ChainModel model, (Expr Low, Expr High)[] bounds)
     {
-        var target = new Target(model, ReadFactors(model), bounds);
+        var target = new TargetDensity(model, ReadFactors(model), bounds);
         if (Proposal.Count > 0 && StepSize.Count > 0)
         {
             throw ExactSimException.Invalid($"-StepSize is for a random walk, and -Proposal for an independence chain. Give one.");
@@ -58,10 +58,10 @@ public sealed record MetropolisProblem : ChainProblem
     private static LawCall Fixed(LawCall law, FormulaText source) =>
         law.IsFixed ? law : throw ExactSimException.Invalid($"{source} depends on the variables, but an independence chain proposes from a fixed law. Leave -Proposal out for a random walk.");
 
-    private static T[] ForEach<T>(Model model, string parameter, IReadOnlyList<KeyValuePair<string, string>> table, Func<FormulaText, T> read) =>
+    private static T[] ForEach<T>(ChainModel model, string parameter, IReadOnlyList<KeyValuePair<string, string>> table, Func<FormulaText, T> read) =>
         [.. ByVariable(model, parameter, table).Select((text, i) => read(new FormulaText(parameter, text ?? throw ExactSimException.Invalid($"-{parameter} has no entry for {model.Variables[i]}. Give one for each variable."))))];
 
-    private Posterior ReadFactors(Model model)
+    private Posterior ReadFactors(ChainModel model)
     {
         (string Parameter, string? Text)[] factors =
         [

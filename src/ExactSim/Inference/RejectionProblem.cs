@@ -22,6 +22,6 @@ public sealed record RejectionProblem : ProposalProblem
         }
 
         var target = new Weighting(this);
-        return new RejectionSampler(target, Envelope.Certify(target, cancellation), MaxTrial).Named("Rejection", target.Identity);
+        return new RejectionSampler(target, RejectionEnvelope.Certify(target, cancellation), MaxTrial).Named("Rejection", target.Identity);
     }
 }

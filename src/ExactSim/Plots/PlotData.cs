@@ -6,7 +6,7 @@ namespace ExactSim.Plots;
 /// <param name="Columns">What is measured.</param>
 /// <param name="Keys">The columns that arrange or weigh the rows, under the names in <see cref="Key"/>.</param>
 /// <param name="Labels">Each row's group, or an estimate's name.</param>
-internal sealed record PlotData(IReadOnlyList<Column> Columns, IReadOnlyDictionary<string, double[]> Keys, IReadOnlyList<string>? Labels = null)
+internal sealed record PlotData(IReadOnlyList<SampleColumn> Columns, IReadOnlyDictionary<string, double[]> Keys, IReadOnlyList<string>? Labels = null)
 {
     /// <summary>As many as can be told apart by colour.</summary>
     public const int MaxGroups = 10;

@@ -7,7 +7,7 @@ internal sealed record Sample(string Name, Ranked Seen, Ranked Censored)
 {
     public double Total => Seen.Total + Censored.Total;
 
-    public static Sample Of(Column column, double[]? weights = null)
+    public static Sample Of(SampleColumn column, double[]? weights = null)
     {
         if (weights is not null && (weights.Min() < 0 || weights.Max() is 0 or > 1))
         {

@@ -43,7 +43,7 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
     public static bool NeedsTwoColumns(string name) => OfTwo.ContainsKey(name);
 
     /// <summary>A built-in statistic of the two columns, or else of each column and, for quantiles, each probability.</summary>
-    public static IEnumerable<RowStatistic> BuiltIn(string name, IReadOnlyList<Column> columns, double[]? probabilities)
+    public static IEnumerable<RowStatistic> BuiltIn(string name, IReadOnlyList<SampleColumn> columns, double[]? probabilities)
     {
         if (OfTwo.TryGetValue(name, out var ofTwo))
         {

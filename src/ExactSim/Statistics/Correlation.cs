@@ -28,7 +28,7 @@ public sealed record PairCorrelation(string First, string Second, double Correla
 internal static class Correlation
 {
     /// <summary>The pairs in the order (1, 2), (1, 3), ..., (2, 3), .... Each column is ranked or standardized once.</summary>
-    public static IEnumerable<PairCorrelation> Measure(IReadOnlyList<Column> columns, CorrelationMethod method, CancellationToken cancellation)
+    public static IEnumerable<PairCorrelation> Measure(IReadOnlyList<SampleColumn> columns, CorrelationMethod method, CancellationToken cancellation)
     {
         Check(columns);
         int count = columns[0].Values.Length;
@@ -54,7 +54,7 @@ internal static class Correlation
     /// <summary>NaN if a column is constant.</summary>
     public static double Pearson(double[] x, double[] y) => (Samples.Standardized(x), Samples.Standardized(y)) is ({ } first, { } second) ? Cosine(first, second) : double.NaN;
 
-    private static void Check(IReadOnlyList<Column> columns)
+    private static void Check(IReadOnlyList<SampleColumn> columns)
     {
         if (columns.Count < 2)
         {

@@ -22,7 +22,7 @@ internal sealed record FitTest
 
     public CancellationToken Cancellation { get; init; }
 
-    public FitResult Run(Column sample, Hypothesis law)
+    public FitResult Run(SampleColumn sample, Hypothesis law)
     {
         double? horizon = CheckedHorizon(sample);
         double[] sorted = sample.Values.Sorted();
@@ -42,7 +42,7 @@ internal sealed record FitTest
         return Describe(result, sample, horizon) with { Against = law.Name, Impossible = placed.Impossible };
     }
 
-    public FitResult Run(Column sample, Column reference)
+    public FitResult Run(SampleColumn sample, SampleColumn reference)
     {
         double? horizon = CheckedHorizon(sample, reference);
         var pooled = new PooledSamples(sample.Values.Sorted(), reference.Values.Sorted(), horizon);
@@ -64,7 +64,7 @@ internal sealed record FitTest
         $"-Method ChiSquare needs two cells that each expect {ChiSquare.Fewest} values, which this sample is too small to give. Use -Method KolmogorovSmirnov, which is exact here.");
 
     /// <summary>Checks the options, and finds the time before which every value of the samples is known.</summary>
-    private double? CheckedHorizon(params Column[] samples)
+    private double? CheckedHorizon(params SampleColumn[] samples)
     {
         if (Significance is not (> 0 and < 1))
         {
@@ -88,7 +88,7 @@ internal sealed record FitTest
         return samples.Select(sample => sample.Horizons?.Least).Append(Horizon).Min();
     }
 
-    private FitResult Describe(FitResult result, Column sample, double? horizon) => result with
+    private FitResult Describe(FitResult result, SampleColumn sample, double? horizon) => result with
     {
         Name = sample.Name,
         Significance = Significance,

@@ -34,7 +34,7 @@ public sealed record SampleSummary : Estimate
     /// <summary>The quantiles, in the order in which they were asked for.</summary>
     public IReadOnlyList<double> GetQuantiles() => quantiles.AsReadOnly();
 
-    internal static SampleSummary Of(Column column, double[] probabilities, double confidence)
+    internal static SampleSummary Of(SampleColumn column, double[] probabilities, double confidence)
     {
         var options = new RunOptions { Seed = 0, Confidence = confidence };
         options.Validate();

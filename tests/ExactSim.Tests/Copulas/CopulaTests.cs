@@ -59,7 +59,7 @@ public class CopulaTests
             Gumbel => u => Math.Exp(-Math.Pow(u.Sum(x => Math.Pow(-Math.Log(x), theta)), 1 / theta)),
             _ => u => -Math.Log(1 + (u.Aggregate(1.0, (product, x) => product * (Math.Exp(-theta * x) - 1)) / Math.Pow(Math.Exp(-theta) - 1, 2))) / theta,
         };
-        Column[] draws = Draw(new CopulaProblem(family) { Dimension = 3, Theta = theta }, 100_000);
+        SampleColumn[] draws = Draw(new CopulaProblem(family) { Dimension = 3, Theta = theta }, 100_000);
         Assert.All<double[]>([[0.02, 0.02, 0.02], [0.3, 0.6, 0.9], [0.8, 0.5, 0.5], [0.98, 0.98, 0.98]], corner => Agree.Share(copula(corner), Below(draws, corner), 100_000));
     }
 
@@ -78,7 +78,7 @@ public class CopulaTests
     [InlineData(StudentT)]
     public void FitsItsOwnDraws(CopulaFamily family)
     {
-        Column[] data = Draw(new CopulaProblem(family) { Dimension = 3, KendallTau = new[,] { { 0.4 } } }, 4000);
+        SampleColumn[] data = Draw(new CopulaProblem(family) { Dimension = 3, KendallTau = new[,] { { 0.4 } } }, 4000);
         CopulaDescription fitted = new CopulaProblem(family) { Data = data }.Fit().Description;
         Assert.Equal(0.4, fitted.KendallTau, 0.04);
         Assert.InRange(fitted.DegreesOfFreedom ?? 4, 3, 5.5);
@@ -116,19 +116,19 @@ public class CopulaTests
         Agree.Refused(() => new CopulaProblem(Gumbel) { Data = [new("a", [1, 2, 3]), new("b", [3, 1, 2])] }.Fit(), "tau of -Data", "negative");
     }
 
-    private static Column[] Draw(CopulaProblem problem, int count)
+    private static SampleColumn[] Draw(CopulaProblem problem, int count)
     {
         double[] values = problem.Prepare(problem.Fit()).ToArray(new RunOptions { Count = count, Seed = 1 });
         int dimension = values.Length / count;
-        return [.. problem.Names().Select((name, i) => new Column(name, [.. Enumerable.Range(0, count).Select(row => values[(row * dimension) + i])]))];
+        return [.. problem.Names().Select((name, i) => new SampleColumn(name, [.. Enumerable.Range(0, count).Select(row => values[(row * dimension) + i])]))];
     }
 
-    private static int Below(Column[] draws, double[] corner) => Enumerable.Range(0, draws[0].Values.Length).Count(row => draws.Zip(corner).All(pair => pair.First.Values[row] <= pair.Second));
+    private static int Below(SampleColumn[] draws, double[] corner) => Enumerable.Range(0, draws[0].Values.Length).Count(row => draws.Zip(corner).All(pair => pair.First.Values[row] <= pair.Second));
 
     // The variance of the sample's tau is at most 2 (1 - tau²) / n (Daniels and Kendall 1947).
     private static void Holds(CopulaProblem problem, double tau)
     {
-        Column[] draws = Draw(problem, Count);
+        SampleColumn[] draws = Draw(problem, Count);
         Assert.Equal(tau, problem.Fit().Description.KendallTau, 1e-8);
         Assert.All(draws, column => Agree.Law(u => u is > 0 and < 1 ? u : double.PositiveInfinity, column.Values));
         Assert.Equal(tau, Correlation.Measure([draws[0], draws[^1]], CorrelationMethod.Kendall, default).Single().Correlation, 3.5 * Math.Sqrt(2 * (1 - (tau * tau)) / Count));

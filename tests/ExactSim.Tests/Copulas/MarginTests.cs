@@ -34,7 +34,7 @@ public class MarginTests
     [Fact]
     public void AnEmpiricalMarginGivesEachValueItsShare()
     {
-        Margin margin = Margin.Empirical(new Column("x", [7, 1, 7, 3]));
+        Margin margin = Margin.Empirical(new SampleColumn("x", [7, 1, 7, 3]));
         Assert.Equal([1, 1, 3, 7, 7], Array.ConvertAll([0, 0.24, 0.26, 0.51, 1], p => margin.Quantile(Tails.FromLower(p))));
     }
 }

@@ -19,7 +19,7 @@ public class EnvelopeTests
         Gen<string> shapes = Property.Pick("sin(A*p + B)", "exp(A*p)*B", "(p - B)^4*A", "(p - B)^3", "1/(0.1 + B + p)", "min(A*p, B)", "abs(p - B)*A", "max(p^2, B) + sin(A*p)", "abs(p - B)^3");
         Property.ForAll(Gen.Select(shapes, Gen.Int[1, 12], Gen.Int[1, 99], (shape, a, b) => shape.Replace("A", $"{a}", StringComparison.Ordinal).Replace("B", $"({b}/100)", StringComparison.Ordinal)), 60, text =>
         {
-            Envelope[] kinds = [.. TaylorEnvelopes.For(RecognitionTests.Parse(text))];
+            BernsteinEnvelope[] kinds = [.. TaylorEnvelopes.For(RecognitionTests.Parse(text))];
             Assert.NotEmpty(kinds);
             Assert.All(kinds, envelope => Satisfies12(envelope, 8, 16, 32, 128));
         });
@@ -79,7 +79,7 @@ public class EnvelopeTests
     }
 
     // The weights come straight from binomial coefficients, and not from the code under test.
-    private static void Satisfies12(Envelope envelope, params int[] sizes)
+    private static void Satisfies12(BernsteinEnvelope envelope, params int[] sizes)
     {
         foreach (int n in sizes)
         {

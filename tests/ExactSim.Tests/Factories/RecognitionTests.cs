@@ -134,7 +134,7 @@ public class RecognitionTests
             Expr f = null;
             if (Record.Exception(() => f = Parse(text)) is null && new Tape(f).Evaluate(0.3) is var value && double.IsFinite(value))
             {
-                foreach (Carrier carrier in new Planner(FactoryMethod.Auto, false).Arranged(f).Where(carrier => carrier.Cost < 100 && !carrier.Coin.Schemes.Contains("Integral")))
+                foreach (Carrier carrier in new CarrierPlanner(FactoryMethod.Auto, false).Arranged(f).Where(carrier => carrier.Cost < 100 && !carrier.Coin.Schemes.Contains("Integral")))
                 {
                     Assert.Equal(value, carrier.Low + (carrier.Width * carrier.Coin.At(1).Chance), 1e-7 * (1 + carrier.Width));
                     compared++;

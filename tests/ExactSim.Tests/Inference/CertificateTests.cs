@@ -29,7 +29,7 @@ public class CertificateTests
                 return;
             }
 
-            Interval bounds = Asymptote.Bound(formula, (Interval)origin + Series.Of(reach, power));
+            Interval bounds = Asymptote.Bound(formula, (Interval)origin + AsymptoticSeries.Of(reach, power));
             var tape = new Tape(formula);
             foreach (double t in (double[])[1.0137, 1.618, 2.71, 7.77, 31.4, 513.7, 1.234e5])
             {

@@ -34,7 +34,7 @@ public class SummationTests
 
     private static (Routine Routine, double Value) Evaluate(string formula)
     {
-        var model = new Model(["a", "b"], null, Chains.Data(("x", X), ("y", Y)));
+        var model = new ChainModel(["a", "b"], null, Chains.Data(("x", X), ("y", Y)));
         var routine = new Routine(model.Layout, model.Parse(new FormulaText("Formula", formula)));
         return (routine, routine.Evaluate([0.7, -1.3, .. new double[model.Layout.Width]]));
     }

@@ -19,7 +19,7 @@ public class HistogramTests
     {
         const int Count = 50_000;
         var law = Distribution.Parse(text);
-        Histogram histogram = Of(new Column("X", Plot.Draws(text, Count)));
+        Histogram histogram = Of(new SampleColumn("X", Plot.Draws(text, Count)));
         Assert.Equal(isLog, histogram.Bins.IsLog);
         Assert.True(histogram.Shares.Max() < 0.4, "One bin must not hold the picture.");
         foreach ((int bin, double share) in histogram.Shares.Index())
@@ -45,10 +45,10 @@ public class HistogramTests
     public void MassOnOneValueIsAnAtomButRoundedDataHasNone()
     {
         double[] normal = Plot.Draws("Normal(0, 1)", 20_000);
-        Atom zero = Assert.Single(Of(new Column("X", Array.ConvertAll(normal, x => Math.Max(x, 0)))).Atoms);
+        Atom zero = Assert.Single(Of(new SampleColumn("X", Array.ConvertAll(normal, x => Math.Max(x, 0)))).Atoms);
         Assert.Equal(new Atom(0, normal.Count(x => x <= 0) / 20_000.0, IsCensored: false), zero);
 
-        Histogram rounded = Of(new Column("X", Array.ConvertAll(normal, x => Math.Round(x, 1))));
+        Histogram rounded = Of(new SampleColumn("X", Array.ConvertAll(normal, x => Math.Round(x, 1))));
         Assert.Empty(rounded.Atoms);
         Assert.True(rounded.Bins.ArePoints);
     }
@@ -56,7 +56,7 @@ public class HistogramTests
     [Fact]
     public void EveryBinOfALatticeGetsAsManyPoints()
     {
-        double[] shares = Of(new Column("X", Plot.Sequence(70_000, i => 0.6 * (i % 700)))).Shares;
+        double[] shares = Of(new SampleColumn("X", Plot.Sequence(70_000, i => 0.6 * (i % 700)))).Shares;
         Assert.Single(shares[..^1].Distinct());
     }
 
@@ -74,7 +74,7 @@ public class HistogramTests
     [Fact]
     public void KaplanAndMeierAllowForCensoring()
     {
-        var sample = Sample.Of(new Column("Time", [1, 2, 2, 3, 4, 5]) { Censored = [false, false, true, true, false, true] });
+        var sample = Sample.Of(new SampleColumn("Time", [1, 2, 2, 3, 4, 5]) { Censored = [false, false, true, true, false, true] });
         Assert.Equal([1, 5 / 6.0, 2 / 3.0, 2 / 3.0, 1 / 3.0], KaplanMeier.At(sample, [0.5, 1, 2, 3.5, 5], 0.95).Select(point => point.Share), (a, b) => Math.Abs(a - b) < 1e-12);
     }
 
@@ -86,5 +86,5 @@ public class HistogramTests
         Assert.Equal((0.2553, 0.3662), (Math.Round(low, 4), Math.Round(high, 4)));
     }
 
-    private static Histogram Of(Column column) => new(Sample.Of(column), null, null, 120);
+    private static Histogram Of(SampleColumn column) => new(Sample.Of(column), null, null, 120);
 }

@@ -51,7 +51,7 @@ public class PictureTests
             .Array[1, 4].Select(string.Concat);
         Property.ForAll(nasty, 60, text =>
         {
-            PlotData data = new([new Column(text, [1, 2]), new Column("y", [3, 4])], new Dictionary<string, double[]>(), [text, "b"]);
+            PlotData data = new([new SampleColumn(text, [1, 2]), new SampleColumn("y", [3, 4])], new Dictionary<string, double[]>(), [text, "b"]);
             var figure = SamplePlot.Draw(PlotKind.Line, data, new PlotOptions { Title = text, YLabel = text });
             Assert.Empty(XDocument.Parse(figure.ToSvg()).Descendants().Select(element => element.Name.LocalName).Except(["svg", "title", "path", "text"]));
             AssertTextIsInside(figure.ToSvg());

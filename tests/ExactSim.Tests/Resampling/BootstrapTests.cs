@@ -37,21 +37,21 @@ public class BootstrapTests
     [InlineData("Variance", 0)]
     public void EqualValuesGiveThatValueAtBothEnds(string statistic, double expected) => Assert.All(Enum.GetValues<BootstrapMethod>(), method =>
     {
-        BootstrapEstimate found = Of(statistic, new Column("x", [.. Enumerable.Repeat(0.1, 35)])).Estimate(method, Options with { Count = 500 })[0];
+        BootstrapEstimate found = Of(statistic, new SampleColumn("x", [.. Enumerable.Repeat(0.1, 35)])).Estimate(method, Options with { Count = 500 })[0];
         Assert.Equal((expected, expected, expected, 0, 0), (found.Mean, found.ConfidenceLow, found.ConfidenceHigh, found.StandardError, found.Bias));
     });
 
     [Fact]
     public void DrawsEveryRowEvenly()
     {
-        double[] means = Of("Mean", new Column("x", [0, 0, 1])).Replicates(Options)[0];
+        double[] means = Of("Mean", new SampleColumn("x", [0, 0, 1])).Replicates(Options)[0];
         Fit.EachValue(k => MathNet.Numerics.Distributions.Binomial.PMF(1.0 / 3, 3, (int)k), [.. means.Select(mean => (long)Math.Round(3 * mean))]);
     }
 
     [Fact]
     public void ReplicatesDependOnTheSeedAndTheirNumberAlone()
     {
-        Bootstrap bootstrap = Of("Median", new Column("x", [.. Enumerable.Range(0, 21).Select(i => Math.Sqrt(i))]));
+        Bootstrap bootstrap = Of("Median", new SampleColumn("x", [.. Enumerable.Range(0, 21).Select(i => Math.Sqrt(i))]));
         double[] whole = bootstrap.Replicates(Options with { Count = 1000, ThrottleLimit = 1 })[0];
         Assert.Equal(whole[400..], bootstrap.Replicates(Options with { Skip = 400, Count = 600, ThrottleLimit = 8 })[0]);
     }
@@ -61,7 +61,7 @@ public class BootstrapTests
     public void TheGroupedJackknifeSeesTheSkewnessOfSortedData()
     {
         const int Size = 2 * Resampler.MostGroups;
-        var sorted = new Column("x", [.. Enumerable.Range(0, Size).Select(i => -Math.Log((i + 0.5) / Size))]);
+        var sorted = new SampleColumn("x", [.. Enumerable.Range(0, Size).Select(i => -Math.Log((i + 0.5) / Size))]);
         double[] jackknife = new Resampler(Size, [.. RowStatistic.BuiltIn("Mean", [sorted], null)]).Jackknife(Options)[0];
         Assert.Equal(-2 / Math.Sqrt(2), Samples.Shape(jackknife).Value.Skewness, 0.15);
     }
@@ -70,12 +70,12 @@ public class BootstrapTests
     public void RefusesWhatIsUndefined()
     {
         Agree.Refused(() => Of("Kendall", new("x", [1, 2, 3]), new("y", [1, 3, 2])).Estimate(BootstrapMethod.Percentile, Options), "resample", "constant");
-        Agree.Refused(() => Of("Skewness", new Column("x", [1, 1])).Estimate(BootstrapMethod.Bca, Options), "on the data");
-        Agree.Refused(() => Of("Mean", new Column("x", [1])), "two or more rows");
-        Agree.Refused(() => Of("Mean", new Column("x", [1, 2])).Replicates(Options with { Count = 1L << 40 }), "-Count");
+        Agree.Refused(() => Of("Skewness", new SampleColumn("x", [1, 1])).Estimate(BootstrapMethod.Bca, Options), "on the data");
+        Agree.Refused(() => Of("Mean", new SampleColumn("x", [1])), "two or more rows");
+        Agree.Refused(() => Of("Mean", new SampleColumn("x", [1, 2])).Replicates(Options with { Count = 1L << 40 }), "-Count");
         var distinct = new Bootstrap(30, [new RowStatistic("Distinct", rows => rows.ToArray().Distinct().Count())]);
         Agree.Refused(() => distinct.Estimate(BootstrapMethod.Bca, Options with { Count = 100 }), "below", "Percentile");
     }
 
-    private static Bootstrap Of(string statistic, params Column[] columns) => new(columns[0].Values.Length, [.. RowStatistic.BuiltIn(statistic, columns, null)]);
+    private static Bootstrap Of(string statistic, params SampleColumn[] columns) => new(columns[0].Values.Length, [.. RowStatistic.BuiltIn(statistic, columns, null)]);
 }

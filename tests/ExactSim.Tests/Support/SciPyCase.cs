@@ -8,7 +8,7 @@ internal sealed record SciPyCase(string Kind, string Name, double[] X, double[] 
 {
     private static readonly SciPyCase[] All = Reference.Load<SciPyCase>("statistics.json");
 
-    public Column[] Columns => Y is null ? [new("x", X)] : [new("x", X), new("y", Y)];
+    public SampleColumn[] Columns => Y is null ? [new("x", X)] : [new("x", X), new("y", Y)];
 
     public static void Each(string kind, Action<SciPyCase> check)
     {

@@ -29,7 +29,7 @@ public class FitNullTests
         var law = Distribution.Parse(text);
         var test = new FitTest { Method = method, Horizon = horizon };
         double[] values = [.. Draw(text, runs * (size + referenceSize)).Values.Chunk(size + referenceSize).Select(both =>
-            (referenceSize == 0 ? test.Run(new Column("x", both), Hypothesis.Of(law)) : test.Run(new Column("x", both[..size]), new Column("y", both[size..]))).PValue)];
+            (referenceSize == 0 ? test.Run(new SampleColumn("x", both), Hypothesis.Of(law)) : test.Run(new SampleColumn("x", both[..size]), new SampleColumn("y", both[size..]))).PValue)];
         Agree.Law(p => p, values);
         Agree.Share(0.1, values.Count(p => p <= 0.1), runs);
     }
@@ -41,7 +41,7 @@ public class FitNullTests
     public void FindsAWrongLawBehindAHorizon(FitMethod method)
     {
         var test = new FitTest { Method = method, Horizon = 0.5, Significance = 1e-4 };
-        Column wrong = Draw("Exponential(1.15)", 20_000);
+        SampleColumn wrong = Draw("Exponential(1.15)", 20_000);
         Assert.False(test.Run(wrong, Hypothesis.Of("1 - exp(-t)", [])).Passed);
         Assert.False(test.Run(wrong, Draw("Exponential(1)", 20_000, seed: 2)).Passed);
     }
@@ -68,7 +68,7 @@ public class FitNullTests
     [Fact]
     public void FindsTheJumpsOfAFormula()
     {
-        Column dice = Draw("Categorical(1/4, 1/4, 1/4, 1/4)", 101);
+        SampleColumn dice = Draw("Categorical(1/4, 1/4, 1/4, 1/4)", 101);
         Assert.All([Ks, Chi], method => Assert.Equal(
             new FitTest { Method = method }.Run(dice, Hypothesis.Of(Distribution.Parse("Categorical(1/4, 1/4, 1/4, 1/4)"))).PValue,
             new FitTest { Method = method }.Run(dice, Hypothesis.Of("floor(x + 1)/4", [])).PValue,
@@ -78,7 +78,7 @@ public class FitNullTests
     [Fact]
     public void RoundedValuesAreWarnedOfOrAllowedFor()
     {
-        var rounded = new Column("x", Array.ConvertAll(Draw("Normal(0, 1)", 20_000).Values, x => Math.Round(x, 1)));
+        var rounded = new SampleColumn("x", Array.ConvertAll(Draw("Normal(0, 1)", 20_000).Values, x => Math.Round(x, 1)));
         var normal = Hypothesis.Of(Distribution.Parse("Normal(0, 1)"));
         List<FormattableString> warnings = [];
         Assert.False(new FitTest { Warn = warnings.Add }.Run(rounded, normal).Passed);
@@ -89,7 +89,7 @@ public class FitNullTests
     [Fact]
     public void OneImpossibleValueFails()
     {
-        var sample = new Column("x", [.. Draw("Poisson(3)", 500).Values, 2.5]);
+        var sample = new SampleColumn("x", [.. Draw("Poisson(3)", 500).Values, 2.5]);
         Assert.All([Ks, Chi], method => Assert.False(new FitTest { Method = method }.Run(sample, Hypothesis.Of(Distribution.Parse("Poisson(3)"))).Passed));
     }
 
@@ -97,7 +97,7 @@ public class FitNullTests
     public void SaysWhyItCannot()
     {
         var poisson = Hypothesis.Of(Distribution.Parse("Poisson(3)"));
-        var few = new Column("x", [1, 2, 4]);
+        var few = new SampleColumn("x", [1, 2, 4]);
         Agree.Refused(() => new FitTest { Method = Ad }.Run(Draw("Poisson(3)", 100), poisson), "atoms", "ChiSquare");
         Agree.Refused(() => new FitTest { Method = Ad }.Run(few, few), "8 values");
         Agree.Refused(() => new FitTest { Method = Chi }.Run(few, poisson), "two cells");
@@ -105,8 +105,8 @@ public class FitNullTests
         Agree.Refused(() => new FitTest { Horizon = 5 }.Run(few with { Censored = [false, false, true] }, poisson), "before 4");
         Agree.Refused(() => new FitTest().Run(few, Hypothesis.Of("exp(-x)", [])), "falls");
         Agree.Refused(() => new FitTest().Run(few, Hypothesis.Of("x/3", [])), "at x = 4");
-        Agree.Refused(() => new FitTest().Run(new Column("x", [1, double.PositiveInfinity]), poisson), "-Horizon");
+        Agree.Refused(() => new FitTest().Run(new SampleColumn("x", [1, double.PositiveInfinity]), poisson), "-Horizon");
     }
 
-    private static Column Draw(string law, int count, long seed = 1) => new("x", Distribution.Parse(law).Prepare().ToArray(new RunOptions { Count = count, Seed = seed }));
+    private static SampleColumn Draw(string law, int count, long seed = 1) => new("x", Distribution.Parse(law).Prepare().ToArray(new RunOptions { Count = count, Seed = seed }));
 }

@@ -55,7 +55,7 @@ public class FitReferenceTests
                         let counts = new[] { zeros, ones, size - zeros - ones }
                         select (
                             Chance: new MathNet.Numerics.Distributions.Multinomial(chances, size).Probability(counts),
-                            Result: new FitTest { Method = FitMethod.KolmogorovSmirnov }.Run(new Column("x", [.. counts.SelectMany((count, value) => Enumerable.Repeat((double)value, count))]), law))).ToArray();
+                            Result: new FitTest { Method = FitMethod.KolmogorovSmirnov }.Run(new SampleColumn("x", [.. counts.SelectMany((count, value) => Enumerable.Repeat((double)value, count))]), law))).ToArray();
         Assert.All(outcomes, one => Assert.Equal(outcomes.Where(other => other.Result.Statistic > one.Result.Statistic - 1e-12).Sum(other => other.Chance), one.Result.PValue, 1e-12));
     }
 

@@ -31,5 +31,5 @@ public class SummaryTests
     [Fact]
     public void RefusesWhatOverflows() => Agree.Refused(() => Of(-1e308, 1e308), "too large");
 
-    private static SampleSummary Of(params double[] values) => SampleSummary.Of(new Column("x", values), [], 0.95);
+    private static SampleSummary Of(params double[] values) => SampleSummary.Of(new SampleColumn("x", values), [], 0.95);
 }

@@ -7,7 +7,7 @@ namespace ExactSim.Factories.Envelopes;
 /// Algorithm 4 on envelopes, with n doubling from <paramref name="start"/>. A fresh uniform between L* and U* at each
 /// stage has the law of (8) and (9), with no division. Only n and k are kept, whatever the number of flips.
 /// </summary>
-internal sealed class EnvelopeFactory(FactoryMethod method, Envelope envelope, long start, Factory input) : UnaryFactory(method.ToString(), input)
+internal sealed class EnvelopeFactory(FactoryMethod method, BernsteinEnvelope envelope, long start, Factory input) : UnaryFactory(method.ToString(), input)
 {
     /// <summary>How far rounding in the coefficients may seem to break (12).</summary>
     private const double Slack = 1e-12;
@@ -27,7 +27,7 @@ internal sealed class EnvelopeFactory(FactoryMethod method, Envelope envelope, l
 
         (string parameter, double value, string side, double mean) = now.Upper <= upper + Slack ? ("Lower", now.Lower, "below", lower) : ("Upper", now.Upper, "above", upper);
         throw ExactSimException.Invalid(
-            $"-{parameter}Envelope breaks inequality (12) at n = {n}, k = {k}: its value {value} is {side} {mean}, the hypergeometric mean of its values at n = {n / 2}. The draws would be biased. Widen the envelopes at small n, or raise -InitialFlip.");
+            $"-{parameter}BernsteinEnvelope breaks inequality (12) at n = {n}, k = {k}: its value {value} is {side} {mean}, the hypergeometric mean of its values at n = {n / 2}. The draws would be biased. Widen the envelopes at small n, or raise -InitialFlip.");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

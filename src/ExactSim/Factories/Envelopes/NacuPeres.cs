@@ -8,7 +8,7 @@ internal static class NacuPeres
 {
     public const double MinEpsilon = 1e-4, MaxEpsilon = 0.125;
 
-    public static Envelope Envelopes(double epsilon)
+    public static BernsteinEnvelope Envelopes(double epsilon)
     {
         double rate = 2 * epsilon * epsilon, c1 = (2 + Math.Sqrt(2)) / epsilon, c2 = -72 / Elementary.ExpM1(-rate);
         return (n, k) =>
@@ -21,7 +21,7 @@ internal static class NacuPeres
 
     public static EnvelopeFactory Create(double epsilon)
     {
-        Envelope envelope = Envelopes(epsilon);
+        BernsteinEnvelope envelope = Envelopes(epsilon);
         long start = 1;
         while (envelope(start, start).Upper > 1)
         {

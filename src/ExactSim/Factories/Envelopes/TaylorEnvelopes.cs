@@ -20,7 +20,7 @@ internal static class TaylorEnvelopes
     private const double KinkHeight = 0.85;
 
     /// <summary>The kinds of envelope that hold for a function on [0, 1]. They may still leave [0, 1] at every n.</summary>
-    public static IEnumerable<Envelope> For(Expr f)
+    public static IEnumerable<BernsteinEnvelope> For(Expr f)
     {
         Expr x = UnitInterval.X, slope = f.Derivative(x), second = slope.Derivative(x);
         if (!UnitInterval.Bound(f).IsBounded || UnitInterval.Bound(second) is not { IsBounded: true } bend || Kinks.Of(f, slope) is not { } kinks)
@@ -47,7 +47,7 @@ internal static class TaylorEnvelopes
     {
         EnvelopeFactory? best = null;
         long last = Math.Min(LastStart, MaxSteps / Expr.InOrder(f).Count);
-        foreach (Envelope envelope in For(f))
+        foreach (BernsteinEnvelope envelope in For(f))
         {
             // A later kind must halve the start to be worth having.
             if (envelope.FirstInRange(FirstStart, best is null ? last : best.Start / 2) is { } start)
@@ -61,7 +61,7 @@ internal static class TaylorEnvelopes
 
     // The centre f - s f''/(2(n - 1)) misses its own hypergeometric mean by at most s (M4/(8n²) + (M3 + M4/8)/((n - 1)(n - 2))).
     // A half-width of flat/n² covers that. So does pinned s/n², which closes at the ends, where f may then be 0 or 1.
-    private static Envelope Corrected(Compiled value, Compiled curvature, double flat, double pinned) => (n, k) =>
+    private static BernsteinEnvelope Corrected(Compiled value, Compiled curvature, double flat, double pinned) => (n, k) =>
     {
         double x = (double)k / n, s = x * (1 - x);
         double centre = value(x, 0, 0) - (s * curvature(x, 0, 0) / (2.0 * (n - 1))), reach = (flat + (pinned * s)) / n / n;
@@ -70,7 +70,7 @@ internal static class TaylorEnvelopes
 
     // f is a function with f'' within the bounds, plus a hinge max(0, x - c) for each kink. In z = sqrt(n) (x - c), halving adds at
     // most 0.268 exp(-z²/4)/sqrt(n) to a hinge's mean, and by Jensen's inequality at least 0.316 times that bell to the mean of exp(-z²/2)/sqrt(n).
-    private static Envelope Kinked(Compiled value, Interval bend, Kink[] kinks) => (n, k) =>
+    private static BernsteinEnvelope Kinked(Compiled value, Interval bend, Kink[] kinks) => (n, k) =>
     {
         double x = (double)k / n, spread = x * (1 - x) / (2.0 * (n - 1)), centre = value(x, 0, 0);
         double lower = centre - (bend.High * spread), upper = centre - (bend.Low * spread);

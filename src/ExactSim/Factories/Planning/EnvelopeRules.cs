@@ -7,7 +7,7 @@ using ExactSim.Numerics;
 namespace ExactSim.Factories.Planning;
 
 /// <summary>Carriers by envelopes, for a formula as a function of p, or of a part of it that holds every p.</summary>
-internal sealed class EnvelopeRules(Planner planner)
+internal sealed class EnvelopeRules(CarrierPlanner planner)
 {
     private static readonly Expr Inner = Expr.Variable(1);
 
@@ -38,7 +38,7 @@ internal sealed class EnvelopeRules(Planner planner)
     private IEnumerable<(Expr Outer, Factory Coin)> Views(Expr f)
     {
         yield return (f, InputCoin.First);
-        foreach (Expr part in Expr.InOrder(f).Where(node => node.Op is Op.Call or Op.Power && !node.Is(f)).Take(Planner.MaxNodes))
+        foreach (Expr part in Expr.InOrder(f).Where(node => node.Op is Op.Call or Op.Power && !node.Is(f)).Take(CarrierPlanner.MaxNodes))
         {
             if (triesLeft > 0 && f.Substitute(part, Inner) is var outer && !outer.DependsOn(UnitInterval.X) && planner.Arranged(part).MinBy(carrier => carrier.Width) is { } inner)
             {

@@ -15,7 +15,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
     /// <summary>Past this many flips for a draw, the slower searches are worth their time.</summary>
     private const double Dear = 500;
 
-    private readonly Planner planner = new(method, mayEnvelopParts: false);
+    private readonly CarrierPlanner planner = new(method, mayEnvelopParts: false);
 
     public Choice Choose()
     {
@@ -61,7 +61,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
         Carrier? best = Cheapest([direct, .. Tightened(planner.Arranged(g)), new EnvelopeRules(planner).Whole(promise is { } kept ? Cut(g, kept) : g)]);
         if (!(best?.Cost < Dear))
         {
-            best = Cheapest([best, .. Tightened(planner.Expanded(g)), .. Tightened(new Planner(method, mayEnvelopParts: true).Arranged(g))]);
+            best = Cheapest([best, .. Tightened(planner.Expanded(g)), .. Tightened(new CarrierPlanner(method, mayEnvelopParts: true).Arranged(g))]);
         }
 
         IEnumerable<Carrier?> Tightened(IEnumerable<Carrier> found) => found.Select(carrier => carrier.Tighten(range));
@@ -82,7 +82,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
     // A quotient with a pole is cut in its denominator, so that the pole goes too.
     private (Expr? Top, Expr? Bottom) Apart(Expr e)
     {
-        if (UnitInterval.Bound(e).IsBounded || Expr.InOrder(e).Count > Planner.MaxNodes)
+        if (UnitInterval.Bound(e).IsBounded || Expr.InOrder(e).Count > CarrierPlanner.MaxNodes)
         {
             return default;
         }
@@ -94,7 +94,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
 
     private Interval RangeOf(Expr g, Interval? promise)
     {
-        Interval bounds = Expr.InOrder(g).Count <= Planner.MaxNodes ? RangeFinder.Over(g, new Interval(0, 1), 0).Bounds : UnitInterval.Bound(g);
+        Interval bounds = Expr.InOrder(g).Count <= CarrierPlanner.MaxNodes ? RangeFinder.Over(g, new Interval(0, 1), 0).Bounds : UnitInterval.Bound(g);
         bounds = bounds.IsBounded ? bounds : Interval.Whole;
         bounds = promise is { } kept ? new(Math.Max(bounds.Low, kept.Low), Math.Min(bounds.High, kept.High)) : bounds;
         return bounds.Width >= 0 ? bounds : throw ExactSimException.Invalid($"For no p is {source} as far inside [0, 1] as -Epsilon {epsilon} promises. Scale the function, or lower -Epsilon.");

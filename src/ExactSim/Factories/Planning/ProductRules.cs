@@ -5,7 +5,7 @@ using ExactSim.Formulas;
 namespace ExactSim.Factories.Planning;
 
 /// <summary>Carriers for products whose factors have none, or only wide ones, when each is taken alone.</summary>
-internal sealed class ProductRules(Planner planner)
+internal sealed class ProductRules(CarrierPlanner planner)
 {
     private const int MaxOrder = 4;
 

@@ -6,7 +6,7 @@ namespace ExactSim.Factories.Schemes;
 internal readonly record struct Bracket(long N, double Lower, double Upper);
 
 /// <summary>Algorithms 2 and 3: one uniform, and ever narrower bounds until it falls outside them. Each n counts as a flip.</summary>
-internal sealed class Bracketing(string name, Func<IEnumerable<Bracket>> brackets, Target target, string parameters) : Factory(name)
+internal sealed class Bracketing(string name, Func<IEnumerable<Bracket>> brackets, TargetRange target, string parameters) : Factory(name)
 {
     /// <summary>How far rounding may move a bound the wrong way, as a share of the target's range.</summary>
     private const double Slack = 1e-14;

@@ -10,7 +10,7 @@ namespace ExactSim.Inference.Chains;
 /// <param name="BurnIn">The iterations before any is kept.</param>
 /// <param name="Thin">One iteration in this many is kept.</param>
 /// <param name="Statistics">What -Statistic asks for.</param>
-internal sealed record ChainPlan(Model Model, Kernel Kernel, double?[][] Starts, long BurnIn, long Thin, Quantity[] Statistics)
+internal sealed record ChainPlan(ChainModel Model, Kernel Kernel, double?[][] Starts, long BurnIn, long Thin, Quantity[] Statistics)
 {
     public int Chains => Starts.Length;
 

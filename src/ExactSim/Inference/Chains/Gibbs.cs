@@ -6,7 +6,7 @@ using ExactSim.Randomness;
 namespace ExactSim.Inference.Chains;
 
 /// <summary>The Gibbs sampler (Geman and Geman 1984), which updates the variables in a fixed order.</summary>
-internal sealed class Gibbs(Model model, Conditional[] conditionals) : Kernel
+internal sealed class Gibbs(ChainModel model, Conditional[] conditionals) : Kernel
 {
     public override string Method => "Gibbs";
 

@@ -6,7 +6,7 @@ using ExactSim.Randomness;
 namespace ExactSim.Inference.Chains;
 
 /// <summary>The independence chain (Tierney 1994): every proposal comes from the same laws, one for each variable.</summary>
-internal sealed class Independence(Target target, Distribution[] laws, Action<string>? warn) : Kernel
+internal sealed class Independence(TargetDensity target, Distribution[] laws, Action<string>? warn) : Kernel
 {
     public override string Method => "Independence";
 
@@ -38,7 +38,7 @@ internal sealed class Independence(Target target, Distribution[] laws, Action<st
     {
         private readonly Distribution[] laws;
 
-        public Leaper(Target target, Distribution[] laws, double[] row, RandomStream random)
+        public Leaper(TargetDensity target, Distribution[] laws, double[] row, RandomStream random)
             : base(target, row, random)
         {
             this.laws = laws;

@@ -3,7 +3,7 @@ using ExactSim.Randomness;
 namespace ExactSim.Inference.Chains;
 
 /// <summary>A chain that accepts or rejects proposals by the rule of Metropolis and Hastings.</summary>
-internal abstract class MetropolisChain(Target target, double[] row, RandomStream random) : Chain(row, random)
+internal abstract class MetropolisChain(TargetDensity target, double[] row, RandomStream random) : Chain(row, random)
 {
     /// <summary>The row that a proposal is written to.</summary>
     protected double[] Candidate { get; private set; } = [.. row];

@@ -7,7 +7,7 @@ namespace ExactSim.Inference.Chains;
 /// <summary>The random walk of Metropolis and others (1953), with normal steps.</summary>
 /// <param name="target">The density.</param>
 /// <param name="sizes">Fixed steps for the variables as they are. Without them, bounded variables are unfolded, and burn-in tunes the steps.</param>
-internal sealed class RandomWalk(Target target, double[]? sizes) : Kernel
+internal sealed class RandomWalk(TargetDensity target, double[]? sizes) : Kernel
 {
     /// <summary>A walk that gets this far out has found no end to the density.</summary>
     private const double Runaway = 1e100;
@@ -30,13 +30,13 @@ internal sealed class RandomWalk(Target target, double[]? sizes) : Kernel
 
     private sealed class Walker : MetropolisChain
     {
-        private readonly Target target;
+        private readonly TargetDensity target;
         private readonly Unfolding[] maps;
         private readonly Tuner tuner;
         private readonly bool isTuned;
         private double[] free, next;
 
-        public Walker(Target target, double[]? sizes, double[] row, RandomStream random, long burnIn)
+        public Walker(TargetDensity target, double[]? sizes, double[] row, RandomStream random, long burnIn)
             : base(target, row, random)
         {
             (this.target, isTuned) = (target, sizes is null);

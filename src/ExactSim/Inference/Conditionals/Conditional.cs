@@ -9,7 +9,7 @@ namespace ExactSim.Inference.Conditionals;
 internal delegate double Update(double[] row, ref RandomStream random);
 
 /// <summary>A variable, the text of its conditional, and its bounds, which are formulas in the other variables.</summary>
-internal sealed record Site(Model Model, int Variable, FormulaText Source, Expr Low, Expr High)
+internal sealed record Site(ChainModel Model, int Variable, FormulaText Source, Expr Low, Expr High)
 {
     public string Name => Model.Variables[Variable];
 

@@ -7,7 +7,7 @@ namespace ExactSim.Inference.Conditionals;
 /// <summary>Tells the ways of writing a full conditional apart.</summary>
 internal static class ConditionalReader
 {
-    public static Conditional Read(Site site) => Model.Head(site.Source)?.ToUpperInvariant() switch
+    public static Conditional Read(Site site) => ChainModel.Head(site.Source)?.ToUpperInvariant() switch
     {
         "INVERSECDF" => new InverseConditional(site),
         "DENSITY" => ByFormula(site, LogForm.Of, (within, form) => new DensityConditional(within, form)),

@@ -9,12 +9,12 @@ using ExactSim.Randomness;
 namespace ExactSim.Inference.Conditionals;
 
 /// <summary>
-/// Draws exactly from a density of any shape by adaptive rejection. Interval arithmetic puts a tile over the range, and the tile of each
+/// Draws exactly from a density of any shape by adaptive rejection. Interval arithmetic puts a segment over the range, and the segment of each
 /// rejected proposal is halved. Every envelope on the way covers the density, so the accepted proposal has its law.
 /// </summary>
 internal sealed class DensityConditional : FormulaConditional
 {
-    private const int MaxTiles = 5000;
+    private const int MaxSegments = 5000;
 
     private readonly Routine log;
     private readonly Enclosure? slope;
@@ -32,8 +32,8 @@ internal sealed class DensityConditional : FormulaConditional
 
     public override Update ForChain()
     {
-        (Interval[] box, List<Tile> tiles, List<double> areas) = (new Interval[Site.Model.Layout.Width], [], []);
-        return (double[] row, ref RandomStream random) => Draw(row, box, tiles, areas, ref random);
+        (Interval[] box, List<HatSegment> segments, List<double> areas) = (new Interval[Site.Model.Layout.Width], [], []);
+        return (double[] row, ref RandomStream random) => Draw(row, box, segments, areas, ref random);
     }
 
     // The middle, or ever farther out in a tail.
@@ -43,7 +43,7 @@ internal sealed class DensityConditional : FormulaConditional
         : double.IsFinite(range.High) ? -Cut(-range)
         : 0;
 
-    private double Draw(double[] row, Interval[] box, List<Tile> tiles, List<double> areas, ref RandomStream random)
+    private double Draw(double[] row, Interval[] box, List<HatSegment> segments, List<double> areas, ref RandomStream random)
     {
         Settle(row);
         for (int i = 0; i < row.Length; i++)
@@ -51,12 +51,12 @@ internal sealed class DensityConditional : FormulaConditional
             box[i] = row[i];
         }
 
-        tiles.Clear();
-        tiles.Add(Cover(Bounds(row), box));
+        segments.Clear();
+        segments.Add(Cover(Bounds(row), box));
         while (true)
         {
-            int place = Largest(tiles);
-            double top = tiles[place].LogArea;
+            int place = Largest(segments);
+            double top = segments[place].LogArea;
             if (Enclosure.IsZero(top))
             {
                 throw Zero(row);
@@ -64,68 +64,68 @@ internal sealed class DensityConditional : FormulaConditional
 
             if (top < Enclosure.Endless)
             {
-                place = Pick(tiles, top, areas, ref random);
-                double x = tiles[place].Draw(ref random);
-                if (random.NextExponential() > tiles[place].LogHeight(x) - LogAt(x, row))
+                place = Pick(segments, top, areas, ref random);
+                double x = segments[place].Draw(ref random);
+                if (random.NextExponential() > segments[place].LogHeight(x) - LogAt(x, row))
                 {
                     return x;
                 }
             }
 
-            Interval range = tiles[place].Box;
+            Interval range = segments[place].Box;
             double cut = Cut(range);
-            if (tiles.Count == MaxTiles || !(range.Low < cut && cut < range.High))
+            if (segments.Count == MaxSegments || !(range.Low < cut && cut < range.High))
             {
                 throw Site.Fault(row, $"cannot be covered between {range.Low:G6} and {range.High:G6}. It must be bounded and positive somewhere, and on an infinite range fall at least exponentially. Narrow the range, or write it as a law or an InverseCdf.");
             }
 
-            tiles[place] = Cover(new Interval(range.Low, cut), box);
-            tiles.Add(Cover(new Interval(cut, range.High), box));
+            segments[place] = Cover(new Interval(range.Low, cut), box);
+            segments.Add(Cover(new Interval(cut, range.High), box));
         }
     }
 
-    private static int Largest(List<Tile> tiles)
+    private static int Largest(List<HatSegment> segments)
     {
         int largest = 0;
-        for (int i = 1; i < tiles.Count; i++)
+        for (int i = 1; i < segments.Count; i++)
         {
-            largest = tiles[i].LogArea > tiles[largest].LogArea ? i : largest;
+            largest = segments[i].LogArea > segments[largest].LogArea ? i : largest;
         }
 
         return largest;
     }
 
-    private static int Pick(List<Tile> tiles, double top, List<double> areas, ref RandomStream random)
+    private static int Pick(List<HatSegment> segments, double top, List<double> areas, ref RandomStream random)
     {
         areas.Clear();
         double total = 0;
-        foreach (Tile tile in tiles)
+        foreach (HatSegment segment in segments)
         {
-            areas.Add(Math.Exp(tile.LogArea - top));
+            areas.Add(Math.Exp(segment.LogArea - top));
             total += areas[^1];
         }
 
         return Categorical.Pick(CollectionsMarshal.AsSpan(areas), total, ref random);
     }
 
-    // Where the density is smooth, the mean value theorem tightens a flat tile, and gives a tail its rate of fall.
-    private Tile Cover(Interval range, Interval[] box)
+    // Where the density is smooth, the mean value theorem tightens a flat segment, and gives a tail its rate of fall.
+    private HatSegment Cover(Interval range, Interval[] box)
     {
         box[Site.Variable] = range;
         Interval whole = log.Enclose(box);
         double anchor = range.IsBounded ? range.Middle : double.IsFinite(range.Low) ? range.Low : range.High;
         if (slope is null || whole.Doubts != Doubts.None || double.IsInfinity(anchor) || (range.IsBounded && whole.Width < 1))
         {
-            return new Tile(range, whole.High);
+            return new HatSegment(range, whole.High);
         }
 
         Interval rise = slope.Over(box);
         box[Site.Variable] = anchor;
         Interval there = log.Enclose(box);
         double rate = anchor == range.Low ? -rise.High : rise.Low;
-        return !there.IsBounded ? new Tile(range, whole.High)
-            : range.IsBounded ? new Tile(range, Math.Min(whole.High, (there + (rise * (range - anchor))).High))
-            : rate > 1e-300 && double.IsFinite(rate) ? new Tile(range, there.High, anchor, rate)
-            : new Tile(range, whole.High);
+        return !there.IsBounded ? new HatSegment(range, whole.High)
+            : range.IsBounded ? new HatSegment(range, Math.Min(whole.High, (there + (rise * (range - anchor))).High))
+            : rate > 1e-300 && double.IsFinite(rate) ? new HatSegment(range, there.High, anchor, rate)
+            : new HatSegment(range, whole.High);
     }
 }

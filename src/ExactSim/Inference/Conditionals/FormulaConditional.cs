@@ -11,7 +11,7 @@ internal abstract class FormulaConditional : Conditional
     protected FormulaConditional(Site site, LogForm form)
         : base(site)
     {
-        Layout layout = site.Model.Layout;
+        StateLayout layout = site.Model.Layout;
         Expr formula = form.Checked(form.Log);
         IEnumerable<Expr> unmoved = layout.Needs(formula).Select(Expr.Variable).Where(place => !layout.Needs(place).Contains(site.Variable));
         (settled, log) = (new Routine(layout, unmoved.Aggregate((Expr)0, (all, place) => all + place)), new Routine(layout, formula, site.Variable));

@@ -4,7 +4,7 @@ using ExactSim.Numerics;
 namespace ExactSim.Inference.Envelopes;
 
 /// <summary>Encloses a function on all of t ≥ 1 as exp(Exponent) times Factor. With x = a + b t that covers a tail, and with x = a + b/t the approach to a pole.</summary>
-internal sealed record Asymptote(Series Exponent, Series Factor)
+internal sealed record Asymptote(AsymptoticSeries Exponent, AsymptoticSeries Factor)
 {
     /// <summary>The power of t that stands in for an exponential, which outgrows it.</summary>
     private const double Steep = 12;
@@ -35,13 +35,13 @@ internal sealed record Asymptote(Series Exponent, Series Factor)
         }
 
         // The larger exponential is taken out of the sum.
-        Series gap = b.Exponent - a.Exponent;
+        AsymptoticSeries gap = b.Exponent - a.Exponent;
         (a, b, gap) = gap.Range is var range && range.High > -range.Low ? (b, a, -gap) : (a, b, gap);
         return a with { Factor = a.Factor + new Asymptote(gap, b.Factor).Flatten() };
     }
 
     /// <summary>Bounds an expression in one variable, which runs through this series.</summary>
-    public static Interval Bound(Expr expression, Series x) =>
+    public static Interval Bound(Expr expression, AsymptoticSeries x) =>
         expression.Fold<Asymptote>((e, p) => e.Op switch
         {
             Op.Constant => Of(double.IsNegativeInfinity(e.Value) ? Enclosure.LogOfZero : e.Value),
@@ -59,9 +59,9 @@ internal sealed record Asymptote(Series Exponent, Series Factor)
             _ => p[0].Call(e.Function!),
         }).Flatten().Range;
 
-    private static Asymptote Of(Series factor) => new(Series.Zero, factor);
+    private static Asymptote Of(AsymptoticSeries factor) => new(AsymptoticSeries.Zero, factor);
 
-    private static Asymptote Of(Interval constant) => new(Series.Zero, constant);
+    private static Asymptote Of(Interval constant) => new(AsymptoticSeries.Zero, constant);
 
     // The first for a positive sign, the second for a negative one, and anything between them for 0.
     private static Asymptote Choose(int sign, Asymptote first, Asymptote second) =>
@@ -87,7 +87,7 @@ internal sealed record Asymptote(Series Exponent, Series Factor)
         _ => Of(Flatten().Through(function)),
     };
 
-    private Asymptote Abs() => Factor.Sign != 0 ? Choose(Factor.Sign, this, -this) : this with { Factor = Series.Of(IntervalMath.Abs(Factor.Shift(-Factor.Order).Range), Factor.Order) };
+    private Asymptote Abs() => Factor.Sign != 0 ? Choose(Factor.Sign, this, -this) : this with { Factor = AsymptoticSeries.Of(IntervalMath.Abs(Factor.Shift(-Factor.Order).Range), Factor.Order) };
 
     private Asymptote Exp() => IsLogOfZero ? Of(0) : new(Flatten(), One.Factor);
 
@@ -99,28 +99,28 @@ internal sealed record Asymptote(Series Exponent, Series Factor)
     // The logarithm, wherever the function is not negative.
     private Asymptote LogSize()
     {
-        Series unit = Factor.Shift(-Factor.Order), log = Exponent + Series.Of(Factor.Order, 0, 1);
+        AsymptoticSeries unit = Factor.Shift(-Factor.Order), log = Exponent + AsymptoticSeries.Of(Factor.Order, 0, 1);
         Interval range = unit.Range;
         return range.High <= 0 ? Of(Enclosure.LogOfZero)
             : double.IsFinite(range.High) ? Of(log + unit.Through(Function.Log))
-            : Of(log + Enclosure.Log(new Interval(range.Low, unit.Shift(-Series.Gentle).Range.High)) + Series.Of(new Interval(0, Series.Gentle), 0, 1));
+            : Of(log + Enclosure.Log(new Interval(range.Low, unit.Shift(-AsymptoticSeries.Gentle).Range.High)) + AsymptoticSeries.Of(new Interval(0, AsymptoticSeries.Gentle), 0, 1));
     }
 
     // As a plain series: exactly for a power of t times something bounded, and otherwise under a power of t.
-    private Series Flatten()
+    private AsymptoticSeries Flatten()
     {
         if (Exponent.IsZero || Factor.IsZero)
         {
             return Factor;
         }
 
-        Series rest = Exponent.Without(1);
-        if (Series.IsSharp(Exponent[1]) && rest.Range.Magnitude < 500)
+        AsymptoticSeries rest = Exponent.Without(1);
+        if (AsymptoticSeries.IsSharp(Exponent[1]) && rest.Range.Magnitude < 500)
         {
             return Factor.Shift(Exponent[1].Middle) * rest.Through(Function.Exp);
         }
 
         double power = rest.Order <= 0 ? Exponent[1].High : double.IsFinite(rest.Range.High) ? -Steep - Math.Max(0, Factor.Order) : Steep;
-        return Factor.Leading() * Series.Of(IntervalMath.Exp((Exponent - Series.Of(power, 0, 1)).Range), power);
+        return Factor.Leading() * AsymptoticSeries.Of(IntervalMath.Exp((Exponent - AsymptoticSeries.Of(power, 0, 1)).Range), power);
     }
 }

@@ -5,7 +5,7 @@ using ExactSim.Numerics;
 namespace ExactSim.Inference.Envelopes;
 
 /// <summary>A piece of a range, and a certified upper bound on a logarithm over it.</summary>
-internal readonly record struct Piece(Interval Box, double Bound)
+internal readonly record struct BoxBound(Interval Box, double Bound)
 {
     public bool IsUnbounded => Bound > Enclosure.Endless;
 }
@@ -31,7 +31,7 @@ internal sealed class Bounder(Expr formula, Landmarks marks)
     /// <summary>Bounds the formula on a box.</summary>
     /// <param name="box">The box, which may be infinite.</param>
     /// <param name="known">A bound that holds already.</param>
-    public Piece Over(Interval box, double known = double.PositiveInfinity)
+    public BoxBound Over(Interval box, double known = double.PositiveInfinity)
     {
         double point = marks.Cut(box);
         Interval there = value.Over(point), whole = value.Over(box);
@@ -46,29 +46,29 @@ internal sealed class Bounder(Expr formula, Landmarks marks)
 
         if (!box.IsBounded || whole.High > Enclosure.Endless)
         {
-            foreach (Series x in Approaches(box))
+            foreach (AsymptoticSeries x in Approaches(box))
             {
                 bound = Math.Min(bound, Asymptote.Bound(formula, x).High);
                 work += SeriesPrice * size;
             }
         }
 
-        return new Piece(box, bound);
+        return new BoxBound(box, bound);
     }
 
     /// <summary>Both halves of a piece; none if it is too small, or too far out, to cut.</summary>
-    public Piece[] Split(Piece piece) => marks.Halves(piece.Box) is [var lower, var upper] ? [Over(lower, piece.Bound), Over(upper, piece.Bound)] : [];
+    public BoxBound[] Split(BoxBound piece) => marks.Halves(piece.Box) is [var lower, var upper] ? [Over(lower, piece.Bound), Over(upper, piece.Bound)] : [];
 
     // The box as t runs from 1 to infinity: out along a tail, or in toward either end.
-    private Series[] Approaches(Interval box)
+    private AsymptoticSeries[] Approaches(Interval box)
     {
         if (box.IsBounded)
         {
             Interval width = (Interval)box.High - box.Low;
-            return [(Interval)box.Low + Series.Of(width, -1), (Interval)box.High + Series.Of(-width, -1)];
+            return [(Interval)box.Low + AsymptoticSeries.Of(width, -1), (Interval)box.High + AsymptoticSeries.Of(-width, -1)];
         }
 
         Interval centre = marks.Centre, end = double.IsFinite(box.Low) ? box.Low : box.High;
-        return [centre + Series.Of(end - centre, 1)];
+        return [centre + AsymptoticSeries.Of(end - centre, 1)];
     }
 }

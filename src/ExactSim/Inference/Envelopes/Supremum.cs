@@ -6,7 +6,7 @@ namespace ExactSim.Inference.Envelopes;
 internal sealed class Supremum
 {
     // Among pieces with no bound the narrowest comes first, so that a pole is run to ground and not circled.
-    private readonly PriorityQueue<Piece, (double Depth, double Width)> pieces = new();
+    private readonly PriorityQueue<BoxBound, (double Depth, double Width)> pieces = new();
 
     /// <summary>
     /// Searches until the bound is within the tolerance of a value that was met. The default wastes 1% of the proposals. It is eased
@@ -25,10 +25,10 @@ internal sealed class Supremum
     }
 
     /// <summary>The piece with the highest bound, which holds for the whole range.</summary>
-    public Piece Top => pieces.Peek();
+    public BoxBound Top => pieces.Peek();
 
     /// <summary>Pieces that cover the range.</summary>
-    public IEnumerable<Piece> Pieces => pieces.UnorderedItems.Select(item => item.Element);
+    public IEnumerable<BoxBound> Pieces => pieces.UnorderedItems.Select(item => item.Element);
 
-    private void Add(IEnumerable<Piece> more) => pieces.EnqueueRange(more.Select(piece => (piece, (piece.IsUnbounded ? double.NegativeInfinity : -piece.Bound, piece.Box.Width))));
+    private void Add(IEnumerable<BoxBound> more) => pieces.EnqueueRange(more.Select(piece => (piece, (piece.IsUnbounded ? double.NegativeInfinity : -piece.Bound, piece.Box.Width))));
 }

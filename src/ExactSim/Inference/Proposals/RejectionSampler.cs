@@ -7,10 +7,10 @@ using ExactSim.Sampling;
 namespace ExactSim.Inference.Proposals;
 
 /// <summary>Von Neumann's rejection method, in logarithms.</summary>
-internal sealed class RejectionSampler(Weighting target, Envelope envelope, long maxTrial) : Sampler<(double Value, long Trials), RejectionDraw, double>
+internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envelope, long maxTrial) : Sampler<(double Value, long Trials), RejectionDraw, double>
 {
     private readonly Lottery parts = new([.. envelope.LogAreas]);
-    private readonly Piece[] steps = envelope.Steps;
+    private readonly BoxBound[] steps = envelope.Steps;
     private readonly double[] stepEnds = [.. envelope.Steps.Select(step => step.Box.High)];
     private long draws, proposals;
 
@@ -84,7 +84,7 @@ internal sealed class RejectionSampler(Weighting target, Envelope envelope, long
     {
         if (steps.Length > 0 && parts.Pick(ref random) is > 0 and var part)
         {
-            Piece step = steps[part - 1];
+            BoxBound step = steps[part - 1];
             x = step.Box.Low + (step.Box.Width * random.NextUniform());
             return random.NextExponential() > step.Bound - target.LogDensityAt(x);
         }

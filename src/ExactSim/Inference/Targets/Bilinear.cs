@@ -31,7 +31,7 @@ internal sealed record Bilinear((Expr Free, Expr Data)[] Products)
     });
 
     /// <summary>The sum over the rows; null if a column is not finite.</summary>
-    public Expr? Sum(Layout layout)
+    public Expr? Sum(StateLayout layout)
     {
         double[] totals = Array.ConvertAll(Products, product => product.Free.Is(0) ? 0 : layout.Column(product.Data).Sum());
         return Array.TrueForAll(totals, double.IsFinite) ? Combine(totals) : null;
@@ -41,7 +41,7 @@ internal sealed record Bilinear((Expr Free, Expr Data)[] Products)
     /// The sum over the rows of the square; null if a column is not finite. Givens rotations reduce the rows to a triangle
     /// with the same sum of squares, which keeps the digits that sums of squares and products would lose.
     /// </summary>
-    public Expr? SumOfSquares(Layout layout)
+    public Expr? SumOfSquares(StateLayout layout)
     {
         double[][] columns = Array.ConvertAll(Products, product => layout.Column(product.Data)), triangle = Array.ConvertAll(Products, _ => new double[Products.Length]);
         double[] rest = new double[Products.Length];

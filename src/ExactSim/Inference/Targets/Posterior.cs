@@ -5,7 +5,7 @@ using ExactSim.Numerics;
 namespace ExactSim.Inference.Targets;
 
 /// <summary>The product of a target's factors: densities, their logarithms, and statements such as 'y ~ Normal(mu, sigma)'.</summary>
-internal sealed class Posterior(Model model)
+internal sealed class Posterior(ChainModel model)
 {
     /// <summary>The logarithm of the product. It is plus infinity where a factor is negative.</summary>
     public Expr Log { get; private set; } = 0;
@@ -30,7 +30,7 @@ internal sealed class Posterior(Model model)
         {
             log = Statement(source with { Text = subject }, source with { Text = source.Text.Split('~', 2)[1].Trim() });
         }
-        else if (Model.Head(source) is { } head && LawCatalog.Knows(head) && !model.Has(head))
+        else if (ChainModel.Head(source) is { } head && LawCatalog.Knows(head) && !model.Has(head))
         {
             log = perRow && model.Columns.Length == 0 ? throw ExactSimException.Invalid($"{source} is the law of a row of data, but there are none. Give -Data.")
                 : (perRow ? model.Columns : model.Variables) is [var only]

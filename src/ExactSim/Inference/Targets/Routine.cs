@@ -11,13 +11,13 @@ internal sealed class Routine
     private readonly Step[] steps;
     private readonly CompiledRow last;
     private readonly Enclosure bounds;
-    private readonly Layout layout;
+    private readonly StateLayout layout;
 
     /// <summary>Compiles a formula.</summary>
     /// <param name="layout">The row's places.</param>
     /// <param name="formula">The formula.</param>
     /// <param name="moving">If given, only what depends on this variable is computed; the rest must be in the row already.</param>
-    public Routine(Layout layout, Expr formula, int? moving = null)
+    public Routine(StateLayout layout, Expr formula, int? moving = null)
     {
         (this.layout, last, bounds) = (layout, formula.CompileRow(), new Enclosure(formula));
         steps =

@@ -13,7 +13,7 @@ internal enum Dependence
 }
 
 /// <summary>Adds a formula up over the rows of data. What has sufficient statistics is reduced to them now, and only the rest is left as a loop.</summary>
-internal sealed class Summation(Layout layout, Observations data)
+internal sealed class Summation(StateLayout layout, Observations data)
 {
     private readonly Dictionary<ExprKey, Dependence> dependences = [];
 

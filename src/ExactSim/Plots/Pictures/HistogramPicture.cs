@@ -16,7 +16,7 @@ internal static class HistogramPicture
         var figure = Figure.Grid(data.Columns is [var only] ? $"Distribution of {only.Name}" : "Distributions", options, data.Columns.Count);
         double[]? weights = data[Key.Probability];
         figure.Notes.Add(Wording.Count(data.Count, weights is null ? "value" : "weighted value") + ".");
-        foreach (Column column in data.Columns)
+        foreach (SampleColumn column in data.Columns)
         {
             var whole = new Histogram(Sample.Of(column, weights), options.LogX, options.BinCount, MostBins);
             figure.Panels.Add(data.Labels is null ? Bars(whole, options, figure.Notes) : Outlines(whole, data, options, figure.Notes));

@@ -10,11 +10,11 @@ internal static class LinePicture
 
     public static Figure Draw(PlotData data, PlotOptions options)
     {
-        data = data.Columns.Count > 1 ? data : data with { Columns = [new Column("Row", [.. Enumerable.Range(1, data.Count).Select(row => (double)row)]), data.Columns[0]] };
+        data = data.Columns.Count > 1 ? data : data with { Columns = [new SampleColumn("Row", [.. Enumerable.Range(1, data.Count).Select(row => (double)row)]), data.Columns[0]] };
         (string? Name, PlotData Rows)[] groups = data.Groups();
         data.RequireColumns(PlotKind.Line, 2, 1 + (PlotData.MaxGroups / groups.Length));
-        Column x = data.Columns[0];
-        Column[] ys = [.. data.Columns.Skip(1)];
+        SampleColumn x = data.Columns[0];
+        SampleColumn[] ys = [.. data.Columns.Skip(1)];
         Scale across = Scale.Holding(x.Values, options.LogX == true, nameof(options.LogX));
         IEnumerable<double> heights = ys.SelectMany(y => y.Values).Concat(options.Levels.SelectMany(level => Levels.Points(level, across)).Select(point => point.Y));
         string measure = string.Join(", ", ys.Select(y => y.Name));
@@ -22,9 +22,9 @@ internal static class LinePicture
             new Ruler(across.Padded(), options.XLabel ?? x.Name) { IsWhole = Array.TrueForAll(x.Values, double.IsInteger) },
             new Ruler(Scale.Holding(heights, options.LogY == true, nameof(options.LogY)).Padded(0.05, 0.05), options.YLabel ?? measure));
 
-        IEnumerable<(string? Name, Column X, Column Y)> lines = groups.SelectMany(group => group.Rows.Columns.Skip(1).Select(y =>
+        IEnumerable<(string? Name, SampleColumn X, SampleColumn Y)> lines = groups.SelectMany(group => group.Rows.Columns.Skip(1).Select(y =>
             (ys.Length == 1 ? group.Name : group.Name is null ? y.Name : $"{group.Name}: {y.Name}", group.Rows.Columns[0], y)));
-        foreach ((int i, (string? name, Column along, Column y)) in lines.Index())
+        foreach ((int i, (string? name, SampleColumn along, SampleColumn y)) in lines.Index())
         {
             (double X, double Y)[] points = [.. along.Values.Zip(y.Values).OrderBy(point => point.First)];
             panel.Line(points, Ink.Of(i), name, 1.8);

@@ -11,7 +11,7 @@ internal static class ScatterPicture
     public static Figure Draw(PlotData data, PlotOptions options)
     {
         data.RequireColumns(PlotKind.Scatter, 2, 6);
-        IReadOnlyList<Column> columns = data.Columns;
+        IReadOnlyList<SampleColumn> columns = data.Columns;
         int side = columns.Count - 1, pairs = side * columns.Count / 2;
         string title = side == 1 ? $"{columns[1].Name} against {columns[0].Name}" : "Each pair of columns";
         var figure = new Figure(title, options, side == 1 ? 520 : 640 / Math.Min(side, 3.6), [.. Enumerable.Repeat(1.0 / side, side)]);

@@ -20,7 +20,7 @@ internal static class SurvivalPicture
         double confidence = options.Confidence ?? 0.95;
         figure.Notes.Add($"{Wording.Count(data.Count, "value")}. Shaded: the {Wording.Percent(confidence)} confidence interval at each point.");
         (string? Name, PlotData Rows)[] groups = data.Groups();
-        foreach ((int i, Column column) in data.Columns.Index())
+        foreach ((int i, SampleColumn column) in data.Columns.Index())
         {
             figure.Panels.Add(Curves(column, Array.ConvertAll(groups, group => (group.Name, Sample.Of(group.Rows.Columns[i]))), confidence, options, figure.Notes));
         }
@@ -40,7 +40,7 @@ internal static class SurvivalPicture
         return [Math.Min(across.Low, end), .. inner, end];
     }
 
-    private static Panel Curves(Column column, (string? Name, Sample Sample)[] groups, double confidence, PlotOptions options, List<string> notes)
+    private static Panel Curves(SampleColumn column, (string? Name, Sample Sample)[] groups, double confidence, PlotOptions options, List<string> notes)
     {
         var all = Ranked.Of(column.Values);
 

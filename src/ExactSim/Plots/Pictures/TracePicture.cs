@@ -20,7 +20,7 @@ internal static class TracePicture
         var figure = new Figure("Traces", options, data.Columns.Count == 1 ? 280 : 180, 0.66, 0.34);
         string more = chains.Length > MostChains ? $" The first {MostChains} are traced, and the histograms are of all." : "";
         figure.Notes.Add($"{Wording.Count(data.Count, "draw")} in {Wording.Count(chains.Length, "chain")}.{more}");
-        foreach ((int v, Column column) in data.Columns.Index())
+        foreach ((int v, SampleColumn column) in data.Columns.Index())
         {
             // A trace hides nothing: a chain that strays is what it is there to show.
             var sample = Sample.Of(column);

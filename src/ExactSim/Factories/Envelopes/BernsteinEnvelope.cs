@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace ExactSim.Factories.Envelopes;
 
 /// <summary>The coefficients a(n, k) and b(n, k) of proposition 3.1, for k heads in n flips.</summary>
-internal delegate (double Lower, double Upper) Envelope(long n, long k);
+internal delegate (double Lower, double Upper) BernsteinEnvelope(long n, long k);
 
 /// <summary>What algorithm 4 needs to know of envelopes.</summary>
 internal static class EnvelopeMath
@@ -17,7 +17,7 @@ internal static class EnvelopeMath
     public static bool IsInRange(this (double Lower, double Upper) pair) => pair.Lower >= -Rounding && pair.Upper <= 1 + Rounding;
 
     /// <summary>The first power of two in a range at which every coefficient lies in [0, 1], or null. By (12), all later ones then do.</summary>
-    public static long? FirstInRange(this Envelope envelope, long least, long most)
+    public static long? FirstInRange(this BernsteinEnvelope envelope, long least, long most)
     {
         for (long n = least; n <= most; n *= 2)
         {
@@ -44,7 +44,7 @@ internal static class EnvelopeMath
 
     /// <summary>The right-hand sides of (12): the means of the coefficients for the first half of n flips, given k heads in all of them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (double Lower, double Upper) MeanOfHalf(this Envelope envelope, long n, long k, CancellationToken cancellation)
+    public static (double Lower, double Upper) MeanOfHalf(this BernsteinEnvelope envelope, long n, long k, CancellationToken cancellation)
     {
         long half = n / 2;
         (double lowerBase, double upperBase) = envelope(half, k / 2);

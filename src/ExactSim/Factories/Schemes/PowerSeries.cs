@@ -6,14 +6,14 @@ namespace ExactSim.Factories.Schemes;
 internal delegate double Coefficients(long n, double previous);
 
 /// <summary>A power series in the input's probability.</summary>
-internal abstract class Series(FactoryMethod method, Factory input) : UnaryFactory(method.ToString(), input)
+internal abstract class PowerSeries(FactoryMethod method, Factory input) : UnaryFactory(method.ToString(), input)
 {
     /// <summary>The terms that a forecast adds up.</summary>
     protected const int ForecastTerms = 400;
 }
 
 /// <summary>The sum of c(n) q^n, where no c(n) is negative and they add up to at most 1: picks n with probability c(n), and requires n heads.</summary>
-internal sealed class PositiveSeries(Coefficients next, Factory input) : Series(FactoryMethod.Series, input)
+internal sealed class PositiveSeries(Coefficients next, Factory input) : PowerSeries(FactoryMethod.Series, input)
 {
     /// <summary>The sum of a long series may pass 1 by this much through rounding alone.</summary>
     private const double Slack = 1e-10;
@@ -54,7 +54,7 @@ internal sealed class PositiveSeries(Coefficients next, Factory input) : Series(
 }
 
 /// <summary>The sum of (-1)^n a(n) q^n, where 1 >= a(0) >= a(1) >= ... >= 0: proposition 3.4, in which P(N &gt; n) = a(n) q^n.</summary>
-internal sealed class AlternatingSeries(Coefficients next, Factory input) : Series(FactoryMethod.AlternatingSeries, input)
+internal sealed class AlternatingSeries(Coefficients next, Factory input) : PowerSeries(FactoryMethod.AlternatingSeries, input)
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser)

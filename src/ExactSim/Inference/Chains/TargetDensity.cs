@@ -6,14 +6,14 @@ using ExactSim.Numerics;
 namespace ExactSim.Inference.Chains;
 
 /// <summary>The density that Metropolis-Hastings chains sample, on a box.</summary>
-internal sealed class Target
+internal sealed class TargetDensity
 {
     private const int StartTries = 200;
 
     private readonly Routine log;
     private readonly double?[] medians;
 
-    public Target(Model model, Posterior posterior, (Expr Low, Expr High)[] bounds)
+    public TargetDensity(ChainModel model, Posterior posterior, (Expr Low, Expr High)[] bounds)
     {
         (Model, log, medians, Ranges) = (model, new Routine(model.Layout, posterior.Log), posterior.Medians, new Interval[bounds.Length]);
         SortedSet<int> used = model.Layout.Needs(posterior.Log);
@@ -38,7 +38,7 @@ internal sealed class Target
         }
     }
 
-    public Model Model { get; }
+    public ChainModel Model { get; }
 
     public Interval[] Ranges { get; }
 

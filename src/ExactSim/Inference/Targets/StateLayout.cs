@@ -3,7 +3,7 @@ using ExactSim.Formulas;
 namespace ExactSim.Inference.Targets;
 
 /// <summary>The places in a chain's row of numbers. Each depends on earlier ones only. Places are added while formulas are read, and never after.</summary>
-internal sealed class Layout(int rowCount)
+internal sealed class StateLayout(int rowCount)
 {
     private readonly List<Slot> slots = [];
     private readonly Dictionary<(Type, ExprKey), Expr> known = [];

@@ -4,7 +4,7 @@ using ExactSim.Formulas;
 namespace ExactSim.Inference.Targets;
 
 /// <summary>Reads formulas in a chain's variables, the columns of its data, their number of rows n, and sum() and mean() over those rows.</summary>
-internal sealed class Model
+internal sealed class ChainModel
 {
     public const int MaxVariables = 200;
 
@@ -15,10 +15,10 @@ internal sealed class Model
     private readonly Observations? data;
     private readonly Summation? summation;
 
-    public Model(string[] variables, IEnumerable<KeyValuePair<string, double>>? parameter, Observations? data)
+    public ChainModel(string[] variables, IEnumerable<KeyValuePair<string, double>>? parameter, Observations? data)
     {
         Check(variables);
-        (Variables, this.data, names, constants, Layout) = (variables, data, [.. variables], [.. parameter ?? []], new Layout(data?.Count ?? 0));
+        (Variables, this.data, names, constants, Layout) = (variables, data, [.. variables], [.. parameter ?? []], new StateLayout(data?.Count ?? 0));
         Array.ForEach(variables, _ => Layout.Add(new Slot.Free()));
         if (data is null)
         {
@@ -62,7 +62,7 @@ internal sealed class Model
 
     public string[] Columns { get; } = [];
 
-    public Layout Layout { get; }
+    public StateLayout Layout { get; }
 
     /// <summary>The name that a text calls as a whole, as 'Normal(0, 1)' does Normal; null if it begins in another way.</summary>
     public static string? Head(FormulaText source) => new Lexer(source).ReadAll() is [{ Kind: TokenKind.Name } name, { Text: "(" }, ..] ? name.Text : null;
@@ -90,7 +90,7 @@ internal sealed class Model
 
     /// <summary>Refuses a formula that uses a column outside a sum.</summary>
     public Expr Whole(Expr formula, FormulaText source) => !Layout.UsesCells(formula) ? formula : throw ExactSimException.Invalid(
-        $"{source} uses the column {names[Layout.Places(formula).First(place => Layout[place] is Slot.Cell)]}, which has a value for each row. Put that part in sum(...) or mean(...).");
+        $"{source} uses the column {names[StateLayout.Places(formula).First(place => Layout[place] is Slot.Cell)]}, which has a value for each row. Put that part in sum(...) or mean(...).");
 
     public Expr Sum(Expr term, FormulaText source) => summation?.Of(term, source) ?? throw ExactSimException.Invalid($"{source} adds over the rows of data, but there are none. Give -Data.");
 

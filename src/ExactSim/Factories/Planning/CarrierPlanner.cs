@@ -8,7 +8,7 @@ namespace ExactSim.Factories.Planning;
 /// Finds carriers for a formula from those of its parts. Every rule is an identity, so every carrier is exact; costs only choose among them.
 /// Limits are counted in steps and never in time, so a formula gets the same factory on every machine.
 /// </summary>
-internal sealed class Planner
+internal sealed class CarrierPlanner
 {
     /// <summary>A formula with more distinct parts than this is taken only as a whole.</summary>
     public const int MaxNodes = 250;
@@ -28,7 +28,7 @@ internal sealed class Planner
 
     /// <param name="method">A scheme whose carriers are kept even where they are not the cheapest.</param>
     /// <param name="mayEnvelopParts">Whether a part that has no other carrier gets envelopes.</param>
-    public Planner(FactoryMethod method, bool mayEnvelopParts) =>
+    public CarrierPlanner(FactoryMethod method, bool mayEnvelopParts) =>
         (this.method, products, envelopes) = (method, new ProductRules(this), mayEnvelopParts ? new EnvelopeRules(this) : null);
 
     public NormalForm Normal(Expr formula) => NormalForm.Of(formula, forms);

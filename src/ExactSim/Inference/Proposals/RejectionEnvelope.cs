@@ -6,7 +6,7 @@ namespace ExactSim.Inference.Proposals;
 /// <summary>A certified cover of a density: a multiple of the proposal, with flat steps in its place under any peak that would make the multiple wasteful.</summary>
 /// <param name="LogConstant">The logarithm of the multiple.</param>
 /// <param name="Steps">Pieces in rising order, each with a bound on the logarithm of the density itself.</param>
-internal sealed record Envelope(double LogConstant, Piece[] Steps)
+internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
 {
     private const int PilotDraws = 2000, Refinements = 1000;
 
@@ -16,10 +16,10 @@ internal sealed record Envelope(double LogConstant, Piece[] Steps)
     /// <summary>The logarithm of the area under the proposal's multiple, and then under each step.</summary>
     public IEnumerable<double> LogAreas => Steps.Select(LogArea).Prepend(LogConstant);
 
-    public static Envelope Certify(Weighting target, CancellationToken cancellation)
+    public static RejectionEnvelope Certify(Weighting target, CancellationToken cancellation)
     {
         var search = new Supremum(target.Ratio, target.Marks, cancellation);
-        Piece top = search.Top;
+        BoxBound top = search.Top;
         if (top.IsUnbounded)
         {
             throw Uncovered(target, top);
@@ -40,24 +40,24 @@ internal sealed record Envelope(double LogConstant, Piece[] Steps)
 
         return accepted < PoorShare * PilotDraws && Refine(target, search, cancellation) is var refined && refined.LogAreas.Sum(area => Math.Exp(area - top.Bound)) < 1
             ? refined
-            : new Envelope(top.Bound, []);
+            : new RejectionEnvelope(top.Bound, []);
     }
 
-    private static double LogArea(Piece step) => step.Bound + Math.Log(step.Box.Width);
+    private static double LogArea(BoxBound step) => step.Bound + Math.Log(step.Box.Width);
 
     // Works on whichever has more area: the proposal's multiple, whose highest piece becomes a step, or the steps, whose largest is halved.
-    private static Envelope Refine(Weighting target, Supremum search, CancellationToken cancellation)
+    private static RejectionEnvelope Refine(Weighting target, Supremum search, CancellationToken cancellation)
     {
         Bounder ratio = new(target.Ratio, target.Marks), density = new(target.LogDensity, target.Marks);
-        PriorityQueue<Piece, double> rest = new(search.Pieces.Select(piece => (piece, -piece.Bound))), steps = new();
+        PriorityQueue<BoxBound, double> rest = new(search.Pieces.Select(piece => (piece, -piece.Bound))), steps = new();
         double LogConstant() => rest.Count > 0 ? rest.Peek().Bound : double.NegativeInfinity;
         for (int round = 0; round < Refinements && !ratio.IsSpent && !density.IsSpent; round++)
         {
             cancellation.ThrowIfCancellationRequested();
             bool isStep = steps.Count > 0 && LogArea(steps.Peek()) + Math.Log(steps.Count) > LogConstant();
-            Piece worst = (isStep ? steps : rest).Peek();
-            Piece[] newSteps = isStep ? density.Split(worst) : worst.Box.IsBounded && density.Over(worst.Box) is { IsUnbounded: false } step ? [step] : [];
-            Piece[] halves = isStep || newSteps.Length > 0 ? [] : ratio.Split(worst);
+            BoxBound worst = (isStep ? steps : rest).Peek();
+            BoxBound[] newSteps = isStep ? density.Split(worst) : worst.Box.IsBounded && density.Over(worst.Box) is { IsUnbounded: false } step ? [step] : [];
+            BoxBound[] halves = isStep || newSteps.Length > 0 ? [] : ratio.Split(worst);
             if (newSteps.Length + halves.Length == 0)
             {
                 break;
@@ -68,10 +68,10 @@ internal sealed record Envelope(double LogConstant, Piece[] Steps)
             rest.EnqueueRange(halves.Select(piece => (piece, -piece.Bound)));
         }
 
-        return new Envelope(LogConstant(), [.. steps.UnorderedItems.Select(item => item.Element).OrderBy(step => step.Box.Low)]);
+        return new RejectionEnvelope(LogConstant(), [.. steps.UnorderedItems.Select(item => item.Element).OrderBy(step => step.Box.Low)]);
     }
 
-    private static ExactSimException Uncovered(Weighting target, Piece top) => !top.Box.IsBounded || Math.Abs(top.Box.Middle - target.Marks.Centre) > 1e6 * Math.Max(1, target.Marks.Scale)
+    private static ExactSimException Uncovered(Weighting target, BoxBound top) => !top.Box.IsBounded || Math.Abs(top.Box.Middle - target.Marks.Centre) > 1e6 * Math.Max(1, target.Marks.Scale)
         ? ExactSimException.OutOfReach(
             $"The tails of -Proposal '{target.Law}' are too light: no multiple of it can be shown to cover {target.Source} as x goes to {(top.Box.Low > target.Marks.Centre ? "" : "minus ")}infinity. Choose a proposal with heavier tails, such as StudentT(1), or bound x with -Lower and -Upper.")
         : ExactSimException.OutOfReach(

@@ -3,7 +3,7 @@ using System.Globalization;
 namespace ExactSim.Factories;
 
 /// <summary>The range of the number that is sought: [0, 1] for a probability, or [-M, M] in theorem 2.7.</summary>
-internal readonly record struct Target(double? Magnitude)
+internal readonly record struct TargetRange(double? Magnitude)
 {
     public double Low => -Magnitude ?? 0;
 

@@ -8,7 +8,7 @@ namespace ExactSim.Inference.Envelopes;
 /// Encloses a function on all of t ≥ 1 as a sum of terms c t^p (log t)^q, where each c is an interval: at every t, some choice
 /// of coefficients gives the function's value. Terms that grow alike cancel here, where plain intervals would give ∞ - ∞.
 /// </summary>
-internal sealed class Series
+internal sealed class AsymptoticSeries
 {
     /// <summary>The power of t that stands in for a logarithm, which it outgrows.</summary>
     public const double Gentle = 1.0 / 64;
@@ -24,7 +24,7 @@ internal sealed class Series
     /// <summary>The fastest growing comes first.</summary>
     private readonly List<Term> terms = [];
 
-    private Series(IEnumerable<Term> parts)
+    private AsymptoticSeries(IEnumerable<Term> parts)
     {
         foreach (Term part in parts)
         {
@@ -52,7 +52,7 @@ internal sealed class Series
         }
     }
 
-    public static Series Zero { get; } = new([]);
+    public static AsymptoticSeries Zero { get; } = new([]);
 
     public bool IsZero => terms.Count == 0;
 
@@ -81,42 +81,42 @@ internal sealed class Series
     /// <summary>The coefficient of (log t)^logs.</summary>
     public Interval this[int logs] => terms.Where(term => term.Power == 0 && term.Logs == logs).Aggregate((Interval)0, (sum, term) => sum + term.Factor);
 
-    public static implicit operator Series(Interval constant) => Of(constant, 0);
+    public static implicit operator AsymptoticSeries(Interval constant) => Of(constant, 0);
 
-    public static Series operator +(Series a, Series b) => new([.. a.terms, .. b.terms]);
+    public static AsymptoticSeries operator +(AsymptoticSeries a, AsymptoticSeries b) => new([.. a.terms, .. b.terms]);
 
-    public static Series operator -(Series a) => new(a.terms.Select(term => term with { Factor = -term.Factor }));
+    public static AsymptoticSeries operator -(AsymptoticSeries a) => new(a.terms.Select(term => term with { Factor = -term.Factor }));
 
-    public static Series operator -(Series a, Series b) => a + -b;
+    public static AsymptoticSeries operator -(AsymptoticSeries a, AsymptoticSeries b) => a + -b;
 
-    public static Series operator *(Series a, Series b) =>
+    public static AsymptoticSeries operator *(AsymptoticSeries a, AsymptoticSeries b) =>
         new(a.terms.SelectMany(x => b.terms.Select(y => new Term(x.Factor * y.Factor, x.Power + y.Power, x.Logs + y.Logs))));
 
-    public static Series Of(Interval factor, double power, int logs = 0) => new([new Term(factor, power, logs)]);
+    public static AsymptoticSeries Of(Interval factor, double power, int logs = 0) => new([new Term(factor, power, logs)]);
 
     /// <summary>Whether an interval is one number but for rounding.</summary>
     public static bool IsSharp(Interval value) => double.IsFinite(value.Width) && value.Width <= LinearForm.Rounding * value.Magnitude;
 
     /// <summary>This times t^power.</summary>
-    public Series Shift(double power) => new(terms.Select(term => term with { Power = term.Power + power }));
+    public AsymptoticSeries Shift(double power) => new(terms.Select(term => term with { Power = term.Power + power }));
 
     /// <summary>This as one term: a range times its leading power.</summary>
-    public Series Leading() => Of(Shift(-Order).Range, Order);
+    public AsymptoticSeries Leading() => Of(Shift(-Order).Range, Order);
 
     /// <summary>This without its term in (log t)^logs.</summary>
-    public Series Without(int logs) => new(terms.Where(term => term.Power != 0 || term.Logs != logs));
+    public AsymptoticSeries Without(int logs) => new(terms.Where(term => term.Power != 0 || term.Logs != logs));
 
     /// <summary>A function of this: by Taylor's theorem about the limit, to second order, and otherwise by its range.</summary>
-    public Series Through(Function function)
+    public AsymptoticSeries Through(Function function)
     {
         Interval range = Range, limit = this[0];
-        Series rest = Without(0);
+        AsymptoticSeries rest = Without(0);
         if (range.IsBounded && !rest.IsZero && function.Enclose(range).Doubts == Doubts.None)
         {
             Interval bend = Derivatives[function].Bend.Enclose(range.Hull(limit));
             if (bend.IsBounded)
             {
-                Series taylor = function.Enclose(limit) + (Derivatives[function].Slope.Enclose(limit) * rest) + (0.5 * bend * (rest * rest));
+                AsymptoticSeries taylor = function.Enclose(limit) + (Derivatives[function].Slope.Enclose(limit) * rest) + (0.5 * bend * (rest * rest));
                 if (IsSharp(limit) || taylor.Range.Width < function.Enclose(range).Width)
                 {
                     return taylor;

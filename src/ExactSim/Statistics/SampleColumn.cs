@@ -16,7 +16,7 @@ internal enum RowKind
 }
 
 /// <summary>A named column of a user's data. It has at least one value, and no NaN.</summary>
-internal sealed record Column(string Name, double[] Values)
+internal sealed record SampleColumn(string Name, double[] Values)
 {
     /// <summary>For each row, whether its value is only a horizon that the true time lies beyond. Null if none is.</summary>
     public bool[]? Censored { get; init; }
