@@ -46,6 +46,12 @@ public sealed class MeasureSampleCommand : DataCommand
         foreach (SampleColumn column in this.WarnIfCensored(columns))
         {
             var summary = SampleSummary.Of(column, Quantile, Confidence);
+            if (summary.Count > 1 && !Moments.IsHeld(summary.Variance))
+            {
+                string fault = summary.Variance < 1 ? "too small for a double, and is rounded" : "too large for a double, and shows as infinite";
+                WriteWarning($"The variance of '{column.Name}' is {fault}. StandardDeviation, StandardError and the interval have all their digits.");
+            }
+
             var row = PSObject.AsPSObject(summary);
             foreach ((double probability, double value) in Quantile.Zip(summary.GetQuantiles()))
             {

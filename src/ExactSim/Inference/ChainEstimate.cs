@@ -16,7 +16,7 @@ public sealed record ChainEstimate : Estimate
     public double RHat { get; init; }
 
     /// <summary>The standard deviation of the draws.</summary>
-    public double StandardDeviation => Math.Sqrt(Variance);
+    public double StandardDeviation => Moments.StandardDeviationOf(this);
 
     /// <summary>The median of the draws.</summary>
     public double Median { get; init; }

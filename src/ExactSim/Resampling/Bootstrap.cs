@@ -44,18 +44,21 @@ internal sealed class Bootstrap
         BootstrapEstimate Summarize(string name, double value, double[] values, double[]? leftOut)
         {
             Moments moments = Moments.Of(values);
-            double variance = double.IsFinite(moments.Squares) ? moments.Squares / (values.Length - 1) : throw ExactSimException.Limit(
-                $"The replicates of {name} are too large for their variance to be held in a double. Rescale the data.");
+            if (!double.IsFinite(moments.Sum) || !double.IsFinite(moments.StandardDeviation))
+            {
+                throw ExactSimException.Limit($"The replicates of {name} are too large to add up. Rescale the data.");
+            }
+
             Array.Sort(values);
             (double low, double high) = Interval(name, method, value, values, leftOut, options.Confidence);
             return new BootstrapEstimate
             {
                 Name = name,
                 Mean = value,
-                StandardError = Math.Sqrt(variance),
+                StandardError = moments.StandardDeviation,
                 ConfidenceLow = low,
                 ConfidenceHigh = high,
-                Variance = variance,
+                Variance = moments.Variance,
                 Minimum = moments.Minimum,
                 Maximum = moments.Maximum,
                 Count = values.Length,

@@ -17,7 +17,7 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
         ["Mean"] = Mean,
         ["Median"] = x => QuantileOf(Ranks.Of(x), 0.5),
         ["Variance"] = x => rows => Variance(x.Take(rows)),
-        ["StandardDeviation"] = x => rows => Math.Sqrt(Variance(x.Take(rows))),
+        ["StandardDeviation"] = x => rows => Moments.Of(x.Take(rows)) is { Count: > 1 } moments ? moments.StandardDeviation : double.NaN,
         ["Skewness"] = x => rows => Samples.Shape(x.Take(rows))?.Skewness ?? double.NaN,
         ["Kurtosis"] = x => rows => Samples.Shape(x.Take(rows))?.Kurtosis ?? double.NaN,
     };
@@ -84,7 +84,12 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
         return a + b + (c + d);
     }
 
-    private static double Variance(double[] x) => Moments.Of(x).Squares / (x.Length - 1);
+    private static double Variance(double[] x)
+    {
+        double variance = x.Length > 1 ? Moments.Of(x).Variance : double.NaN;
+        return double.IsNaN(variance) || Moments.IsHeld(variance) ? variance : throw ExactSimException.Limit(
+            $"The variance is too {(variance < 1 ? "small" : "large")} for a double. Ask for -Statistic StandardDeviation, or rescale the data.");
+    }
 
     // Counting the rows on each level takes the place of a sort.
     private static Func<ReadOnlySpan<int>, double> QuantileOf(Ranks ranks, double probability) => rows =>

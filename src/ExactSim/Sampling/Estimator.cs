@@ -12,8 +12,8 @@ internal static class Estimator
             throw ExactSimException.Limit($"The draws of '{statistic.Name}' are too large to add up, so they have no mean. Look at the draws themselves, with -AsArray or -OutFile.");
         }
 
-        double variance = moments.Count > 1 ? moments.Squares / (moments.Count - 1) : double.PositiveInfinity;
-        double error = Math.Sqrt(variance / moments.Count);
+        double variance = moments.Variance;
+        double error = moments.StandardError(moments.Count);
         (double low, double high) = statistic.IsProbability && ConfidenceInterval.ForProbability(moments.Mean / statistic.Scale, moments.Count, options.Confidence) is var share
             ? (share.Low * statistic.Scale, share.High * statistic.Scale)
             : ConfidenceInterval.ForMean(moments.Mean, error, moments.Count, options.Confidence);

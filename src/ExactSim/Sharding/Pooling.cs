@@ -61,8 +61,7 @@ internal static class Pooling
 
         // The number of events is whole, and rounding gives it back exactly.
         double sum = shard.Mean * shard.Count;
-        return new Moments(
-            shard.Count, shard is { IsProbability: true, Scale: 1 } ? Math.Round(sum) : sum, shard.Count > 1 ? shard.Variance * (shard.Count - 1) : 0, shard.Minimum, shard.Maximum);
+        return Moments.Of(shard, shard is { IsProbability: true, Scale: 1 } ? Math.Round(sum) : sum);
     }
 
     private static (double Loss, long Frequency)[] FrequenciesOf(Part part)

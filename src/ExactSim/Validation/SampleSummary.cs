@@ -13,8 +13,8 @@ public sealed record SampleSummary : Estimate
     private SampleSummary(Estimate mean, double[] quantiles)
         : base(mean) => this.quantiles = quantiles;
 
-    /// <summary>The root of the variance.</summary>
-    public double StandardDeviation => Math.Sqrt(Variance);
+    /// <summary>The root of the variance. It has all its digits even where the variance is too small or too large to hold.</summary>
+    public double StandardDeviation => Moments.StandardDeviationOf(this);
 
     /// <summary>The middle value, or the mean of the two middle ones.</summary>
     public double Median { get; private init; }
@@ -39,9 +39,9 @@ public sealed record SampleSummary : Estimate
         var options = new RunOptions { Seed = 0, Confidence = confidence };
         options.Validate();
         Moments moments = Moments.Of(column.Values);
-        if (!double.IsFinite(moments.Sum) || !double.IsFinite(moments.Squares))
+        if (!double.IsFinite(moments.Sum) || !double.IsFinite(moments.Maximum - moments.Minimum))
         {
-            throw ExactSimException.Limit($"The values of '{column.Name}' are too large for their variance to be held in a double. Rescale them, or measure their logarithms.");
+            throw ExactSimException.Limit($"The values of '{column.Name}' are too large to add up. Rescale them, or measure their logarithms.");
         }
 
         double[] sorted = column.Values.Sorted();

@@ -55,13 +55,9 @@ internal sealed class ChainReport(ChainPlan plan, ChainRun run, RunOptions optio
 
     private ChainEstimate Estimate(Statistic statistic, Trace[] chains, double effective)
     {
-        Estimate plain = Estimator.From(statistic, chains.SelectMany(chain => chain.Parts).Aggregate((all, part) => all.Merge(part)), plan.Kernel.Method, options);
-        if (double.IsInfinity(plain.Variance))
-        {
-            throw ExactSimException.Limit($"The draws of '{statistic.Name}' are too large to square, so they have no standard error. Rescale them, or look at them with -AsArray or -OutFile.");
-        }
-
-        double error = Math.Sqrt(plain.Variance / effective), tail = (1 - options.Confidence) / 2;
+        Moments moments = chains.SelectMany(chain => chain.Parts).Aggregate((all, part) => all.Merge(part));
+        Estimate plain = Estimator.From(statistic, moments, plan.Kernel.Method, options);
+        double error = moments.StandardError(effective), tail = (1 - options.Confidence) / 2;
         long count = (long)Math.Max(2, Math.Round(effective));
         (double low, double high) = statistic.IsProbability
             ? ConfidenceInterval.ForProbability(plain.Mean, count, options.Confidence)

@@ -11,34 +11,46 @@ internal static class Diagnostics
     public const int ShortestChain = 12;
 
     /// <summary>1 if every value is the same, and infinite if each half is constant but they differ.</summary>
-    public static double RHat(IEnumerable<Trace> chains) =>
-        Variances([.. Halves(chains).Select(half => half.Moments)]) is (var within, > 0 and var pooled) ? Math.Sqrt(pooled / within) : 1;
+    public static double RHat(IEnumerable<Trace> chains)
+    {
+        Moments[] halves = [.. Halves(chains).Select(half => half.Moments)];
+        (double within, double pooled) = Variances(halves, ExponentFor(halves));
+        return pooled > 0 ? Math.Sqrt(pooled / within) : 1;
+    }
 
     /// <summary>The effective count; null if every value is the same. Batch means have the same mean as the draws, so they give its variance.</summary>
     public static double? EffectiveCount(IEnumerable<Trace> chains)
     {
         Stretch[] halves = [.. Halves(chains)];
-        Moments[] batches = Array.ConvertAll(halves, half => Moments.Of(half.BatchMeans));
-        double pooled = Variances(Array.ConvertAll(halves, half => half.Moments)).Pooled, draws = halves.Length * (double)halves[0].Moments.Count;
-        (double within, double ofBatches) = Variances(batches);
+        Moments[] moments = Array.ConvertAll(halves, half => half.Moments);
+        int exponent = ExponentFor(moments);
+        double[][] means = Array.ConvertAll(halves, half => Moments.InUnit(half.BatchMeans, exponent));
+        Moments[] batches = Array.ConvertAll(means, values => Moments.Of(values));
+        double pooled = Variances(moments, exponent).Pooled, draws = halves.Length * (double)moments[0].Count;
+        (double within, double ofBatches) = Variances(batches, 0);
         if (!(ofBatches > 0))
         {
             return pooled > 0 ? draws : null;
         }
 
-        double[][] centred = [.. halves.Select((half, i) => Array.ConvertAll(half.BatchMeans, value => value - batches[i].Mean))];
+        double[][] centred = [.. means.Select((values, i) => Array.ConvertAll(values, value => value - batches[i].Mean))];
         int length = centred[0].Length;
-        double time = CorrelationTime(lag => lag == 0 ? 1 : 1 - ((within - (centred.Average(values => LaggedProducts(values, lag)) / length)) / ofBatches), length);
+        double Autocovariance(int lag) => centred.Average(values => LaggedProducts(values, lag)) / length;
+        double time = CorrelationTime(lag => lag == 0 ? 1 : 1 - ((within - Autocovariance(lag)) / ofBatches), length);
         return Math.Min(halves.Length * length / Math.Max(time, 0) * (pooled / ofBatches), draws * Math.Log10(draws));
     }
 
     private static IEnumerable<Stretch> Halves(IEnumerable<Trace> chains) => chains.SelectMany(chain => chain.Halves);
 
+    // Both diagnostics are ratios of variances, so any unit serves in which those can be held.
+    private static int ExponentFor(Moments[] halves) => Moments.ExponentFor(halves.Min(half => half.Minimum), halves.Max(half => half.Maximum));
+
     // The mean variance within a half, and the estimate of the target's variance that allows for the differences between halves.
-    private static (double Within, double Pooled) Variances(Moments[] halves)
+    private static (double Within, double Pooled) Variances(Moments[] halves, int exponent)
     {
-        double length = halves[0].Count, squares = halves.Average(half => half.Squares);
-        return (squares / (length - 1), (squares / length) + (Moments.Of(Array.ConvertAll(halves, half => half.Mean)).Squares / (halves.Length - 1)));
+        double length = halves[0].Count, squares = halves.Average(half => half.SquaresIn(exponent));
+        double between = Moments.Of(Array.ConvertAll(halves, half => half.Mean)).SquaresIn(exponent) / (halves.Length - 1);
+        return (squares / (length - 1), (squares / length) + between);
     }
 
     // Geyer's (1992) initial monotone sequence: correlations are added in pairs while a pair is positive, each held to the one before.

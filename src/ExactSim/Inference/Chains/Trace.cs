@@ -46,22 +46,48 @@ internal sealed class Stretch(long batches, long batch)
     private long count, inBatch, done;
     private double mean, squares, first, sum, minimum = double.PositiveInfinity, maximum = double.NegativeInfinity;
 
+    // The squares are those of deviations in the unit that Moments has for their range.
+    private int exponent;
+    private double perUnit = 1;
+
     public double[] BatchMeans { get; } = new double[batches];
 
-    public Moments Moments => new(count, mean * count, squares, minimum, maximum);
+    public Moments Moments => new(count, mean * count, squares, minimum, maximum, exponent);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(double value)
     {
+        if (value < minimum || value > maximum)
+        {
+            Widen(value);
+        }
+
         double gap = value - mean;
         mean += gap / ++count;
-        (squares, minimum, maximum) = (squares + (gap * (value - mean)), double.MinNative(minimum, value), double.MaxNative(maximum, value));
+        squares += gap * perUnit * ((value - mean) * perUnit);
 
         // Distances from the batch's first value are added, so that a constant stays one to the last bit.
-        (first, sum) = inBatch == 0 ? (value, 0) : (first, sum + (value - first));
+        if (inBatch == 0)
+        {
+            first = value;
+            sum = 0;
+        }
+
+        sum += value - first;
         if (++inBatch == batch && done < batches)
         {
-            (BatchMeans[done++], inBatch) = (first + (sum / batch), 0);
+            BatchMeans[done++] = first + (sum / batch);
+            inBatch = 0;
         }
+    }
+
+    private void Widen(double value)
+    {
+        minimum = Math.Min(minimum, value);
+        maximum = Math.Max(maximum, value);
+        int wider = Moments.ExponentFor(minimum, maximum);
+        squares = Moments.SquaresIn(wider);
+        exponent = wider;
+        perUnit = Math.ScaleB(1, -wider);
     }
 }

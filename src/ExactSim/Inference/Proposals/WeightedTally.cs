@@ -39,6 +39,12 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
             throw ExactSimException.Limit($"The weighted values of '{statistic.Name}' are too large to add up. Rescale it{(isNormalized ? ", or leave out -Normalized" : "")}.");
         }
 
+        // Shards merge by their weighted variances, which must therefore have their digits.
+        if (Moments.ExponentFor(Minimum, Maximum) < 0 && !double.IsNormal(BySquare.About(mean)))
+        {
+            throw ExactSimException.Limit($"The values of '{statistic.Name}' differ too little for a variance. Multiply it by {1 / (Maximum - Minimum):0e0}.");
+        }
+
         double unbias = count / (count - 1), error = count == 1 || (effective == 1 && !isNormalized) ? double.PositiveInfinity : scale * Math.Sqrt(spread * unbias);
         double variance = isNormalized ? Math.Max(0, scale * (ByWeight.Variance + ((1 - scale) * mean * mean))) : ByWeight.Variance;
         (double low, double high) = statistic.IsProbability && error == 0
