@@ -26,9 +26,12 @@ public sealed class ExactSimException : Exception
     /// <summary>The kind of refusal.</summary>
     public Refusal Reason { get; }
 
-    internal static ExactSimException Invalid(FormattableString message) => new(Refusal.InvalidInput, FormattableString.Invariant(message));
+    internal static ExactSimException Invalid(params FormattableString[] message) => new(Refusal.InvalidInput, Join(message));
 
-    internal static ExactSimException OutOfReach(FormattableString message) => new(Refusal.OutOfReach, FormattableString.Invariant(message));
+    internal static ExactSimException OutOfReach(params FormattableString[] message) => new(Refusal.OutOfReach, Join(message));
 
-    internal static ExactSimException Limit(FormattableString message) => new(Refusal.LimitExceeded, FormattableString.Invariant(message));
+    internal static ExactSimException Limit(params FormattableString[] message) => new(Refusal.LimitExceeded, Join(message));
+
+    /// <summary>The parts of a message, such as the fault and then its mend, with a space between them and numbers as formulas write them.</summary>
+    internal static string Join(params FormattableString[] parts) => string.Join(' ', parts.Select(FormattableString.Invariant));
 }
