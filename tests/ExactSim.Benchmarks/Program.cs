@@ -10,6 +10,18 @@ if (args is ["Digest"])
     return 0;
 }
 
+if (args is ["Pins"])
+{
+    Array.ForEach(PinnedCase.All, pinned => Console.WriteLine($"{pinned.Name}\t[{string.Join(", ", PinnedCase.PinsOf(pinned.Draw()))}]"));
+    return 0;
+}
+
+if (args is ["Baseline", var folder])
+{
+    BaselineBenchmark.Run(folder);
+    return 0;
+}
+
 if (args is ["Accuracy", var count])
 {
     return PassageBenchmark.Accuracy((long)double.Parse(count, CultureInfo.InvariantCulture)) ? 0 : 1;

@@ -5,15 +5,27 @@ namespace ExactSim.Benchmarks;
 /// <summary>Times rivals fairly.</summary>
 internal static class Timing
 {
-    /// <summary>
-    /// The median seconds of each job. After a round to warm up, the jobs take turns, so that
-    /// a change in the machine's speed falls on all of them alike.
-    /// </summary>
+    /// <summary>The median seconds of each job, over its <see cref="Turns"/>.</summary>
     public static double[] Race(int rounds, params Action[] jobs)
     {
+        double[][] turns = Turns(rounds, jobs);
+        return [.. jobs.Select((_, job) => Median(turns.Select(turn => turn[job])))];
+    }
+
+    /// <summary>
+    /// The seconds of each job in each round. After a round to warm up, the jobs take turns, so that
+    /// a change in the machine's speed falls on all of them alike.
+    /// </summary>
+    public static double[][] Turns(int rounds, params Action[] jobs)
+    {
         Array.ForEach(jobs, job => job());
-        double[][] laps = [.. Enumerable.Range(0, rounds).Select(_ => Array.ConvertAll(jobs, Seconds))];
-        return [.. jobs.Select((_, job) => laps.Select(lap => lap[job]).Order().ElementAt(rounds / 2))];
+        return [.. Enumerable.Range(0, rounds).Select(_ => Array.ConvertAll(jobs, Seconds))];
+    }
+
+    public static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values.Order()];
+        return sorted[sorted.Length / 2];
     }
 
     private static double Seconds(Action job)
