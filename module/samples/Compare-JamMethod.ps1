@@ -41,7 +41,12 @@ $truths = @{
     'defaults'      = @{ Value = $cascade.Mean; Error = $cascade.StandardError }
 }
 
-$runs = @(foreach ($method in 'TimeScaling', 'Plain') { $Power | ForEach-Object { @{ Method = $method; StepSize = [Math]::Pow(2, -$_) } } }) + @{ Method = 'Exact' }
+$runs = @(
+    foreach ($method in 'TimeScaling', 'Plain') {
+        $Power | ForEach-Object { @{ Method = $method; StepSize = [Math]::Pow(2, -$_) } }
+    }
+    @{ Method = 'Exact' }
+)
 foreach ($run in $runs) {
     $clock = [Diagnostics.Stopwatch]::StartNew()
     $estimates = Invoke-JamEstimator @common @run -Statistic 'defaults == 0', 'defaults' -Count $Count -Seed (++$Seed)

@@ -1,7 +1,7 @@
 using System.Management.Automation;
 using ExactSim.Tables;
-using Cells = ExactSim.Tables.Column;
 using SampleColumn = ExactSim.Statistics.SampleColumn;
+using Cells = ExactSim.Tables.TextColumn;
 
 namespace ExactSim.PowerShell.Binding;
 

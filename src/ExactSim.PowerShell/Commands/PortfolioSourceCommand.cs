@@ -35,7 +35,7 @@ public abstract class PortfolioSourceCommand : ExactSimCommand
         Credit.Contagion links = ContagionPath is null
             ? ContagionArgument.Read((object?)Contagion ?? 0, names)
             : ContagionTable.Read(TableArgument.Read(SessionState, nameof(ContagionPath), ContagionPath, ContagionTable.Header, Cancellation), names);
-        if (Array.Exists(names[Field.FactorLoading], loading => loading > 0) == CommonFactor is null)
+        if (Array.Exists(names[NameField.FactorLoading], loading => loading > 0) == CommonFactor is null)
         {
             WriteWarning(CommonFactor is null
                 ? "The names have a FactorLoading, but there is no -CommonFactor, so the loadings have no effect."

@@ -5,7 +5,11 @@ namespace ExactSim.Credit;
 /// <summary>What every problem about a portfolio's defaults has.</summary>
 public abstract record CreditProblem
 {
-    private protected CreditProblem(CreditPortfolio portfolio, double horizon) => (Portfolio, Horizon) = (portfolio, CreditPortfolio.CheckHorizon(horizon));
+    private protected CreditProblem(CreditPortfolio portfolio, double horizon)
+    {
+        Portfolio = portfolio;
+        Horizon = CreditPortfolio.CheckHorizon(horizon);
+    }
 
     /// <summary>The portfolio.</summary>
     public CreditPortfolio Portfolio { get; }

@@ -11,11 +11,19 @@ namespace ExactSim.Credit;
 /// </remarks>
 internal readonly struct KilledCir
 {
+    /// <summary>Below this, 1 - exp(-x) and -log(1 - x) are x to the last digit.</summary>
+    private const double LinearBelow = 1e-17;
+
+    /// <summary>Below this g t, the closed form of ∫B cancels, and two terms of its series serve.</summary>
+    private const double SeriesBelow = 1e-5;
+
     private readonly double inflow, variance, v, g, h;
 
     public KilledCir(in Cir process, double v)
     {
-        (inflow, variance, this.v) = (process.Kappa * process.Theta, process.Variance, v);
+        inflow = process.Kappa * process.Theta;
+        variance = process.Variance;
+        this.v = v;
         g = double.Hypot(process.Kappa, Math.Sqrt(2 * variance * v));
         h = g > 0 ? variance * v / (g + process.Kappa) : 0;
     }
@@ -26,7 +34,8 @@ internal readonly struct KilledCir
     /// <summary>B and its slope B', which falls from v at least as fast as exp(-kappa t).</summary>
     public (double B, double Slope) At(double t)
     {
-        double q = Accrued(t), shrink = 1 / (1 - (h * q));
+        double q = Accrued(t);
+        double shrink = 1 / (1 - (h * q));
         return (v * q * shrink, v * Math.Max(0, 1 - (g * q)) * shrink * shrink);
     }
 
@@ -40,21 +49,24 @@ internal readonly struct KilledCir
     /// <summary>The least and greatest hazard up to t. The hazard is a concave quadratic in B, which rises with time.</summary>
     public (double Low, double High) HazardRange(double x, double t)
     {
-        double rise = inflow - ((g - (2 * h)) * x), peak = rise > 0 ? Math.Min(At(t).B, rise / (x * variance)) : 0;
+        double rise = inflow - ((g - (2 * h)) * x);
+        double peak = rise > 0 ? Math.Min(At(t).B, rise / (x * variance)) : 0;
         return (Math.Min(v * x, Hazard(x, t)), (v * x) + (peak * (rise - (x * variance * peak / 2))));
     }
 
     /// <summary>The logarithm of the probability of no event by t, from x.</summary>
     public double LogSurvival(double x, double t)
     {
-        double q = Accrued(t), lag = h * q > 1e-17 ? t + (Elementary.Log1P(-h * q) / h) : t - q;
-
-        // The closed form of ∫B/v cancels for small g t.
-        double integral = g * t < 1e-5 ? t * t * (0.5 - ((g - (2 * h)) * t / 6)) : lag / (g - h);
+        double q = Accrued(t);
+        double lag = h * q > LinearBelow ? t + (Elementary.Log1P(-h * q) / h) : t - q;
+        double integral = g * t < SeriesBelow ? t * t * (0.5 - ((g - (2 * h)) * t / 6)) : lag / (g - h);
         return -(x * At(t).B) - (inflow * v * integral);
     }
 
-    /// <summary>The time at which a start of x causes its first event: the root of x B(t) = an exponential variate. Infinite if there is none, and perhaps if it is past the limit.</summary>
+    /// <summary>
+    /// The time at which a start of x causes its first event: the root of x B(t) = an exponential variate. Infinite if there is none, and perhaps if it is
+    /// past the limit.
+    /// </summary>
     public double FirstFromStart(double x, double limit, ref RandomStream random)
     {
         double needed = random.NextExponential();
@@ -64,17 +76,27 @@ internal readonly struct KilledCir
         }
 
         double q = needed / ((x * v) + (h * needed));
-        return g * q >= 1 ? double.PositiveInfinity : g * q > 1e-17 ? -Elementary.Log1P(-g * q) / g : q;
+        if (g * q >= 1)
+        {
+            return double.PositiveInfinity;
+        }
+
+        return g * q > LinearBelow ? -Elementary.Log1P(-g * q) / g : q;
     }
 
-    /// <summary>The time of the first event from x, which is the earlier of those that the start and the inflow cause. It is at least the limit if there is none before.</summary>
+    /// <summary>
+    /// The time of the first event from x, which is the earlier of those that the start and the inflow cause. It is at least the limit if there is none
+    /// before.
+    /// </summary>
     public (double Time, bool IsFromStart) FirstEvent(double x, double limit, ref RandomStream random)
     {
         double fromStart = FirstFromStart(x, limit, ref random);
         if (inflow * v > 0)
         {
             // Thinning under B <= v min(t, knee), where v knee is the limit of B. At least three proposals in five are kept.
-            double knee = 1 / (g - h), area = 0, end = Math.Min(limit, fromStart);
+            double knee = 1 / (g - h);
+            double end = Math.Min(limit, fromStart);
+            double area = 0;
             while (true)
             {
                 area += random.NextExponential() / (inflow * v);
@@ -107,9 +129,10 @@ internal readonly struct KilledCir
             return ((inflow * b) + (x * slope)) / v;
         }
 
-        double scale = variance * b / (2 * v), shifted = Math.Sqrt(x * slope / v) + (Math.Sqrt(scale / 2) * random.NextNormal());
+        double scale = variance * b / (2 * v);
+        double shifted = Math.Sqrt(x * slope / v) + (Math.Sqrt(scale / 2) * random.NextNormal());
         return (shifted * shifted) + (scale * new GammaVariate((2 * inflow / variance) + (isFromStart ? 1.5 : 0.5)).Draw(ref random));
     }
 
-    private double Accrued(double t) => g * t > 1e-17 ? -Elementary.ExpM1(-g * t) / g : t;
+    private double Accrued(double t) => g * t > LinearBelow ? -Elementary.ExpM1(-g * t) / g : t;
 }

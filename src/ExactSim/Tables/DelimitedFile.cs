@@ -22,16 +22,16 @@ internal static class DelimitedFile
         }
     }
 
-    private static Layout Survey(TextFile file, HashSet<string> expected)
+    private static TableLayout Survey(TextFile file, HashSet<string> expected)
     {
-        List<Layout> layouts = [];
+        List<TableLayout> layouts = [];
         List<SampleRow> rows = [];
         foreach (char separator in Separators)
         {
             rows = Sample(file, separator);
             if (rows.Count > 0)
             {
-                layouts.Add(Layout.Of(separator, rows, expected));
+                layouts.Add(TableLayout.Of(separator, rows, expected));
             }
         }
 
@@ -40,7 +40,7 @@ internal static class DelimitedFile
             throw ExactSimException.Invalid($"{file.Name} is empty. Give a file with a header and rows.");
         }
 
-        Layout best = layouts.MaxBy(layout => (layout.Matches, layout.First.Width > 1, layout.First.Numbers == 0, layout.NumberShare))!;
+        TableLayout best = layouts.MaxBy(layout => (layout.Matches, layout.First.Width > 1, layout.First.Numbers == 0, layout.NumberShare))!;
         if (best is not { Separator: ',', HasHeader: false, First.Width: > 1 } || layouts[0].NumberShare == 0)
         {
             return best;
@@ -75,7 +75,7 @@ internal static class DelimitedFile
         return rows;
     }
 
-    private static Table Fill(TextFile file, Layout layout, CancellationToken cancellation)
+    private static Table Fill(TextFile file, TableLayout layout, CancellationToken cancellation)
     {
         SampleRow first = layout.First;
         var table = new Table(file.Name, layout.HasHeader ? first.Line : 0, first.Cells[..first.Width].Select(name => layout.HasHeader ? name : ""))
@@ -148,7 +148,7 @@ internal static class DelimitedFile
             if (!isQuoted && cell.ContainsAny(separator, '\n', '\r'))
             {
                 throw ExactSimException.Invalid(
-                    $"{file.Name}, line {line}, column {i + 1}: a quotation mark in {Column.Quote(cell)} is not closed. Remove it, or put the cell in quotes and double the mark.");
+                    $"{file.Name}, line {line}, column {i + 1}: a quotation mark in {TextColumn.Quote(cell)} is not closed. Remove it, or put the cell in quotes and double the mark.");
             }
         }
     }

@@ -6,7 +6,7 @@ namespace ExactSim.Tables;
 /// </summary>
 internal static class NumberColumn
 {
-    public static double[] Read(Column column, double? whenEmpty)
+    public static double[] Read(TextColumn column, double? whenEmpty)
     {
         double[] numbers = new double[column.Table.RowCount];
         List<int> doubtful = [];
@@ -20,7 +20,7 @@ internal static class NumberColumn
             }
 
             (numbers[row], DecimalMark needs) = Readings(column.Filled(row)) ?? throw column.Error(
-                row, $"{Column.Quote(column[row])} is not a finite number. Write one such as 0.25, 25% or 1e6, or remove the row if it holds units, totals or a note.");
+                row, $"{TextColumn.Quote(column[row])} is not a finite number. Write one such as 0.25, 25% or 1e6, or remove the row if it holds units, totals or a note.");
             if (needs == DecimalMark.Both)
             {
                 doubtful.Add(row);
@@ -28,7 +28,7 @@ internal static class NumberColumn
             else if (needs != DecimalMark.None && needs != shown)
             {
                 (shown, witness) = shown == DecimalMark.None ? (needs, row) : throw column.Error(
-                    row, $"{Column.Quote(column[row])} and {Column.Quote(column[witness])}, on {column.Table.Place(witness)}, mix the decimal comma and the decimal point. Use one of them throughout the column.");
+                    row, $"{TextColumn.Quote(column[row])} and {TextColumn.Quote(column[witness])}, on {column.Table.Place(witness)}, mix the decimal comma and the decimal point. Use one of them throughout the column.");
             }
         }
 
@@ -41,7 +41,7 @@ internal static class NumberColumn
     }
 
     /// <summary>The marks that a column's cells need. A column with any text in it shows none.</summary>
-    public static DecimalMark ShownMarks(Column column)
+    public static DecimalMark ShownMarks(TextColumn column)
     {
         DecimalMark marks = DecimalMark.None;
         for (int row = 0; row < column.Table.RowCount; row++)
@@ -69,7 +69,7 @@ internal static class NumberColumn
             _ => null,
         };
 
-    private static DecimalMark Settle(Column column, int row)
+    private static DecimalMark Settle(TextColumn column, int row)
     {
         DecimalMark shown = column.Table.ShownMarks;
         if (shown is DecimalMark.Point or DecimalMark.Comma)
@@ -84,6 +84,6 @@ internal static class NumberColumn
 
         throw column.Error(
             row,
-            $"{Column.Quote(column[row])} is ambiguous: it is {NumberText.Read(column[row], DecimalMark.Point)} with a decimal point and {NumberText.Read(column[row], DecimalMark.Comma)} with a decimal comma, and the other cells do not settle which is meant. Remove the thousands separator, or add a fourth decimal.");
+            $"{TextColumn.Quote(column[row])} is ambiguous: it is {NumberText.Read(column[row], DecimalMark.Point)} with a decimal point and {NumberText.Read(column[row], DecimalMark.Comma)} with a decimal comma, and the other cells do not settle which is meant. Remove the thousands separator, or add a fourth decimal.");
     }
 }

@@ -9,7 +9,7 @@ internal sealed class Table
     private const int NamesShown = 12;
 
     private readonly List<int> lines = [];
-    private readonly Column[] columns;
+    private readonly TextColumn[] columns;
     private DecimalMark? shownMarks;
 
     /// <param name="source">The file's path, or what else the rows came from.</param>
@@ -18,14 +18,14 @@ internal sealed class Table
     public Table(string source, int? headerLine, IEnumerable<string> names)
     {
         (Source, HeaderLine) = (source, headerLine);
-        columns = [.. names.Select((name, i) => new Column(this, i, name.Length > 0 ? name : string.Create(CultureInfo.InvariantCulture, $"Column{i + 1}")))];
+        columns = [.. names.Select((name, i) => new TextColumn(this, i, name.Length > 0 ? name : string.Create(CultureInfo.InvariantCulture, $"Column{i + 1}")))];
     }
 
     public string Source { get; }
 
     public int? HeaderLine { get; }
 
-    public IReadOnlyList<Column> Columns => columns;
+    public IReadOnlyList<TextColumn> Columns => columns;
 
     public int RowCount => lines.Count;
 
@@ -46,17 +46,17 @@ internal sealed class Table
     public void AddRow(int line) => lines.Add(line);
 
     /// <summary>The column with this name, or else with one like it; null if there is none.</summary>
-    public Column? Find(string name)
+    public TextColumn? Find(string name)
     {
         string key = Key(name);
-        Column[] found = Array.FindAll(columns, column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        TextColumn[] found = Array.FindAll(columns, column => column.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         found = found.Length > 0 || key.Length == 0 ? found : Array.FindAll(columns, column => Key(column.Name) == key);
         return found.Length < 2 ? found.FirstOrDefault()
             : throw HeaderError($"columns {found[0].Index + 1} ('{found[0].Name}') and {found[1].Index + 1} ('{found[1].Name}') could both be {name}. Rename or remove one.");
     }
 
     /// <summary>The column with this name, or a refusal that lists the columns that there are.</summary>
-    public Column Require(string name)
+    public TextColumn Require(string name)
     {
         if (Find(name) is { } found)
         {
@@ -64,7 +64,7 @@ internal sealed class Table
         }
 
         string hint = Spelling.Nearest(name, columns.Select(column => column.Name)) is { } near ? $"Is it '{near}'? " : "";
-        string present = string.Join(", ", columns.Take(NamesShown).Select(column => Column.Quote(column.Name))) + (columns.Length > NamesShown ? " and more" : "");
+        string present = string.Join(", ", columns.Take(NamesShown).Select(column => TextColumn.Quote(column.Name))) + (columns.Length > NamesShown ? " and more" : "");
         throw HeaderError($"there is no column {name}. {hint}The columns are {present}. Add it, or correct its name.");
     }
 

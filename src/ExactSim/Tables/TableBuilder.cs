@@ -44,7 +44,7 @@ internal sealed class TableBuilder(string source)
     {
         var table = new Table(source, null, names);
         rowNumbers.ForEach(table.AddRow);
-        foreach (Column column in table.Columns)
+        foreach (TextColumn column in table.Columns)
         {
             for (int row = 0; row < rowNumbers.Count; row++)
             {

@@ -23,7 +23,8 @@ public class BridgeTests
         Property.ForAll(Gen.Select(rate.Array[5].Array[3], Property.Pick(1e-9, 1, 1e6), rate), 300, drawn =>
         {
             (double[][] rows, double horizon, double jump) = drawn;
-            CreditPortfolio portfolio = Read(Text(rows[1..].Select(row => (double[])[1, 0, .. row])), $"From,To,Jump\nN0,N1,{jump:0e0}\n", new CommonFactor(rows[0][0], rows[0][1], rows[0][2], rows[0][3]));
+            var factor = new CommonFactor(rows[0][0], rows[0][1], rows[0][2], rows[0][3]);
+            CreditPortfolio portfolio = Read(Text(rows[1..].Select(row => (double[])[1, 0, .. row])), $"From,To,Jump\nN0,N1,{jump:0e0}\n", factor);
             double none = portfolio.NoDefaultProbability(horizon);
             Assert.InRange(none, 0, 1);
             Assert.InRange(portfolio.Estimate(JamMethod.Exact, horizon, Run(16), ["1"])[0].Mean, 0, 1e9);

@@ -22,7 +22,8 @@ public class MethodTests
     {
         CreditCase known = CreditCase.Named(name);
         CreditPortfolio portfolio = known.Import();
-        IReadOnlyList<Estimate> found = portfolio.Estimate(method, known.Horizon, Run(count), ["defaults == 0", "defaults", .. known.AtLeast.Select(tail => $"defaults >= {tail.Defaults}")]);
+        string[] statistics = ["defaults == 0", "defaults", .. known.AtLeast.Select(tail => $"defaults >= {tail.Defaults}")];
+        IReadOnlyList<Estimate> found = portfolio.Estimate(method, known.Horizon, Run(count), statistics);
         Assert.Equal(known.NoDefault, portfolio.NoDefaultProbability(known.Horizon), 1e-9);
 
         // The rarest event is seen too seldom for its sample variance to serve, so the binomial one is the floor.
@@ -30,27 +31,35 @@ public class MethodTests
         [
             found[0].Score(known.NoDefault),
             found[1].Score(known.MeanDefaults, known.MeanDefaultsError),
-            .. known.AtLeast.Select((tail, i) => found[i + 2].Score(tail.Probability, tail.Probability * count < 30 ? Math.Sqrt(tail.Probability / count) : tail.Error)),
+            .. known.AtLeast.Select((tail, i) =>
+                found[i + 2].Score(tail.Probability, tail.Probability * count < 30 ? Math.Sqrt(tail.Probability / count) : tail.Error)),
         ]);
     }
 
     [Fact]
-    public void TheBenchmarksBaselineIsRightToo() => Agree.Mean(CreditCase.Named("portfolio-100").MeanDefaults, new ScalarJam(CreditCase.Named("portfolio-100").Import()).Defaults(1, 3000));
+    public void TheBenchmarksBaselineIsRightToo()
+    {
+        CreditCase known = CreditCase.Named("portfolio-100");
+        Agree.Mean(known.MeanDefaults, new ScalarJam(known.Import()).Defaults(1, 3000));
+    }
 
     [Fact]
     public void ExactAndCascadeAgreeOnRandomPortfolios()
     {
         static Gen<double> ZeroOr(double most) => Gen.Select(Gen.Int[0, 3], Gen.Int[1, 100], (zero, size) => zero == 0 ? 0 : most * size / 100);
-        Gen<double[]> name = Gen.Select(ZeroOr(5), ZeroOr(1), ZeroOr(2), ZeroOr(0.4), ZeroOr(0.6), ZeroOr(0.4), ZeroOr(1), (a, b, c, d, e, f, g) => new[] { a, b, c, d, e, f, g });
+        Gen<double[]> name = Gen.Select(
+            ZeroOr(5), ZeroOr(1), ZeroOr(2), ZeroOr(0.4), ZeroOr(0.6), ZeroOr(0.4), ZeroOr(1), (a, b, c, d, e, f, g) => new[] { a, b, c, d, e, f, g });
         long seed = 0;
         Property.ForAll(Gen.Select(name.Array[1, 4], name, ZeroOr(0.8).Array[16], Gen.Int[0, 2]), 40, drawn =>
         {
             (double[][] rows, double[] factor, double[] jumps, int kind) = drawn;
-            string links = "From,To,Jump\n" + string.Concat(
-                Enumerable.Range(0, rows.Length * rows.Length).Select(i => string.Create(CultureInfo.InvariantCulture, $"N{i / rows.Length},N{i % rows.Length},{jumps[i]}\n")));
-            CreditPortfolio portfolio = Read(Text(rows), kind == 0 ? null : links, new CommonFactor(factor[2], factor[3], factor[4], factor[5]), uniform: jumps[0] / 2);
+            string Link(int i) => string.Create(CultureInfo.InvariantCulture, $"N{i / rows.Length},N{i % rows.Length},{jumps[i]}\n");
+            string links = "From,To,Jump\n" + string.Concat(Enumerable.Range(0, rows.Length * rows.Length).Select(Link));
+            var common = new CommonFactor(factor[2], factor[3], factor[4], factor[5]);
+            CreditPortfolio portfolio = Read(Text(rows), kind == 0 ? null : links, common, uniform: jumps[0] / 2);
             string[] statistics = ["defaults == 0", "defaults", "loss", "first", "tau('N0')"];
-            IReadOnlyList<Estimate> exact = portfolio.Estimate(JamMethod.Exact, 1.5, Run(10_000, ++seed), statistics), cascade = portfolio.Estimate(JamMethod.Cascade, 1.5, Run(20_000, ++seed), statistics);
+            IReadOnlyList<Estimate> exact = portfolio.Estimate(JamMethod.Exact, 1.5, Run(10_000, ++seed), statistics);
+            IReadOnlyList<Estimate> cascade = portfolio.Estimate(JamMethod.Cascade, 1.5, Run(20_000, ++seed), statistics);
             double none = portfolio.NoDefaultProbability(1.5);
             Agree.Scores([exact[0].Score(none), cascade[0].Score(none), .. exact.Zip(cascade, (one, other) => one.Score(other.Mean, other.StandardError))]);
         });
@@ -78,7 +87,8 @@ public class MethodTests
     public void EveryNameOrNoneMayDefault(JamMethod method)
     {
         double[] doomed = [1, 0, 1, 50, 0.3, 50, 1], safe = [1, 0, 1, 0, 0.3, 0, 0];
-        Estimate all = Read(Text(doomed, doomed, doomed), uniform: 5, factor: new CommonFactor(1, 1, 0.2)).Estimate(method, 2, Run(5000), ["defaults == 3"], step: 0.002)[0];
+        CreditPortfolio portfolio = Read(Text(doomed, doomed, doomed), uniform: 5, factor: new CommonFactor(1, 1, 0.2));
+        Estimate all = portfolio.Estimate(method, 2, Run(5000), ["defaults == 3"], step: 0.002)[0];
         Agree.Scores([all.Score(1)]);
         Estimate none = Read(Text(safe, safe), uniform: 5).Estimate(method, 2, Run(100), ["defaults > 0"])[0];
         Assert.Equal(0, none.Mean);
@@ -91,7 +101,8 @@ public class MethodTests
         // Without contagion the mean is a sum of closed forms. Each scenario has some hundred hits from each source.
         var factor = new CommonFactor(1, 0.5, 0.4);
         double[][] kinds = [[1, 0, 2, 0.5, 0.6, 0.1, 0], [1, 0, 0.5, 0.1, 0.9, 0.6, 1]];
-        IReadOnlyList<Estimate> found = Read(Text(Enumerable.Range(0, 400).Select(i => kinds[i % 2])), factor: factor).Estimate(JamMethod.Cascade, 1, Run(3000), ["defaults", "defaulted('N1')"]);
+        CreditPortfolio portfolio = Read(Text(Enumerable.Range(0, 400).Select(i => kinds[i % 2])), factor: factor);
+        IReadOnlyList<Estimate> found = portfolio.Estimate(JamMethod.Cascade, 1, Run(3000), ["defaults", "defaulted('N1')"]);
         double[] chances = Array.ConvertAll(kinds, kind => 1 - Read(Text(kind), factor: factor).NoDefaultProbability(1));
         Agree.Scores([found[0].Score(200 * chances.Sum()), found[1].Score(chances[1])]);
     }
@@ -101,7 +112,9 @@ public class MethodTests
     {
         // Each source would make some 1e12 hits on names in default while the last name lives on.
         CreditPortfolio portfolio = Read(
-            Text([1, 0, 1, 1e12, 1, 1e12, 0], [1, 0, 0, 0, 0, 0, 1e12], [1, 0, 1, 0, 1, 0, 0], [1, 0, 0, 0, 0, 0, 1]), "From,To,Jump\nN0,N2,1e12\nN1,N2,1e12\n", new CommonFactor(1, 0.5, 0.5));
+            Text([1, 0, 1, 1e12, 1, 1e12, 0], [1, 0, 0, 0, 0, 0, 1e12], [1, 0, 1, 0, 1, 0, 0], [1, 0, 0, 0, 0, 0, 1]),
+            "From,To,Jump\nN0,N2,1e12\nN1,N2,1e12\n",
+            new CommonFactor(1, 0.5, 0.5));
         Estimate found = portfolio.Estimate(JamMethod.Cascade, 1, Run(20_000), ["defaults"])[0];
         Agree.Scores([found.Score(4 - Read(Text([1, 0, 1, 0.5, 0.5, 0.5, 0])).NoDefaultProbability(1))]);
     }
@@ -125,7 +138,8 @@ public class MethodTests
         IReadOnlyList<Estimate> found = portfolio.Estimate(method, 1, Run(30_000), ["defaults == 0", "defaults > 0"]);
         Agree.Scores([found[0].Score(Math.Exp(-Math.Exp(-1))), found[1].Score(1 - Math.Exp(-Math.Exp(-1)))]);
         Agree.Refused(() => portfolio.Estimate(JamMethod.Exact, 1, Run(1), ["defaults"]), "CIR", "Plain or TimeScaling");
-        Agree.Refused(() => Stressed.Import(new CommonFactor(new JumpDiffusionModel(Presets.Define("OrnsteinUhlenbeck")))).Estimate(method, 1, Run(100), ["defaults"]), "-CommonFactor", "negative");
+        var signed = new CommonFactor(new JumpDiffusionModel(Presets.Define("OrnsteinUhlenbeck")));
+        Agree.Refused(() => Stressed.Import(signed).Estimate(method, 1, Run(100), ["defaults"]), "-CommonFactor", "negative");
     }
 
     [Fact]
@@ -142,7 +156,8 @@ public class MethodTests
         Stressed.Import().Estimate(JamMethod.Exact, 2, Run(5000), ["defaults"], warn: warnings.Add);
         Assert.Empty(warnings);
 
-        Estimate uneven = Read(Text(Enumerable.Repeat<double[]>([1, 0, 20, 0.02, 0.5, 0.02, 0], 20)), uniform: 0.8).Estimate(JamMethod.Exact, 10, Run(5000), ["defaults"], warn: warnings.Add)[0];
+        CreditPortfolio contagious = Read(Text(Enumerable.Repeat<double[]>([1, 0, 20, 0.02, 0.5, 0.02, 0], 20)), uniform: 0.8);
+        Estimate uneven = contagious.Estimate(JamMethod.Exact, 10, Run(5000), ["defaults"], warn: warnings.Add)[0];
         Assert.InRange(uneven.EffectiveCount, 1, 500);
 
         // These weights are even, but no trial survives although a third of the true paths do.
@@ -173,5 +188,40 @@ public class MethodTests
     [InlineData("tau(", "in quotes", "^")]
     [InlineData("default > 1", "Did you mean", "^")]
     [InlineData("loss/defaults", "undefined", "defaults = 0")]
-    public void BadStatisticsAreRefused(string formula, string cause, string mend) => Agree.Refused(() => Stressed.Import().Estimate(JamMethod.Cascade, 2, Run(100), [formula]), "-Statistic", cause, mend);
+    [InlineData("12*first <= 36", "after the horizon", "defaulted")]
+    [InlineData("abs(tau('N001') - first) < 1.5", "after the horizon", "defaulted")]
+    public void BadStatisticsAreRefused(string formula, string cause, string mend) =>
+        Agree.Refused(() => Stressed.Import().Estimate(JamMethod.Cascade, 2, Run(100), [formula]), "-Statistic", cause, mend);
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.01)]
+    public void AnEventSeenOnEveryTrialStillHasAnInterval(double volatility)
+    {
+        // The weights are equal, or nearly. Wilson's lower end for n successes of n is n/(n + z²).
+        Estimate seen = Read(Text([1, 0, 1, 9, volatility, 9, 0])).Estimate(JamMethod.Exact, 1, Run(200), ["defaults > 0"])[0];
+        Assert.Equal(200, ((JamEstimate)seen).NonzeroCount);
+        Assert.Equal(200 / (200 + (1.959964 * 1.959964)), seen.ConfidenceLow, 1e-6 + (volatility / 10));
+        Assert.InRange(1 - Math.Exp(-9), seen.ConfidenceLow, seen.ConfidenceHigh + (volatility / 10));
+    }
+
+    [Theory]
+    [InlineData(JamMethod.Exact, 30)]
+    [InlineData(JamMethod.Cascade, 1e-9)]
+    public void AnIntervalWithoutWidthIsReported(JamMethod method, double intensity)
+    {
+        List<string> warnings = [];
+        Read(Text([5, 0, 0, 0, 0, intensity, 0])).Estimate(method, 1, Run(100), ["loss"], warn: warnings.Add);
+        Assert.Contains("no width", Assert.Single(warnings), StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public void ExactOnVeryManyNamesNamesTheCascadeBeforeItRuns()
+    {
+        CreditPortfolio large = Read(Text(Enumerable.Repeat<double[]>([1, 0, 1, 0.05, 0.1, 0.05, 0], 10_000)));
+        Action<string> stop = warning => throw new InvalidOperationException(warning);
+        Exception warned = Assert.Throws<InvalidOperationException>(() => large.Estimate(JamMethod.Exact, 1, Run(100_000), ["defaults"], warn: stop));
+        Assert.Contains("-Method Cascade", warned.Message, StringComparison.Ordinal);
+        Assert.InRange(large.Estimate(JamMethod.Cascade, 1, Run(100), ["defaults"], warn: stop)[0].Mean, 477, 497);
+    }
 }

@@ -23,9 +23,14 @@ internal static class Portfolios
 
     public static RunOptions Run(long count, long seed = 1) => new() { Count = count, Seed = seed };
 
-    public static IReadOnlyList<Estimate> Estimate(this CreditPortfolio portfolio, JamMethod method, double horizon, RunOptions run, string[] statistics, double step = 0.05, Action<string> warn = null) =>
-        new JamProblem(portfolio, horizon) { Method = method, Statistic = statistics, StepSize = method is JamMethod.Plain or JamMethod.TimeScaling ? step : null }.Estimate(run, warn);
+    public static IReadOnlyList<Estimate> Estimate(
+        this CreditPortfolio portfolio, JamMethod method, double horizon, RunOptions run, string[] statistics, double step = 0.05, Action<string> warn = null)
+    {
+        double? stepSize = method is JamMethod.Plain or JamMethod.TimeScaling ? step : null;
+        return new JamProblem(portfolio, horizon) { Method = method, Statistic = statistics, StepSize = stepSize }.Estimate(run, warn);
+    }
 
     /// <summary>The distance from a value that has its own error, in standard errors.</summary>
-    public static double Score(this Estimate estimate, double value, double error = 0) => (estimate.Mean - value) / Math.Max(double.Hypot(estimate.StandardError, error), 1e-13);
+    public static double Score(this Estimate estimate, double value, double error = 0) =>
+        (estimate.Mean - value) / Math.Max(double.Hypot(estimate.StandardError, error), 1e-13);
 }

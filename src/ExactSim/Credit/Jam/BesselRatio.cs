@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
-using static ExactSim.Credit.Jam.Lanes;
+using static ExactSim.Credit.Jam.NameLanes;
 
 namespace ExactSim.Credit.Jam;
 
@@ -29,8 +29,10 @@ internal sealed class BesselRatio(int lanes)
         (Ratios low, Ratios high) = (below, above);
         for (int lane = 0; lane < shapes.Length; lane++)
         {
-            double shape = shapes[lane], upper = squares[lane], shrink = shrinks[lane], lower = upper * (1 + shrink) * (1 + shrink);
-            double edge = double.MaxNative((Edge * Edge) - ((shape - 1) * (shape - 1)), 0), split = double.MinNative(edge, upper);
+            double shape = shapes[lane], upper = squares[lane], shrink = shrinks[lane];
+            double lower = upper * (1 + shrink) * (1 + shrink);
+            double edge = double.MaxNative((Edge * Edge) - ((shape - 1) * (shape - 1)), 0);
+            double split = double.MinNative(edge, upper);
 
             // Each lane is written to both lists, and kept by counting it, since a branch would be mispredicted.
             low.Set(series, shape, split, lower);
@@ -48,7 +50,7 @@ internal sealed class BesselRatio(int lanes)
     {
         for (int i = 0; i < count; i += 2 * Vector<double>.Count)
         {
-            Series first = new(below, i), second = new(below, i + Vector<double>.Count);
+            HornerSums first = new(below, i), second = new(below, i + Vector<double>.Count);
             Vector<double> k = new(SeriesTerms);
             for (int term = 0; term < SeriesTerms; term++)
             {
@@ -76,12 +78,16 @@ internal sealed class BesselRatio(int lanes)
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private double SumExpansions(int count)
     {
-        Span<Vector<double>> orders = above.Order.AsSpan(0, count).Vectors(), uppers = above.Upper.AsSpan().Vectors(), changes = above.Lower.AsSpan().Vectors();
-        Span<Vector<double>> inners = below.Lower.AsSpan().Vectors(), corrections = below.Upper.AsSpan().Vectors();
+        Span<Vector<double>> orders = above.Order.AsSpan(0, count).Vectors();
+        Span<Vector<double>> uppers = above.Upper.AsSpan().Vectors();
+        Span<Vector<double>> changes = above.Lower.AsSpan().Vectors();
+        Span<Vector<double>> inners = below.Lower.AsSpan().Vectors();
+        Span<Vector<double>> corrections = below.Upper.AsSpan().Vectors();
         for (int i = 0; i < orders.Length; i++)
         {
             Vector<double> square = (orders[i] * orders[i]) + uppers[i];
-            (uppers[i], inners[i]) = (Vector.SquareRoot(square), Vector.SquareRoot(Vector.MaxNative(square + changes[i], new Vector<double>(Edge * Edge))));
+            uppers[i] = Vector.SquareRoot(square);
+            inners[i] = Vector.SquareRoot(Vector.MaxNative(square + changes[i], new Vector<double>(Edge * Edge)));
         }
 
         for (int i = 0; i < orders.Length; i++)
@@ -91,7 +97,9 @@ internal sealed class BesselRatio(int lanes)
 
         for (int i = 0; i < orders.Length; i++)
         {
-            Vector<double> order = orders[i], fall = changes[i] / (uppers[i] + inners[i]), scale = Vector<double>.One / (order + uppers[i]);
+            Vector<double> order = orders[i];
+            Vector<double> fall = changes[i] / (uppers[i] + inners[i]);
+            Vector<double> scale = Vector<double>.One / (order + uppers[i]);
             changes[i] = fall - (order * Log((order + inners[i]) * scale, fall * scale)) + Log(corrections[i], corrections[i] - Vector<double>.One);
         }
 
@@ -103,15 +111,18 @@ internal sealed class BesselRatio(int lanes)
     private static Vector<double> Correction(Vector<double> order, Vector<double> radius, double[] coefficients)
     {
         ReadOnlySpan<double> c = coefficients.AsSpan(0, (DebyeTerms + 1) * (DebyeTerms + 2) / 2);
-        Vector<double> r = Vector<double>.One / radius, p = order * r * (order * r);
-        Vector<double> sum = Step(Step(Step(Step(Step(Step(Step(Step(new(c[0]), p, c[1]), p, c[2]), p, c[3]), p, c[4]), p, c[5]), p, c[6]), p, c[7]), p, c[8]);
-        sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(Step(Step(Step(new(c[9]), p, c[10]), p, c[11]), p, c[12]), p, c[13]), p, c[14]), p, c[15]), p, c[16]));
+        Vector<double> r = Vector<double>.One / radius;
+        Vector<double> p = order * r * (order * r);
+        Vector<double> u8 = Step(Step(Step(Step(Step(Step(Step(Step(new(c[0]), p, c[1]), p, c[2]), p, c[3]), p, c[4]), p, c[5]), p, c[6]), p, c[7]), p, c[8]);
+        Vector<double> u7 = Step(Step(Step(Step(Step(Step(Step(new(c[9]), p, c[10]), p, c[11]), p, c[12]), p, c[13]), p, c[14]), p, c[15]), p, c[16]);
+        Vector<double> sum = Vector.FusedMultiplyAdd(u8, r, u7);
         sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(Step(Step(new(c[17]), p, c[18]), p, c[19]), p, c[20]), p, c[21]), p, c[22]), p, c[23]));
         sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(Step(new(c[24]), p, c[25]), p, c[26]), p, c[27]), p, c[28]), p, c[29]));
         sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(Step(new(c[30]), p, c[31]), p, c[32]), p, c[33]), p, c[34]));
         sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(Step(new(c[35]), p, c[36]), p, c[37]), p, c[38]));
         sum = Vector.FusedMultiplyAdd(sum, r, Step(Step(new(c[39]), p, c[40]), p, c[41]));
-        return Step(Vector.FusedMultiplyAdd(sum, r, Step(new(c[42]), p, c[43])), r, c[44]);
+        sum = Vector.FusedMultiplyAdd(sum, r, Step(new(c[42]), p, c[43]));
+        return Step(sum, r, c[44]);
     }
 
     // U_(k+1) = p² (1 - p²) U_k'/2 + ∫(1 - 5p²) U_k/8. They are listed from the last polynomial's highest power down.
@@ -129,7 +140,8 @@ internal sealed class BesselRatio(int lanes)
                 next[j + 1] -= last[j] * ((power / 2) + (5 / (8 * (power + 3))));
             }
 
-            all.AddRange(last = next);
+            all.AddRange(next);
+            last = next;
         }
 
         all.Reverse();
@@ -138,9 +150,11 @@ internal sealed class BesselRatio(int lanes)
 
     /// <summary>Horner's rule on fractions, at both ends. The two sums have one denominator, so nothing is divided until the end, and D may be 0.</summary>
     [method: MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private struct Series(Ratios list, int i)
+    private struct HornerSums(Ratios list, int i)
     {
-        private readonly Vector<double> shape = new(list.Order, i), lower = 0.25 * new Vector<double>(list.Lower, i), upper = 0.25 * new Vector<double>(list.Upper, i);
+        private readonly Vector<double> shape = new(list.Order, i);
+        private readonly Vector<double> lower = 0.25 * new Vector<double>(list.Lower, i);
+        private readonly Vector<double> upper = 0.25 * new Vector<double>(list.Upper, i);
         private Vector<double> denominator = Vector<double>.One, top = Vector<double>.One, bottom = Vector<double>.One;
 
         public readonly Vector<double> Ratio => top / bottom;

@@ -19,7 +19,7 @@ internal sealed class BridgeTransform(FactorTable table)
     public double LogProduct(ReadOnlySpan<double> killing, ReadOnlySpan<double> from, ReadOnlySpan<double> to, double time)
     {
         Hyperbolic(killing, from, to, time);
-        double sum = Lanes.Sum(logs) + bessel.LogProduct(table.Shape, squares, shrinks);
+        double sum = NameLanes.Sum(logs) + bessel.LogProduct(table.Shape, squares, shrinks);
         foreach (int lane in table.Steady)
         {
             sum += killing[lane] > 0 ? new KilledCir(table.Processes[lane], killing[lane]).LogSurvival(from[lane], time) : 0;
@@ -34,49 +34,66 @@ internal sealed class BridgeTransform(FactorTable table)
     {
         for (int lane = 0; lane < logs.Length; lane += Vector<double>.Count)
         {
-            Vector<double> u = new Vector<double>(table.Kappa, lane) * (time / 2), variance = new(table.Variance, lane), x = new(from[lane..]), y = new(to[lane..]);
+            Vector<double> variance = new(table.Variance, lane), x = new(from[lane..]), y = new(to[lane..]);
+            Vector<double> u = new Vector<double>(table.Kappa, lane) * (time / 2);
             Vector<double> gap = variance * new Vector<double>(killing[lane..]) * (time * time / 2);
-            Vector<long> counts = Vector.GreaterThan(gap, Vector<double>.Zero), isLong = Vector.GreaterThan((u * u) + gap, Vector<double>.One);
+            Vector<long> counts = Vector.GreaterThan(gap, Vector<double>.Zero);
+            Vector<long> isLong = Vector.GreaterThan((u * u) + gap, Vector<double>.One);
             Differences d = isLong == Vector<long>.Zero ? BySeries(u * u, gap) : ByEither(u, gap, isLong);
-            Vector<double> scale = new Vector<double>(2 / time) / variance, root = 2 * scale * d.InverseS;
-            Vector.ConditionalSelect(counts, (new Vector<double>(table.Shape, lane) * d.LogRho) - ((x + y) * scale * d.RiseOfC), Vector<double>.Zero).CopyTo(logs, lane);
+            Vector<double> scale = new Vector<double>(2 / time) / variance;
+            Vector<double> root = 2 * scale * d.InverseS;
+            Vector<double> firstTerms = (new Vector<double>(table.Shape, lane) * d.LogRho) - ((x + y) * scale * d.RiseOfC);
+            Vector.ConditionalSelect(counts, firstTerms, Vector<double>.Zero).CopyTo(logs, lane);
             Vector.ConditionalSelect(counts, x * root * (y * root), Vector<double>.Zero).CopyTo(squares, lane);
             Vector.ConditionalSelect(counts, d.RhoLessOne, Vector<double>.Zero).CopyTo(shrinks, lane);
         }
     }
 
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
-    private static Differences ByEither(Vector<double> u, Vector<double> gap, Vector<long> isLong) => ByExponentials(u, gap).Where(isLong, BySeries(u * u, gap));
+    private static Differences ByEither(Vector<double> u, Vector<double> gap, Vector<long> isLong) =>
+        ByExponentials(u, gap).Where(isLong, BySeries(u * u, gap));
 
     // For w up to 1. S and cosh are series in u².
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Differences BySeries(Vector<double> u2, Vector<double> gap)
     {
         Vector<double> w2 = u2 + gap;
-        Polynomial sinh = new Polynomial(new(1.0 / 121645100408832000), default).Step(u2, w2, 1.0 / 355687428096000).Step(u2, w2, 1.0 / 1307674368000).Step(u2, w2, 1.0 / 6227020800)
-            .Step(u2, w2, 1.0 / 39916800).Step(u2, w2, 1.0 / 362880).Step(u2, w2, 1.0 / 5040).Step(u2, w2, 1.0 / 120).Step(u2, w2, 1.0 / 6).Step(u2, w2, 1);
-        Polynomial cosh = new Polynomial(new(1.0 / 6402373705728000), default).Step(u2, w2, 1.0 / 20922789888000).Step(u2, w2, 1.0 / 87178291200).Step(u2, w2, 1.0 / 479001600)
-            .Step(u2, w2, 1.0 / 3628800).Step(u2, w2, 1.0 / 40320).Step(u2, w2, 1.0 / 720).Step(u2, w2, 1.0 / 24).Step(u2, w2, 0.5).Step(u2, w2, 1);
-        Vector<double> inverse = Vector<double>.One / sinh.Value, share = gap / (sinh.Value + (gap * sinh.Slope)), shrink = -share * sinh.Slope;
-        return new Differences(shrink, Lanes.Log(Vector<double>.One + shrink, shrink), share * (cosh.Slope - (cosh.Value * inverse * sinh.Slope)), inverse);
+        Polynomial sinh = new Polynomial(new(1.0 / 121645100408832000), default)
+            .Step(u2, w2, 1.0 / 355687428096000).Step(u2, w2, 1.0 / 1307674368000).Step(u2, w2, 1.0 / 6227020800)
+            .Step(u2, w2, 1.0 / 39916800).Step(u2, w2, 1.0 / 362880).Step(u2, w2, 1.0 / 5040)
+            .Step(u2, w2, 1.0 / 120).Step(u2, w2, 1.0 / 6).Step(u2, w2, 1);
+        Polynomial cosh = new Polynomial(new(1.0 / 6402373705728000), default)
+            .Step(u2, w2, 1.0 / 20922789888000).Step(u2, w2, 1.0 / 87178291200).Step(u2, w2, 1.0 / 479001600)
+            .Step(u2, w2, 1.0 / 3628800).Step(u2, w2, 1.0 / 40320).Step(u2, w2, 1.0 / 720)
+            .Step(u2, w2, 1.0 / 24).Step(u2, w2, 0.5).Step(u2, w2, 1);
+        Vector<double> inverse = Vector<double>.One / sinh.Value;
+        Vector<double> share = gap / (sinh.Value + (gap * sinh.Slope));
+        Vector<double> shrink = -share * sinh.Slope;
+        Vector<double> logRho = NameLanes.Log(Vector<double>.One + shrink, shrink);
+        return new Differences(shrink, logRho, share * (cosh.Slope - (cosh.Value * inverse * sinh.Slope)), inverse);
     }
 
     // With Q(u) = (1 - exp(-2u))/(2u), S is exp(u) Q and C is 1/Q - u.
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     private static Differences ByExponentials(Vector<double> u, Vector<double> gap)
     {
-        Vector<double> w = Vector.SquareRoot((u * u) + gap), step = gap / (u + w), decay = VectorMath.Exp(-u), stepDecay = VectorMath.Exp(-2 * step);
-        Vector<double> q = Lanes.MeanDecay(2 * u, decay * decay), farQ = (Vector<double>.One - (decay * decay * stepDecay)) / (2 * w);
-        Vector<double> change = step * ((decay * decay * Lanes.MeanDecay(2 * step, stepDecay)) - q) / (w * q);
-        Vector<double> logRho = -step - Lanes.Log(farQ / q, change);
-        return new Differences(logRho * Lanes.MeanDecay(-logRho, VectorMath.Exp(logRho)), logRho, -step - (change / farQ), decay / q);
+        Vector<double> w = Vector.SquareRoot((u * u) + gap);
+        Vector<double> step = gap / (u + w);
+        Vector<double> decay = VectorMath.Exp(-u);
+        Vector<double> stepDecay = VectorMath.Exp(-2 * step);
+        Vector<double> q = NameLanes.MeanDecay(2 * u, decay * decay);
+        Vector<double> farQ = (Vector<double>.One - (decay * decay * stepDecay)) / (2 * w);
+        Vector<double> change = step * ((decay * decay * NameLanes.MeanDecay(2 * step, stepDecay)) - q) / (w * q);
+        Vector<double> logRho = -step - NameLanes.Log(farQ / q, change);
+        return new Differences(logRho * NameLanes.MeanDecay(-logRho, VectorMath.Exp(logRho)), logRho, -step - (change / farQ), decay / q);
     }
 
     /// <summary>Horner's rule for a polynomial's value at one point, and beside it the divided difference between that and another.</summary>
     private readonly record struct Polynomial(Vector<double> Value, Vector<double> Slope)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Polynomial Step(Vector<double> at, Vector<double> other, double coefficient) => new(Lanes.Step(Value, at, coefficient), Vector.FusedMultiplyAdd(Slope, other, Value));
+        public Polynomial Step(Vector<double> at, Vector<double> other, double coefficient) =>
+            new(NameLanes.Step(Value, at, coefficient), Vector.FusedMultiplyAdd(Slope, other, Value));
     }
 
     /// <summary>ρ - 1, log ρ, C(w) - C(u) and 1/S(u).</summary>

@@ -6,7 +6,11 @@ namespace ExactSim.Credit.Jam;
 /// <summary>Formulas of one trial's defaults. A time at which nothing happened has the horizon as its value, and compares as later than it.</summary>
 internal sealed class DefaultStatistics
 {
-    private const int First = 2;
+    /// <summary>The variables' places: those that formulas name, the time that stands for a survivor's, and then the times of single names.</summary>
+    private const int Defaults = 0, Loss = 1, First = 2, Later = 3, Named = 4;
+
+    /// <summary>The multiples of the horizon that stand for a survivor's time within a comparison: a moment past it, and long after.</summary>
+    private const double JustAfter = 1 + 1e-9, LongAfter = 1e9;
 
     private static readonly string[] Variables = ["defaults", "loss", "first"];
 
@@ -18,6 +22,9 @@ internal sealed class DefaultStatistics
     /// <summary>The variable that holds the time of each name that a formula mentions.</summary>
     private readonly Dictionary<int, int> slots = [];
 
+    /// <summary>Whether a formula has a comparison whose form does not show that every time past the horizon gives one answer.</summary>
+    private bool hasOpenComparison;
+
     public DefaultStatistics(IReadOnlyList<string> texts, IEnumerable<KeyValuePair<string, double>>? constants, CreditPortfolio portfolio, double horizon)
     {
         (this.portfolio, this.horizon) = (portfolio, horizon);
@@ -25,7 +32,12 @@ internal sealed class DefaultStatistics
         {
             Lookups = { ["tau"] = TimeOf, ["defaulted"] = name => Expr.Apply(Op.Less, TimeOf(name), horizon) },
         };
-        sources = texts.Count > 0 ? [.. texts.Select(text => new FormulaText("Statistic", text))] : throw ExactSimException.Invalid($"-Statistic is empty. Give a formula, such as 'defaults >= 3'.");
+        if (texts.Count == 0)
+        {
+            throw ExactSimException.Invalid($"-Statistic is empty. Give a formula, such as 'defaults >= 3'.");
+        }
+
+        sources = [.. texts.Select(text => new FormulaText("Statistic", text))];
         Expr[] parsed = Array.ConvertAll(sources, source => Parser.Parse(source, scope).Fold<Expr>((node, parts) => Censor(node.With(parts), source)));
         formulas = Array.ConvertAll(parsed, formula => formula.CompileRow());
         Statistics = [.. sources.Zip(parsed, (source, formula) => new Statistic(source.Text, Indicator.IsZeroOrOne(formula)))];
@@ -33,15 +45,18 @@ internal sealed class DefaultStatistics
 
     public IReadOnlyList<Statistic> Statistics { get; }
 
-    public int VariableCount => Variables.Length + slots.Count;
+    public int VariableCount => Named + slots.Count;
 
     /// <summary>Gives each formula's value, and says whether any is not zero.</summary>
     public bool Evaluate(ReadOnlySpan<DefaultEvent> defaults, Span<double> variables, Span<double> values)
     {
-        (variables[0], variables[1], variables[First]) = (defaults.Length, portfolio.Losses.Of(defaults), defaults.IsEmpty ? horizon : defaults[0].Time);
+        variables[Defaults] = defaults.Length;
+        variables[Loss] = portfolio.Losses.Of(defaults);
+        variables[Later] = horizon * JustAfter;
+        variables[First] = defaults.IsEmpty ? horizon : defaults[0].Time;
         if (slots.Count > 0)
         {
-            variables[Variables.Length..].Fill(horizon);
+            variables[Named..].Fill(horizon);
             foreach ((double time, int name) in defaults)
             {
                 if (slots.TryGetValue(name, out int slot))
@@ -54,17 +69,47 @@ internal sealed class DefaultStatistics
         bool isAny = false;
         for (int i = 0; i < formulas.Length; i++)
         {
-            double value = values[i] = formulas[i](ref variables[0]);
-            isAny |= double.IsFinite(value) ? value != 0 : throw Undefined(sources[i], variables);
+            values[i] = formulas[i](ref variables[0]);
+            if (!double.IsFinite(values[i]))
+            {
+                throw ExactSimException.Invalid($"{sources[i]} is undefined or infinite on {Trial(variables)}. Guard it with if(...) or max(...).");
+            }
+
+            isAny |= values[i] != 0;
+        }
+
+        if (hasOpenComparison)
+        {
+            CheckDecided(variables, values);
         }
 
         return isAny;
     }
 
-    private static ExactSimException Undefined(FormulaText source, Span<double> variables) => ExactSimException.Invalid(
-        $"{source} is undefined or infinite on a trial with defaults = {variables[0]}, loss = {variables[1]:G6} and first = {variables[First]:G6}. Guard it with if(...) or max(...).");
+    private static string Trial(Span<double> variables) =>
+        FormattableString.Invariant($"a trial with defaults = {variables[Defaults]}, loss = {variables[Loss]:G6} and first = {variables[First]:G6}");
 
-    private static bool IsTime(Expr e) => e.Op is Op.Min or Op.Max ? Array.TrueForAll(e.Arguments, IsTime) : e.Op == Op.Variable && e.Value >= First;
+    private static bool HasTime(Expr e) =>
+        e.Fold<Expr?>((node, parts) => IsTime(node) || Array.Exists(parts, part => part is not null) ? node : null) is not null;
+
+    private static bool IsTime(Expr e) =>
+        e.Op is Op.Min or Op.Max ? Array.TrueForAll(e.Arguments, IsTime) : e is { Op: Op.Variable, Value: First or >= Named };
+
+    // A value that changes with how long the survivors live on is one that the trial cannot give.
+    private void CheckDecided(Span<double> variables, ReadOnlySpan<double> values)
+    {
+        variables[Later] = horizon * LongAfter;
+        for (int i = 0; i < formulas.Length; i++)
+        {
+            if (formulas[i](ref variables[0]) != values[i])
+            {
+                throw Undecided(sources[i], $"depends on what happens after the horizon on {Trial(variables)}");
+            }
+        }
+    }
+
+    private ExactSimException Undecided(FormulaText source, FormattableString fault) => ExactSimException.Invalid(
+        $"{source} {fault}, but trials end at -Horizon {horizon}. Raise -Horizon, or write defaulted('name') for a default by then.");
 
     private Expr TimeOf(string name)
     {
@@ -73,7 +118,8 @@ internal sealed class DefaultStatistics
         return Expr.Variable(slots[position]);
     }
 
-    // tau <= horizon must not hold for a survivor, however it is written, so within a comparison its time is a moment past the horizon. Of later times a trial says nothing.
+    // tau <= horizon must not hold for a survivor, however it is written, so within a comparison its time is a moment past the horizon. Of later times a
+    // trial says nothing.
     private Expr Censor(Expr e, FormulaText source)
     {
         if (e.Op is not (Op.Less or Op.LessOrEqual))
@@ -83,9 +129,15 @@ internal sealed class DefaultStatistics
 
         if (Array.Exists(e.Arguments, IsTime) && Array.Find(e.Arguments, part => part.IsConstant && part.Value > horizon) is { } limit)
         {
-            throw ExactSimException.Invalid($"{source} compares a default time with {limit.Value}, but trials end at -Horizon {horizon}. Raise -Horizon, or write defaulted('name') for a default by then.");
+            throw Undecided(source, $"compares a default time with {limit.Value}");
         }
 
-        return e.Fold<Expr>((node, parts) => node.Op == Op.Variable && IsTime(node) ? Expr.If(Expr.Apply(Op.Less, node, horizon), node, horizon * (1 + 1e-9)) : node.With(parts));
+        if (HasTime(e) && !Array.TrueForAll(e.Arguments, part => part.IsConstant || IsTime(part)))
+        {
+            hasOpenComparison = true;
+        }
+
+        Expr Uncut(Expr time) => Expr.If(Expr.Apply(Op.Less, time, horizon), time, Expr.Variable(Later));
+        return e.Fold<Expr>((node, parts) => node.Op == Op.Variable && IsTime(node) ? Uncut(node) : node.With(parts));
     }
 }

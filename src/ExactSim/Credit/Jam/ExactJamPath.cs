@@ -28,7 +28,8 @@ internal sealed class ExactJamPath(FactorTable table) : JamPath(table)
     protected override void Run(ref RandomStream random, CancellationToken cancellation)
     {
         lengths.Clear();
-        (logSurvival, lastLength) = (0, 0);
+        logSurvival = 0;
+        lastLength = 0;
         base.Run(ref random, cancellation);
     }
 

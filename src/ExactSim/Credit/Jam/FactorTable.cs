@@ -8,18 +8,20 @@ internal sealed class FactorTable
     public FactorTable(CreditPortfolio portfolio, double horizon, ModelFactor? model)
     {
         (Portfolio, Horizon, Model) = (portfolio, horizon, model);
-        Processes = new Cir[Lanes.Padded(Size + 1)];
+        Processes = new Cir[NameLanes.Padded(Size + 1)];
         Loading = new double[Processes.Length];
-        portfolio.Columns[Field.FactorLoading].CopyTo(Loading, 0);
+        portfolio.Columns[NameField.FactorLoading].CopyTo(Loading, 0);
         for (int name = 0; name < Size; name++)
         {
             Processes[name] = portfolio.Columns.Process(name);
         }
 
         Processes[Size] = portfolio.Factor.Cir ?? new Cir(0, 0, 0, portfolio.Factor.Model!.InitialValue);
-        (Kappa, Variance, Start) = (Column(cir => cir.Kappa), Column(cir => cir.Variance), Column(cir => cir.Start));
-        Shape = Column(cir => cir.Variance > 0 ? 2 * cir.Kappa * cir.Theta / cir.Variance : 0);
-        Floor = Column(cir => -new KilledCir(cir with { Sigma = 0 }, 1).LogSurvival(0, horizon) / horizon);
+        Kappa = Each(cir => cir.Kappa);
+        Variance = Each(cir => cir.Variance);
+        Start = Each(cir => cir.Start);
+        Shape = Each(cir => cir.Variance > 0 ? 2 * cir.Kappa * cir.Theta / cir.Variance : 0);
+        Floor = Each(cir => -new KilledCir(cir with { Sigma = 0 }, 1).LogSurvival(0, horizon) / horizon);
         Floor[Size] = model?.Floor ?? Floor[Size];
         Transitions = Array.ConvertAll(Processes, cir => cir.Variance > 0 ? new CirTransition(cir.Kappa * cir.Theta, -cir.Kappa, cir.Sigma) : null);
         Steady = [.. Enumerable.Range(0, Size + 1).Where(lane => Variance[lane] == 0)];
@@ -57,5 +59,5 @@ internal sealed class FactorTable
     /// <summary>The lanes that have no volatility.</summary>
     public int[] Steady { get; }
 
-    private double[] Column(Converter<Cir, double> part) => Array.ConvertAll(Processes, part);
+    private double[] Each(Converter<Cir, double> part) => Array.ConvertAll(Processes, part);
 }

@@ -17,14 +17,16 @@ internal sealed class Intensities(FactorTable table)
     /// <summary>Each process's value.</summary>
     public double[] State { get; } = new double[table.Start.Length];
 
-    /// <summary>What each process counts for in the total: 1 for a survivor, 0 for a name in default, and the survivors' loadings for the common factor.</summary>
+    /// <summary>
+    /// What each process counts for in the total: 1 for a survivor, 0 for a name in default, and the survivors' loadings for the common factor.
+    /// </summary>
     public double[] Killing { get; } = new double[table.Start.Length];
 
     /// <summary>The sum of the survivors' intensities.</summary>
-    public double Total => Lanes.Dot(Killing, State);
+    public double Total => NameLanes.Dot(Killing, State);
 
     /// <summary>A low value for <see cref="Total"/>, which is positive unless a total of zero would stay zero.</summary>
-    public double Floor => Lanes.Dot(Killing, table.Floor);
+    public double Floor => NameLanes.Dot(Killing, table.Floor);
 
     /// <summary>A name's intensity; 0 once it is in default.</summary>
     public double this[int name] => Killing[name] * (State[name] + (table.Loading[name] * State[table.Size]));
@@ -33,8 +35,9 @@ internal sealed class Intensities(FactorTable table)
     {
         table.Start.CopyTo(State, 0);
         Killing.AsSpan(0, table.Size).Fill(1);
-        Killing[table.Size] = Lanes.Dot(Killing, table.Loading);
-        (elapsed, model) = (0, table.Model?.Start ?? default);
+        Killing[table.Size] = NameLanes.Dot(Killing, table.Loading);
+        elapsed = 0;
+        model = table.Model?.Start ?? default;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -70,7 +73,8 @@ internal sealed class Intensities(FactorTable table)
         for (int name = 0; name < table.Size && mark >= 0; name++)
         {
             double rate = this[name];
-            (found, mark) = (rate > 0 ? name : found, mark - rate);
+            found = rate > 0 ? name : found;
+            mark -= rate;
         }
 
         return found;
@@ -80,7 +84,7 @@ internal sealed class Intensities(FactorTable table)
     public void Remove(int name)
     {
         Killing[name] = 0;
-        Killing[table.Size] = Lanes.Dot(Killing, table.Loading);
+        Killing[table.Size] = NameLanes.Dot(Killing, table.Loading);
         table.Portfolio.Links.Spread(name, State);
     }
 
@@ -90,7 +94,9 @@ internal sealed class Intensities(FactorTable table)
         prepared = time;
         for (int lane = 0; lane < growth.Length; lane += Vector<double>.Count)
         {
-            Vector<double> exponent = new Vector<double>(table.Kappa, lane) * time, decay = VectorMath.Exp(-exponent), integral = Lanes.MeanDecay(exponent, decay) * time;
+            Vector<double> exponent = new Vector<double>(table.Kappa, lane) * time;
+            Vector<double> decay = VectorMath.Exp(-exponent);
+            Vector<double> integral = NameLanes.MeanDecay(exponent, decay) * time;
             decay.CopyTo(growth, lane);
             integral.CopyTo(accrued, lane);
             (0.5 * Vector.SquareRoot(new Vector<double>(table.Variance, lane) * integral)).CopyTo(spread, lane);

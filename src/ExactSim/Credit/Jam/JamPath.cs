@@ -30,7 +30,8 @@ internal abstract class JamPath(FactorTable table) : DefaultPath(table.Size)
                 return;
             }
 
-            double left = Table.Horizon - time, wait = Math.Min(random.NextExponential() / rate, left);
+            double left = Table.Horizon - time;
+            double wait = Math.Min(random.NextExponential() / rate, left);
             LogWeight += rate * wait;
             if (wait == left)
             {
@@ -47,7 +48,8 @@ internal abstract class JamPath(FactorTable table) : DefaultPath(table.Size)
             }
 
             int name = Intensities.NameAt(random.NextUniform() * total);
-            Record(time += wait, name);
+            time += wait;
+            Record(time, name);
             Intensities.Remove(name);
         }
     }

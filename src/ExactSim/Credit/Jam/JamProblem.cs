@@ -9,6 +9,12 @@ public sealed record JamProblem : CreditProblem
 {
     private const double MaxSteps = 1e7;
 
+    /// <summary>The trials in a block: many where each is quick, as for the cascade on up to so many names.</summary>
+    private const int QuickGrain = 128, SlowGrain = 16, FewNames = 1000;
+
+    /// <summary>Beyond <see cref="FewNames"/>, Exact gets a warning if it would move so many processes in one trial, or in the run.</summary>
+    private const double SlowTrial = 1e6, SlowRun = 1e9;
+
     /// <summary>A problem about this portfolio, up to this time.</summary>
     public JamProblem(CreditPortfolio portfolio, double horizon)
         : base(portfolio, horizon)
@@ -29,7 +35,7 @@ public sealed record JamProblem : CreditProblem
 
     /// <summary>An estimate for each statistic, in order. Those of Exact and Plain are <see cref="JamEstimate"/>s.</summary>
     /// <param name="options">The trials to make.</param>
-    /// <param name="warn">Is told if the weights have collapsed.</param>
+    /// <param name="warn">Is told if the weights have collapsed, if an interval has no width, or that the cascade would be far faster.</param>
     /// <exception cref="ExactSimException">The problem is malformed, or out of the method's reach.</exception>
     public IReadOnlyList<Estimate> Estimate(RunOptions options, Action<string>? warn = null)
     {
@@ -40,19 +46,47 @@ public sealed record JamProblem : CreditProblem
             Method == JamMethod.Cascade ? Cascades() : PaperPaths(step, options.Cancellation),
             formulas,
             isWeighted: Method is JamMethod.Exact or JamMethod.Plain,
-            grain: Method == JamMethod.Cascade && Portfolio.Size <= 1000 ? 128 : 16);
-        sampler.Named(Identity, Method, step, Parameter?.OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase).Select(pair => new object[] { pair.Key, pair.Value }));
+            grain: Method == JamMethod.Cascade && Portfolio.Size <= FewNames ? QuickGrain : SlowGrain);
+        IEnumerable<object[]>? constants = Parameter?.OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase)
+            .Select(pair => new object[] { pair.Key, pair.Value });
+        sampler.Named(Identity, Method, step, constants);
+        if (Method == JamMethod.Exact && Portfolio.Size > FewNames && warn is not null)
+        {
+            WarnIfSlow(options.Count, warn);
+        }
+
         return sampler.Estimate(options, warn);
+    }
+
+    // Exact moves every name's process at each default, and once more for the last interval.
+    private void WarnIfSlow(long trials, Action<string> warn)
+    {
+        double defaults = Portfolio.DefaultProbability(Horizon).Sum();
+        double moves = Portfolio.Size * (1 + defaults);
+        if (moves > SlowTrial || moves * trials > SlowRun)
+        {
+            warn(FormattableString.Invariant($"-Method Exact moves all {Portfolio.Size:N0} names at each default, and a trial has {defaults:N0} or more ")
+                + "defaults on average, so this run will be slow. Use -Method Cascade, which is also exact, and whose cost follows the defaults alone.");
+        }
     }
 
     private double? CheckedStep()
     {
-        string? fault = Method is JamMethod.Exact or JamMethod.Cascade
-            ? (StepSize is null ? null : $"-StepSize belongs to -Method Plain and TimeScaling. {Method} has no step; leave it out, or name one of them.")
-            : StepSize is not (> 0 and < double.PositiveInfinity) ? $"-Method {Method} needs a -StepSize above 0, such as 0.01."
-            : Horizon / StepSize > MaxSteps ? "-StepSize is so small that a trial would pass the limit of ten million steps. Raise it, or use -Method Exact or Cascade, which have no step."
-            : null;
-        return fault is null ? StepSize : throw ExactSimException.Invalid($"{fault}");
+        if (Method is JamMethod.Exact or JamMethod.Cascade)
+        {
+            return StepSize is null ? null : throw ExactSimException.Invalid(
+                $"-StepSize belongs to -Method Plain and TimeScaling. {Method} has no step; leave it out, or name one of them.");
+        }
+
+        if (StepSize is not (> 0 and < double.PositiveInfinity))
+        {
+            throw ExactSimException.Invalid($"-Method {Method} needs a -StepSize above 0, such as 0.01.");
+        }
+
+        const string Mend = "Raise it, or use -Method Exact or Cascade and leave it out.";
+        return Horizon / StepSize <= MaxSteps
+            ? StepSize
+            : throw ExactSimException.Invalid($"-StepSize is so small that a trial would pass the limit of ten million steps. {Mend}");
     }
 
     private PathPool PaperPaths(double? stepSize, CancellationToken cancellation)
@@ -64,7 +98,8 @@ public sealed record JamProblem : CreditProblem
             return new PathPool(() => new ExactJamPath(exact));
         }
 
-        ModelFactor? model = Portfolio.Factor is { Cir: null, Model: { } given } ? new ModelFactor(given, Horizon, (long)(Horizon / step) + Portfolio.Size, cancellation) : null;
+        long stops = (long)(Horizon / step) + Portfolio.Size;
+        ModelFactor? model = Portfolio.Factor is { Cir: null, Model: { } given } ? new ModelFactor(given, Horizon, stops, cancellation) : null;
         var table = new FactorTable(Portfolio, Horizon, model);
         return new PathPool(() => Method == JamMethod.Plain ? new PlainJamPath(table, step) : new TimeScalingPath(table, step));
     }

@@ -41,7 +41,7 @@ internal sealed class ModelFactor
             walker.Advance(ref path, time, ref random, cancellation);
         }
 
-        return path.X is >= 0 and <= Field.MostRate ? path.X : throw ExactSimException.OutOfReach(
-            $"-CommonFactor reached {path.X:G6} at time {until:G6}, but an intensity can be neither negative nor above {Field.MostRate:0e0}. Give a model that stays non-negative, such as one whose volatility vanishes at 0.");
+        return path.X is >= 0 and <= NameField.MostRate ? path.X : throw ExactSimException.OutOfReach(
+            $"-CommonFactor reached {path.X:G6} at time {until:G6}, but an intensity can be neither negative nor above {NameField.MostRate:0e0}. Give a model that stays non-negative, such as one whose volatility vanishes at 0.");
     }
 }

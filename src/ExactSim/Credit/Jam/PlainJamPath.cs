@@ -8,7 +8,7 @@ internal sealed class PlainJamPath(FactorTable table, double stepSize) : JamPath
     protected override void Cross(double time, ref RandomStream random, CancellationToken cancellation)
     {
         double before = Intensities.Total;
-        for (var grid = new Grid(time, stepSize); grid.MoveNext();)
+        for (var grid = new StepGrid(time, stepSize); grid.MoveNext();)
         {
             Intensities.Advance(grid.Step, ref random, cancellation);
             double after = Intensities.Total;

@@ -21,7 +21,7 @@ internal sealed class TimeScalingPath(FactorTable table, double stepSize) : Defa
         }
 
         NoteIntensities();
-        for (var grid = new Grid(table.Horizon, stepSize); HasSurvivors && grid.MoveNext();)
+        for (var grid = new StepGrid(table.Horizon, stepSize); HasSurvivors && grid.MoveNext();)
         {
             intensities.Advance(grid.Step, ref random, cancellation);
             Integrate(grid.Start, grid.Step);
@@ -52,7 +52,9 @@ internal sealed class TimeScalingPath(FactorTable table, double stepSize) : Defa
         inCell.Clear();
         for (int name = 0; name < budgets.Length; name++)
         {
-            double first = before[name], last = before[name] = intensities[name], budget = budgets[name], area = step * (first + last) / 2;
+            double first = before[name], last = intensities[name], budget = budgets[name];
+            double area = step * (first + last) / 2;
+            before[name] = last;
             if (area < budget)
             {
                 budgets[name] = budget - area;
@@ -60,7 +62,8 @@ internal sealed class TimeScalingPath(FactorTable table, double stepSize) : Defa
             else
             {
                 // The root of first s + (last - first) s²/(2 step) = budget, as a quotient that does not cancel.
-                inCell.Add(new DefaultEvent(start + (2 * budget / (first + Math.Sqrt(Math.Max(0, (first * first) + (2 * (last - first) * budget / step))))), name));
+                double atDefault = Math.Sqrt(Math.Max(0, (first * first) + (2 * (last - first) * budget / step)));
+                inCell.Add(new DefaultEvent(start + (2 * budget / (first + atDefault)), name));
             }
         }
     }

@@ -17,6 +17,9 @@ internal sealed class TrialSampler(string method, PathPool paths, DefaultStatist
     /// <summary>For a weighted statistic: its value times the weight; and where it is not zero, 1, the weight and its square.</summary>
     private const int Sums = 4;
 
+    /// <summary>An interval narrower than this share of its mean is only rounding.</summary>
+    private const double NoWidth = 1e-13;
+
     private readonly int width = formulas.Statistics.Count;
 
     public override string Method => method;
@@ -27,21 +30,30 @@ internal sealed class TrialSampler(string method, PathPool paths, DefaultStatist
 
     protected override IReadOnlyList<string> Columns { get; } = ["Trial", "Row", "Value"];
 
-    protected override IReadOnlyList<Statistic> Statistics { get; } =
-        isWeighted ? [.. formulas.Statistics.SelectMany(statistic => Enumerable.Repeat(new Statistic(statistic.Name), Sums)), new("weight")] : formulas.Statistics;
+    protected override IReadOnlyList<Statistic> Statistics { get; } = isWeighted
+        ? [.. formulas.Statistics.SelectMany(statistic => Enumerable.Repeat(new Statistic(statistic.Name), Sums)), new("weight")]
+        : formulas.Statistics;
 
     /// <summary>An estimate for each formula, with a warning if the weights are not to be trusted.</summary>
     public IReadOnlyList<Estimate> Estimate(RunOptions options, Action<string>? warn)
     {
         IReadOnlyList<Estimate> means = Summarize(options);
-        if (!isWeighted)
+        IReadOnlyList<Estimate> estimates = means;
+        string? warning = null;
+        if (isWeighted)
         {
-            return means;
+            JamEstimate[] weighted = [.. means.Chunk(Sums).Take(width).Select(Weighted)];
+            Estimate audit = means[^1];
+            warning = Collapse.Describe(weighted, 1 + (AuditEvery * (audit.Mean - 1)), AuditEvery * audit.StandardError);
+            estimates = weighted;
         }
 
-        JamEstimate[] estimates = [.. means.Chunk(Sums).Take(width).Select(parts => JamEstimate.From(
-            parts[0], new WeightSums((long)Math.Round(parts[1].Mean * options.Count), parts[2].Mean * options.Count, parts[3].Mean * options.Count)))];
-        if (Collapse.Describe(estimates, 1 + (AuditEvery * (means[^1].Mean - 1)), AuditEvery * means[^1].StandardError) is { } warning)
+        if (warning is null && estimates.FirstOrDefault(HasNoWidth) is { } flat)
+        {
+            warning = $"'{flat.Name}' had one value on every trial, so its interval has no width, and allows for no rarer outcome. Raise -Count to see one.";
+        }
+
+        if (warning is not null)
         {
             warn?.Invoke(warning);
         }
@@ -57,7 +69,8 @@ internal sealed class TrialSampler(string method, PathPool paths, DefaultStatist
         for (long trial = first; !rows.IsEmpty; trial++, rows = rows[RowsPerDraw..])
         {
             path.Draw(streams[trial], cancellation);
-            bool isNeeded = formulas.Evaluate(path.Defaults, variables, rows), isAudited = trial % AuditEvery == 0;
+            bool isNeeded = formulas.Evaluate(path.Defaults, variables, rows);
+            bool isAudited = trial % AuditEvery == 0;
             if (isWeighted)
             {
                 rows[width] = isNeeded || isAudited ? path.Weight() : 0;
@@ -73,8 +86,15 @@ internal sealed class TrialSampler(string method, PathPool paths, DefaultStatist
         (int formula, int sum) = isWeighted ? Math.DivRem(statistic, Sums) : (statistic, 0);
         for (int trial = 0, start = 0; trial < values.Length; trial++, start += RowsPerDraw)
         {
-            double value = rows[start + formula], weight = isWeighted ? rows[start + width] : 1;
-            values[trial] = formula == width ? rows[start + width + 1] : value == 0 ? 0 : sum switch
+            if (formula == width)
+            {
+                values[trial] = rows[start + width + 1];
+                continue;
+            }
+
+            double value = rows[start + formula];
+            double weight = isWeighted ? rows[start + width] : 1;
+            values[trial] = value == 0 ? 0 : sum switch
             {
                 0 => value * weight,
                 1 => 1,
@@ -83,4 +103,12 @@ internal sealed class TrialSampler(string method, PathPool paths, DefaultStatist
             };
         }
     }
+
+    private static JamEstimate Weighted(Estimate[] sums)
+    {
+        long count = sums[0].Count;
+        return JamEstimate.From(sums[0], new WeightSums((long)Math.Round(sums[1].Mean * count), sums[2].Mean * count, sums[3].Mean * count));
+    }
+
+    private static bool HasNoWidth(Estimate estimate) => estimate.ConfidenceHigh - estimate.ConfidenceLow <= NoWidth * Math.Abs(estimate.Mean);
 }

@@ -35,7 +35,8 @@ public sealed record LossMeasures
         LossProbability first = rows[0];
         if (rows.Sum(row => (decimal)row.Frequency) != first.Count || Array.Exists(rows, row => row.Frequency < 1 || !(row.Loss >= 0)))
         {
-            throw ExactSimException.Invalid($"The rows' frequencies do not make up the run's {first.Count} scenarios, so a row is missing, repeated or damaged. Give the whole distribution.");
+            const string Mend = "a row is missing, repeated or damaged. Give the whole distribution.";
+            throw ExactSimException.Invalid($"The rows' frequencies do not make up the run's {first.Count} scenarios, so {Mend}");
         }
 
         var run = new RunOptions { Seed = first.Seed, Skip = first.Skip, Count = first.Count, Confidence = confidence ?? first.Confidence };
@@ -64,11 +65,13 @@ public sealed record LossMeasures
 
     internal IReadOnlyList<Estimate> Of(LossSample sample, double exposure, string method, string problem, RunOptions run)
     {
-        // A slice that no scenario reached is bounded by its width times the chance of reaching it, which Wilson's interval covers.
+        // A slice that no scenario reached, or that every one used up, is its width times an event that was never or always seen: Wilson's case.
         Estimate Mean(string name, double low, double high)
         {
             Moments slice = sample.Slice(low, high);
-            var statistic = new Statistic(name, IsProbability: slice.Maximum == 0 && low < exposure) { Scale = Math.Min(high, exposure) - low };
+            double width = Math.Min(high, exposure) - low;
+            bool isAllOrNothing = slice.Maximum == 0 || (slice.Minimum == width && slice.Maximum == width);
+            var statistic = new Statistic(name, IsProbability: isAllOrNothing && width > 0) { Scale = width };
             return Estimator.From(statistic, slice, method, run) with { Problem = problem };
         }
 
@@ -84,22 +87,29 @@ public sealed record LossMeasures
     private TailEstimate[] Tail(LossSample sample, double quantile, Estimate loss, double most, RunOptions run)
     {
         var ranks = QuantileRanks.Of(quantile, run);
-        double value = sample.LossAt(ranks.Estimate), low = ranks.Low < 1 ? 0 : sample.LossAt(ranks.Low), high = ranks.High > run.Count ? most : sample.LossAt(ranks.High);
+        double value = sample.LossAt(ranks.Estimate);
+        double low = ranks.Low < 1 ? 0 : sample.LossAt(ranks.Low);
+        double high = ranks.High > run.Count ? most : sample.LossAt(ranks.High);
         double share = (double)(1 - (decimal)quantile);
         if (share * run.Count < FewestInTail)
         {
-            Warn?.Invoke(FormattableString.Invariant($"Only {run.Count - ranks.Estimate} scenarios lie beyond -Quantile {quantile}, so its expected shortfall is rough. Raise -Count to {FewestInTail / share:N0} or more."));
+            double enough = Math.Ceiling(FewestInTail / share);
+            Warn?.Invoke(FormattableString.Invariant($"Only {run.Count - ranks.Estimate} scenarios lie beyond -Quantile {quantile}, ")
+                + FormattableString.Invariant($"so its expected shortfall is rough. Raise -Count to {enough:F0} or more."));
         }
 
         // The shortfall is the value at risk plus the mean excess over it, per share (Rockafellar and Uryasev 2002). That holds where the loss has atoms,
         // and the error of the value at risk does not enter it to first order.
         Estimate excess = Estimator.From(new Statistic(loss.Name), sample.Slice(value, double.PositiveInfinity), loss.Method, run);
         double unseen = excess.Maximum == 0 ? (most - value) * ConfidenceInterval.ForProbability(0, run.Count, run.Confidence).High : 0;
+        double shortfall = Math.Min(value + (excess.Mean / share), loss.Maximum);
+        double shortfallLow = Math.Max(low, value + (excess.ConfidenceLow / share));
         double shortfallHigh = Math.Clamp(value + (Math.Max(excess.ConfidenceHigh, unseen) / share), high, most);
+        double valueError = (sample.LossAt(ranks.Estimate + ranks.Spread) - sample.LossAt(ranks.Estimate - ranks.Spread)) / 2;
         return
         [
-            Row("ValueAtRisk", value, (sample.LossAt(ranks.Estimate + ranks.Spread) - sample.LossAt(ranks.Estimate - ranks.Spread)) / 2, low, high),
-            Row("ExpectedShortfall", Math.Min(value + (excess.Mean / share), loss.Maximum), excess.StandardError / share, Math.Max(low, value + (excess.ConfidenceLow / share)), shortfallHigh),
+            Row("ValueAtRisk", value, valueError, low, high),
+            Row("ExpectedShortfall", shortfall, excess.StandardError / share, shortfallLow, shortfallHigh),
         ];
 
         TailEstimate Row(string name, double mean, double error, double from, double to) => new(loss, quantile)

@@ -52,10 +52,12 @@ public sealed record LossProbability
     public required string Problem { get; init; }
 
     /// <summary>The rows of a run, or of merged shards, in order of loss. A loss may be given more than once.</summary>
-    internal static LossProbability[] Tabulate(IEnumerable<(double Loss, long Frequency)> counts, double exposure, string method, string problem, RunOptions run)
+    internal static LossProbability[] Tabulate(
+        IEnumerable<(double Loss, long Frequency)> counts, double exposure, string method, string problem, RunOptions run)
     {
         long below = 0;
-        return [.. counts.AggregateBy(count => count.Loss, 0L, (sum, count) => sum + count.Frequency).OrderBy(count => count.Key).Select(count => Row(count.Key, count.Value))];
+        IEnumerable<KeyValuePair<double, long>> frequencies = counts.AggregateBy(count => count.Loss, 0L, (sum, count) => sum + count.Frequency);
+        return [.. frequencies.OrderBy(count => count.Key).Select(count => Row(count.Key, count.Value))];
 
         LossProbability Row(double loss, long frequency)
         {

@@ -8,7 +8,14 @@ namespace ExactSim.Credit;
 /// <summary>A portfolio's loss by the horizon, from the scenarios of <see cref="ScenarioProblem"/>, in memory that does not grow with their number.</summary>
 public sealed record LossProblem : CreditProblem
 {
-    private const int ScenariosInBlock = 8192;
+    private const int Grain = 16, ScenariosInBlock = 8192, FewestBins = 16;
+    private const double LeastUnit = 1e-12, GreatestUnit = 1e24;
+
+    /// <summary>The unit that a refusal suggests gives about this many rows.</summary>
+    private const double SuggestedRows = 1e4;
+
+    /// <summary>Takes off a quotient's rounding, so that a multiple of the unit stays where it is.</summary>
+    private const double JustBelowOne = 1 - 1e-15;
 
     /// <summary>A problem about this portfolio, up to this time.</summary>
     public LossProblem(CreditPortfolio portfolio, double horizon)
@@ -22,7 +29,8 @@ public sealed record LossProblem : CreditProblem
     /// <summary>The most different losses that are held at once.</summary>
     internal int Capacity { get; init; } = 1_000_000;
 
-    private string Method => LossUnit is null ? nameof(JamMethod.Cascade) : FormattableString.Invariant($"{JamMethod.Cascade} (approximate, loss unit {LossUnit})");
+    private string Method =>
+        LossUnit is null ? nameof(JamMethod.Cascade) : FormattableString.Invariant($"{JamMethod.Cascade} (approximate, loss unit {LossUnit})");
 
     private string Problem => Fingerprint.Of(Identity, LossUnit);
 
@@ -36,8 +44,9 @@ public sealed record LossProblem : CreditProblem
             tally.Add(loss);
             if (!tally.IsExact)
             {
-                throw ExactSimException.Limit(
-                    $"-Distribution would pass its limit of {Capacity:N0} rows, since the scenarios have more different losses than that. Group them with -LossUnit, such as {Portfolio.TotalExposure / 1e4:G1}, or leave out -Distribution: the measures have no such limit.");
+                double unit = Portfolio.TotalExposure / Math.Min(SuggestedRows, Capacity / 2.0);
+                FormattableString mend = $"Group them with -LossUnit, such as {unit:G1}, or leave out -Distribution: the measures have no such limit.";
+                throw ExactSimException.Limit($"-Distribution would pass its limit of {Capacity:N0} rows, one for each different loss. {mend}");
             }
         });
         return LossProbability.Tabulate(tally.ToBins().Select(bin => (bin.Minimum, bin.Count)), Portfolio.TotalExposure, Method, Problem, options);
@@ -51,7 +60,8 @@ public sealed record LossProblem : CreditProblem
     public IReadOnlyList<Estimate> Measure(LossMeasures measures, RunOptions options)
     {
         measures.Check();
-        (PathPool paths, var tally) = (Cascades(), new LossTally(Capacity));
+        PathPool paths = Cascades();
+        var tally = new LossTally(Capacity);
         Scan(paths, options, tally.Add);
         var sample = new LossSample(tally.ToBins());
         while (!tally.IsExact && measures.Unresolved(sample, Portfolio.TotalExposure, options) is { Length: > 0 } coarse)
@@ -65,10 +75,11 @@ public sealed record LossProblem : CreditProblem
     private LossSample Split(Moments[] bins, int[] coarse, PathPool paths, RunOptions options)
     {
         double[] tops = Array.ConvertAll(coarse, bin => bins[bin].Maximum);
-        LossTally[] tallies = Array.ConvertAll(coarse, _ => new LossTally(Math.Max(16, Capacity / coarse.Length)));
+        LossTally[] tallies = Array.ConvertAll(coarse, _ => new LossTally(Math.Max(FewestBins, Capacity / coarse.Length)));
         Scan(paths, options, loss =>
         {
-            int found = Array.BinarySearch(tops, loss), i = found < 0 ? ~found : found;
+            int found = Array.BinarySearch(tops, loss);
+            int i = found < 0 ? ~found : found;
             if (i < coarse.Length && loss >= bins[coarse[i]].Minimum)
             {
                 tallies[i].Add(loss);
@@ -81,13 +92,13 @@ public sealed record LossProblem : CreditProblem
     private void Scan(PathPool paths, RunOptions options, Action<double> take)
     {
         options.Validate();
-        if (LossUnit is not (null or (>= 1e-12 and <= 1e24)))
+        if (LossUnit is not (null or (>= LeastUnit and <= GreatestUnit)))
         {
-            throw ExactSimException.Invalid($"-LossUnit is {LossUnit}. Give an amount above 0, from 1e-12 to 1e24.");
+            throw ExactSimException.Invalid($"-LossUnit is {LossUnit}. Give an amount above 0, from {LeastUnit:0e0} to {GreatestUnit:0e0}.");
         }
 
         var streams = new StreamFamily(options.Seed);
-        foreach (List<double> block in new BlockRunner<List<double>>(options, 16, ScenariosInBlock, Fill).Run())
+        foreach (List<double> block in new BlockRunner<List<double>>(options, Grain, ScenariosInBlock, Fill).Run())
         {
             block.ForEach(take);
         }
@@ -106,6 +117,6 @@ public sealed record LossProblem : CreditProblem
         }
     }
 
-    // A multiple of the unit stays where it is although the quotient is rounded, and comes out as a round decimal.
-    private double Round(double loss) => LossUnit is { } unit ? (double)(decimal)(Math.Ceiling(loss / unit * (1 - 1e-15)) * unit) : loss;
+    // Through decimal, so that the multiple comes out round.
+    private double Round(double loss) => LossUnit is { } unit ? (double)(decimal)(Math.Ceiling(loss / unit * JustBelowOne) * unit) : loss;
 }

@@ -37,7 +37,8 @@ internal sealed class LossSample(Moments[] bins)
         foreach ((int number, Moments bin) in bins.Index())
         {
             double Cut(double loss) => Math.Clamp(loss, low, high) - low;
-            tree.Add(number, new Moments(bin.Count, bin.Count * Cut(bin.Mean), Cut(bin.Minimum) < Cut(bin.Maximum) ? bin.Squares : 0, Cut(bin.Minimum), Cut(bin.Maximum)));
+            double least = Cut(bin.Minimum), greatest = Cut(bin.Maximum);
+            tree.Add(number, new Moments(bin.Count, bin.Count * Cut(bin.Mean), least < greatest ? bin.Squares : 0, least, greatest));
         }
 
         return tree.Total;

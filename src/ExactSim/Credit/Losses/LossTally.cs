@@ -28,7 +28,8 @@ internal sealed class LossTally(int capacity)
     /// <summary>The bins, in order. Their ranges do not overlap.</summary>
     public Moments[] ToBins()
     {
-        (long[] keys, Moments[] sorted) = ([.. bins.Keys], [.. bins.Values.Select(bin => bin.Moments)]);
+        long[] keys = [.. bins.Keys];
+        Moments[] sorted = [.. bins.Values.Select(bin => bin.Moments)];
         Array.Sort(keys, sorted);
         return sorted;
     }
@@ -38,7 +39,8 @@ internal sealed class LossTally(int capacity)
     private void Add(in Moments part, double mean)
     {
         ref Bin bin = ref CollectionsMarshal.GetValueRefOrAddDefault(bins, Bits(part.Minimum) >> droppedBits, out bool exists);
-        double origin = exists ? bin.Origin : mean, offset = mean - origin;
+        double origin = exists ? bin.Origin : mean;
+        double offset = mean - origin;
         bin = new Bin(
             bin.Count + part.Count,
             origin,

@@ -19,6 +19,8 @@ internal readonly record struct QuantileRanks(long Estimate, long Low, long High
 
         // In decimal, since 0.07 × 100 is above 7 in floating point.
         long rank = Math.Max(1, (long)Math.Ceiling((decimal)quantile * run.Count));
-        return new(rank, Math.Min(rank, (long)below.Quantile(tail)), Math.Max(rank, (long)below.UpperQuantile(tail) + 1), (long)Math.Ceiling(Math.Sqrt(below.Variance)));
+        long low = Math.Min(rank, (long)below.Quantile(tail));
+        long high = Math.Max(rank, (long)below.UpperQuantile(tail) + 1);
+        return new(rank, low, high, (long)Math.Ceiling(Math.Sqrt(below.Variance)));
     }
 }

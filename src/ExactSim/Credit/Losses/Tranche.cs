@@ -15,12 +15,15 @@ public sealed record Tranche(double Attachment, double Detachment, bool IsAmount
     {
         if (!(Attachment >= 0 && Attachment < Detachment))
         {
-            throw ExactSimException.Invalid($"-Tranche runs from {Attachment} to {Detachment}. Give points that rise from 0 or more, as in -Tranche 0, 0.03, 0.07.");
+            string parameter = IsAmount ? "-TrancheAmount" : "-Tranche";
+            string example = IsAmount ? "0, 5e6, 2e7" : "0, 0.03, 0.07";
+            throw ExactSimException.Invalid($"{parameter} runs from {Attachment} to {Detachment}. Give points that rise from 0 or more, as in {example}.");
         }
 
         if (!IsAmount && Detachment > 1)
         {
-            throw ExactSimException.Invalid($"-Tranche has the point {Detachment}, but points are fractions of the total exposure. Write 3% as 0.03, or give amounts with -TrancheAmount.");
+            const string Mend = "Write 3% as 0.03, or give amounts with -TrancheAmount.";
+            throw ExactSimException.Invalid($"-Tranche has the point {Detachment}, but points are fractions of the total exposure. {Mend}");
         }
     }
 

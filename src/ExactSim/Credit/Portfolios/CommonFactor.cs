@@ -8,7 +8,7 @@ namespace ExactSim.Credit;
 /// <summary>The process that all names share, each by its loading: a CIR process, or any model that is never negative.</summary>
 public sealed class CommonFactor
 {
-    private static readonly Field[] Fields = [Field.MeanReversion, Field.LongRunIntensity, Field.Volatility, Field.Intensity];
+    private static readonly NameField[] Fields = [NameField.MeanReversion, NameField.LongRunIntensity, NameField.Volatility, NameField.Intensity];
 
     /// <summary>A CIR process, which starts at its long-run intensity unless another is given.</summary>
     /// <exception cref="ExactSimException">A number is negative, or too large.</exception>
@@ -16,22 +16,26 @@ public sealed class CommonFactor
     {
         double[] values = [meanReversion, longRunIntensity, volatility, intensity ?? longRunIntensity];
         Cir = new Cir(values[0], values[1], values[2], values[3]);
-        Properties = new(Fields.Zip(values).ToDictionary(
-            pair => pair.First.Name,
-            pair => pair.First.Fault(pair.Second) is { } fault ? throw ExactSimException.Invalid($"-CommonFactor {pair.First.Name}: {fault}") : (object?)pair.Second,
-            StringComparer.OrdinalIgnoreCase));
+        Dictionary<string, object?> parts = new(StringComparer.OrdinalIgnoreCase);
+        foreach ((NameField field, double value) in Fields.Zip(values))
+        {
+            parts[field.Name] = field.Fault(value) is { } fault ? throw ExactSimException.Invalid($"-CommonFactor {field.Name}: {fault}") : value;
+        }
+
+        Properties = new(parts);
     }
 
     /// <summary>A model, whose initial time is the portfolio's time 0. Every method takes one that is a CIR process; Plain and TimeScaling take any.</summary>
     /// <exception cref="ExactSimException">The model starts below zero.</exception>
     public CommonFactor(JumpDiffusionModel model)
     {
-        if (Field.Intensity.Fault(model.InitialValue) is { } fault)
+        if (NameField.Intensity.Fault(model.InitialValue) is { } fault)
         {
             throw ExactSimException.Invalid($"-CommonFactor is an intensity, and its -InitialValue {fault}");
         }
 
-        (Model, Cir) = (model, Recognize(model));
+        Model = model;
+        Cir = Recognize(model);
         Properties = new(new Dictionary<string, object?>(StringComparer.OrdinalIgnoreCase)
         {
             [nameof(model.Equation)] = model.Equation,
@@ -58,24 +62,39 @@ public sealed class CommonFactor
     internal ReadOnlyDictionary<string, object?> Properties { get; }
 
     /// <summary>The model's equation, or the four numbers.</summary>
-    public override string ToString() => Model?.Equation ?? string.Join(", ", Properties.Select(pair => FormattableString.Invariant($"{pair.Key} = {pair.Value}")));
+    public override string ToString() =>
+        Model?.Equation ?? string.Join(", ", Properties.Select(pair => FormattableString.Invariant($"{pair.Key} = {pair.Value}")));
 
     /// <summary>A CIR process from numbers that are named as a portfolio's columns are.</summary>
     internal static CommonFactor FromNumbers(IEnumerable<KeyValuePair<string, double>> numbers)
     {
         const string Example = "@{ MeanReversion = 1; LongRunIntensity = 0.02; Volatility = 0.1; Intensity = 0.03 }";
-        Dictionary<Field, double> given = [];
+        Dictionary<NameField, double> given = [];
         foreach ((string name, double value) in numbers)
         {
-            given[Array.Find(Fields, field => Table.Key(field.Name) == Table.Key(name)) ?? throw ExactSimException.Invalid($"-CommonFactor has no part '{name}'. Give {Example}, or a model.")] = value;
+            NameField field = Array.Find(Fields, field => field.IsCalled(name))
+                ?? throw ExactSimException.Invalid($"-CommonFactor has no part '{name}'. Give {Example}, or a model.");
+            if (!given.TryAdd(field, value))
+            {
+                throw ExactSimException.Invalid($"-CommonFactor has {field.Name} twice, once as '{name}'. Remove one.");
+            }
         }
 
-        double Required(Field field) => given.TryGetValue(field, out double value) ? value : throw ExactSimException.Invalid($"-CommonFactor lacks {field.Name}. Give {Example}; only Intensity may be left out.");
-        return new CommonFactor(Required(Field.MeanReversion), Required(Field.LongRunIntensity), Required(Field.Volatility), given.TryGetValue(Field.Intensity, out double start) ? start : null);
+        string missing = string.Join(" and ", Fields.Except([NameField.Intensity, .. given.Keys]).Select(field => field.Name));
+        if (missing.Length > 0)
+        {
+            throw ExactSimException.Invalid($"-CommonFactor lacks {missing}. Give {Example}; only Intensity may be left out.");
+        }
+
+        double? start = given.TryGetValue(NameField.Intensity, out double intensity) ? intensity : null;
+        return new CommonFactor(given[NameField.MeanReversion], given[NameField.LongRunIntensity], given[NameField.Volatility], start);
     }
 
-    internal Cir RequireCir(string user) => Cir ?? throw ExactSimException.OutOfReach(
-        $"{user} needs a -CommonFactor that is a CIR process, and this is not one: {Model}. Use Invoke-JamEstimator with -Method Plain or TimeScaling, which take any model.");
+    internal Cir RequireCir(string user)
+    {
+        const string Mend = "Use Invoke-JamEstimator with -Method Plain or TimeScaling and a -StepSize, which take any model.";
+        return Cir ?? throw ExactSimException.OutOfReach($"{user} needs a -CommonFactor that is a CIR process, and this is not one: {Model}. {Mend}");
+    }
 
     private static Cir? Recognize(JumpDiffusionModel model)
     {
@@ -87,6 +106,6 @@ public sealed class CommonFactor
         }
 
         var cir = new Cir(0 - drift[1], drift[0] == 0 ? 0 : drift[0] / (0 - drift[1]), Math.Abs(volatility[0.5]), model.InitialValue);
-        return new[] { cir.Kappa, cir.Theta, cir.Sigma }.All(rate => Field.Fault(rate, Field.MostRate) is null) ? cir : null;
+        return new[] { cir.Kappa, cir.Theta, cir.Sigma }.All(rate => NameField.Fault(rate, NameField.MostRate) is null) ? cir : null;
     }
 }

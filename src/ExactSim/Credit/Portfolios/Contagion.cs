@@ -5,10 +5,15 @@ namespace ExactSim.Credit;
 /// <summary>An entry of a contagion table: the default of From adds Jump to the intensity of To.</summary>
 internal readonly record struct Link(int From, int To, double Jump);
 
-/// <summary>What each default adds to the other names' intensities: one jump for every pair, with no table, or the entries that are not zero, row by row.</summary>
+/// <summary>
+/// What each default adds to the other names' intensities: one jump for every pair, with no table, or the entries that are not zero, row by row.
+/// </summary>
 internal sealed class Contagion
 {
     public const int MaxEntries = 50_000_000;
+
+    /// <summary>The fingerprint takes the entries in chunks of this many. Stored estimates depend on it.</summary>
+    private const int IdentityChunk = 4096;
 
     private readonly int size;
     private readonly int[] starts, targets = [];
@@ -16,8 +21,9 @@ internal sealed class Contagion
 
     public Contagion(int size, double uniform)
     {
-        (this.size, starts) = (size, new int[size + 1]);
-        Uniform = Field.Fault(uniform, Field.MostRate) is { } fault ? throw ExactSimException.Invalid($"-Contagion: {fault}") : uniform;
+        this.size = size;
+        starts = new int[size + 1];
+        Uniform = NameField.Fault(uniform, NameField.MostRate) is { } fault ? throw ExactSimException.Invalid($"-Contagion: {fault}") : uniform;
         rowSums = [.. Enumerable.Repeat(uniform * size, size)];
     }
 
@@ -28,22 +34,33 @@ internal sealed class Contagion
     public Contagion(int size, IReadOnlyList<Link> links, Func<int, FormattableString, Exception> refuse)
         : this(size, 0)
     {
-        (long[] pairs, int[] order) = (new long[CheckCount(links.Count)], [.. Enumerable.Range(0, links.Count)]);
+        long[] pairs = new long[CheckCount(links.Count)];
+        int[] order = [.. Enumerable.Range(0, links.Count)];
         for (int i = 0; i < pairs.Length; i++)
         {
-            pairs[i] = Field.Fault(links[i].Jump, Field.MostRate) is { } fault ? throw refuse(i, fault) : ((long)links[i].From * size) + links[i].To;
+            pairs[i] = NameField.Fault(links[i].Jump, NameField.MostRate) is { } fault ? throw refuse(i, fault) : ((long)links[i].From * size) + links[i].To;
         }
 
         Array.Sort(pairs, order);
         int kept = links.Count(Matters), next = 0;
-        (targets, jumps, runningSums) = (new int[kept], new double[kept], new double[kept]);
+        targets = new int[kept];
+        jumps = new double[kept];
+        runningSums = new double[kept];
         for (int i = 0; i < pairs.Length; i++)
         {
-            Link link = i == 0 || pairs[i] != pairs[i - 1] ? links[order[i]]
-                : throw refuse(Math.Max(order[i], order[i - 1]), $"this jump is a duplicate: an earlier one is between the same two names. Give each pair once.");
+            if (i > 0 && pairs[i] == pairs[i - 1])
+            {
+                int later = Math.Max(order[i], order[i - 1]);
+                throw refuse(later, $"this jump is a duplicate: an earlier one is between the same two names. Give each pair once.");
+            }
+
+            Link link = links[order[i]];
             if (Matters(link))
             {
-                (targets[next], jumps[next], runningSums[next]) = (link.To, link.Jump, rowSums[link.From] += link.Jump);
+                rowSums[link.From] += link.Jump;
+                targets[next] = link.To;
+                jumps[next] = link.Jump;
+                runningSums[next] = rowSums[link.From];
                 starts[link.From + 1] = ++next;
             }
         }
@@ -61,12 +78,20 @@ internal sealed class Contagion
 
     public int Count => targets.Length;
 
-    public IEnumerable<Link> Entries => Enumerable.Range(0, size).SelectMany(from => Enumerable.Range(starts[from], starts[from + 1] - starts[from]).Select(i => new Link(from, targets[i], jumps[i])));
+    public IEnumerable<Link> Entries =>
+        from source in Enumerable.Range(0, size)
+        from entry in Enumerable.Range(starts[source], starts[source + 1] - starts[source])
+        select new Link(source, targets[entry], jumps[entry]);
 
-    public object[] Identity => [Uniform, jumps, Entries.Select(link => ((double)link.From * size) + link.To).Chunk(4096)];
+    public object[] Identity => [Uniform, jumps, Entries.Select(link => ((double)link.From * size) + link.To).Chunk(IdentityChunk)];
 
-    public static int CheckCount(long count) =>
-        count <= MaxEntries ? (int)count : throw ExactSimException.Limit($"The contagion has {count:N0} entries, past the limit of {MaxEntries:N0}. List only the jumps that are not zero, or give one uniform -Contagion.");
+    public static int CheckCount(long count)
+    {
+        const string Mend = "List only the jumps that are not zero, or give one uniform -Contagion.";
+        return count <= MaxEntries
+            ? (int)count
+            : throw ExactSimException.Limit($"The contagion has {count:N0} entries, past the limit of {MaxEntries:N0}. {Mend}");
+    }
 
     public ReadOnlySpan<int> Targets(int from) => targets.AsSpan(starts[from]..starts[from + 1]);
 

@@ -14,7 +14,7 @@ internal static class ContagionTable
 
     private static Contagion List(Table table, NameColumns names)
     {
-        (Column from, Column to, Column jump) = (table.Require("From"), table.Require("To"), table.Require("Jump"));
+        (TextColumn from, TextColumn to, TextColumn jump) = (table.Require("From"), table.Require("To"), table.Require("Jump"));
         var links = new Link[Contagion.CheckCount(table.RowCount)];
         double[] jumps = jump.Numbers();
         for (int row = 0; row < links.Length; row++)
@@ -28,11 +28,11 @@ internal static class ContagionTable
     private static Contagion Square(Table table, NameColumns names)
     {
         // The names run down the first column that is not a name's. Further columns of text are notes.
-        Column side = table.Columns.FirstOrDefault(column => names.Find(column.Name) is null) ?? table.Columns[0];
-        Column[] columns = [.. table.Columns.Where(column => column != side && (names.Find(column.Name) is not null || column.IsNumeric))];
+        TextColumn side = table.Columns.FirstOrDefault(column => names.Find(column.Name) is null) ?? table.Columns[0];
+        TextColumn[] columns = [.. table.Columns.Where(column => column != side && (names.Find(column.Name) is not null || column.IsNumeric))];
         int[] sources = [.. Enumerable.Range(0, table.RowCount).Select(row => Position(side, row, names))];
         var links = new Link[Contagion.CheckCount((long)sources.Length * columns.Length)];
-        foreach ((int place, Column column) in columns.Index())
+        foreach ((int place, TextColumn column) in columns.Index())
         {
             int target = names.Find(column.Name) ?? throw table.HeaderError($"in column {column.Index + 1}, {names.Unknown(column.Name)}");
             foreach ((int row, double jump) in column.Numbers(whenEmpty: 0).Index())
@@ -46,5 +46,5 @@ internal static class ContagionTable
             : throw table.HeaderError($"the table is not square: it has {columns.Length} names along the top and {sources.Length} down the side. Add what is missing, or list the jumps as From, To and Jump.");
     }
 
-    private static int Position(Column column, int row, NameColumns names) => names.Find(column.Filled(row)) ?? throw column.Error(row, $"{names.Unknown(column[row])}");
+    private static int Position(TextColumn column, int row, NameColumns names) => names.Find(column.Filled(row)) ?? throw column.Error(row, $"{names.Unknown(column[row])}");
 }

@@ -1,4 +1,5 @@
 using System.Collections.ObjectModel;
+using ExactSim.Numerics;
 using ExactSim.Tables;
 
 namespace ExactSim.Credit;
@@ -15,8 +16,10 @@ public sealed class CreditPortfolio
 
     internal CreditPortfolio(NameColumns columns, Contagion links, CommonFactor? factor)
     {
-        (Columns, Links, Factor) = (columns, links, factor ?? Credit.CommonFactor.None);
-        (Name, Losses) = (Array.AsReadOnly(columns.Names), new LossLedger(columns[Field.Exposure], columns[Field.Recovery]));
+        (Columns, Links) = (columns, links);
+        Factor = factor ?? Credit.CommonFactor.None;
+        Name = Array.AsReadOnly(columns.Names);
+        Losses = new LossLedger(columns[NameField.Exposure], columns[NameField.Recovery]);
     }
 
     /// <summary>The number of names.</summary>
@@ -40,25 +43,25 @@ public sealed class CreditPortfolio
     public ReadOnlyCollection<string> Name { get; }
 
     /// <summary>The amounts at risk.</summary>
-    public ReadOnlyCollection<double> Exposure => Array.AsReadOnly(Columns[Field.Exposure]);
+    public ReadOnlyCollection<double> Exposure => Array.AsReadOnly(Columns[NameField.Exposure]);
 
     /// <summary>The fractions of them that are recovered at default.</summary>
-    public ReadOnlyCollection<double> Recovery => Array.AsReadOnly(Columns[Field.Recovery]);
+    public ReadOnlyCollection<double> Recovery => Array.AsReadOnly(Columns[NameField.Recovery]);
 
     /// <summary>The speeds at which the names' own intensities revert.</summary>
-    public ReadOnlyCollection<double> MeanReversion => Array.AsReadOnly(Columns[Field.MeanReversion]);
+    public ReadOnlyCollection<double> MeanReversion => Array.AsReadOnly(Columns[NameField.MeanReversion]);
 
     /// <summary>The levels to which they revert.</summary>
-    public ReadOnlyCollection<double> LongRunIntensity => Array.AsReadOnly(Columns[Field.LongRunIntensity]);
+    public ReadOnlyCollection<double> LongRunIntensity => Array.AsReadOnly(Columns[NameField.LongRunIntensity]);
 
     /// <summary>Their volatilities.</summary>
-    public ReadOnlyCollection<double> Volatility => Array.AsReadOnly(Columns[Field.Volatility]);
+    public ReadOnlyCollection<double> Volatility => Array.AsReadOnly(Columns[NameField.Volatility]);
 
     /// <summary>Their values at time 0.</summary>
-    public ReadOnlyCollection<double> Intensity => Array.AsReadOnly(Columns[Field.Intensity]);
+    public ReadOnlyCollection<double> Intensity => Array.AsReadOnly(Columns[NameField.Intensity]);
 
     /// <summary>The loadings on the common factor.</summary>
-    public ReadOnlyCollection<double> FactorLoading => Array.AsReadOnly(Columns[Field.FactorLoading]);
+    public ReadOnlyCollection<double> FactorLoading => Array.AsReadOnly(Columns[NameField.FactorLoading]);
 
     /// <summary>The jump that any default adds to every other name; 0 if the jumps are listed instead.</summary>
     public double UniformJump => Links.Uniform;
@@ -97,15 +100,28 @@ public sealed class CreditPortfolio
     public double NoDefaultProbability(double horizon)
     {
         double time = horizon == 0 ? 0 : CheckHorizon(horizon);
-        double LogSurvival(Cir process, double loading) => new KilledCir(process, loading).LogSurvival(process.Start, time);
-        return Math.Exp(LogSurvival(Factor.RequireCir("The closed form"), FactorLoading.Sum()) + Enumerable.Range(0, Size).Sum(name => LogSurvival(Columns.Process(name), 1)));
+        double common = Factor.RequireCir("The closed form").LogSurvival(FactorLoading.Sum(), time);
+        return Math.Exp(common + Enumerable.Range(0, Size).Sum(name => Columns.Process(name).LogSurvival(1, time)));
+    }
+
+    /// <summary>Each name's own probability of default by this time, in closed form: with the common factor, and without contagion.</summary>
+    /// <exception cref="ExactSimException">The common factor is not a CIR process.</exception>
+    public double[] DefaultProbability(double horizon)
+    {
+        double time = horizon == 0 ? 0 : CheckHorizon(horizon);
+        Cir factor = Factor.RequireCir("The closed form");
+        double LogSurvival(int name) => Columns.Process(name).LogSurvival(1, time) + factor.LogSurvival(Columns[NameField.FactorLoading][name], time);
+        return [.. Enumerable.Range(0, Size).Select(name => 0 - Elementary.ExpM1(LogSurvival(name)))];
     }
 
     /// <summary>The portfolio in one line.</summary>
-    public override string ToString() => FormattableString.Invariant($"{Size:N0} names; exposure {TotalExposure}; contagion: {Contagion}; common factor: {(CommonFactor is null ? "none" : Factor)}");
+    public override string ToString() => FormattableString.Invariant(
+        $"{Size:N0} names; exposure {TotalExposure}; contagion: {Contagion}; common factor: {(CommonFactor is null ? "none" : Factor)}");
 
-    internal static double CheckHorizon(double horizon) => horizon is >= ShortestHorizon and <= LongestHorizon ? horizon
-        : throw ExactSimException.Invalid($"-Horizon is {horizon}. Give a time above 0, from {ShortestHorizon:0e0} to {LongestHorizon:0e0}, in the unit of the intensities.");
+    internal static double CheckHorizon(double horizon, string parameter = "-Horizon") => horizon is >= ShortestHorizon and <= LongestHorizon
+        ? horizon
+        : throw ExactSimException.Invalid(
+            $"{parameter} is {horizon}. Give a time above 0, from {ShortestHorizon:0e0} to {LongestHorizon:0e0}, in the unit of the intensities.");
 
     private static CreditPortfolio Import(string path, Func<NameColumns, Contagion> contagion, CommonFactor? factor)
     {

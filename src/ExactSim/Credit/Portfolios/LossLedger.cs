@@ -9,25 +9,29 @@ internal sealed class LossLedger
     /// <summary>The largest power of ten that a double holds exactly.</summary>
     private const int MostDecimals = 22;
 
+    /// <summary>The digits that a 64-bit sum holds.</summary>
+    private const int Digits = 18;
+
     private readonly long[] units;
     private readonly double multiplier, divisor;
 
     public LossLedger(double[] exposures, double[] recoveries)
     {
         Exposure = (double)exposures.Sum(exposure => (decimal)exposure);
-        int decimals = (int)Math.Min(MostDecimals, 18 - Math.Ceiling(Math.Log10(Exposure)));
+        int decimals = (int)Math.Min(MostDecimals, Digits - Math.Ceiling(Math.Log10(Exposure)));
         decimal scale = (decimal)Math.Pow(10, decimals);
         units = [.. exposures.Zip(recoveries, (exposure, recovery) => (long)Math.Round((decimal)exposure * (1 - (decimal)recovery) * scale))];
 
         // The coarsest unit that will do, so that a sum of round amounts converts to a double without rounding twice.
         long spare = 1;
-        for (; decimals > 0 && spare < 1e18 && Array.TrueForAll(units, loss => loss % (10 * spare) == 0); decimals--)
+        for (int digit = 0; digit < Digits && decimals > 0 && Array.TrueForAll(units, loss => loss % (10 * spare) == 0); digit++, decimals--)
         {
             spare *= 10;
         }
 
         units = Array.ConvertAll(units, loss => loss / spare);
-        (multiplier, divisor) = (Math.Pow(10, Math.Max(0, -decimals)), Math.Pow(10, Math.Max(0, decimals)));
+        multiplier = Math.Pow(10, Math.Max(0, -decimals));
+        divisor = Math.Pow(10, Math.Max(0, decimals));
     }
 
     /// <summary>The total exposure.</summary>

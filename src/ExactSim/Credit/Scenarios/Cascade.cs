@@ -12,6 +12,9 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
 {
     private const int StepsBetweenChecks = 4096;
 
+    /// <summary>The factor's picks are made anew once they have missed as often as there are names, and this many times more.</summary>
+    private const int SpareMisses = 16;
+
     private readonly OwnRisk[] names = plan.Names;
     private readonly Contagion contagion = plan.Portfolio.Links;
     private readonly double horizon = plan.Horizon;
@@ -36,11 +39,16 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
 
         pooled.Start(plan.Pooled);
         loaded.Start(plan.Loaded);
-        (factorLaw, factor, misses) = (plan.FactorLaw, plan.Factor.Start, 0);
-        double ownGap = 1 / plan.Pooled.Total, nextOwn = ownGap * random.NextExponential(), nextFactor = NextFactorEvent(0, ref random);
+        factorLaw = plan.FactorLaw;
+        factor = plan.Factor.Start;
+        misses = 0;
+        double ownGap = 1 / plan.Pooled.Total;
+        double nextOwn = ownGap * random.NextExponential();
+        double nextFactor = NextFactorEvent(0, ref random);
         for (int step = 1; HasSurvivors; step++)
         {
-            double nextPending = pending.TryPeek(out _, out double queued) ? queued : horizon, time = double.MinNative(nextPending, double.MinNative(nextOwn, nextFactor));
+            double nextPending = pending.TryPeek(out _, out double queued) ? queued : horizon;
+            double time = double.MinNative(nextPending, double.MinNative(nextOwn, nextFactor));
             if (time >= horizon)
             {
                 return;
@@ -93,7 +101,7 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
         {
             Hit(name, time, ref random);
         }
-        else if (++misses > names.Length + 16)
+        else if (++misses > names.Length + SpareMisses)
         {
             AimAtSurvivors();
         }
@@ -102,9 +110,10 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
     // The factor's state is known at its events, so from there on it may leave out the names in default. The misses have paid for the new table.
     private void AimAtSurvivors()
     {
-        var survivors = new NamePicker([.. plan.Portfolio.Columns[Field.FactorLoading].Select((loading, name) => HasDefaulted(name) ? 0 : loading)]);
+        var survivors = new NamePicker([.. plan.Portfolio.Columns[NameField.FactorLoading].Select((loading, name) => HasDefaulted(name) ? 0 : loading)]);
         loaded.Start(survivors);
-        (factorLaw, misses) = (new KilledCir(plan.Factor, survivors.Total), 0);
+        factorLaw = new KilledCir(plan.Factor, survivors.Total);
+        misses = 0;
     }
 
     private void Hit(int name, double time, ref RandomStream random)
@@ -144,7 +153,9 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
         }
 
         int target = contagion.PickTarget(next.Name, ref random);
-        double lag = time - next.Since, decay = plan.SlowestReversion * lag, height = random.NextUniform() * next.Bound;
+        double lag = time - next.Since;
+        double decay = plan.SlowestReversion * lag;
+        double height = random.NextUniform() * next.Bound;
         if (height < 1 - (plan.FastestDecay * lag) || height < names[target].Law.At(lag).Slope)
         {
             Hit(target, time, ref random);
@@ -158,7 +169,8 @@ internal sealed class Cascade(CascadePlan plan) : DefaultPath(plan.Names.Length)
     private void Propose(Pending row, double time, ref RandomStream random)
     {
         // The first test spares most defaults of a large portfolio a trip to memory.
-        double needed = random.NextExponential(), reach = row.Bound * (horizon - time);
+        double needed = random.NextExponential();
+        double reach = row.Bound * (horizon - time);
         if (needed < plan.LargestRow * reach && needed < contagion.RowSum(row.Name) * reach)
         {
             pending.Enqueue(row, time + (needed / (contagion.RowSum(row.Name) * row.Bound)));

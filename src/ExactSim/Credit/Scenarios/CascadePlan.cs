@@ -7,8 +7,10 @@ internal sealed class CascadePlan
 
     public CascadePlan(CreditPortfolio portfolio, double horizon)
     {
-        (Portfolio, Horizon, Factor) = (portfolio, horizon, portfolio.Factor.RequireCir("The cascade"));
-        (Names, Sure) = (new OwnRisk[portfolio.Size], new byte[portfolio.Size]);
+        (Portfolio, Horizon) = (portfolio, horizon);
+        Factor = portfolio.Factor.RequireCir("The cascade");
+        Names = new OwnRisk[portfolio.Size];
+        Sure = new byte[portfolio.Size];
         double[] bounds = new double[Names.Length];
         List<int> likely = [];
         for (int i = 0; i < Names.Length; i++)
@@ -16,7 +18,8 @@ internal sealed class CascadePlan
             Cir process = portfolio.Columns.Process(i);
             var law = new KilledCir(process, 1);
             (double low, double high) = law.HazardRange(process.Start, horizon);
-            (Names[i], Sure[i]) = (new OwnRisk(law, process.Start, high), high > 0 ? (byte)(low / high * SureSteps) : default);
+            Names[i] = new OwnRisk(law, process.Start, high);
+            Sure[i] = high > 0 ? (byte)(low / high * SureSteps) : default;
             if (high * horizon > 1)
             {
                 likely.Add(i);
@@ -27,10 +30,13 @@ internal sealed class CascadePlan
             }
         }
 
-        (Likely, Pooled, Loaded) = ([.. likely], new NamePicker(bounds), new NamePicker(portfolio.Columns[Field.FactorLoading]));
+        Likely = [.. likely];
+        Pooled = new NamePicker(bounds);
+        Loaded = new NamePicker(portfolio.Columns[NameField.FactorLoading]);
         FactorLaw = new KilledCir(Factor, Loaded.Total);
-        SlowestReversion = portfolio.Columns[Field.MeanReversion].Min();
-        (FastestDecay, LargestRow) = (Names.Max(name => name.Law.Decay), Enumerable.Range(0, Names.Length).Max(portfolio.Links.RowSum));
+        SlowestReversion = portfolio.Columns[NameField.MeanReversion].Min();
+        FastestDecay = Names.Max(name => name.Law.Decay);
+        LargestRow = Enumerable.Range(0, Names.Length).Max(portfolio.Links.RowSum);
     }
 
     public CreditPortfolio Portfolio { get; }
@@ -39,7 +45,10 @@ internal sealed class CascadePlan
 
     public OwnRisk[] Names { get; }
 
-    /// <summary>The share of its bound that each name's hazard never falls below, in <see cref="SureSteps"/>. It settles most proposals, and a byte a name stays in the cache.</summary>
+    /// <summary>
+    /// The share of its bound that each name's hazard never falls below, in <see cref="SureSteps"/>. It settles most proposals, and a byte a name stays in
+    /// the cache.
+    /// </summary>
     public byte[] Sure { get; }
 
     /// <summary>The names that would be proposed more than once a scenario. Each draws its own first hit.</summary>

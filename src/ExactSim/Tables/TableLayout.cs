@@ -16,7 +16,7 @@ internal sealed record SampleRow(int Line, string[] Cells)
 /// <param name="First">The header, or the first row of a table that has none.</param>
 /// <param name="Matches">How many of the expected names the header has.</param>
 /// <param name="NumberShare">The share of numbers among the cells from there on.</param>
-internal sealed record Layout(char Separator, SampleRow First, int Matches, double NumberShare)
+internal sealed record TableLayout(char Separator, SampleRow First, int Matches, double NumberShare)
 {
     /// <summary>A first row of nothing but numbers is data.</summary>
     public bool HasHeader => First.Numbers < First.Width;
@@ -24,7 +24,7 @@ internal sealed record Layout(char Separator, SampleRow First, int Matches, doub
     /// <param name="separator">The separator tried.</param>
     /// <param name="rows">The first rows that are not empty; at least one.</param>
     /// <param name="expected">The keys of the names that the caller looks for.</param>
-    public static Layout Of(char separator, List<SampleRow> rows, HashSet<string> expected)
+    public static TableLayout Of(char separator, List<SampleRow> rows, HashSet<string> expected)
     {
         int Matches(SampleRow row) => expected.Count == 0 ? 0 : row.Cells.Select(Table.Key).Distinct().Count(expected.Contains);
         SampleRow named = rows.MaxBy(Matches)!, shaped = ByShape(rows);
@@ -32,7 +32,7 @@ internal sealed record Layout(char Separator, SampleRow First, int Matches, doub
         // One stray word, in a title or among the data, does not make a header.
         SampleRow first = Matches(named) > 1 || (Matches(named) == 1 && named.Line > shaped.Line && !rows.Any(row => row.Line < named.Line && row.Numbers > 0)) ? named : shaped;
         List<SampleRow> table = rows.FindAll(row => row.Line >= first.Line);
-        return new Layout(separator, first, Matches(first), (double)table.Sum(row => row.Numbers) / table.Sum(row => row.Filled));
+        return new TableLayout(separator, first, Matches(first), (double)table.Sum(row => row.Numbers) / table.Sum(row => row.Filled));
     }
 
     // The first row that is as wide as most, and full but for a corner; or a later one, set off by an empty line, if no number comes before it.

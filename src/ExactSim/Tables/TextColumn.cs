@@ -3,7 +3,7 @@ using System.Runtime.InteropServices;
 namespace ExactSim.Tables;
 
 /// <summary>One column's cells, trimmed and held end to end, so that a large file costs no object for each cell.</summary>
-internal sealed class Column(Table table, int index, string name)
+internal sealed class TextColumn(Table table, int index, string name)
 {
     private const int LongestQuote = 40;
 
