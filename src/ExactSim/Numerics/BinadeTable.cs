@@ -76,8 +76,13 @@ internal sealed class BinadeTable
             return piece;
         }
 
+        if (halvings == MostHalvings)
+        {
+            return exact;
+        }
+
         double middle = (low + high) / 2;
         Func<double, double>? lower = null, upper = null;
-        return halvings == MostHalvings ? exact : x => x < middle ? (lower ??= Piece(low, middle, halvings + 1))(x) : (upper ??= Piece(middle, high, halvings + 1))(x);
+        return x => x < middle ? (lower ??= Piece(low, middle, halvings + 1))(x) : (upper ??= Piece(middle, high, halvings + 1))(x);
     }
 }

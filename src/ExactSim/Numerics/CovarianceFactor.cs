@@ -44,7 +44,8 @@ internal static class CovarianceFactor
         if (open.Exists(i => open.Exists(j => !(Math.Abs(Residual(i, j, rank)) <= size * Tolerance))))
         {
             throw ExactSimException.Invalid(
-                $"-{parameter} is not positive semidefinite: it gives some sum of the variables a negative variance. Shrink the entries off the diagonal, or give more of their digits.");
+                $"-{parameter} is not positive semidefinite: it gives some sum of the variables a negative variance.",
+                $"Shrink the entries off the diagonal, or give more of their digits.");
         }
 
         double[,] factor = new double[size, size];
@@ -76,7 +77,8 @@ internal static class CovarianceFactor
         int size = matrix.GetLength(0);
         if (size == 0 || size != matrix.GetLength(1))
         {
-            throw ExactSimException.Invalid($"-{parameter} has {size} rows and {matrix.GetLength(1)} columns. Give a square matrix, with a row for each variable.");
+            throw ExactSimException.Invalid(
+                $"-{parameter} has {size} rows and {matrix.GetLength(1)} columns. Give a square matrix, with a row for each variable.");
         }
 
         double[] diagonal = new double[size];
@@ -84,23 +86,31 @@ internal static class CovarianceFactor
         {
             diagonal[i] = matrix[i, i] is >= 0 and < double.PositiveInfinity
                 ? matrix[i, i]
-                : throw ExactSimException.Invalid($"-{parameter} is not positive semidefinite: row {i + 1} has {matrix[i, i]} on the diagonal. Give a finite variance of 0 or more.");
+                : throw ExactSimException.Invalid(
+                    $"-{parameter} is not positive semidefinite: row {i + 1} has {matrix[i, i]} on the diagonal.",
+                    $"Give a finite variance of 0 or more.");
             for (int j = 0; j < i; j++)
             {
                 double below = matrix[i, j], above = matrix[j, i], most = Math.Sqrt(diagonal[i]) * Math.Sqrt(diagonal[j]);
                 if (!double.IsFinite(below) || !double.IsFinite(above))
                 {
-                    throw ExactSimException.Invalid($"-{parameter} has an entry between variables {j + 1} and {i + 1} that is not a finite number. Give one that is.");
+                    throw ExactSimException.Invalid(
+                        $"-{parameter} has an entry between variables {j + 1} and {i + 1} that is not a finite number.",
+                        $"Give one that is.");
                 }
 
                 if (Math.Abs(below - above) > Tolerance * most)
                 {
-                    throw ExactSimException.Invalid($"-{parameter} is not symmetric: row {j + 1}, column {i + 1} is {above}, but row {i + 1}, column {j + 1} is {below}. Make them equal.");
+                    throw ExactSimException.Invalid(
+                        $"-{parameter} is not symmetric: row {j + 1}, column {i + 1} is {above}, but row {i + 1}, column {j + 1} is {below}.",
+                        $"Make them equal.");
                 }
 
                 if (Math.Abs(below) > most * (1 + Tolerance))
                 {
-                    throw ExactSimException.Invalid($"-{parameter} is not positive semidefinite: row {j + 1}, column {i + 1} is {above}, but the diagonal allows at most {most} either way. Shrink it.");
+                    throw ExactSimException.Invalid(
+                        $"-{parameter} is not positive semidefinite: row {j + 1}, column {i + 1} is {above}, but the diagonal allows at most {most} either way.",
+                        $"Shrink it.");
                 }
             }
         }

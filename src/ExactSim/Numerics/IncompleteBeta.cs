@@ -41,7 +41,9 @@ internal readonly record struct IncompleteBeta(double A, double B, double X, dou
         return new(a, b, x, y, Math.Log(x) - Elementary.Log1P(-x), gap);
     }
 
-    /// <summary>Where the odds x / y are <paramref name="ratio"/> times a / b, as for Fisher's F. The ratio may have overflowed; its logarithm has not.</summary>
+    /// <summary>
+    /// Where the odds x / y are <paramref name="ratio"/> times a / b, as for Fisher's F. The ratio may have overflowed; its logarithm has not.
+    /// </summary>
     public static IncompleteBeta AtRatio(double a, double b, double ratio, double logRatio)
     {
         double logOdds = logRatio + Math.Log(a / b), odds = double.IsNormal(ratio) ? ratio * (a / b) : Math.Exp(logOdds);

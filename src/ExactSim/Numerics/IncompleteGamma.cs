@@ -1,6 +1,8 @@
 namespace ExactSim.Numerics;
 
-/// <summary>The gamma law of shape a and rate 1 at a point x, for any shape. In log x its density is log-concave, so a <see cref="TailIntegral"/> serves.</summary>
+/// <summary>
+/// The gamma law of shape a and rate 1 at a point x, for any shape. In log x its density is log-concave, so a <see cref="TailIntegral"/> serves.
+/// </summary>
 /// <param name="A">The shape.</param>
 /// <param name="X">The point.</param>
 /// <param name="LogX">Its logarithm, which survives where the point has underflowed.</param>
@@ -29,7 +31,8 @@ internal readonly record struct IncompleteGamma(double A, double X, double LogX,
     public double Below(Func<double, double>? weight = null)
     {
         (double x, double gap) = (X, Gap);
-        return TailIntegral.Of(s => -(gap * s) - (x * TailIntegral.ExpExcess(-s)), Math.Abs(gap) + Math.Sqrt(x), (40 + (weight is null ? LogX : Math.Max(LogX, 0)), A), weight);
+        double reach = 40 + (weight is null ? LogX : Math.Max(LogX, 0));
+        return TailIntegral.Of(s => -(gap * s) - (x * TailIntegral.ExpExcess(-s)), Math.Abs(gap) + Math.Sqrt(x), (reach, A), weight);
     }
 
     private double Above()

@@ -24,7 +24,8 @@ internal static class IntervalMath
         : Increasing(x.Within(low, high), function).With(x.Low < low || x.High > high ? Doubts.Undefined : Doubts.None);
 
     /// <summary>Bounds an increasing function that is computed only to a relative 1e-11, or to 1e-300.</summary>
-    public static Interval Loosely(Interval x, Func<double, double> function) => (Increasing(x, function) * new Interval(1 - 1e-11, 1 + 1e-11)) + new Interval(-1e-300, 1e-300);
+    public static Interval Loosely(Interval x, Func<double, double> function) =>
+        (Increasing(x, function) * new Interval(1 - 1e-11, 1 + 1e-11)) + new Interval(-1e-300, 1e-300);
 
     /// <summary>Bounds an increasing function that is positive even where its value underflows.</summary>
     public static Interval Positive(Interval x, Func<double, double> function)
@@ -47,8 +48,9 @@ internal static class IntervalMath
     public static Interval Sqrt(Interval x) => Increasing(x, Math.Sqrt, 0);
 
     /// <summary>Only whole numbers have one. It is a product of up to 170 factors, each rounded.</summary>
-    public static Interval Factorial(Interval x) =>
-        x.Width == 0 ? ((Interval)Elementary.Factorial(x.Low)).Widen(170).With(x.Doubts) : new(1, double.PositiveInfinity, x.Doubts | Doubts.Undefined | Doubts.Switch);
+    public static Interval Factorial(Interval x) => x.Width == 0
+        ? ((Interval)Elementary.Factorial(x.Low)).Widen(170).With(x.Doubts)
+        : new(1, double.PositiveInfinity, x.Doubts | Doubts.Undefined | Doubts.Switch);
 
     public static Interval Sin(Interval x) => Wave(x, Math.Sin, 0.25);
 

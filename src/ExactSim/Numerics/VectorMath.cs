@@ -63,7 +63,8 @@ internal static class VectorMath
             return result;
         }
 
-        Vector<double> edge = Vector.ConditionalSelect(Vector.Equals(x, Vector<double>.Zero), new Vector<double>(double.NegativeInfinity), new Vector<double>(double.NaN));
+        Vector<long> isZero = Vector.Equals(x, Vector<double>.Zero);
+        Vector<double> edge = Vector.ConditionalSelect(isZero, new Vector<double>(double.NegativeInfinity), new Vector<double>(double.NaN));
         result = Vector.ConditionalSelect(Vector.Equals(x, new Vector<double>(double.PositiveInfinity)), x, result);
         return Vector.ConditionalSelect(Vector.GreaterThan(x, Vector<double>.Zero), result, edge);
     }

@@ -73,7 +73,8 @@ internal struct LaneStream
     public void FillExponential(Span<double> values) => Fill<ZigguratLanes.Exponential>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<double> ToUniform(Vector<ulong> bits) => Vector.AsVectorDouble((bits >> 12) | new Vector<ulong>(ZigguratLanes.One)) - new Vector<double>(1 - ZigguratLanes.HalfStep);
+    public static Vector<double> ToUniform(Vector<ulong> bits) =>
+        Vector.AsVectorDouble((bits >> 12) | new Vector<ulong>(ZigguratLanes.One)) - new Vector<double>(1 - ZigguratLanes.HalfStep);
 
     /// <summary>One step of xoshiro256++ in each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

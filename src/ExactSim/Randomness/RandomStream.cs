@@ -66,5 +66,5 @@ internal struct RandomStream(ulong s0, ulong s1, ulong s2, ulong s3)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double ToUniform(ulong bits) => BitConverter.UInt64BitsToDouble((bits >> 12) | 0x3FF0000000000000) - (1 - (Ulp52 / 2));
+    public static double ToUniform(ulong bits) => BitConverter.UInt64BitsToDouble((bits >> 12) | ZigguratLanes.One) - (1 - ZigguratLanes.HalfStep);
 }

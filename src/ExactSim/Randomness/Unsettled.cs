@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 
 namespace ExactSim.Randomness;
 
@@ -21,6 +22,6 @@ internal ref struct Unsettled(Span<short> starts)
     public void Note(int start, bool isDoubtful)
     {
         starts[count] = (short)start;
-        count += Unsafe.BitCast<bool, byte>(isDoubtful);
+        count += Branchless.One(isDoubtful);
     }
 }

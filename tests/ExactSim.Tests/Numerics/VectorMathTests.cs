@@ -6,10 +6,14 @@ namespace ExactSim.Tests.Numerics;
 public class VectorMathTests
 {
     private static readonly double[] Edges =
-        [0, -0.0, 1, -1, double.Epsilon, 1e-310, double.MaxValue, double.MinValue, 709.78, 709.79, -745.1, -745.2, double.PositiveInfinity, double.NegativeInfinity, double.NaN];
+    [
+        0, -0.0, 1, -1, double.Epsilon, 1e-310, double.MaxValue, double.MinValue,
+        709.78, 709.79, -745.1, -745.2, double.PositiveInfinity, double.NegativeInfinity, double.NaN,
+    ];
 
     [Fact]
-    public void ExpIsWithinOneUnitOfTheLibrarys() => Compare(VectorMath.Exp, Math.Exp, random => (random.NextDouble() - 0.5) * Math.ScaleB(1500, -random.Next(12)));
+    public void ExpIsWithinOneUnitOfTheLibrarys() =>
+        Compare(VectorMath.Exp, Math.Exp, random => (random.NextDouble() - 0.5) * Math.ScaleB(1500, -random.Next(12)));
 
     [Fact]
     public void LogIsWithinOneUnitOfTheLibrarys()
