@@ -23,6 +23,10 @@ internal static class Calculus
             _ => 0,
         });
 
+    /// <summary>Whether the variable meets only the four operations of arithmetic, and so no step that a derivative would overlook.</summary>
+    public static bool IsRationalIn(this Expr expression, Expr variable) =>
+        Expr.InOrder(expression).TrueForAll(node => !node.DependsOn(variable) || node.Op is Op.Variable or Op.Add or Op.Subtract or Op.Multiply or Op.Divide);
+
     /// <summary>An antiderivative of a sum of multiples of functions of a linear argument; null for anything harder.</summary>
     public static Expr? Antiderivative(this Expr expression, Expr variable) =>
         expression.Fold<Expr?>((e, i) => !e.DependsOn(variable) ? e * variable : e.Op switch

@@ -26,17 +26,23 @@ internal enum Op
 /// </summary>
 internal sealed class Expr
 {
+    private readonly VariableSet variables;
+
     private Expr(Op op, Expr[] arguments, double value = 0, Function? function = null)
     {
-        (Op, Arguments, Value, Function) = (op, arguments, value, function);
+        Op = op;
+        Arguments = arguments;
+        Value = value;
+        Function = function;
         ulong first = StreamFamily.Mix(BitConverter.DoubleToUInt64Bits(value) ^ 0x243F6A8885A308D3);
         ulong second = StreamFamily.Mix(1 + (ulong)op + (32 * (function?.Id ?? 0)));
-        VariableMask = op == Op.Variable ? 1UL << (int)value : 0;
+        variables = op == Op.Variable ? VariableSet.Of((int)value) : default;
         foreach (Expr argument in arguments)
         {
             first = StreamFamily.Mix(first + second + argument.Key.First);
             second = StreamFamily.Mix((second ^ argument.Key.Second) + first);
-            VariableMask |= argument.VariableMask;
+            variables = variables.Union(argument.variables);
+            HasSymbols |= argument.HasSymbols;
         }
 
         Key = new ExprKey(first, second);
@@ -57,7 +63,8 @@ internal sealed class Expr
 
     public bool IsConstant => Op == Op.Constant;
 
-    private ulong VariableMask { get; }
+    /// <summary>Whether it holds a <see cref="Symbol"/>.</summary>
+    public bool HasSymbols { get; private init; }
 
     public Expr this[int argument] => Arguments[argument];
 
@@ -74,6 +81,9 @@ internal sealed class Expr
     public static Expr operator /(Expr a, Expr b) => Apply(Op.Divide, a, b);
 
     public static Expr Variable(int position) => new(Op.Variable, [], position);
+
+    /// <summary>A variable that stands for a named constant. Once it is given its value, the formula is the one that the number would have made.</summary>
+    public static Expr Symbol(int position) => new(Op.Variable, [], position) { HasSymbols = true };
 
     public static Expr Pow(Expr a, Expr b) => Apply(Op.Power, a, b);
 
@@ -113,7 +123,7 @@ internal sealed class Expr
 
     public bool Is(Expr other) => Key.Equals(other.Key);
 
-    public bool DependsOn(Expr variable) => (VariableMask & variable.VariableMask) != 0;
+    public bool DependsOn(Expr variable) => variables.Overlaps(variable.variables);
 
     /// <summary>The same operation on other arguments.</summary>
     public Expr With(Expr[] arguments) => arguments.Length == 0 ? this : Rewriter.Simplify(new Expr(Op, arguments, 0, Function));
@@ -132,6 +142,10 @@ internal sealed class Expr
     }
 
     public Expr Substitute(Expr variable, Expr replacement) => Fold<Expr>((node, arguments) => node.Is(variable) ? replacement : node.With(arguments));
+
+    /// <summary>Gives every symbol the value for its position.</summary>
+    public Expr Bind(Func<int, double> valueAt) =>
+        HasSymbols ? Fold<Expr>((node, arguments) => node is { Op: Op.Variable, HasSymbols: true } ? valueAt((int)node.Value) : node.With(arguments)) : this;
 }
 
 /// <summary>A class, so that collections keyed by it use the runtime's precompiled code.</summary>

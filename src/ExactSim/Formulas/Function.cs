@@ -22,19 +22,34 @@ internal sealed class Function
     public static readonly Function Sinh = new("sinh", Math.Sinh, x => IntervalMath.Increasing(x, Math.Sinh), (u, _) => Cosh!.Of(u));
     public static readonly Function Cosh = new("cosh", Math.Cosh, x => IntervalMath.Increasing(IntervalMath.Abs(x), Math.Cosh), (u, _) => Sinh.Of(u));
     public static readonly Function Tanh = new("tanh", Math.Tanh, x => IntervalMath.Increasing(x, Math.Tanh).Within(-1, 1), (u, _) => Expr.Pow(Sech!.Of(u), 2));
-    public static readonly Function Sech = new("sech", Elementary.Sech, x => IntervalMath.Positive(-IntervalMath.Abs(x), Elementary.Sech), (u, self) => -self * Tanh.Of(u));
+
+    public static readonly Function Sech = new(
+        "sech", Elementary.Sech, x => IntervalMath.Positive(-IntervalMath.Abs(x), Elementary.Sech), (u, self) => -self * Tanh.Of(u));
+
     public static readonly Function Asinh = new("asinh", Math.Asinh, x => IntervalMath.Increasing(x, Math.Asinh), (u, _) => 1 / Sqrt.Of(1 + (u * u)));
-    public static readonly Function Logistic = new("logistic", Elementary.Logistic, x => IntervalMath.Positive(x, Elementary.Logistic).Within(0, 1), (u, self) => self * Logistic!.Of(-u));
-    public static readonly Function Softplus = new("softplus", Elementary.Softplus, x => IntervalMath.Positive(x, Elementary.Softplus), (u, _) => Logistic.Of(u));
+
+    public static readonly Function Logistic = new(
+        "logistic", Elementary.Logistic, x => IntervalMath.Positive(x, Elementary.Logistic).Within(0, 1), (u, self) => self * Logistic!.Of(-u));
+
+    public static readonly Function Softplus = new(
+        "softplus", Elementary.Softplus, x => IntervalMath.Positive(x, Elementary.Softplus), (u, _) => Logistic.Of(u));
+
     public static readonly Function Factorial = new("factorial", Elementary.Factorial, IntervalMath.Factorial, (_, _) => 0);
-    public static readonly Function Erf = new("erf", StandardNormal.Erf, x => IntervalMath.Loosely(x, StandardNormal.Erf).Within(-1, 1), (u, _) => 2 / Math.Sqrt(Math.PI) * Exp.Of(-(u * u)));
-    public static readonly Function NormalCdf = new("normcdf", StandardNormal.Cdf, x => IntervalMath.Loosely(x, StandardNormal.Cdf).Within(0, 1), (u, _) => Exp.Of(-0.5 * (u * u)) / Math.Sqrt(Math.Tau));
+
+    public static readonly Function Erf = new(
+        "erf", StandardNormal.Erf, x => IntervalMath.Loosely(x, StandardNormal.Erf).Within(-1, 1), (u, _) => 2 / Math.Sqrt(Math.PI) * Exp.Of(-(u * u)));
+
+    public static readonly Function NormalCdf = new(
+        "normcdf", StandardNormal.Cdf, x => IntervalMath.Loosely(x, StandardNormal.Cdf).Within(0, 1), (u, _) => Exp.Of(-0.5 * (u * u)) / Math.Sqrt(Math.Tau));
 
     private readonly Func<Expr, Expr, Expr> derivative;
 
     private Function(string name, Func<double, double> evaluate, Func<Interval, Interval> enclose, Func<Expr, Expr, Expr> derivative)
     {
-        (Name, Evaluate, Enclose, this.derivative) = (name, evaluate, enclose, derivative);
+        Name = name;
+        Evaluate = evaluate;
+        Enclose = enclose;
+        this.derivative = derivative;
         Known.Add(this);
         Id = (ulong)Known.Count;
     }

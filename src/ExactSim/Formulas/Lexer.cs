@@ -143,11 +143,13 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
             '≤' => "<=",
             '≥' => ">=",
             '≠' => "!=",
-            _ => throw source.Error(position, $"'{(char.IsControl(c) || char.IsSurrogate(c) ? $"U+{(int)c:X4}" : c)}' has no meaning in a formula. {MendFor(c)}"),
+            _ => throw source.Error(position, $"'{Shown(c)}' has no meaning in a formula. {MendFor(c)}"),
         };
         tokens.Add(new Token(TokenKind.Symbol, symbol, position));
         position += pair is null ? 1 : 2;
     }
+
+    private static string Shown(char c) => char.IsControl(c) || char.IsSurrogate(c) ? $"U+{(int)c:X4}" : c.ToString();
 
     private static string MendFor(char c) => c switch
     {

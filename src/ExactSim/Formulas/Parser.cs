@@ -18,10 +18,13 @@ internal sealed class Parser
         if (source.Text.Length > FormulaText.MaxLength)
         {
             throw ExactSimException.Limit(
-                $"-{source.Parameter} has {source.Text.Length:N0} characters, past the limit of {FormulaText.MaxLength:N0}. Shorten it, for instance by naming constants with -Parameter.");
+                $"-{source.Parameter} has {source.Text.Length:N0} characters, past the limit of {FormulaText.MaxLength:N0}.",
+                $"Shorten it, for instance by naming constants with -Parameter.");
         }
 
-        (this.source, this.scope, tokens) = (source, scope, new Lexer(source, allowsQuotes: scope.Lookups.Count > 0).ReadAll());
+        this.source = source;
+        this.scope = scope;
+        tokens = new Lexer(source, allowsQuotes: scope.Lookups.Count > 0).ReadAll();
         if (Current.Kind == TokenKind.End)
         {
             throw ExactSimException.Invalid($"-{source.Parameter} is empty. Give a number or a formula.");
@@ -35,13 +38,15 @@ internal sealed class Parser
         var parser = new Parser(source, scope);
         Expr result = parser.Binary(1);
         parser.ExpectEnd();
-        if (Expr.InOrder(result).Exists(node => node.IsConstant && !double.IsFinite(node.Value)))
-        {
-            throw ExactSimException.Invalid($"{source} has a part that is not a finite number. Look for a division by zero, an overflow, or a root or logarithm of a negative number.");
-        }
-
-        return result;
+        return RequireFinite(source, result);
     }
+
+    /// <summary>Refuses a formula whose constant parts are not all finite. One with symbols is checked again when they have their values.</summary>
+    public static Expr RequireFinite(FormulaText source, Expr formula) => Expr.InOrder(formula).Exists(node => node.IsConstant && !double.IsFinite(node.Value))
+        ? throw ExactSimException.Invalid(
+            $"{source} has a part that is not a finite number.",
+            $"Look for a division by zero, an overflow, or a root or logarithm of a negative number.")
+        : formula;
 
     /// <summary>Parses <c>Name(a, b, ...)</c>, whatever the name, as distributions are written.</summary>
     public static (Token Name, Expr[] Arguments) ParseCall(FormulaText source, Scope scope, string example)
@@ -120,7 +125,8 @@ internal sealed class Parser
     {
         if (++depth > FormulaText.MaxNesting)
         {
-            throw source.Error(Current.Position, $"the nesting passes the limit of {FormulaText.MaxNesting} levels. Flatten the formula.", Refusal.LimitExceeded);
+            throw source.Error(
+                Current.Position, $"the nesting passes the limit of {FormulaText.MaxNesting} levels. Flatten the formula.", Refusal.LimitExceeded);
         }
 
         Expr inner = Binary(loosest);
@@ -165,9 +171,7 @@ internal sealed class Parser
             case TokenKind.Name when At("(") && (Builtins.Find(token.Text) is not null || scope.Find(token.Text) is null):
                 return Call(token);
             case TokenKind.Name:
-                return scope.Find(token.Text) ?? throw source.Error(
-                    token.Position,
-                    Builtins.Find(token.Text) is null ? scope.Explain(token.Text) : $"'{token.Text}' is a function. Put its argument in brackets, as in {token.Text}(x).");
+                return scope.Read(token.Text) ?? throw source.Error(token.Position, Unknown(token.Text));
             case TokenKind.Symbol when token.Text == "(":
                 Expr inner = Nested(1);
                 Close(token);
@@ -180,6 +184,9 @@ internal sealed class Parser
                         : $"a number, a name or '(' is expected before '{token.Text}'.");
         }
     }
+
+    private string Unknown(string name) =>
+        Builtins.Find(name) is null ? scope.Explain(name) : $"'{name}' is a function. Put its argument in brackets, as in {name}(x).";
 
     // The one argument of a lookup. A key that is a single word needs no quotes.
     private string Key(Token function)
@@ -194,11 +201,12 @@ internal sealed class Parser
 
     private Expr Call(Token name)
     {
+        IEnumerable<string> known = Builtins.Names.Concat(scope.Lookups.Keys);
         Builtin function = Builtins.Find(name.Text) ?? throw source.Error(
             name.Position,
-            $"'{name.Text}' is not a known function. " + (Spelling.Nearest(name.Text, Builtins.Names.Concat(scope.Lookups.Keys)) is { } meant
+            $"'{name.Text}' is not a known function. " + (Spelling.Nearest(name.Text, known) is { } meant
                 ? $"Did you mean '{meant}'?"
-                : $"The functions are {string.Join(", ", Builtins.Names.Concat(scope.Lookups.Keys).Order(StringComparer.Ordinal))}. For a product, write {name.Text}*(...)."));
+                : $"The functions are {string.Join(", ", known.Order(StringComparer.Ordinal))}. For a product, write {name.Text}*(...)."));
         Expr[] arguments = Arguments();
         if (arguments.Length < function.MinArguments || arguments.Length > function.MaxArguments)
         {

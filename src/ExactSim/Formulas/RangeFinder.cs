@@ -11,6 +11,10 @@ internal readonly record struct Extent(Interval Bounds, Interval Seen);
 internal static class RangeFinder
 {
     private const int MaxBoxes = 4000;
+
+    /// <summary>The slowest wave may turn this many times in one period of the whole.</summary>
+    private const int MaxTurns = 12;
+
     private const double Tolerance = 0.002;
 
     public static Extent Over(Expr expression, Interval first, Interval second)
@@ -27,16 +31,16 @@ internal static class RangeFinder
         List<double> frequencies = [];
         Expr rest = expression.Fold<Expr>((e, arguments) =>
         {
-            if ((e.Function != Function.Sin && e.Function != Function.Cos) || e[0].Derivative(variable) is not { IsConstant: true, Value: not 0 } rate
-                || Expr.InOrder(e[0]).Exists(node => node.DependsOn(variable) && node.Op is not (Op.Variable or Op.Add or Op.Subtract or Op.Multiply or Op.Divide)))
+            bool isWave = e.Function == Function.Sin || e.Function == Function.Cos;
+            if (!isWave || e[0].Derivative(variable) is not { IsConstant: true, Value: not 0 } rate || !e[0].IsRationalIn(variable))
             {
                 return e.With(arguments);
             }
 
             frequencies.Add(Math.Abs(rate.Value));
-            return Expr.Variable(63);
+            return Expr.Variable((int)variable.Value + 1);
         });
-        for (int turns = 1; turns <= 12 && frequencies.Count > 0 && !rest.DependsOn(variable); turns++)
+        for (int turns = 1; turns <= MaxTurns && frequencies.Count > 0 && !rest.DependsOn(variable); turns++)
         {
             double fundamental = frequencies.Min() / turns;
             if (frequencies.TrueForAll(frequency => Math.Abs(Math.IEEERemainder(frequency, fundamental)) < 1e-15 * frequency))
@@ -89,7 +93,8 @@ internal static class RangeFinder
             Interval bounds = tape.Enclose(box[0], box[1], 0);
             if (tape.Evaluate(Inside(box[0]), Inside(box[1]), 0) is var value && double.IsFinite(value))
             {
-                (seen, size) = (Math.Min(seen, value), Math.Max(size, Math.Min(Math.Abs(value), 10 * Math.Abs(seen))));
+                size = Math.Max(size, Math.Min(Math.Abs(value), 10 * Math.Abs(seen)));
+                seen = Math.Min(seen, value);
             }
 
             open.Enqueue((box, depth), bounds.Doubts.HasFlag(Doubts.Undefined) || double.IsNaN(bounds.Low) ? double.NegativeInfinity : bounds.Low);

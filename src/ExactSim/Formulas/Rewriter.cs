@@ -10,11 +10,11 @@ internal static class Rewriter
             return Operations.Evaluate(node, node[0].Value, node.Arguments.Length > 1 ? node[1].Value : 0, node.Arguments[^1].Value);
         }
 
-        return Shorten(node) ?? AvoidOverflow(node) ?? node;
+        // Regrouping changes the rounding, so it waits until the symbols have their values.
+        return DropIdentity(node) ?? (node.HasSymbols ? null : Regroup(node) ?? AvoidOverflow(node)) ?? node;
     }
 
-    // A square is bounded more tightly than a product of two factors that interval arithmetic takes as unrelated.
-    private static Expr? Shorten(Expr e) => e.Op switch
+    private static Expr? DropIdentity(Expr e) => e.Op switch
     {
         Op.Add when e[0].Is(0) => e[1],
         Op.Add or Op.Subtract when e[1].Is(0) => e[0],
@@ -22,17 +22,23 @@ internal static class Rewriter
         Op.Multiply when e[1].IsConstant => e[1] * e[0],
         Op.Multiply when e[0].Is(0) => 0,
         Op.Multiply when e[0].Is(1) => e[1],
+        Op.Divide when e[0].Is(0) && e[1] is { HasSymbols: false } && !e[1].Is(0) => 0,
+        Op.Divide or Op.Power when e[1].Is(1) => e[0],
+        Op.Power when e[1].Is(0) => 1,
+        Op.If when e[0].IsConstant && !double.IsNaN(e[0].Value) => e[0].Is(0) ? e[2] : e[1],
+        Op.If when e[1].Is(e[2]) => e[1],
+        _ => null,
+    };
+
+    // A square is bounded more tightly than a product of two factors that interval arithmetic takes as unrelated.
+    private static Expr? Regroup(Expr e) => e.Op switch
+    {
         Op.Multiply when e[0].Is(-1) && e[1].Op == Op.Multiply && e[1][0].IsConstant => -e[1][0].Value * e[1][1],
         Op.Multiply when e[0].Is(e[1]) => Expr.Pow(e[0], 2),
         Op.Multiply when e[0].Op == Op.Multiply && e[0][1].Is(e[1]) => e[0][0] * Expr.Pow(e[1], 2),
         Op.Multiply when (SignedPower(e[0], e[1]) ?? SignedPower(e[1], e[0])) is { } smooth => smooth,
-        Op.Divide when e[0].Is(0) && !e[1].Is(0) => 0,
-        Op.Divide or Op.Power when e[1].Is(1) => e[0],
-        Op.Power when e[1].Is(0) => 1,
         Op.Power when e[1].Is(0.5) => Function.Sqrt.Of(e[0]),
         Op.Power when e[0].Is(Math.E) => Function.Exp.Of(e[1]),
-        Op.If when e[0].IsConstant && !double.IsNaN(e[0].Value) => e[0].Is(0) ? e[2] : e[1],
-        Op.If when e[1].Is(e[2]) => e[1],
         Op.Call when e.Function == Function.Sqrt && e[0].Op == Op.Power && e[0][1].Is(2) => Function.Abs.Of(e[0][0]),
         _ => null,
     };

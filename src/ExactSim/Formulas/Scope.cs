@@ -3,12 +3,17 @@ namespace ExactSim.Formulas;
 /// <summary>The names that a formula may use: its variables, the user's constants and the built-in ones. Case is ignored.</summary>
 internal sealed class Scope
 {
+    private const int MaxNamesShown = 12;
+
     private readonly Dictionary<string, Expr> names = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<string> own = [];
+    private readonly HashSet<string> unread = new(StringComparer.OrdinalIgnoreCase);
     private readonly string[] variables;
 
-    /// <summary>Variables are numbered in the order given.</summary>
-    public Scope(string[] variables, IEnumerable<KeyValuePair<string, double>>? constants = null)
+    /// <param name="variables">They are numbered in the order given.</param>
+    /// <param name="constants">The user's constants.</param>
+    /// <param name="isSymbolic">Whether constants stand as symbols, numbered on from the variables, and not as their values.</param>
+    public Scope(string[] variables, IEnumerable<KeyValuePair<string, double>>? constants = null, bool isSymbolic = false)
     {
         this.variables = variables;
         for (int i = 0; i < variables.Length; i++)
@@ -20,7 +25,7 @@ internal sealed class Scope
         names["pi"] = names["π"] = Math.PI;
         foreach ((string name, double value) in constants ?? [])
         {
-            Define(name, value);
+            Define(name, value, isSymbolic ? Expr.Symbol(own.Count) : value);
         }
 
         names.TryAdd("e", Math.E);
@@ -28,22 +33,35 @@ internal sealed class Scope
 
     private Scope(Scope other, string[] hidden)
     {
-        (names, own, variables) = (new(other.names, other.names.Comparer), [.. other.own.Except(hidden)], other.variables);
+        names = new(other.names, other.names.Comparer);
+        own = [.. other.own.Except(hidden)];
+        unread = other.unread;
+        variables = other.variables;
         Array.ForEach(hidden, name => names.Remove(name));
     }
 
     /// <summary>Functions of one quoted key, such as tau('Acme'), each of which gives the expression that the key stands for.</summary>
     public Dictionary<string, Func<string, Expr>> Lookups { get; private init; } = new(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>The user's constants that no formula has named so far, in this scope or in one made from it.</summary>
+    public IEnumerable<string> Unread => own.Where(unread.Contains);
+
     /// <summary>The same scope, for a formula that may not use these variables.</summary>
     public Scope Without(params string[] hidden) => new(this, hidden) { Lookups = Lookups };
 
     public Expr? Find(string name) => names.GetValueOrDefault(name);
 
+    /// <summary>Finds a name for a formula that uses it.</summary>
+    public Expr? Read(string name)
+    {
+        unread.Remove(name);
+        return Find(name);
+    }
+
     /// <summary>Says why a name is not known, and what may have been meant.</summary>
     public string Explain(string name)
     {
-        string usable = own.Count == 0 ? "This formula takes numbers only." : $"This formula may use {string.Join(", ", own.Take(12))}.";
+        string usable = own.Count == 0 ? "This formula takes numbers only." : $"This formula may use {string.Join(", ", own.Take(MaxNamesShown))}.";
         if (variables.Contains(name, StringComparer.OrdinalIgnoreCase))
         {
             return $"'{name}' cannot be used here. {usable}";
@@ -54,8 +72,8 @@ internal sealed class Scope
             return $"'{name}' is not a finite number. Give one that is.";
         }
 
-        string? meant = Spelling.Nearest(name, own) ?? Product(name);
-        return $"'{name}' is not a known name. {(meant is null ? "" : $"Did you mean '{meant}'? ")}{usable} Name a constant with -Parameter @{{ {name} = 1.5 }}.";
+        string guess = (Spelling.Nearest(name, own) ?? Product(name)) is { } meant ? $"Did you mean '{meant}'? " : "";
+        return $"'{name}' is not a known name. {guess}{usable} Name a constant with -Parameter @{{ {name} = 1.5 }}.";
     }
 
     private string? Product(string name) => own
@@ -63,7 +81,7 @@ internal sealed class Scope
         .Select(first => $"{first}*{name[first.Length..]}")
         .FirstOrDefault();
 
-    private void Define(string name, double value)
+    private void Define(string name, double value, Expr meaning)
     {
         if (!Lexer.IsName(name))
         {
@@ -75,12 +93,14 @@ internal sealed class Scope
             throw ExactSimException.Invalid($"-Parameter '{name}' is {value}. Give a finite number.");
         }
 
-        if (!names.TryAdd(name, value))
+        if (!names.TryAdd(name, meaning))
         {
             string holder = variables.Contains(name, StringComparer.OrdinalIgnoreCase) ? "variable" : "constant";
-            throw ExactSimException.Invalid($"-Parameter '{name}' would shadow the {holder} {name.ToLowerInvariant()}, since names ignore case. Give it another name.");
+            throw ExactSimException.Invalid(
+                $"-Parameter '{name}' would shadow the {holder} {name.ToLowerInvariant()}, since names ignore case. Give it another name.");
         }
 
         own.Add(name);
+        unread.Add(name);
     }
 }

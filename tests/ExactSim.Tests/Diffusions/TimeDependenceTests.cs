@@ -135,6 +135,13 @@ public class TimeDependenceTests
         () => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift, Volatility = volatility })) { Level = level, Horizon = 3 }.Prepare(), parts);
 
     [Theory]
+    [InlineData("if(abs(x-0.2)<0.1 && abs(t+x/1e6-0.508)<0.004, 10, 0)")]
+    [InlineData("if(x > 0, -x, 0) + 10*((x - 0.2)^2 + 100*(t - 0.508)^2 < 0.003)")]
+    [InlineData("if(x > 0.2, 10*exp(-((t - 0.508)/0.002)^2), 0)")]
+    public void AJumpInASmallRegionIsNeverPassedOver(string drift) =>
+        Agree.Refused(() => SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = drift }, 1)), "-Drift", "discontinuous", "t = 0.");
+
+    [Theory]
     [InlineData("max(t - 2.7, 0)*x^3", null)]
     [InlineData("x^3 - 100*x", "0.001")]
     public void AnExplosionThatNoSurveyForesawStillEndsTheRun(string drift, string jumpRate)

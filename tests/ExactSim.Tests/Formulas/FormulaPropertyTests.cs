@@ -18,14 +18,17 @@ public class FormulaPropertyTests
     private static readonly (string Pattern, Func<double, double, double> Apply)[] Binary =
     [
         ("A + B", (a, b) => a + b), ("A - B", (a, b) => a - b), ("A * B", (a, b) => a * b), ("A / B", (a, b) => a / b),
-        ("min(A, B)", Math.Min), ("max(A, B)", Math.Max), ("A^3 + B^2", (a, b) => (a * a * a) + (b * b)), ("A^-2 * B^1.5", (a, b) => Math.Pow(b, 1.5) / (a * a)),
+        ("min(A, B)", Math.Min), ("max(A, B)", Math.Max),
+        ("A^3 + B^2", (a, b) => (a * a * a) + (b * b)), ("A^-2 * B^1.5", (a, b) => Math.Pow(b, 1.5) / (a * a)),
         ("abs(A)^B", (a, b) => Math.Pow(Math.Abs(a), b)), ("A / (2 + exp(B))", (a, b) => a / (2 + Math.Exp(b))), ("if(x < 0.3, A, B)", null),
     ];
 
-    private static readonly Gen<(Sample Formula, double X, double Reach)> Cases = Gen.Select(Formulas(3), Gen.Double[-3, 3].Select(x => x + 0.0137), Gen.Double[0, 1]);
+    private static readonly Gen<(Sample Formula, double X, double Reach)> Cases =
+        Gen.Select(Formulas(3), Gen.Double[-3, 3].Select(x => x + 0.0137), Gen.Double[0, 1]);
 
     [Fact]
-    public void ValuesMatchPlainCode() => ForValid((formula, expr, x, _) => Assert.Equal(formula.At(x), new Tape(expr).Evaluate(x), 1e-7 * (1 + Math.Abs(formula.At(x)))));
+    public void ValuesMatchPlainCode() =>
+        ForValid((formula, expr, x, _) => Assert.Equal(formula.At(x), new Tape(expr).Evaluate(x), 1e-7 * (1 + Math.Abs(formula.At(x)))));
 
     [Fact]
     public void CompiledCodeMatchesTheTapeToTheBit() => ForValid((_, expr, x, _) => Assert.Equal(new Tape(expr).Evaluate(x), expr.Compile()(x, 0, 0)));
@@ -35,12 +38,59 @@ public class FormulaPropertyTests
     {
         foreach (Tape tape in new[] { new Tape(expr), new Tape(expr.Derivative(Expr.Variable(0))) })
         {
+            // Whatever was in doubt, the bounds hold wherever there is a value; and where there is none, they must say so.
             Interval bounds = tape.Enclose(new Interval(x, x + reach));
             foreach (double value in Enumerable.Range(0, 17).Select(i => tape.Evaluate(x + (reach * (i / 16.0)))))
             {
-                Assert.True(double.IsFinite(value) ? bounds.Contains(value) || !bounds.IsBounded : !bounds.IsBounded || bounds.Doubts != Doubts.None, $"{value} is outside {bounds}");
+                bool isHeld = double.IsFinite(value) ? bounds.Contains(value) : !bounds.IsBounded || bounds.Doubts != Doubts.None;
+                Assert.True(isHeld, $"{value} is outside {bounds}");
             }
         }
+    });
+
+    [Fact]
+    public void BoundsCloseInOnASmoothValue()
+    {
+        int smooth = 0;
+        ForValid((formula, expr, x, _) =>
+        {
+            // Plain code says where the formula is tame. There the bounds must be finite, and as narrow as the box.
+            if (Enumerable.Range(-4, 9).All(i => Math.Abs(formula.At(x + (i * 1e-4)) - formula.At(x)) < 0.01) && IsEveryPartModerate(expr, x))
+            {
+                Interval bounds = new Tape(expr).Enclose(new Interval(x - 1e-12, x + 1e-12));
+                Assert.True(bounds.IsBounded && bounds.Width < 1e-4, $"The bounds are {bounds}");
+                smooth++;
+            }
+        });
+        Assert.InRange(smooth, 2000, 4000);
+    }
+
+    [Fact]
+    public void TaylorsPolynomialAndRemainderHoldTheValue()
+    {
+        const int Order = 6;
+        const double Step = 0.01;
+        int sharp = 0;
+        ForValid((formula, expr, x, _) =>
+        {
+            var taylor = new TaylorTape(expr, 1);
+            if (taylor.Expand(Order, Step, new Interval(x, x + Step)) is [.., var remainder] && IsEveryPartModerate(expr, x))
+            {
+                Interval bounds = taylor.Expand(Order - 1, Step, x).Aggregate(remainder, (sum, term) => sum + term);
+                double value = formula.At(x + Step), slack = 1e-11 * (1 + Math.Abs(value));
+                Assert.InRange(value, bounds.Low - slack, bounds.High + slack);
+                sharp += bounds.Width < 1e-9 ? 1 : 0;
+            }
+        });
+        Assert.InRange(sharp, 2000, 4000);
+    }
+
+    [Fact]
+    public void ABoundSymbolMakesTheFormulaThatItsNumberWould() => ForValid((formula, expr, _, _) =>
+    {
+        var scope = new Scope(["x"], [new("k", 0.7)], isSymbolic: true);
+        Expr symbolic = Parser.Parse(new FormulaText("Drift", formula.Text.Replace("0.7", "k", StringComparison.Ordinal)), scope);
+        Assert.True(symbolic.Bind(_ => 0.7).Is(expr));
     });
 
     [Fact]
@@ -56,22 +106,6 @@ public class FormulaPropertyTests
     });
 
     [Theory]
-    [InlineData("if(x > 0.1, x + 0.9, 1.3 - 3*x)", true)]
-    [InlineData("if(x > 0, x, -2*x)", true)]
-    [InlineData("sign(x)*abs(x)^1.5", true)]
-    [InlineData("x*(x > 0)", true)]
-    [InlineData("abs(mod(x, 0.5) - 0.25)", true)]
-    [InlineData("if(x > 0.1, x + 0.9, 1.3001 - 3*x)", false)]
-    [InlineData("1 + 1e-8*(x > 0.5)", false)]
-    [InlineData("sign(x)", false)]
-    [InlineData("floor(3*x)", false)]
-    public void TellsKinksFromJumps(string text, bool isContinuous)
-    {
-        var tape = new Tape(ParserTests.Parse(text));
-        Assert.Equal(isContinuous, Continuity.Holds(box => tape.Enclose(box), new Interval(-0.3, 0.7)));
-    }
-
-    [Theory]
     [InlineData("0.5*sqrt(x)")]
     [InlineData("x^0.5/2")]
     [InlineData("sqrt(0.25*x)")]
@@ -79,6 +113,10 @@ public class FormulaPropertyTests
     [InlineData("(1 + sqrt(max(x, 0)))/2 - 0.5")]
     public void RecognisesAPowerHoweverItIsArranged(string text) =>
         Assert.Equal(new PowerSum.Term(0.5, 0.5), PowerSum.Expand(ParserTests.Parse(text), Expr.Variable(0), positive: true).Single);
+
+    // No part is so near zero, or so large, that the formula may be at the edge of its domain or lose its digits.
+    private static bool IsEveryPartModerate(Expr expr, double x) =>
+        Expr.InOrder(expr).TrueForAll(part => part.IsConstant || part.Op == Op.Less || Math.Abs(new Tape(part).Evaluate(x)) is > 1e-3 and < 1e3);
 
     private static Gen<Sample> Formulas(int depth)
     {

@@ -79,9 +79,28 @@ public class ParserTests
     public void RefusesBadConstantNames(string name, string cause) => Agree.Refused(() => _ = new Scope(["x"], [new(name, 1)]), "-Parameter", cause);
 
     [Fact]
+    public void TellsApartAnyNumberOfVariables()
+    {
+        string[] names = [.. Enumerable.Range(0, 1000).Select(i => $"v{i}")];
+        Expr sum = Parser.Parse(new FormulaText("Drift", "2*v64 + 3*v129 + v999^2"), new Scope(names));
+        Assert.Equal([64, 129, 999], Enumerable.Range(0, names.Length).Where(i => sum.DependsOn(Expr.Variable(i))));
+        Assert.Equal([0, 2, 0, 3], ((int[])[0, 64, 65, 129]).Select(i => sum.Derivative(Expr.Variable(i)).Value));
+    }
+
+    [Fact]
+    public void KnowsWhichConstantsNoFormulaHasRead()
+    {
+        var scope = new Scope(["x"], [new("a", 1), new("b", 2), new("c", 3)]);
+        Parser.Parse(new FormulaText("Level", "0*B"), scope.Without("x"));
+        Assert.Equal(["a", "c"], scope.Unread);
+    }
+
+    [Fact]
     public void AnyTextParsesOrIsRefused()
     {
-        Gen<string> piece = Property.Pick("x", "1", "2.5", "e", "(", ")", "(", ")", ",", "+", "-", "*", "/", "^", "<", "&&", "!", "if(", "max(", "sin(", " ", ".", "²", "⁻", "√", "\0", "\uD83D", "1e");
+        Gen<string> piece = Property.Pick(
+            "x", "1", "2.5", "e", "(", ")", "(", ")", ",", "+", "-", "*", "/", "^", "<",
+            "&&", "!", "if(", "max(", "sin(", " ", ".", "²", "⁻", "√", "\0", "\uD83D", "1e");
         int parsed = 0;
         Property.ForAll(piece.Array[0, 9].Select(string.Concat), 10_000, text =>
         {
@@ -92,5 +111,5 @@ public class ParserTests
         Assert.InRange(parsed, 150, 5_000);
     }
 
-    internal static Expr Parse(string text) => Parser.Parse(new FormulaText("Drift", text), new Scope(["x"], [new("kappa", 1.5)]));
+    internal static Expr Parse(string text) => Parser.Parse(new FormulaText("Drift", text), new Scope(["x", "t"], [new("kappa", 1.5)]));
 }

@@ -58,7 +58,7 @@ internal static class Diagnosis
 
     private static ExactSimException? FaultIn(JumpDiffusionModel model, Interval box, double place, double t)
     {
-        string where = FormattableString.Invariant($"x = {place:G6}{Reachable}");
+        string where = FormattableString.Invariant($"x = {place:G6}{(model.TimeDependent is null ? "" : FormattableString.Invariant($" and t = {t:G6}"))}{Reachable}");
         Interval sigma = model.Sigma.Over(box, t);
         if (sigma.Contains(0) && double.IsFinite(sigma.Magnitude))
         {
@@ -77,7 +77,7 @@ internal static class Diagnosis
                 return ExactSimException.OutOfReach($"{term} is undefined or unbounded at {where}. {Mend}");
             }
 
-            if (!Continuity.Holds(part => term.Over(part, t), box))
+            if (!Continuity.Holds(term.Expr, box, t))
             {
                 return ExactSimException.OutOfReach(
                     $"{term} is discontinuous at {where}. The exact method needs it continuous; a steep tanh can stand in for a step. {Euler}");
@@ -92,8 +92,7 @@ internal static class Diagnosis
         }
 
         Expr sigmaSlope = model.Sigma.Expr.Derivative(Coefficient.X);
-        var slope = new Tape(sigmaSlope);
-        if (!Continuity.Holds(part => slope.Enclose(part, t), box) || !new Tape(sigmaSlope.Derivative(Coefficient.X)).Enclose(box, t).IsBounded)
+        if (!Continuity.Holds(sigmaSlope, box, t) || !new Tape(sigmaSlope.Derivative(Coefficient.X)).Enclose(box, t).IsBounded)
         {
             return ExactSimException.OutOfReach(
                 $"{model.Sigma} has a kink or a cusp at {where}. The exact method needs a smooth volatility; sqrt(u^2 + 1e-4) can stand in for abs(u). {Euler}");

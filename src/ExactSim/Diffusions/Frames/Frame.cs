@@ -152,7 +152,7 @@ internal sealed class Frame
 
     private bool IsRateNegative(double x) => Model.Jumps!.Rate.At(x, 0) < 0;
 
-    private bool IsContinuous(Interval x) => Continuity.Holds(box => alphaOnly.Enclose(box), x) && Continuity.Holds(box => Model.Sigma.Over(box, 0), x);
+    private bool IsContinuous(Interval x) => Continuity.Holds(alpha, x) && Continuity.Holds(Model.Sigma.Expr, x);
 }
 
 /// <summary>A point of y, with bounds on its x and on alpha there.</summary>

@@ -15,7 +15,8 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
     /// <summary>A clock ends where it runs this many times slower than it has on average, since its readings would no longer tell times apart.</summary>
     private const double Slowest = 1e9;
 
-    private readonly Tape sigma, steepness, shape;
+    private readonly Tape sigma, shape;
+    private readonly Expr volatility;
     private readonly Side above, below;
     private readonly double anchor;
     private readonly Breaks? breaks;
@@ -26,7 +27,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
         (this.breaks, maxPieces) = (breaks, breaks is null ? 50_000 : 500_000);
         Expr slope = volatility.Derivative(Coefficient.X);
         (sigma, shape, this.anchor) = (new Tape(volatility), new Tape(volatility, slope, slope.Derivative(Coefficient.X)), anchor);
-        (steepness, above, below) = (new Tape(slope), new Side(this, 1), new Side(this, -1));
+        (this.volatility, above, below) = (volatility, new Side(this, 1), new Side(this, -1));
     }
 
     /// <summary>The same integral of 1/<paramref name="slowness"/>, where x is the elapsed time. Pieces end at the breaks, so it may jump there.</summary>
@@ -104,7 +105,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
         bool switches = (value.Doubts | slope.Doubts | curvature.Doubts).HasFlag(Doubts.Switch);
         bool isFlat = value.Width <= 16 * Tolerance * value.Low;
         bool isSmooth = curvature.IsBounded && slope.IsBounded && curvature.Magnitude * length * length <= (switches ? 1e-10 : 4) * value.Low
-            && (!switches || (Continuity.Holds(box => sigma.Enclose(box), range) && Continuity.Holds(box => steepness.Enclose(box), range)));
+            && (!switches || (Continuity.Holds(volatility, range) && Continuity.Holds(volatility.Derivative(Coefficient.X), range)));
         if (!isFlat && !isSmooth)
         {
             return null;

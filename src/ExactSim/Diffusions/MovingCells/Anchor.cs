@@ -23,6 +23,8 @@ internal sealed class Anchor
         (Bounds, Velocity, NeedsX) = (new Tape(alpha, slope, trend), new Tape(speed / pace), alpha.DependsOn(Coefficient.X));
     }
 
+    public Expr Formula => alpha;
+
     /// <summary>alpha, its slope and its trend.</summary>
     public Tape Bounds { get; }
 

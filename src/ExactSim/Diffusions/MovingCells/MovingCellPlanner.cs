@@ -45,7 +45,7 @@ internal sealed class MovingCellPlanner(MovingFrame frame, double tileLow, doubl
         }
 
         Interval states = boxes[0].X.Hull(boxes[^1].X);
-        if (Enclose(frame.Bounds, boxes) is not [var sigma, _, var rate] || sigma.Low <= 0 || !IsContinuous(frame.Bounds, sigma, states, times)
+        if (Enclose(frame.Bounds, boxes) is not [var sigma, _, var rate] || sigma.Low <= 0 || !IsContinuous(frame.Model.Sigma.Expr, sigma, states, times)
             || (rate.Low < 0 && Array.Exists(boxes, box => frame.Model.Jumps!.Rate.At(box.X.Middle, box.T.Middle) < 0)))
         {
             return null;
@@ -57,7 +57,7 @@ internal sealed class MovingCellPlanner(MovingFrame frame, double tileLow, doubl
         foreach (Boundary side in Enum.GetValues<Boundary>().Where(side => isNear[(int)side]))
         {
             (Tape tape, Interval velocity) = (frame.Anchors[(int)side].Bounds, speeds[(int)side]);
-            if (!velocity.IsBounded || Enclose(tape, boxes) is not [var alpha, var slope, var trend] || !IsContinuous(tape, alpha, states, times))
+            if (!velocity.IsBounded || Enclose(tape, boxes) is not [var alpha, var slope, var trend] || !IsContinuous(frame.Anchors[(int)side].Formula, alpha, states, times))
             {
                 return null;
             }
@@ -120,21 +120,6 @@ internal sealed class MovingCellPlanner(MovingFrame frame, double tileLow, doubl
         return all;
     }
 
-    // The curve on which a formula switches is checked where it crosses the region's edges and middle lines. If it crosses none, the region is refused and so cut smaller.
-    private static bool IsContinuous(Tape tape, Interval bounds, Interval states, Interval times)
-    {
-        if (!bounds.Doubts.HasFlag(Doubts.Switch))
-        {
-            return true;
-        }
-
-        (Func<Interval, Interval> Along, Interval Range)[] lines =
-        [
-            .. Thirds(times).Select(t => ((Func<Interval, Interval>)(x => tape.Enclose(x, t)), states)),
-            .. Thirds(states).Select(x => ((Func<Interval, Interval>)(t => tape.Enclose(x, t)), times)),
-        ];
-        return Array.Exists(lines, line => line.Along(line.Range).Doubts.HasFlag(Doubts.Switch)) && Array.TrueForAll(lines, line => Continuity.Holds(line.Along, line.Range));
-
-        static double[] Thirds(Interval range) => [range.Low, range.Low + (0.4937 * range.Width), range.High];
-    }
+    private static bool IsContinuous(Expr formula, Interval bounds, Interval states, Interval times) =>
+        !bounds.Doubts.HasFlag(Doubts.Switch) || Continuity.Holds(formula, states, times);
 }

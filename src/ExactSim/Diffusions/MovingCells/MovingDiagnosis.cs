@@ -56,7 +56,7 @@ internal static class MovingDiagnosis
             foreach ((Expr shape, string fault) in ((Expr, string)[])[(level.Expr, "jumps"), (level.Expr.Derivative(Coefficient.T), "has a kink")])
             {
                 var tape = new Tape(shape);
-                if (tape.Enclose(0, new Interval(t - reach, t + reach), 0).IsBounded && !Continuity.Holds(times => tape.Enclose(0, times, 0), new Interval(t - reach, t + reach)))
+                if (tape.Enclose(0, new Interval(t - reach, t + reach), 0).IsBounded && !Continuity.Holds(shape, 0, new Interval(t - reach, t + reach)))
                 {
                     throw ExactSimException.OutOfReach($"{level} is not smooth: it {fault} at t = {t:G6}. Round it off, as with tanh. {Diagnosis.Euler}");
                 }

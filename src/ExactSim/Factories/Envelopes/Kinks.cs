@@ -17,8 +17,8 @@ internal static class Kinks
     /// <summary>The kinks, or null if the function jumps or they cannot be told apart.</summary>
     public static List<Kink>? Of(Expr f, Expr slope)
     {
-        Tape values = new(f), slopes = new(slope);
-        return Places(f, slope) is { } places && !places.Exists(place => Jumps(values, place))
+        var slopes = new Tape(slope);
+        return Places(f, slope) is { } places && !places.Exists(place => Jumps(f, place))
             ? places.ConvertAll(place => new Kink(place.Middle, place.Low == 0 || place.High == 1 ? 0 : slopes.Evaluate(place.High) - slopes.Evaluate(place.Low)))
             : null;
     }
@@ -27,13 +27,13 @@ internal static class Kinks
     public static double? FirstJump(Expr f)
     {
         var values = new Tape(f);
-        return Places(f)?.Where(place => place.Low > 0 && place.High < 1 && values.Enclose(place).IsBounded && Jumps(values, place)).Select(place => (double?)place.Middle).FirstOrDefault();
+        return Places(f)?.Where(place => place.Low > 0 && place.High < 1 && values.Enclose(place).IsBounded && Jumps(f, place)).Select(place => (double?)place.Middle).FirstOrDefault();
     }
 
-    private static bool Jumps(Tape values, Interval place)
+    private static bool Jumps(Expr f, Interval place)
     {
         // Continuity measures a gap against the function's size, so it is given more than the place itself, where the function may be 0.
-        return values.Enclose(place).Width > 1e-14 && !Continuity.Holds(box => values.Enclose(box) + 1, place);
+        return new Tape(f).Enclose(place).Width > 1e-14 && !Continuity.Holds(f + 1, place);
     }
 
     // Tiny boxes, in order, outside which no comparison in the formulas changes.

@@ -164,7 +164,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
             return ExactSimException.OutOfReach($"-Method {method} does not fit {source}.{scope} Leave -Method out, and {others} is used.");
         }
 
-        string verdict = UnitInterval.Bound(f) is { IsBounded: true, Low: > 0, High: < 1 } && Continuity.Holds(box => new Tape(f).Enclose(box), new Interval(0, 1))
+        string verdict = UnitInterval.Bound(f) is { IsBounded: true, Low: > 0, High: < 1 } && Continuity.Holds(f, new Interval(0, 1))
             ? "A factory exists in theory, since the function is continuous and stays inside (0, 1)"
             : "A factory may still exist in theory: it does if the function is continuous, stays inside (0, 1) for p inside (0, 1), and nears 0 and 1 no faster than a power of p or 1 - p";
         return ExactSimException.OutOfReach(
