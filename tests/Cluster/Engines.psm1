@@ -3,14 +3,9 @@
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
 $PSNativeCommandUseErrorActionPreference = $true
+Import-Module (Join-Path $PSScriptRoot '../NewShell.psm1')
 
 $daemons = [Collections.Generic.List[Diagnostics.Process]]::new()
-
-# The command that started this PowerShell, which may be a .NET tool and not on PATH.
-function Get-PowerShellCommand {
-    [Environment]::ProcessPath
-    if ((Split-Path ([Environment]::ProcessPath) -Leaf) -eq 'dotnet') { Join-Path $PSHOME 'pwsh.dll' }
-}
 
 function Wait-Until([string] $What, [scriptblock] $Condition, [int] $Seconds = 180) {
     $clock = [Diagnostics.Stopwatch]::StartNew()
@@ -22,7 +17,8 @@ function Wait-Until([string] $What, [scriptblock] $Condition, [int] $Seconds = 1
 
 function Start-Daemon([string] $Scratch, [string] $Program, [string[]] $Argument, [scriptblock] $IsReady) {
     $log = Join-Path $Scratch "$Program.log"
-    $daemon = [Diagnostics.Process]::Start('/bin/sh', [string[]](@('-c', 'exec "$@" >"$0" 2>&1', $log, (Get-Command $Program -CommandType Application)[0].Source) + $Argument))
+    $path = (Get-Command $Program -CommandType Application)[0].Source
+    $daemon = [Diagnostics.Process]::Start('/bin/sh', [string[]](@('-c', 'exec "$@" >"$0" 2>&1', $log, $path) + $Argument))
     $daemons.Add($daemon)
     try { Wait-Until "$Program to start" { $daemon.HasExited -or (& $IsReady) } -Seconds 60 } catch { $daemon.Kill() }
     if ($daemon.WaitForExit(100)) { throw "$Program did not start:`n$(Get-Content -LiteralPath $log -Tail 15 | Out-String)" }
@@ -95,4 +91,4 @@ function Stop-Engine {
     }
 }
 
-Export-ModuleMember Get-PowerShellCommand, Wait-Until, Start-Slurm, Start-Ssh, Stop-Engine
+Export-ModuleMember Wait-Until, Start-Slurm, Start-Ssh, Stop-Engine

@@ -29,7 +29,7 @@ param(
 
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
-Import-Module (Join-Path $PSScriptRoot 'Engines.psm1')
+Import-Module (Join-Path $PSScriptRoot 'Engines.psm1'), (Join-Path $PSScriptRoot '../NewShell.psm1')
 $Module = Convert-Path -LiteralPath $Module
 
 if (-not $Scratch) {
@@ -44,7 +44,8 @@ if (-not $Scratch) {
         # The shell is the namespace's first process: it reaps orphans, and when it ends the kernel ends every process there.
         # Slurm resolves names only on a machine with some address other than 127.0.0.1, hence the second one on loopback.
         $inside = 'ip link set lo up && ip address add 127.0.0.2/8 dev lo && hostname localhost && mount -t tmpfs -o mode=755 tmpfs /run && "$@"; exit $?'
-        unshare --net --uts --pid --mount-proc --kill-child /bin/sh -c "$inside" sh @(Get-PowerShellCommand) -NoProfile -NonInteractive -File "$PSCommandPath" -Module "$Module" -Check "$Check" -Scratch $folder.FullName
+        unshare --net --uts --pid --mount-proc --kill-child /bin/sh -c "$inside" sh @(Get-PowerShellCommand) -NoProfile -NonInteractive `
+            -File "$PSCommandPath" -Module "$Module" -Check "$Check" -Scratch $folder.FullName
     }
     finally { $folder.Delete($true) }
     exit $LASTEXITCODE

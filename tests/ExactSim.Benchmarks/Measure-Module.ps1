@@ -8,20 +8,12 @@ param(
 )
 
 $ErrorActionPreference = 'Stop'
+Import-Module (Join-Path $PSScriptRoot '../NewShell.psm1')
 
-# Telemetry would add a wait for the network to pwsh's own start.
-$env:POWERSHELL_TELEMETRY_OPTOUT = '1'
 $setup = @"
 Import-Module '$($Module -replace "'", "''")'
 `$model = New-JumpDiffusionModel -Drift '2 + sin(x)' -InitialValue -1 -JumpRate 1 -JumpSize '-z*sin(x)' -JumpMark 'Exponential(1)'
 "@
-
-# As a .NET tool, PowerShell is a library that the dotnet host runs.
-function Invoke-NewShell([string] $Command) {
-    $launch = @(if ((Split-Path -LeafBase ([Environment]::ProcessPath)) -eq 'dotnet') { Join-Path $PSHOME 'pwsh.dll' })
-    & ([Environment]::ProcessPath) @launch -NoProfile -NonInteractive -EncodedCommand ([Convert]::ToBase64String([Text.Encoding]::Unicode.GetBytes($Command))) -OutputFormat Text
-    if ($LASTEXITCODE) { throw "This failed in a new pwsh: $Command" }
-}
 
 function Get-Median([double[]] $Value) { ($Value | Sort-Object)[[int][Math]::Floor($Value.Count / 2)] }
 
@@ -38,19 +30,22 @@ if (-not $Part -or 'Start' -in $Part) {
 }
 
 if (-not $Part -or 'FirstCall' -in $Part) {
-    $calls = '; 1..4 | ForEach-Object { (Measure-Command { $model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count 1e6 -ThrottleLimit 1 -Summary }).Ticks }'
+    $call = '$model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count 1e6 -ThrottleLimit 1 -Summary'
+    $calls = "; 1..4 | ForEach-Object { (Measure-Command { $call }).Ticks }"
     $laps = foreach ($round in 1..7) {
         $first, $later = [double[]](Invoke-NewShell ($setup + $calls))
         [pscustomobject]@{ First = $first / 1e4; Warm = (Get-Median $later) / 1e4; Ratio = $first / (Get-Median $later) }
     }
-    "`nIn a new pwsh, 1e6 draws on one thread take {0:F0} ms at first and {1:F0} ms when warm: {2:F2} times as long." -f (Get-Median $laps.First), (Get-Median $laps.Warm), (Get-Median $laps.Ratio)
+    "`nIn a new pwsh, 1e6 draws on one thread take {0:F0} ms at first and {1:F0} ms when warm: {2:F2} times as long." -f
+        (Get-Median $laps.First), (Get-Median $laps.Warm), (Get-Median $laps.Ratio)
 }
 
 if (-not $Part -or 'Passage' -in $Part) {
     Import-Module $Module
     $picture = Join-Path (Split-Path $Module) 'error-against-time.svg'
     Import-Csv -LiteralPath (Join-Path $Module '../build/bin/ExactSim.Benchmarks/release/error-against-time.csv') |
-        Export-SamplePlot $picture -Kind Line -Property Seconds, Error -GroupBy Method -LogX -LogY -Title 'Error of the mean passage time' -YLabel 'Root mean square error'
+        Export-SamplePlot $picture -Kind Line -Property Seconds, Error -GroupBy Method -LogX -LogY `
+            -Title 'Error of the mean passage time' -YLabel 'Root mean square error'
     "`nThe error against time is drawn in $picture."
 }
 
@@ -62,7 +57,8 @@ if (-not $Part -or 'Memory' -in $Part) {
     $forms = [ordered]@{ Summary = '-Summary'; OutFile = "-OutFile '$($file -replace "'", "''")'"; Records = '' }
     foreach ($form in $forms.Keys) {
         $peaks = foreach ($count in '1e7', '1e8') {
-            [double](Invoke-NewShell "$setup; `$ProgressPreference = 'Ignore'; `$model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count $count $($forms[$form]) > `$null; [Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64") / 1MB
+            $run = "`$model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count $count $($forms[$form]) > `$null"
+            [double](Invoke-NewShell "$setup; `$ProgressPreference = 'Ignore'; $run; [Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64") / 1MB
             Remove-Item -LiteralPath $file -ErrorAction Ignore
         }
         '{0,-12}{1,10:F0}{2,10:F0}{3,8:F2}' -f $form, $peaks[0], $peaks[1], ($peaks[1] / $peaks[0])

@@ -7,32 +7,22 @@ BeforeAll {
         $model = New-JumpDiffusionModel -Drift '2 + sin(x)' -InitialValue -1 -JumpRate 1 -JumpSize '-z*sin(x)' -JumpMark 'Exponential(1)'
         ($model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count 100 -Seed 1 -Summary)[0].ConfidenceHigh.ToString([cultureinfo]::InvariantCulture)
     }
-    Import-Module $built
+    Import-Module $built, (Join-Path $root 'tests/NewShell.psm1')
     $expected = & $job
 
     # Runs a script in a new pwsh whose home is an empty folder. The script can use $root, $built, $job and $TestDrive.
-    function Invoke-NewShell([scriptblock] $Script) {
+    function Invoke-AsNewUser([scriptblock] $Script) {
         $userHome = (New-Item -ItemType Directory -Path (Join-Path $TestDrive (New-Guid))).FullName
         $values = (Get-Variable root, built, TestDrive).ForEach{ "`$$($_.Name) = '$($_.Value -replace "'", "''")'" }
-        Set-Content -LiteralPath "$userHome/run.ps1" -Value (@('$ErrorActionPreference = "Stop"') + $values + "`$job = {$job}" + "$Script")
-
-        # As a .NET tool, PowerShell is a library that the dotnet host runs.
-        $launch = @(if ((Split-Path -LeafBase ([Environment]::ProcessPath)) -eq 'dotnet') { Join-Path $PSHOME 'pwsh.dll' })
-        $start = [Diagnostics.ProcessStartInfo]::new([Environment]::ProcessPath, [string[]]($launch + '-NoProfile', '-NonInteractive', '-File', 'run.ps1'))
-        $start.WorkingDirectory, $start.RedirectStandardOutput = $userHome, $true
-        $start.Environment['HOME'], $start.Environment['POWERSHELL_TELEMETRY_OPTOUT'] = $userHome, '1'
-        $null = 'XDG_DATA_HOME', 'XDG_CONFIG_HOME', 'XDG_CACHE_HOME', 'PSModulePath' | ForEach-Object { $start.Environment.Remove($_) }
-        $process = [Diagnostics.Process]::Start($start)
-        $process.StandardOutput.ReadToEnd().TrimEnd() -split '\r?\n'
-        $process.WaitForExit()
-        $process.ExitCode | Should -Be 0
+        $lines = @('$ErrorActionPreference = "Stop"') + $values + "`$job = {$job}" + "$Script"
+        Invoke-NewShell ($lines -join "`n") -UserHome $userHome
     }
 }
 
 # Windows takes the user's folders from the system, so a test there would change the real ones.
 Describe 'Installing' -Skip:$IsWindows {
     It 'works from a package in a local repository' {
-        Invoke-NewShell {
+        Invoke-AsNewUser {
             $feed = (New-Item -ItemType Directory feed).FullName
             & "$root/build/Compress-Module.ps1" -Module $built -Destination $feed 6> $null
             $null = [IO.Directory]::CreateDirectory("$HOME/.local/share")
@@ -45,7 +35,7 @@ Describe 'Installing' -Skip:$IsWindows {
     }
 
     It 'replaces an installed copy, and leaves nothing else behind' {
-        Invoke-NewShell {
+        Invoke-AsNewUser {
             1, 2 | ForEach-Object { & "$root/build/Install-Module.ps1" -Module $built 6> $null }
             & $job
             (Get-Module ExactSim).ModuleBase.StartsWith($HOME)
@@ -66,7 +56,7 @@ Describe 'Loading' {
     }
 
     It 'works after another module has loaded a newer MathNet.Numerics' {
-        Invoke-NewShell {
+        Invoke-AsNewUser {
             Import-Module "$TestDrive/6.0.0.0/MathNet.Numerics.dll"
             Import-Module $built
             & $job
@@ -75,7 +65,7 @@ Describe 'Loading' {
     }
 
     It 'lets another module load an older one afterwards, and survives -Force and Remove-Module' {
-        Invoke-NewShell {
+        Invoke-AsNewUser {
             Import-Module $built
             & $job
             Import-Module "$TestDrive/4.15.0.0/MathNet.Numerics.dll"
@@ -91,7 +81,8 @@ Describe 'Loading' {
 
     It 'names the public types in literals, namespaces, classes and other runspaces' {
         [ExactSim.Distributions.Distribution]::Parse('Normal(2, 1)').Mean | Should -Be 2
-        Invoke-Expression 'using namespace ExactSim.Distributions; class Holder { [Distribution] $Law }; ([Holder]@{ Law = New-Distribution "Poisson(3)" }).Law.Mean' | Should -Be 3
+        $holder = 'using namespace ExactSim.Distributions; class Holder { [Distribution] $Law }; [Holder]@{ Law = New-Distribution "Poisson(3)" }'
+        (Invoke-Expression $holder).Law.Mean | Should -Be 3
         1 | ForEach-Object -Parallel { [ExactSim.Diffusions.Boundary]::Upper } | Should -Be 'Upper'
     }
 
