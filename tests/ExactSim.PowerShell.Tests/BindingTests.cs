@@ -41,19 +41,22 @@ public sealed class BindingTests : IDisposable
     [InlineData("New-JumpDiffusionModel -Drift a -Parameter @{ a = '0,25' }", ErrorCategory.InvalidArgument)]
     [InlineData("New-JumpDiffusionModel -Drift 'sign(x)' | Get-FirstPassageTime -Level 1 -Horizon 1", ErrorCategory.InvalidOperation)]
     [InlineData("$model | Get-FirstPassageTime -Level 1 -Count 1e11 -AsArray", ErrorCategory.LimitsExceeded)]
-    public void RefusalsHaveCategories(string script, ErrorCategory category) => Assert.Equal(category, session.Fail(script).CategoryInfo.Category);
+    public void RefusalsHaveCategories(string script, ErrorCategory category) =>
+        Assert.Equal(category, session.Fail(script).CategoryInfo.Category);
 
     [Fact]
     public void WholeNumbersKeepAll64Bits()
     {
-        var estimate = (Estimate)session.Run("$model | Get-FirstPassageTime -Level 1 -Seed 9223372036854775807 -Skip '9007199254740993' -Count '1e2' -Summary")[0];
+        const string Draws = "-Seed 9223372036854775807 -Skip '9007199254740993' -Count '1e2'";
+        var estimate = (Estimate)session.Run($"$model | Get-FirstPassageTime -Level 1 {Draws} -Summary")[0];
         Assert.Equal((long.MaxValue, 9007199254740993, 100), (estimate.Seed, estimate.Skip, estimate.Count));
     }
 
     [Fact]
     public void TheCultureChangesNothing()
     {
-        const string Draw = "New-JumpDiffusionModel -Drift 0.5 -InitialValue '0.25' | Get-FirstPassageTime -Level 1.5 -Seed 1 -Count 5 -OutFile a.csv; Get-Content a.csv";
+        const string Draw = "New-JumpDiffusionModel -Drift 0.5 -InitialValue '0.25'"
+            + " | Get-FirstPassageTime -Level 1.5 -Seed 1 -Count 5 -OutFile a.csv; Get-Content a.csv";
         Assert.Equal(session.Run(Draw), session.Run($"[cultureinfo]::CurrentCulture = 'de-DE'; {Draw}"));
     }
 

@@ -28,7 +28,8 @@ public class PublicSurfaceTests
         File.WriteAllLines(copy, Built);
         Assert.False(
             Built.Except(Recorded).Any(),
-            $"These are new. A new mandatory parameter or required member breaks users; if there is none, copy {copy} to tests/reference.\n{string.Join("\n", Built.Except(Recorded))}");
+            $"These are new. A new mandatory parameter or required member breaks users; if there is none, copy {copy} to tests/reference.\n"
+                + string.Join("\n", Built.Except(Recorded)));
     }
 
     private static string RecordPath([CallerFilePath] string here = "") => Path.Combine(Path.GetDirectoryName(here), "../reference/public-surface.txt");
@@ -42,34 +43,56 @@ public class PublicSurfaceTests
         }
 
         string name = $"{cmdlet.VerbName}-{cmdlet.NounName}";
-        return type.GetCustomAttributes<OutputTypeAttribute>().SelectMany(output => output.Type).Select(output => $"{name} emits {Short(output.Type)}").Concat(
+        IEnumerable<string> outputs = type.GetCustomAttributes<OutputTypeAttribute>().SelectMany(output => output.Type).Select(output => Short(output.Type));
+        return outputs.Select(output => $"{name} emits {output}").Concat(
             from property in type.GetProperties()
             from parameter in property.GetCustomAttributes<ParameterAttribute>()
             let start = $"{name} -{property.Name}"
             from line in (string[])
             [
-                $"{start} {Short(property.PropertyType)}{(parameter.ParameterSetName == ParameterAttribute.AllParameterSets ? "" : $" in {parameter.ParameterSetName}")}"
-                    + $"{(parameter.Mandatory ? ", mandatory" : "")}{(parameter.Position >= 0 ? $", position {parameter.Position}" : "")}{(parameter.ValueFromPipeline ? ", pipeline" : "")}",
+                $"{start} {Short(property.PropertyType)}{Binding(parameter)}",
                 .. property.GetCustomAttribute<AliasAttribute>()?.AliasNames.Select(alias => $"{start} is also -{alias}") ?? [],
                 .. property.GetCustomAttribute<ValidateSetAttribute>()?.ValidValues.Select(value => $"{start} takes {value}") ?? [],
             ]
             select line);
     }
 
+    private static string Binding(ParameterAttribute parameter) => string.Concat(
+        parameter.ParameterSetName == ParameterAttribute.AllParameterSets ? "" : $" in {parameter.ParameterSetName}",
+        parameter.Mandatory ? ", mandatory" : "",
+        parameter.Position >= 0 ? $", position {parameter.Position}" : "",
+        parameter.ValueFromPipeline ? ", pipeline" : "");
+
     private static IEnumerable<string> OfType(Type type) => type.GetMembers(Declared)
-        .Where(member => !member.IsDefined(typeof(CompilerGeneratedAttribute)) && member is not (MethodInfo { IsSpecialName: true, Name: not ['o', 'p', '_', ..] } or FieldInfo { IsSpecialName: true } or Type))
+        .Where(IsWrittenByHand)
         .Select(member => $"{Short(type)}.{Signature(member)}")
-        .Append($"{Short(type)} is {(type.IsEnum ? "an enum" : type.IsInterface ? "an interface" : type.IsValueType ? "a struct" : $"a {Short(type.BaseType)}")} in {type.Namespace}");
+        .Append($"{Short(type)} is {Kind(type)} in {type.Namespace}");
+
+    private static bool IsWrittenByHand(MemberInfo member) => !member.IsDefined(typeof(CompilerGeneratedAttribute))
+        && member is not (MethodInfo { IsSpecialName: true, Name: not ['o', 'p', '_', ..] } or FieldInfo { IsSpecialName: true } or Type);
+
+    private static string Kind(Type type) => type switch
+    {
+        { IsEnum: true } => "an enum",
+        { IsInterface: true } => "an interface",
+        { IsValueType: true } => "a struct",
+        _ => $"a {Short(type.BaseType)}",
+    };
 
     private static string Signature(MemberInfo member) => member switch
     {
-        PropertyInfo property =>
-            $"{property.Name}: {Short(property.PropertyType)}{(property.SetMethod?.IsPublic == true ? ", settable" : "")}{(property.IsDefined(typeof(RequiredMemberAttribute)) ? ", required" : "")}",
-        FieldInfo field => FormattableString.Invariant($"{field.Name}: {Short(field.FieldType)}{(field.IsLiteral ? $" = {field.GetRawConstantValue()}" : "")}"),
-        MethodBase method => $"{method.Name.Replace(".ctor", "new", StringComparison.Ordinal)}({string.Join(", ", method.GetParameters().Select(one => $"{Short(one.ParameterType)} {one.Name}{(one.IsOptional ? "?" : "")}"))})"
+        PropertyInfo property => $"{property.Name}: {Short(property.PropertyType)}"
+            + (property.SetMethod?.IsPublic == true ? ", settable" : "")
+            + (property.IsDefined(typeof(RequiredMemberAttribute)) ? ", required" : ""),
+        FieldInfo field => FormattableString.Invariant(
+            $"{field.Name}: {Short(field.FieldType)}{(field.IsLiteral ? $" = {field.GetRawConstantValue()}" : "")}"),
+        MethodBase method => method.Name.Replace(".ctor", "new", StringComparison.Ordinal)
+            + $"({string.Join(", ", method.GetParameters().Select(Declaration))})"
             + (method is MethodInfo { ReturnType: var result } ? $": {Short(result)}" : ""),
         _ => member.Name,
     };
+
+    private static string Declaration(ParameterInfo parameter) => $"{Short(parameter.ParameterType)} {parameter.Name}{(parameter.IsOptional ? "?" : "")}";
 
     private static string Short(Type type) => type.IsArray ? $"{Short(type.GetElementType())}[{new string(',', type.GetArrayRank() - 1)}]"
         : Nullable.GetUnderlyingType(type) is { } inner ? $"{Short(inner)}?"

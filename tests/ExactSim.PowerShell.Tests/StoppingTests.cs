@@ -9,7 +9,8 @@ public sealed class StoppingTests : IDisposable
     public void Dispose() => session.Dispose();
 
     [Fact]
-    public void SelectFirstEndsAnEndlessRun() => Assert.Equal(3, session.Run("$model | Get-FirstPassageTime -Level 1 -Count 1e12 | Select-Object -First 3").Length);
+    public void SelectFirstEndsAnEndlessRun() =>
+        Assert.Equal(3, session.Run("$model | Get-FirstPassageTime -Level 1 -Count 1e12 | Select-Object -First 3").Length);
 
     [Theory]
     [InlineData("$model | Get-FirstPassageTime -Level 1 -Count 1e12 -OutFile draws.csv")]
