@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Management.Automation;
 using ExactSim.Factories;
 using ExactSim.PowerShell.Binding;
@@ -15,7 +14,9 @@ public abstract class CoinCommand : SamplingCommand
     [Parameter(Position = 1), Number]
     public double Probability { get; set; }
 
-    /// <summary>A script block that tosses the coin once, and returns true, false, 1 or 0. It runs on the pipeline thread, and -Seed does not govern it.</summary>
+    /// <summary>
+    /// A script block that tosses the coin once, and returns true, false, 1 or 0. It runs on the pipeline thread, and -Seed does not govern it.
+    /// </summary>
     [Parameter, ValidateNotNull]
     public ScriptBlock? Coin { get; set; }
 
@@ -27,19 +28,22 @@ public abstract class CoinCommand : SamplingCommand
     [Parameter, ValidateNotNullOrEmpty]
     public string? Property { get; set; }
 
+    private protected sealed override bool IsCountADefault => base.IsCountADefault && !HasTosses;
+
     private bool HasTosses => MyInvocation.ExpectingInput || IsBound(nameof(InputObject));
 
     /// <summary>The problem, on the user's coin if there is one.</summary>
     private protected abstract FactoryProblem Problem(Coin? coin);
 
     /// <summary>The coin that one of two parameters gives, if either does.</summary>
-    private protected Coin? CoinOf(string probabilityName, double probability, string scriptName, ScriptBlock? script) => (IsBound(probabilityName), script) switch
-    {
-        (true, null) => Factories.Coin.Simulated(probability),
-        (false, not null) => FactoryScripts.Coin(script, scriptName),
-        (false, null) => null,
-        _ => throw ExactSimException.Invalid($"-{probabilityName} and -{scriptName} are two ways to give one coin. Give one of them."),
-    };
+    private protected Coin? CoinOf(string probabilityName, double probability, string scriptName, ScriptBlock? script) =>
+        (IsBound(probabilityName), script) switch
+        {
+            (true, null) => Factories.Coin.Simulated(probability),
+            (false, not null) => FactoryScripts.Coin(script, scriptName),
+            (false, null) => null,
+            _ => throw ExactSimException.Invalid($"-{probabilityName} and -{scriptName} are two ways to give one coin. Give one of them."),
+        };
 
     private protected sealed override void Process()
     {
@@ -52,13 +56,22 @@ public abstract class CoinCommand : SamplingCommand
     private protected sealed override void End()
     {
         Coin? coin = CoinOf(nameof(Probability), Probability, nameof(Coin), Coin);
-        if (!HasTosses)
+        if (HasTosses && coin is not null)
         {
-            Emit(() => Property is null ? Problem(coin).Prepare() : throw ExactSimException.Invalid($"-Property names the toss in piped objects, and none were piped in. Leave it out."));
+            throw ExactSimException.Invalid($"The input's tosses are the coin. Leave out -Probability and -Coin, or pipe nothing in.");
+        }
+
+        if (HasTosses)
+        {
+            Replay(new RecordedCoin(recorded?.Tosses ?? []));
+        }
+        else if (Property is null)
+        {
+            Emit(() => Problem(coin).Prepare());
         }
         else
         {
-            Replay(coin is null ? new RecordedCoin(recorded?.Tosses ?? []) : throw ExactSimException.Invalid($"The input's tosses are the coin. Leave out -Probability and -Coin, or pipe nothing in."));
+            throw ExactSimException.Invalid($"-Property names the toss in piped objects, and none were piped in. Leave it out.");
         }
     }
 
@@ -67,17 +80,14 @@ public abstract class CoinCommand : SamplingCommand
     {
         Simulation<FactoryDraw, double> simulation = Problem(coin).Prepare();
         long? wanted = IsBound(nameof(Count)) ? Count : null;
-        var options = new RunOptions { Skip = Skip, Cancellation = Cancellation };
-        options = IsBound(nameof(Seed)) ? options with { Seed = Seed } : options;
+        RunOptions options = RequestedOptions();
+        options.Validate();
         TossTally tally = coin.Tally(simulation, options, wanted);
-        string counts = string.Create(CultureInfo.InvariantCulture, $"{tally.Used} tosses were used and {tally.LeftOver} left over");
-        string shortfall = string.Create(CultureInfo.InvariantCulture, $"The tosses ran out after {tally.Draws}{(wanted is null ? "" : $" of {wanted}")} draws: {counts}.");
+        string counts = $"{tally.Used} tosses were used and {tally.LeftOver} left over";
+        string shortfall = $"The tosses ran out after {tally.Draws}{(wanted is null ? "" : $" of {wanted}")} draws: {counts}.";
         if (tally.Draws > 0)
         {
-            // The real run must repeat the trial.
-            MyInvocation.BoundParameters[nameof(Seed)] = Seed = options.Seed;
-            MyInvocation.BoundParameters[nameof(Count)] = Count = tally.Draws;
-            Emit(() => simulation);
+            Emit(options with { Count = tally.Draws }, () => simulation);
         }
         else if (AsArray || Summary || OutFile is not null)
         {

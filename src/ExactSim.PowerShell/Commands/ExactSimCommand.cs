@@ -1,8 +1,9 @@
 using System.Management.Automation;
+using ExactSim.Sampling;
 
 namespace ExactSim.PowerShell.Commands;
 
-/// <summary>The base of every cmdlet: the one place for cancellation and error records.</summary>
+/// <summary>The base of every cmdlet: the one place for cancellation, progress, paths and error records.</summary>
 public abstract class ExactSimCommand : PSCmdlet, IDisposable
 {
     private readonly CancellationTokenSource stopping = new();
@@ -54,6 +55,16 @@ public abstract class ExactSimCommand : PSCmdlet, IDisposable
 
     private protected bool IsBound(string parameter) => MyInvocation.BoundParameters.ContainsKey(parameter);
 
+    private protected void ShowProgress(int bar, RunProgress progress, string status) =>
+        WriteProgress(new ProgressRecord(bar, MyInvocation.MyCommand.Name, status)
+        {
+            PercentComplete = (int)(100.0 * progress.Done / progress.Count),
+            SecondsRemaining = (int?)progress.Remaining?.TotalSeconds ?? -1,
+        });
+
+    private protected void EndProgress(int bar) =>
+        WriteProgress(new ProgressRecord(bar, MyInvocation.MyCommand.Name, "Done") { RecordType = ProgressRecordType.Completed });
+
     /// <summary>Writes a file that replaces the old one only when it is complete, and explains a failure.</summary>
     private protected void WriteFile(string parameter, string path, Action write)
     {
@@ -63,7 +74,8 @@ public abstract class ExactSimCommand : PSCmdlet, IDisposable
         }
         catch (Exception failure) when (failure is IOException or UnauthorizedAccessException)
         {
-            var explained = new IOException($"-{parameter} '{path}' could not be written, and was left as it was. {failure.Message}", failure);
+            string outcome = failure is UnfinishedFileException ? "" : ", and was left as it was";
+            var explained = new IOException($"-{parameter} '{path}' could not be written{outcome}. {failure.Message}", failure);
             ThrowTerminatingError(new ErrorRecord(explained, "WriteFailed", ErrorCategory.WriteError, path));
         }
     }

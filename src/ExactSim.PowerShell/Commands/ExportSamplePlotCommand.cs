@@ -167,7 +167,7 @@ public sealed class ExportSamplePlotCommand : PlotCommand
         }
     }
 
-    private PendingFile Open() => new(target, overwrite: !NoClobber, nameof(Path));
+    private PendingFile Open() => new(target, overwrite: !NoClobber, nameof(Path), Cancellation);
 
     private PlotOptions ReadOptions(string levelVariable)
     {

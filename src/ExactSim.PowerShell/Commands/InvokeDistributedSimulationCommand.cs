@@ -4,7 +4,6 @@ using System.Management.Automation.Runspaces;
 using ExactSim.Credit;
 using ExactSim.PowerShell.Binding;
 using ExactSim.PowerShell.Workers;
-using ExactSim.Sampling;
 using ExactSim.Sharding;
 using ExactSim.Statistics;
 
@@ -137,8 +136,8 @@ public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
             using Runspace? own = ParameterSetName == nameof(Local) ? RunspaceFactory.CreateRunspace(InitialSessionState.CreateDefault2()) : null;
             own?.Open();
             using IShardEngine engine = NewEngine(folder, plan, own);
-            run.Complete(engine, Show);
-            WriteProgress(new ProgressRecord(ProgressId, MyInvocation.MyCommand.Name, "Done") { RecordType = ProgressRecordType.Completed });
+            run.Complete(engine, (progress, status) => ShowProgress(ProgressId, progress, status));
+            EndProgress(ProgressId);
         }
 
         return run.Merge();
@@ -156,10 +155,4 @@ public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
         string[] arguments = [.. setup.Parameters.SelectMany(parameter => new[] { $"-{parameter.Key}", parameter.Value })];
         return new SlurmEngine(folder, plan, new SlurmJob(PowerShellCommand ?? WorkerSetup.OwnPowerShell(), setup.Script, arguments, here, SbatchArgument ?? [], ThrottleLimit), Cancellation);
     }
-
-    private void Show(RunProgress progress, string status) => WriteProgress(new ProgressRecord(ProgressId, MyInvocation.MyCommand.Name, status)
-    {
-        PercentComplete = (int)(100.0 * progress.Done / progress.Count),
-        SecondsRemaining = (int?)progress.Remaining?.TotalSeconds ?? -1,
-    });
 }

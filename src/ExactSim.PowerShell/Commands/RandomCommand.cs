@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Management.Automation;
 using ExactSim.PowerShell.Binding;
 using ExactSim.Sampling;
@@ -32,28 +31,36 @@ public abstract class RandomCommand : ExactSimCommand
 
     /// <summary>Tells -Verbose how the draws were made.</summary>
     private protected void Explain<TRecord, TValue>(Simulation<TRecord, TValue> simulation) =>
-        WriteVerbose(simulation.Description == simulation.Method ? $"Method: {simulation.Method}." : $"Method: {simulation.Method}; {simulation.Description}.");
+        WriteVerbose($"Method: {simulation.Method}{(simulation.Description == simulation.Method ? "" : $"; {simulation.Description}")}.");
+
+    /// <summary>The options that the parameters ask for. Without -Seed, each call has a fresh one.</summary>
+    private protected RunOptions RequestedOptions()
+    {
+        var options = new RunOptions { Count = Count, Skip = Skip, Confidence = Confidence, Cancellation = Cancellation };
+        options = IsBound(nameof(Seed)) ? options with { Seed = Seed } : options;
+        return IsBound(nameof(ThrottleLimit)) ? options with { ThrottleLimit = ThrottleLimit } : options;
+    }
+
+    /// <summary>Runs with the options that the parameters ask for.</summary>
+    private protected void Run(Action<RunOptions> run) => Run(RequestedOptions(), run);
 
     /// <summary>Checks the options, then hands them to a run, and takes down its progress bar when it ends.</summary>
-    private protected void Run(Action<RunOptions> run)
+    private protected void Run(RunOptions options, Action<RunOptions> run)
     {
-        ProgressRecord? bar = null;
-        var options = new RunOptions { Count = Count, Skip = Skip, Confidence = Confidence, Cancellation = Cancellation, Progress = Show };
-        options = IsBound(nameof(Seed)) ? options with { Seed = Seed } : options;
-        options = IsBound(nameof(ThrottleLimit)) ? options with { ThrottleLimit = ThrottleLimit } : options;
         options.Validate();
-        WriteVerbose(string.Create(CultureInfo.InvariantCulture, $"Seed {options.Seed}, draws {Skip} to {Skip + Count - 1}, on up to {options.ThrottleLimit} threads."));
-        run(options);
-        if (bar is not null)
+        long last = options.Skip + options.Count - 1;
+        WriteVerbose(ExactSimException.Join($"Seed {options.Seed}, draws {options.Skip} to {last}, on up to {options.ThrottleLimit} threads."));
+        bool hasBar = false;
+        run(options with { Progress = Show });
+        if (hasBar)
         {
-            bar.RecordType = ProgressRecordType.Completed;
-            WriteProgress(bar);
+            EndProgress(ProgressId);
         }
 
-        void Show(RunProgress progress) => WriteProgress(bar = new ProgressRecord(ProgressId, MyInvocation.MyCommand.Name, $"{progress.Done:N0} of {progress.Count:N0} draws")
+        void Show(RunProgress progress)
         {
-            PercentComplete = (int)(100.0 * progress.Done / progress.Count),
-            SecondsRemaining = (int?)progress.Remaining?.TotalSeconds ?? -1,
-        });
+            hasBar = true;
+            ShowProgress(ProgressId, progress, $"{progress.Done:N0} of {progress.Count:N0} draws");
+        }
     }
 }

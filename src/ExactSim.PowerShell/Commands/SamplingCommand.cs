@@ -16,7 +16,7 @@ public abstract class SamplingCommand : RandomCommand
     [Parameter]
     public SwitchParameter Summary { get; set; }
 
-    /// <summary>Writes the records to this CSV file. The path is taken literally.</summary>
+    /// <summary>Writes the records as CSV to this file, named pipe or device. The path is taken literally.</summary>
     [Parameter, Alias("LiteralPath"), ValidateNotNullOrEmpty]
     public string? OutFile { get; set; }
 
@@ -24,12 +24,20 @@ public abstract class SamplingCommand : RandomCommand
     [Parameter]
     public SwitchParameter NoClobber { get; set; }
 
+    /// <summary>Whether the number of draws was left to the default, and not set by -Count or by the input.</summary>
+    private protected virtual bool IsCountADefault => !IsBound(nameof(Count));
+
     /// <summary>Prepares a simulation, runs it, and writes it out in the form that was asked for.</summary>
-    private protected void Emit<TRecord, TValue>(Func<Simulation<TRecord, TValue>> prepare, Func<TRecord, object>? present = null)
+    private protected void Emit<TRecord, TValue>(Func<Simulation<TRecord, TValue>> prepare, Func<TRecord, object>? present = null) =>
+        Emit(RequestedOptions(), prepare, present);
+
+    /// <summary>The same, for other draws than the parameters ask for.</summary>
+    private protected void Emit<TRecord, TValue>(RunOptions draws, Func<Simulation<TRecord, TValue>> prepare, Func<TRecord, object>? present = null)
     {
         if ((AsArray ? 1 : 0) + (Summary ? 1 : 0) + (OutFile is null ? 0 : 1) > 1)
         {
-            throw new ExactSimException(Refusal.InvalidInput, "-AsArray, -Summary and -OutFile are different output forms. Give one; the same -Seed gives the same draws in each.");
+            throw ExactSimException.Invalid(
+                $"-AsArray, -Summary and -OutFile are different output forms. Give one; the same -Seed gives the same draws in each.");
         }
 
         string? path = OutFile is null ? null : ResolveOutFile(OutFile);
@@ -38,7 +46,7 @@ public abstract class SamplingCommand : RandomCommand
             return;
         }
 
-        Run(options =>
+        Run(draws, options =>
         {
             Simulation<TRecord, TValue> simulation = prepare();
             if (path is not null)
@@ -52,7 +60,7 @@ public abstract class SamplingCommand : RandomCommand
             }
             else if (Summary)
             {
-                if (Count == 1 && !IsBound(nameof(Count)))
+                if (options.Count == 1 && IsCountADefault)
                 {
                     WriteWarning("-Summary of a single draw has no standard error. Add -Count, such as -Count 1e6.");
                 }
@@ -83,7 +91,6 @@ public abstract class SamplingCommand : RandomCommand
         return record;
     }
 
-    private string ResolveOutFile(string outFile) => hasWrittenFile
-        ? throw ExactSimException.Invalid($"-OutFile '{outFile}' holds the first input's draws, and a second would replace them. Use ForEach-Object, with a file for each.")
-        : ResolveFile(nameof(OutFile), outFile);
+    private string ResolveOutFile(string outFile) => !hasWrittenFile ? ResolveFile(nameof(OutFile), outFile) : throw ExactSimException.Invalid(
+        $"-OutFile '{outFile}' holds the first input's draws, and a second would replace them. Use ForEach-Object, with a file for each.");
 }

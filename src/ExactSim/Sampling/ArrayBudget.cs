@@ -10,7 +10,8 @@ internal static class ArrayBudget
 
     public static T[] Allocate<T>(long draws, int valuesPerDraw)
     {
-        double length = (double)draws * valuesPerDraw, bytes = length * Unsafe.SizeOf<T>();
+        double length = (double)draws * valuesPerDraw;
+        double bytes = length * Unsafe.SizeOf<T>();
         if (length > Array.MaxLength)
         {
             throw TooLarge($"one array holds {Array.MaxLength:N0}");
@@ -38,6 +39,7 @@ internal static class ArrayBudget
         }
 
         ExactSimException TooLarge(FormattableString cause) => ExactSimException.Limit(
-            $"-AsArray would hold {length:N0} numbers ({bytes / 1e9:F1} GB), but {cause}. Use -Summary or -OutFile, which need no memory, or lower -Count.");
+            $"-AsArray would hold {length:N0} numbers ({bytes / 1e9:F1} GB), but {cause}.",
+            $"Use -Summary or -OutFile, which need no memory, or lower -Count.");
     }
 }

@@ -20,11 +20,16 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
     /// <summary>Long enough to hide the locking, and short enough that the first record and the last thread do not keep anyone waiting.</summary>
     private const double BlockMilliseconds = 4;
 
-    private const int ProgressMilliseconds = 250, QuietMilliseconds = 1000;
+    private const int ProgressMilliseconds = 250, QuietMilliseconds = 1000, WakeMilliseconds = 50;
+
+    /// <summary>A block is at most this many times the last, whose time may have been too short to measure.</summary>
+    private const int MostGrowth = 4;
+
+    private const int BuffersPerThread = 4;
 
     private readonly object gate = new();
     private readonly long end = options.Skip + options.Count;
-    private readonly Slot?[] ring = new Slot?[4 * options.ThrottleLimit];
+    private readonly Slot?[] ring = new Slot?[BuffersPerThread * options.ThrottleLimit];
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private long next = options.Skip, issued, received, nextReport = QuietMilliseconds;
     private int size;
@@ -103,7 +108,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
                     return slot;
                 }
 
-                Monitor.Wait(gate, ProgressMilliseconds / 5);
+                Monitor.Wait(gate, WakeMilliseconds);
             }
         }
     }
@@ -134,7 +139,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
                 slot.Failure = ExceptionDispatchInfo.Capture(failure);
             }
 
-            double fitting = slot.Count * Math.Min(4, BlockMilliseconds / Stopwatch.GetElapsedTime(started).TotalMilliseconds);
+            double fitting = slot.Count * Math.Min(MostGrowth, BlockMilliseconds / Stopwatch.GetElapsedTime(started).TotalMilliseconds);
             lock (gate)
             {
                 size = (int)Math.Min(fitting, largest);

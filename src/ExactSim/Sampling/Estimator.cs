@@ -9,14 +9,13 @@ internal static class Estimator
     {
         if (!double.IsFinite(moments.Sum) || double.IsNaN(moments.Squares))
         {
-            throw ExactSimException.Limit($"The draws of '{statistic.Name}' are too large to add up, so they have no mean. Look at the draws themselves, with -AsArray or -OutFile.");
+            throw ExactSimException.Limit(
+                $"The draws of '{statistic.Name}' are too large to add up, so they have no mean.",
+                $"Count them in a larger unit, or look at the draws themselves where the cmdlet has -AsArray or -OutFile.");
         }
 
-        double variance = moments.Variance;
         double error = moments.StandardError(moments.Count);
-        (double low, double high) = statistic.IsProbability && ConfidenceInterval.ForProbability(moments.Mean / statistic.Scale, moments.Count, options.Confidence) is var share
-            ? (share.Low * statistic.Scale, share.High * statistic.Scale)
-            : ConfidenceInterval.ForMean(moments.Mean, error, moments.Count, options.Confidence);
+        (double low, double high) = Interval(statistic, moments, error, options.Confidence);
         return new Estimate
         {
             Name = statistic.Name,
@@ -24,7 +23,7 @@ internal static class Estimator
             StandardError = error,
             ConfidenceLow = low,
             ConfidenceHigh = high,
-            Variance = variance,
+            Variance = moments.Variance,
             Minimum = moments.Minimum,
             Maximum = moments.Maximum,
             Count = moments.Count,
@@ -36,5 +35,16 @@ internal static class Estimator
             IsProbability = statistic.IsProbability,
             Scale = statistic.IsProbability ? statistic.Scale : 1,
         };
+    }
+
+    private static (double Low, double High) Interval(Statistic statistic, Moments moments, double error, double confidence)
+    {
+        if (!statistic.IsProbability)
+        {
+            return ConfidenceInterval.ForMean(moments.Mean, error, moments.Count, confidence);
+        }
+
+        (double low, double high) = ConfidenceInterval.ForProbability(moments.Mean / statistic.Scale, moments.Count, confidence);
+        return (low * statistic.Scale, high * statistic.Scale);
     }
 }

@@ -1,6 +1,8 @@
 namespace ExactSim.Sampling;
 
-/// <summary>A sampler for an estimator, whose draws are each a few plain numbers. In CSV a row is the draw, the number's place from 1, and the number.</summary>
+/// <summary>
+/// A sampler for an estimator, whose draws are each a few plain numbers. In CSV a row is the draw, the number's place from 1, and the number.
+/// </summary>
 internal abstract class NumberSampler : Sampler<double, double, double>
 {
     protected sealed override double ToRecord(long index, int part, in double row) => row;

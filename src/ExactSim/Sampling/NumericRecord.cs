@@ -56,7 +56,8 @@ public abstract class NumericRecord : IComparable
 internal sealed class ComparandConverter<TRecord> : TypeConverter
     where TRecord : NumericRecord
 {
-    public override bool CanConvertFrom(ITypeDescriptorContext? context, Type sourceType) => Type.GetTypeCode(sourceType) is >= TypeCode.SByte and <= TypeCode.Decimal;
+    public override bool CanConvertFrom(ITypeDescriptorContext? context, Type sourceType) =>
+        Type.GetTypeCode(sourceType) is >= TypeCode.SByte and <= TypeCode.Decimal;
 
     public override object ConvertFrom(ITypeDescriptorContext? context, CultureInfo? culture, object value)
     {

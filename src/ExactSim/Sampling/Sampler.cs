@@ -67,11 +67,14 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
         options.Validate();
         TValue[] values = ArrayBudget.Allocate<TValue>(options.Count, RowsPerDraw);
         HugePages.Request(values);
-        foreach (Buffer _ in Run(options, DrawsInBlock, (_, first, rows) => ToValues(rows, values.AsSpan((int)(first - options.Skip) * RowsPerDraw, rows.Length))))
+        foreach (Buffer _ in Run(options, DrawsInBlock, Store))
         {
         }
 
         return values;
+
+        void Store(Buffer buffer, long first, ReadOnlySpan<TRow> rows) =>
+            ToValues(rows, values.AsSpan((int)(first - options.Skip) * RowsPerDraw, rows.Length));
     }
 
     public sealed override IReadOnlyList<Estimate> Summarize(RunOptions options)
@@ -92,7 +95,7 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
     public sealed override void WriteCsv(string path, RunOptions options, bool overwrite = true)
     {
         options.Validate();
-        using var file = new PendingFile(path, overwrite);
+        using var file = new PendingFile(path, overwrite, "OutFile", options.Cancellation);
         var header = new CsvBuffer();
         foreach (string column in Columns)
         {
@@ -108,9 +111,20 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
 
         header.EndRow();
         header.MoveTo(file.Stream);
+        long written = 0;
         foreach (Buffer buffer in Run(options, DrawsFor(RowsInBlock), Format))
         {
-            buffer.Csv.MoveTo(file.Stream);
+            long wholeBytes = file.Length;
+            try
+            {
+                buffer.Csv.MoveTo(file.Stream);
+            }
+            catch (IOException failure) when (written > 0 && wholeBytes > 0)
+            {
+                throw CutShort(failure, file.Keep(wholeBytes), written, options);
+            }
+
+            written += buffer.RowCount / RowsPerDraw;
         }
 
         file.Commit();
@@ -136,6 +150,14 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
     /// <summary>One statistic's value for each draw.</summary>
     protected abstract void Observe(int statistic, ReadOnlySpan<TRow> rows, Span<double> values);
 
+    // A full disk may end a run after hours. The user's own code has no seed by which the rest could be asked for.
+    private UnfinishedFileException CutShort(IOException failure, string kept, long written, RunOptions options)
+    {
+        FormattableString rest = $"-Seed {options.Seed} -Skip {options.Skip + written} -Count {options.Count - written} gives the rest.";
+        string saved = ExactSimException.Join($"It was left as it was, and the first {written} draws are kept in '{kept}'.");
+        return new UnfinishedFileException(IsSequential ? saved : $"{saved} {ExactSimException.Join(rest)}", failure);
+    }
+
     private int DrawsFor(int rows) => Math.Max(1, rows / RowsPerDraw / Grain) * Grain;
 
     private MomentTree[] NewTrees() => [.. Statistics.Select(_ => new MomentTree())];
@@ -150,7 +172,9 @@ internal abstract class Sampler<TRow, TRecord, TValue> : Simulation<TRecord, TVa
             for (long end = first + count; first < end; first += buffer.RowCount / RowsPerDraw)
             {
                 cancellation.ThrowIfCancellationRequested();
-                (buffer.First, buffer.RowCount) = (first, (int)Math.Min(end - first, count <= piece ? piece : piece - (first % Grain)) * RowsPerDraw);
+                long room = count <= piece ? piece : piece - (first % Grain);
+                buffer.First = first;
+                buffer.RowCount = (int)Math.Min(end - first, room) * RowsPerDraw;
                 if (buffer.Rows.Length < buffer.RowCount)
                 {
                     buffer.Rows = new TRow[Math.Min(piece, options.Count) * RowsPerDraw];

@@ -7,6 +7,8 @@ namespace ExactSim.Sampling;
 /// <typeparam name="TValue">The type of a record's main number.</typeparam>
 public abstract class Simulation<TRecord, TValue>
 {
+    private Lazy<string>? problem;
+
     private protected Simulation()
     {
     }
@@ -18,7 +20,7 @@ public abstract class Simulation<TRecord, TValue>
     public virtual string Description => Method;
 
     /// <summary>The fingerprint that estimates carry as their <see cref="Estimate.Problem"/>.</summary>
-    internal string? Problem { get; private set; }
+    internal string? Problem => problem?.Value;
 
     /// <summary>The records, in order, made a little ahead of the reader. Ending the enumeration stops the run.</summary>
     public abstract IEnumerable<TRecord> Stream(RunOptions options);
@@ -29,13 +31,16 @@ public abstract class Simulation<TRecord, TValue>
     /// <summary>Estimates, accumulated in constant memory.</summary>
     public abstract IReadOnlyList<Estimate> Summarize(RunOptions options);
 
-    /// <summary>Writes the records as CSV. The file appears when it is complete; a failed run leaves an older one as it was.</summary>
+    /// <summary>
+    /// Writes the records as CSV. A file appears when it is complete, and a failed run leaves an older one as it was.
+    /// A pipe or a device receives the records as they are made.
+    /// </summary>
     public abstract void WriteCsv(string path, RunOptions options, bool overwrite = true);
 
-    /// <summary>Takes the fingerprint from everything that decides the draws, apart from the seed.</summary>
+    /// <summary>Takes the fingerprint from everything that decides the draws, apart from the seed. Parts other than lists must be immutable.</summary>
     internal Simulation<TRecord, TValue> Named(params ReadOnlySpan<object?> parts)
     {
-        Problem = Fingerprint.Of(parts);
+        problem = Fingerprint.Deferred(parts);
         return this;
     }
 }

@@ -78,7 +78,7 @@ internal sealed class RunFolder(string root)
     public static void Write(string path, string text)
     {
         Directory.CreateDirectory(Path.GetDirectoryName(path)!);
-        using var file = new PendingFile(path, overwrite: true);
+        using var file = new PendingFile(path, overwrite: true, nameof(RunFolder), CancellationToken.None);
         file.Stream.Write(Encoding.UTF8.GetBytes(text));
         file.Commit();
     }

@@ -27,13 +27,15 @@ public sealed class SamplerTests : IDisposable
         Assert.Equal(expected, sampler.ToArray(options));
         Assert.Equal(expected.Select((value, i) => (skip + i, value)), sampler.Stream(options));
         sampler.WriteCsv(FilePath, options);
-        Assert.Equal(expected.Select((value, i) => string.Create(CultureInfo.InvariantCulture, $"{skip + i},{value:R}")).Prepend("Index,Value"), File.ReadLines(FilePath));
+        IEnumerable<string> lines = expected.Select((value, i) => string.Create(CultureInfo.InvariantCulture, $"{skip + i},{value:R}"));
+        Assert.Equal(lines.Prepend("Index,Value"), File.ReadLines(FilePath));
 
         Estimate estimate = sampler.Summarize(options)[0];
         Assert.Equal(estimate, sampler.Summarize(options with { ThrottleLimit = 1 })[0]);
         Assert.Equal((expected.Min(), expected.Max(), count, skip), (estimate.Minimum, estimate.Maximum, estimate.Count, estimate.Skip));
         Assert.Equal(expected.Average(), estimate.Mean, 1e-12);
-        Assert.Equal(count == 1 ? double.PositiveInfinity : expected.Sum(value => Math.Pow(value - estimate.Mean, 2)) / (count - 1), estimate.Variance, 1e-12);
+        double squares = expected.Sum(value => Math.Pow(value - estimate.Mean, 2));
+        Assert.Equal(count == 1 ? double.PositiveInfinity : squares / (count - 1), estimate.Variance, 1e-12);
     }
 
     [Fact]
@@ -84,7 +86,22 @@ public sealed class SamplerTests : IDisposable
     }
 
     [Fact]
-    public void RefusesAnArrayThatCannotBeHeld() => Agree.Refused(() => new Uniforms().ToArray(new RunOptions { Count = 10_000_000_000 }), "-AsArray", "-Summary", "-OutFile");
+    public void RefusesAnArrayThatCannotBeHeld() =>
+        Agree.Refused(() => new Uniforms().ToArray(new RunOptions { Count = 10_000_000_000 }), "-AsArray", "-Summary", "-OutFile");
+
+    [Fact]
+    public void ADeferredFingerprintIsThatOfThePartsAsTheyWere()
+    {
+        double[] times = [1, 2];
+        List<double> chances = [0.25, 0.75];
+        double[,] matrix = { { 1, 0 }, { 0, 1 } };
+        object[] parts = ["a", null, 3, times, chances, matrix, new object[] { times, "b" }, chances.Select(chance => new object[] { chance })];
+        string before = Fingerprint.Of(parts);
+        Simulation<(long, double), double> simulation = new Uniforms().Named(parts);
+        times[0] = chances[0] = matrix[0, 0] = 9;
+        Assert.Equal(before, simulation.Summarize(new RunOptions())[0].Problem);
+        Assert.NotEqual(before, Fingerprint.Of(parts));
+    }
 
     // Student's quantiles are SciPy's t.ppf, and Wilson's ends are from its binomtest.
     [Theory]
@@ -101,38 +118,5 @@ public sealed class SamplerTests : IDisposable
     {
         Assert.Equal(low, ConfidenceInterval.ForProbability(share, 100, 0.95).Low, 1e-8);
         Assert.Equal(high, ConfidenceInterval.ForProbability(share, 100, 0.95).High, 1e-8);
-    }
-
-    private sealed class Uniforms(Action<long> onDraw = null) : Sampler<double, (long, double), double>
-    {
-        public System.Collections.Concurrent.ConcurrentDictionary<Thread, bool> Threads { get; } = [];
-
-        public override string Method => "Test";
-
-        protected override IReadOnlyList<string> Columns => ["Index", "Value"];
-
-        protected override IReadOnlyList<Statistic> Statistics => [new("Value")];
-
-        protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation)
-        {
-            Threads[Thread.CurrentThread] = true;
-            for (int i = 0; i < rows.Length; i++)
-            {
-                onDraw?.Invoke(first + i);
-                rows[i] = streams[first + i].NextUniform();
-            }
-        }
-
-        protected override (long, double) ToRecord(long index, int part, in double row) => (index, row);
-
-        protected override void ToCsv(long index, int part, in double row, CsvBuffer csv)
-        {
-            csv.Add(index);
-            csv.Add(row);
-        }
-
-        protected override void ToValues(ReadOnlySpan<double> rows, Span<double> values) => rows.CopyTo(values);
-
-        protected override void Observe(int statistic, ReadOnlySpan<double> rows, Span<double> values) => rows.CopyTo(values);
     }
 }

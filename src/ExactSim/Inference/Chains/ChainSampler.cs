@@ -50,7 +50,7 @@ internal sealed class ChainSampler(ChainPlan plan, Action<string>? warn) : Simul
     public override void WriteCsv(string path, RunOptions options, bool overwrite = true)
     {
         Checked(options);
-        using var file = new PendingFile(path, overwrite);
+        using var file = new PendingFile(path, overwrite, "OutFile", options.Cancellation);
         var csv = new CsvBuffer();
 
         // A variable's name is letters, digits and _, so it needs no quotes.
