@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions;
-using ExactSim.Diffusions.Walking;
+using ExactSim.Diffusions.Planning;
+using ExactSim.Diffusions.Stepping;
 using ExactSim.Distributions;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
@@ -20,7 +21,7 @@ internal static class FloorBenchmark
     {
         Console.WriteLine($"\n{"One thread, with -Summary",-40}{"ns a draw",10}{"random",9}{"ratio",7}");
         Passage("Cells: figure 4, left", PassageCase.Standard[0].Problem);
-        Passage("Moving cells: periodic drift", PassageCase.Standard[5].Problem);
+        Passage("Cells in time: periodic drift", PassageCase.Standard[5].Problem);
         Passage("Wiener passage, two boundaries", PeerBenchmark.TwoBoundaries);
 
         // A gamma variate is a normal and a uniform, and a step of CEV is that and two more normals.
@@ -34,19 +35,20 @@ internal static class FloorBenchmark
     private static void Passage(string name, FirstPassageProblem problem)
     {
         const int Paths = 10_000;
-        PathWalker walker = MethodChooser.Exact(problem.ReadCourse(), mayAbsorb: false, default);
-        double words = 0, moves = -walker.MoveCount;
+        Solver solver = new Planner(problem.ReadStopped(), default).Choose().Solver;
+        double words = 0, moves = 0;
         for (int i = 0; i < Paths; i++)
         {
-            (PathState path, RandomStream random, RandomStream replay) = (walker.Start, Streams[i], Streams[i]);
-            walker.Advance(ref path, walker.Course.Duration, ref random, default);
+            moves += (double)MoveCounter.Count(solver, Streams[i]) / Paths;
+            PathState path = solver.Start;
+            RandomStream random = Streams[i], replay = Streams[i];
+            solver.Advance(ref path, solver.Stopped.Duration, ref random, default);
             for (ulong next = random.NextBits(); replay.NextBits() != next;)
             {
                 words += 1.0 / Paths;
             }
         }
 
-        moves = (moves + walker.MoveCount) / Paths;
         Simulation<FirstPassage, double> exact = problem.Prepare();
         Show(name, () => exact.Summarize(OneThread), () => _ = Bulk(moves, 2 * moves, moves) + OneByOne(words));
     }

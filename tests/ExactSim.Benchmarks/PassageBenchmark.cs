@@ -75,7 +75,7 @@ internal static class PassageBenchmark
         Console.WriteLine($"\n{"Case",-48}{"draws",8}  z-scores");
         foreach ((int index, PassageCase known) in PassageCase.Standard.Index())
         {
-            long draws = known.Problem.ReadCourse() is { Corridor.IsMoving: false, Model.TimeDependent: null } ? count : count / 10;
+            long draws = known.Problem.ReadStopped() is { Levels.IsMoving: false, Process.TimeDependent: null } ? count : count / 10;
             double[] scores = known.Scores(draws, seed: 1000 + index);
             Console.WriteLine($"{known.Name,-48}{draws,8:0e0} {string.Join(" ", scores.Select(score => $"{score,5:F2}"))}");
             all.AddRange(scores);

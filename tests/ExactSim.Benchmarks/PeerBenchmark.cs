@@ -4,6 +4,7 @@ using System.Globalization;
 using ExactSim.Diffusions;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
+using Process = System.Diagnostics.Process;
 
 namespace ExactSim.Benchmarks;
 

@@ -10,15 +10,19 @@ internal sealed class InverseGaussian(double mean, double shape) : Distribution
 {
     private readonly double spread = mean / shape / 2;
 
+    /// <summary>The roots' b, by which the quadratic is scaled so that it cannot overflow.</summary>
+    private readonly double scale = 1 / (1 + (mean / shape / 2));
+
     public override double Mean => mean;
 
     public override double Variance => 2 * spread * mean * mean;
 
     internal override double Draw(ref RandomStream random)
     {
-        // The two roots are the mean over this factor and times it. The usual difference cancels when q is large.
-        double normal = random.NextNormal(), q = spread * normal * normal, factor = 1 + q + (Math.Sqrt(q) * Math.Sqrt(q + 2));
-        return random.NextUniform() * (1 + factor) > 1 ? mean / factor : mean * factor;
+        double normal = random.NextNormal();
+        double root = InverseGaussianRoots.Root(scale, scale * spread * normal * normal);
+        double factor = root / scale;
+        return InverseGaussianRoots.PicksLarger(root, scale, 1 - random.NextUniform()) ? mean * factor : mean / factor;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -28,11 +32,13 @@ internal sealed class InverseGaussian(double mean, double shape) : Distribution
         lanes.FillNormal(values);
         lanes.FillUniform(uniforms);
         Span<Vector<double>> draws = values.Vectors(), choices = uniforms.Vectors();
-        Vector<double> one = Vector<double>.One, centre = new(mean);
+        Vector<double> b = new(scale), centre = new(mean);
         for (int i = 0; i < draws.Length; i++)
         {
-            Vector<double> q = spread * draws[i] * draws[i], factor = one + q + (Vector.SquareRoot(q) * Vector.SquareRoot(q + new Vector<double>(2)));
-            draws[i] = Vector.ConditionalSelect(Vector.GreaterThan(choices[i] * (one + factor), one), centre / factor, centre * factor);
+            Vector<double> root = InverseGaussianRoots.Root(b, scale * spread * draws[i] * draws[i]);
+            Vector<double> factor = root / b;
+            Vector<long> isLarger = InverseGaussianRoots.PicksLarger(root, b, Vector<double>.One - choices[i]);
+            draws[i] = Vector.ConditionalSelect(isLarger, centre * factor, centre / factor);
         }
     }
 

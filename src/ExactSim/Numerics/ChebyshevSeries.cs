@@ -3,15 +3,20 @@ namespace ExactSim.Numerics;
 /// <summary>A polynomial on an interval, in the Chebyshev basis.</summary>
 internal sealed class ChebyshevSeries
 {
-    private const int Nodes = 20;
+    /// <summary>The number of points at which a function is interpolated.</summary>
+    public const int Nodes = 20;
 
     private static readonly double[] Cosines = [.. Enumerable.Range(0, 4 * Nodes).Select(k => double.CosPi(k / (2.0 * Nodes)))];
 
     private readonly double[] coefficients;
     private readonly double middle, radius;
 
-    private ChebyshevSeries(double[] coefficients, double middle, double radius) =>
-        (this.coefficients, this.middle, this.radius) = (coefficients, middle, radius);
+    private ChebyshevSeries(double[] coefficients, double middle, double radius)
+    {
+        this.coefficients = coefficients;
+        this.middle = middle;
+        this.radius = radius;
+    }
 
     /// <summary>The size of the last terms, which estimates the error of a fit.</summary>
     public double Tail => Math.Max(Math.Abs(coefficients[^1]), Math.Max(Math.Abs(coefficients[^2]), Math.Abs(coefficients[^3])));

@@ -220,7 +220,7 @@ public class MethodTests
     {
         CreditPortfolio large = Read(Text(Enumerable.Repeat<double[]>([1, 0, 1, 0.05, 0.1, 0.05, 0], 10_000)));
         Action<string> stop = warning => throw new InvalidOperationException(warning);
-        Exception warned = Assert.Throws<InvalidOperationException>(() => large.Estimate(JamMethod.Exact, 1, Run(100_000), ["defaults"], warn: stop));
+        var warned = Assert.Throws<InvalidOperationException>(() => large.Estimate(JamMethod.Exact, 1, Run(100_000), ["defaults"], warn: stop));
         Assert.Contains("-Method Cascade", warned.Message, StringComparison.Ordinal);
         Assert.InRange(large.Estimate(JamMethod.Cascade, 1, Run(100), ["defaults"], warn: stop)[0].Mean, 477, 497);
     }

@@ -1,7 +1,7 @@
 using ExactSim.Diffusions;
-using ExactSim.Diffusions.Cells;
-using ExactSim.Diffusions.Frames;
-using ExactSim.Diffusions.Walking;
+using ExactSim.Diffusions.Methods.Cells;
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Diffusions.Transform;
 using ExactSim.Randomness;
 using MathNet.Numerics;
 
@@ -29,7 +29,8 @@ public class CellTests
             }
         }
 
-        double Exited(double t) => 1 - start - Enumerable.Range(1, 200).Sum(n => 2 / (n * Math.PI) * double.SinPi(n * start) * Math.Exp(-n * n * Math.PI * Math.PI * t / 2));
+        double Exited(double t) =>
+            1 - start - Enumerable.Range(1, 200).Sum(n => 2 / (n * Math.PI) * double.SinPi(n * start) * Math.Exp(-n * n * Math.PI * Math.PI * t / 2));
         Assert.All(times, t => Agree.Share(Exited(t), exits.Count(exit => exit <= t), Count));
     }
 
@@ -38,14 +39,15 @@ public class CellTests
     {
         // The drift is zero at every knot, so the chords know nothing of it and the remainder carries it all.
         const int Count = 200_000;
-        var frame = new Frame(new JumpDiffusionModel(new() { Drift = "0.6*sin(4*pi*x)^2", InitialValue = 0.4 }), new Corridor(0, 1));
-        var profile = new Profile(frame, -0.4, 1);
-        Assert.True(profile.Extend(0));
-        var cell = new Cell(profile, new CellPlan(0, 4, Drift: 0, MaxTime: 0.2));
+        var model = new JumpDiffusionModel(new() { Drift = "0.6*sin(4*pi*x)^2", InitialValue = 0.4 });
+        var diffusion = new UnitDiffusion(model.Process, new Levels(0, 1));
+        var table = new StripTable(diffusion, -0.4, 1);
+        Assert.True(table.Extend(0));
+        var solver = new OneCell(diffusion, new Cell(table, new CellPlan(0, 4, Drift: 0, MaxTime: 0.2)));
         var streams = new StreamFamily(2);
-        Trip[] trips = [.. Enumerable.Range(0, Count).Select(i => new Trip { Random = streams[i] })];
-        new OneCell(new Course(frame.Model, frame.Corridor, 1, 1), cell).Advance(trips, default);
-        int upward = trips.Count(trip => trip.Reached == Boundary.Upper);
+        SamplePath[] paths = [.. Enumerable.Range(0, Count).Select(i => new SamplePath { Random = streams[i], Until = double.PositiveInfinity })];
+        solver.Advance(paths, default);
+        int upward = paths.Count(path => path.Reached == Boundary.Upper);
 
         static double Scale(double to) => Integrate.GaussLegendre(x => Math.Exp(-0.6 * (x - (double.SinPi(8 * x) / (8 * Math.PI)))), 0, to);
         Agree.Share(Scale(0.4) / Scale(1), upward, Count);
@@ -75,30 +77,26 @@ public class CellTests
         Assert.Equal(x, map.ToX(y), 1e-14 + (1e-12 * Math.Abs(x)));
     }
 
-    /// <summary>Walks from y = 0 to a wall of one cell.</summary>
-    private sealed class OneCell(Course course, Cell cell) : FleetWalker<int>(course)
+    [Fact]
+    public void ThePiecewiseMapSeesABumpBetweenItsNodes()
+    {
+        // The bump is so low that the curvature allows a long segment, and so narrow that no node lands on it. Its integral is known.
+        var map = LampertiMap.For(ParserTests.Parse("1/(1 + 1e-8*exp(-((x - 0.3712)/0.001)^2))"), 0);
+        Assert.Equal(1e-11 * Math.Sqrt(Math.PI), map.ToY(1) - 1, 2e-13);
+    }
+
+    /// <summary>Moves paths from y = 0 to a wall of one cell.</summary>
+    private sealed class OneCell(UnitDiffusion diffusion, Cell cell)
+        : CellSolver<HomogeneousKernel>(new StoppedProcess(diffusion.Process, diffusion.Levels, double.PositiveInfinity, 1000)), ITiler<Cell>
     {
         public override string Description => "one cell";
 
-        protected override bool Turn(ref Trip trip, ref int steps, int lane, Proposal proposal, bool isFirst, in CancellationToken cancellation)
-        {
-            double y = isFirst ? 0 : proposal.At;
-            cell.Begin(proposal, y, cell.MaxTime);
-            trip.Reached = y == cell.High ? Boundary.Upper : y == cell.Low ? Boundary.Lower : Boundary.None;
-            return trip.Reached == Boundary.None;
-        }
+        public override HomogeneousKernel NewKernel() => new(diffusion, new(this, new Octaves(1), [0, 1], 0, new IndexSize(100, 16, 1)));
 
-        protected override uint Test(ref int steps, ref Fleet fleet, uint atPoint, uint ended, Span<Trip> trips)
-        {
-            uint passed = 0;
-            for (uint lanes = atPoint | ended; lanes != 0;)
-            {
-                int lane = Fleet.Pop(ref lanes);
-                bool passes = (ended >> lane & 1) == 0 ? cell.PassesPoint(fleet[lane].At, fleet[lane].Height) : cell.PassesEnd(fleet[lane], ref fleet.TripOf(lane, trips).Random);
-                passed |= passes ? 1u << lane : 0;
-            }
+        public Tile<Cell> Build(double from, double to, double low, double width) => new(from, to, low, width) { Cell = cell };
 
-            return passed;
-        }
+        public bool IsTooFineToCut(Tile<Cell> tile, double y) => true;
+
+        public ExactSimException Refusal(double time, double y) => throw new InvalidOperationException("The one cell is never cut.");
     }
 }

@@ -65,7 +65,6 @@ public class RefusalTests
     [Theory]
     [InlineData("-1", "1", "must be below -Level")]
     [InlineData("1", "1", "must be below -Level")]
-    [InlineData("2", "1", "above the start")]
     [InlineData("-1", "-2", "both below the start")]
     [InlineData(null, null, "no level")]
     public void RefusesLevelsOutOfOrder(string level, string lower, string cause) =>

@@ -1,5 +1,6 @@
 using ExactSim.Diffusions;
-using ExactSim.Diffusions.Walking;
+using ExactSim.Diffusions.Planning;
+using ExactSim.Diffusions.Stepping;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
 using MathNet.Numerics.Distributions;
@@ -94,19 +95,20 @@ public class TimeDependenceTests
     {
         // The horizon is what makes the cells coarse, so the paths need only be walked for a short while.
         var model = new JumpDiffusionModel(new() { Drift = "3*sin(2*pi*t) - x" });
-        PathWalker Walker(double duration) => MethodChooser.Exact(new Course(model, Corridor.Open, duration, 10_000_000), false, default);
-        double[] Walk(PathWalker walker, double until, int count) => [.. Enumerable.Range(0, count).Select(i =>
+        Solver Prepare(double duration) => new Planner(new StoppedProcess(model.Process, Levels.None, duration, 10_000_000), default).Choose().Solver;
+        double[] Ends(Solver solver, double until, int count) => [.. Enumerable.Range(0, count).Select(i =>
         {
-            (PathState path, RandomStream random) = (walker.Start, new StreamFamily(1)[i]);
-            walker.Advance(ref path, until, ref random, default);
+            PathState path = solver.Start;
+            RandomStream random = new StreamFamily(1)[i];
+            solver.Advance(ref path, until, ref random, default);
             return path.X;
         })];
         double mean = 3 * (1 + (Math.Tau * Math.Exp(-1.25))) / (1 + (Math.Tau * Math.Tau));
-        Agree.Law(x => Normal.CDF(mean, Math.Sqrt((1 - Math.Exp(-2.5)) / 2), x), Walk(Walker(1000), 1.25, 100_000));
+        Agree.Law(x => Normal.CDF(mean, Math.Sqrt((1 - Math.Exp(-2.5)) / 2), x), Ends(Prepare(1000), 1.25, 100_000));
 
-        (PathWalker shorter, PathWalker longer) = (Walker(100), Walker(1000));
-        Walk(shorter, 100, 100);
-        Walk(longer, 1000, 10);
+        Solver shorter = Prepare(100), longer = Prepare(1000);
+        Ends(shorter, 100, 100);
+        Ends(longer, 1000, 10);
         Assert.InRange(longer.CellCount, 1, 2 * shorter.CellCount);
     }
 

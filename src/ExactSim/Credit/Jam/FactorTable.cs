@@ -1,4 +1,4 @@
-using ExactSim.Diffusions.ClosedForms;
+using ExactSim.Diffusions.Methods.ClosedForm;
 
 namespace ExactSim.Credit.Jam;
 

@@ -1,7 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using ExactSim.Diffusions.ClosedForms;
-using ExactSim.Diffusions.Walking;
+using ExactSim.Diffusions.Methods.ClosedForm;
+using ExactSim.Diffusions.Stepping;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 

@@ -1,5 +1,6 @@
 using ExactSim.Diffusions;
-using ExactSim.Diffusions.Walking;
+using ExactSim.Diffusions.Planning;
+using ExactSim.Diffusions.Stepping;
 using ExactSim.Randomness;
 
 namespace ExactSim.Credit.Jam;
@@ -8,18 +9,19 @@ namespace ExactSim.Credit.Jam;
 internal sealed class ModelFactor
 {
     private const int PilotPaths = 64, PilotTimes = 16;
-    private const long SpareSteps = 10_000_000;
 
-    private readonly PathWalker walker;
+    private readonly Solver solver;
 
     /// <summary>Prepares the model for so many stops a trial, and refuses one that a few trial paths show to be negative.</summary>
     public ModelFactor(JumpDiffusionModel model, double horizon, long stops, CancellationToken cancellation)
     {
-        walker = MethodChooser.Exact(new Course(model, Corridor.Open, horizon, SpareSteps + (2 * stops)), mayAbsorb: true, cancellation);
+        var stopped = new StoppedProcess(model.Process, Levels.None, horizon, DiffusionProblem.ExactBudget + (2 * stops)) { MayRestAtZero = true };
+        solver = new Planner(stopped, cancellation).Choose().Solver;
         double sum = 0;
         for (int trial = 0; trial < PilotPaths; trial++)
         {
-            (PathState path, RandomStream random) = (Start, new StreamFamily(0)[trial]);
+            PathState path = Start;
+            RandomStream random = new StreamFamily(0)[trial];
             for (int stop = 1; stop <= PilotTimes; stop++)
             {
                 sum += Advance(ref path, horizon * stop / PilotTimes, ref random, cancellation);
@@ -29,19 +31,20 @@ internal sealed class ModelFactor
         Floor = sum > 0 ? sum / (3 * PilotPaths * PilotTimes) : 0.1 / horizon;
     }
 
-    public PathState Start => walker.Start;
+    public PathState Start => solver.Start;
 
     /// <summary>A positive value that is low for this factor. See <see cref="Intensities.Floor"/>.</summary>
     public double Floor { get; }
 
     public double Advance(ref PathState path, double until, ref RandomStream random, CancellationToken cancellation)
     {
-        if (Math.Min(until, walker.Course.Duration) is var time && time > path.Elapsed)
+        if (Math.Min(until, solver.Stopped.Duration) is var time && time > path.Elapsed)
         {
-            walker.Advance(ref path, time, ref random, cancellation);
+            solver.Advance(ref path, time, ref random, cancellation);
         }
 
         return path.X is >= 0 and <= NameField.MostRate ? path.X : throw ExactSimException.OutOfReach(
-            $"-CommonFactor reached {path.X:G6} at time {until:G6}, but an intensity can be neither negative nor above {NameField.MostRate:0e0}. Give a model that stays non-negative, such as one whose volatility vanishes at 0.");
+            $"-CommonFactor reached {path.X:G6} at time {until:G6}, but an intensity can be neither negative nor above {NameField.MostRate:0e0}.",
+            $"Give a model that stays non-negative, such as one whose volatility vanishes at 0.");
     }
 }

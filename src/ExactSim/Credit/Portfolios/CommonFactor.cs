@@ -98,9 +98,9 @@ public sealed class CommonFactor
 
     private static Cir? Recognize(JumpDiffusionModel model)
     {
-        if (model.Jumps is not null
-            || PowerSum.Expand(model.Mu.Expr, Coefficient.X, positive: true) is not { } drift || !drift.HasOnly(0, 1)
-            || PowerSum.Expand(model.Sigma.Expr, Coefficient.X, positive: true) is not { } volatility || !volatility.HasOnly(0.5))
+        if (model.Process.HasEvents
+            || PowerSum.Expand(model.Process.Drift.Expr, Coefficient.X, positive: true) is not { } drift || !drift.HasOnly(0, 1)
+            || PowerSum.Expand(model.Process.Volatility.Expr, Coefficient.X, positive: true) is not { } volatility || !volatility.HasOnly(0.5))
         {
             return null;
         }

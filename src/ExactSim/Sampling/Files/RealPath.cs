@@ -46,7 +46,7 @@ internal static partial class RealPath
     /// <summary>The number of the open descriptor that a real path names; null for any other path.</summary>
     public static string? DescriptorOf(string path) => Descriptor().Match(path) is { Success: true } match ? match.Groups[1].Value : null;
 
-    private static IEnumerable<string> PartsOf(string path) => path[Path.GetPathRoot(path)!.Length..].Split(Separators, StringSplitOptions.RemoveEmptyEntries);
+    private static string[] PartsOf(string path) => path[Path.GetPathRoot(path)!.Length..].Split(Separators, StringSplitOptions.RemoveEmptyEntries);
 
     [GeneratedRegex(@"^/(?:dev|proc/\d+)/fd/(\d+)$")]
     private static partial Regex Descriptor();

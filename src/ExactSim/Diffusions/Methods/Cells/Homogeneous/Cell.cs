@@ -1,0 +1,170 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using ExactSim.Diffusions.Transform;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+
+namespace ExactSim.Diffusions.Methods.Cells;
+
+/// <summary>
+/// An interval of y on which the diffusion is sampled exactly, by rejection from Brownian motion with a constant drift c.
+/// A path from y that stops at y' after a time r has Girsanov's weight, equation (7) of docs/cell-method.md:
+/// exp(phi(y') - phi(y) + k r) times exp(-integral of (gamma - gammaLow) dt), where phi' = alpha - c and k = c²/2 - gammaLow.
+/// </summary>
+/// <remarks>
+/// Neither integral is ever computed. The one in time is the chance that a Poisson process has no point under gamma, equation (8).
+/// phi is split into the integral of alpha's chords, which is a quadratic on each strip, and a small remainder,
+/// which is the chance that a second Poisson process, in space, has no point under alpha's distance from its chords, equation (10).
+/// </remarks>
+internal sealed class Cell
+{
+    /// <summary>The relative rounding errors of gamma and of alpha. They only keep the checks on the bounds from false alarms.</summary>
+    private const double GammaRounding = 1e-13, AlphaRounding = 1e-14;
+
+    private readonly UnitDiffusion diffusion;
+    private readonly Bin[] bins;
+    private readonly double drift, gammaLow, gammaRange, meanGap, k, chordError, origin, binsPerUnit, eventRate, meanEventGap;
+
+    // The most that phi can be, anywhere and on a wall.
+    private readonly double peak, wallPeak;
+
+    public Cell(StripTable table, CellPlan plan)
+    {
+        Strip all = table.Span(plan.First, plan.Last);
+        diffusion = table.Diffusion;
+        Low = table.KnotAt(plan.First).Y;
+        High = table.KnotAt(plan.Last).Y;
+        MaxTime = plan.MaxTime;
+        drift = plan.Drift;
+        gammaLow = all.Gamma.Low;
+        gammaRange = all.Gamma.Width;
+        meanGap = 1 / gammaRange;
+        k = (drift * drift / 2) - gammaLow;
+        chordError = all.ChordError;
+        eventRate = all.EventRate.High;
+        meanEventGap = 1 / eventRate;
+        origin = table.Origin + (plan.First * table.Step);
+        binsPerUnit = 1 / table.Step;
+
+        bins = new Bin[plan.Last - plan.First];
+        double phi = 0;
+        for (int i = 0; i < bins.Length; i++)
+        {
+            Knot left = table.KnotAt(plan.First + i);
+            Knot right = table.KnotAt(plan.First + i + 1);
+            Strip strip = table.StripAt(plan.First + i);
+            double length = right.Y - left.Y;
+            double excess = left.Alpha.Middle - drift;
+            double curve = (right.Alpha.Middle - left.Alpha.Middle) / (2 * length);
+            bins[i] = new Bin(left.Y, phi, excess, curve, strip.Gamma.Low - gammaLow, strip.Gamma.High - gammaLow, strip.EventRate.Low);
+            double crest = curve < 0 ? Math.Clamp(-excess / (2 * curve), 0, length) : 0;
+            phi = bins[i].PhiAt(right.Y);
+            peak = Math.Max(peak, Math.Max(phi, bins[i].PhiAt(left.Y + crest)));
+        }
+
+        // The remainder of phi is at most chordError times the width.
+        wallPeak = Math.Max(0, phi) + (chordError * (High - Low));
+        peak += chordError * (High - Low);
+    }
+
+    public double Low { get; }
+
+    public double High { get; }
+
+    /// <summary>The longest step.</summary>
+    public double MaxTime { get; }
+
+    /// <summary>Sets up the proposals for a step from y, which ends when the hazard or the time is spent, if not before.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Begin(Proposal proposal, double y, double hazard, double timeLeft)
+    {
+        double wait = hazard * meanEventGap;
+        proposal.Begin(y, Low, High, double.MinNative(double.MinNative(wait, timeLeft), MaxTime));
+        proposal.Steer(drift, gammaRange, meanGap);
+        proposal.ExpectEvents(eventRate, wait);
+    }
+
+    /// <summary>Whether a Poisson point at y lies above gamma. Its strip's bounds nearly always tell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool PassesPoint(double y, double height)
+    {
+        ref readonly Bin bin = ref BinAt(y);
+        bool isAbove = height >= bin.GammaHigh;
+        return isAbove == height >= bin.GammaLow ? isAbove : !IsUnderGamma(y, height);
+    }
+
+    /// <summary>Whether a proposal that has ended is accepted, by the rest of Girsanov's weight against its ceiling, equation (9).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool PassesEnd(Proposal proposal, ref RandomStream random)
+    {
+        double gain = k * proposal.Limit;
+        double ceiling = double.MaxNative(peak + gain, wallPeak + double.MaxNative(gain, 0));
+        double at = proposal.At;
+        double exposure = chordError * Math.Abs(at - proposal.Origin);
+        double spare = proposal.Spare - (ceiling - BinAt(at).PhiAt(at) - (k * proposal.Used) - exposure);
+        bool isSure = spare >= 2 * exposure;
+        return isSure == spare >= 0 ? isSure : PassesRemainder(proposal.Origin, at, spare, ref random);
+    }
+
+    /// <summary>Bounds on the rate of events at y. The upper one is that of the whole cell, at which candidates come.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Interval EventRateAt(double y) => new(BinAt(y).EventRateLow, eventRate);
+
+    /// <summary>Bounds on gamma at y.</summary>
+    public Interval GammaAt(double y) => new Interval(BinAt(y).GammaLow, BinAt(y).GammaHigh) + gammaLow;
+
+    /// <summary>Bounds on alpha at y, around its chord.</summary>
+    public Interval AlphaAt(double y) => new Interval(-chordError, chordError) + (drift + BinAt(y).ExcessAt(y));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref readonly Bin BinAt(double y)
+    {
+        uint index = (uint)double.ConvertToIntegerNative<int>((y - origin) * binsPerUnit);
+        return ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(bins), Math.Min(index, (uint)bins.Length - 1));
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool IsUnderGamma(double y, double height)
+    {
+        ref readonly Bin bin = ref BinAt(y);
+        double excess = diffusion.Gamma(y) - gammaLow;
+        double slack = (PathFaults.Rounding / MaxTime) + (GammaRounding * Math.Abs(gammaLow)) + (PathFaults.Rounding * gammaRange);
+        return excess >= bin.GammaLow - slack && excess <= bin.GammaHigh + slack
+            ? height < excess
+            : throw PathFaults.BrokenBound("the drift's potential", diffusion.Process, diffusion.ToX(y));
+    }
+
+    // Points fall along the way from one end to the other at rate 2 chordError. What was left of the exponential
+    // variate after the first test is itself exponential, and places the first of them.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private bool PassesRemainder(double from, double to, double spare, ref RandomStream random)
+    {
+        double direction = Math.Sign(to - from);
+        double distance = Math.Abs(to - from);
+        for (double travelled = spare / (2 * chordError); travelled < distance; travelled += random.NextExponential() / (2 * chordError))
+        {
+            double y = from + (direction * travelled);
+            double error = diffusion.Alpha(y) - drift - BinAt(y).ExcessAt(y);
+            if (!(Math.Abs(error) <= chordError + (PathFaults.Rounding / (High - Low)) + (AlphaRounding * Math.Abs(drift))))
+            {
+                throw PathFaults.BrokenBound("the drift", diffusion.Process, diffusion.ToX(y));
+            }
+
+            if (2 * chordError * random.NextUniform() < chordError - (direction * error))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
+    /// <summary>One strip: the quadratic part of phi, bounds on gamma - gammaLow, and a lower bound on the rate of events.</summary>
+    private readonly record struct Bin(double Start, double Phi, double Excess, double Curve, double GammaLow, double GammaHigh, double EventRateLow)
+    {
+        public double PhiAt(double y) => Phi + ((y - Start) * (Excess + (Curve * (y - Start))));
+
+        /// <summary>The chord of alpha - c.</summary>
+        public double ExcessAt(double y) => Excess + (2 * Curve * (y - Start));
+    }
+}

@@ -1,0 +1,144 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.Analysis;
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Numerics;
+
+namespace ExactSim.Diffusions.Methods.Cells;
+
+/// <summary>
+/// Drives the cell method on many paths at once. One path alone keeps the processor waiting, since what it does next is random.
+/// Here all make a Gaussian move together, and each later stage is a loop, with few branches, over the lanes that need it.
+/// </summary>
+internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolver(stopped)
+    where TKernel : struct, ICellKernel
+{
+    /// <summary>After this many moves in which no path has ended only four lanes go on, so that a spent budget is reported sooner.</summary>
+    private const int Patience = 1 << 18;
+
+    /// <summary>The way ahead of a path is examined once this many cells have been built during one stretch of its steps.</summary>
+    private const int BusyCells = 200;
+
+    /// <summary>Time as good as stands still over this share of a path's age.</summary>
+    private const double ShortWhile = 1.0 / 20;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public sealed override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
+    {
+        ProposalLanes proposals = default;
+        TKernel kernel = NewKernel();
+        uint busy = 0;
+        int next = 0;
+        int patience = Patience;
+        while (true)
+        {
+            for (uint idle = ~busy; idle != 0 && next < paths.Length; next++)
+            {
+                int lane = ProposalLanes.Pop(ref idle);
+                proposals.Assign(lane, next, ref paths[next].Random);
+                busy |= Turn(ref kernel, lane, proposals[lane], ref paths[next], isFirst: true, cancellation) ? 1u << lane : 0;
+            }
+
+            if (busy == 0 && next == paths.Length)
+            {
+                return;
+            }
+
+            uint before = busy;
+            uint moving = patience > 0 ? busy : busy & (0xFu << (BitOperations.TrailingZeroCount(busy) & ~3));
+            kernel.Ready(ref proposals, moving);
+            (uint nearWall, uint ended) = proposals.Move(moving, paths);
+            ended |= proposals.MeetWalls(nearWall, paths);
+            uint passed = kernel.Test(ref proposals, moving & ~ended, ended, paths);
+            for (uint rejected = moving & ~passed; rejected != 0;)
+            {
+                proposals[ProposalLanes.Pop(ref rejected)].Restart();
+            }
+
+            for (uint accepted = ended & passed; accepted != 0;)
+            {
+                int lane = ProposalLanes.Pop(ref accepted);
+                bool goesOn = Turn(ref kernel, lane, proposals[lane], ref proposals.PathOf(lane, paths), isFirst: false, cancellation);
+                busy ^= (uint)Branchless.One(!goesOn) << lane;
+            }
+
+            patience = busy == before ? Math.Max(patience - 1, 0) : Patience;
+        }
+    }
+
+    /// <summary>A kernel with no path in any lane.</summary>
+    public abstract TKernel NewKernel();
+
+    // Takes the step that was accepted, if the path has had one, and any event at its end; then plans the next. False if the path has stopped.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool Turn(ref TKernel kernel, int lane, Proposal proposal, ref SamplePath path, bool isFirst, in CancellationToken cancellation)
+    {
+        if (isFirst)
+        {
+            path.Reached = Boundary.None;
+            Schedule.DrawHazard(ref path.State, ref path.Random);
+            kernel.Enter(lane, path);
+        }
+        else
+        {
+            Boundary reached = kernel.TakeStep(lane, proposal, ref path);
+            if (reached == Boundary.None && EventSchedule.SpendHazard(ref path.State, proposal.Used, proposal.EventWait, proposal.EventRate))
+            {
+                reached = MeetCandidate(ref kernel, lane, ref path);
+            }
+
+            if (reached != Boundary.None)
+            {
+                path.Reached = reached;
+                return false;
+            }
+        }
+
+        if (kernel.TryFinish(lane, ref path))
+        {
+            return false;
+        }
+
+        if (CountStep(ref path.State))
+        {
+            LookAhead(ref kernel, lane, ref path, cancellation);
+        }
+
+        path.Reached = kernel.PlanStep(lane, proposal, ref path, cancellation);
+        return path.Reached == Boundary.None;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private Boundary MeetCandidate(ref TKernel kernel, int lane, ref SamplePath path)
+    {
+        Schedule.DrawHazard(ref path.State, ref path.Random);
+        Candidate candidate = kernel.CandidateAt(lane, path);
+        if (Schedule.Thin(candidate, ref path.Random) is not { } source)
+        {
+            return Boundary.None;
+        }
+
+        path.State.X = candidate.X;
+        path.State.Elapsed = candidate.Elapsed;
+        Boundary crossed = Fire(source, ref path.State, ref path.Random);
+        kernel.MoveTo(lane, path.State.Y);
+        return crossed;
+    }
+
+    // Throws if the path has spent its budget or is about to meet a fault, and never changes a draw.
+    // An exploding path needs ever more cells, and would take hours to use up its budget.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void LookAhead(ref TKernel kernel, int lane, ref SamplePath path, in CancellationToken cancellation)
+    {
+        (double x, double elapsed) = kernel.Locate(lane, path);
+        CheckBudget(path.State.Steps, x, elapsed, cancellation);
+        int seenBefore = path.State.CellsSeen;
+        path.State.CellsSeen = CellCount;
+        double duration = Math.Min(Stopped.Duration - elapsed, ShortWhile * elapsed);
+        bool isBusy = seenBefore > 0 && path.State.CellsSeen - seenBefore > BusyCells;
+        if (isBusy && duration > 0 && Reachability.FrozenFault(Stopped, elapsed, x, duration, cancellation) is { } refusal)
+        {
+            throw refusal;
+        }
+    }
+}

@@ -1,0 +1,226 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Diffusions.Transform;
+using ExactSim.Numerics;
+using static ExactSim.Diffusions.Methods.Cells.Proposal;
+
+namespace ExactSim.Diffusions.Methods.Cells;
+
+/// <summary>
+/// Plans each step around its own start, from its cell's bounds. A step near a level is anchored on it, so that the level is
+/// a wall that stands still; its other wall is certified to stay clear of the other level.
+/// </summary>
+/// <param name="diffusion">The process on its clock.</param>
+/// <param name="index">Its cells.</param>
+/// <param name="slabs">The index's slabs.</param>
+/// <param name="duration">The model's time to the horizon.</param>
+internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<SpaceTimeCell> index, TimeSlabs slabs, double duration) : ICellKernel
+{
+    /// <summary>A wall stands at most this share of the way to a level that the step is not anchored on.</summary>
+    private const double Clearance = 0.75;
+
+    private PerLane<AnchoredStep> steps;
+    private BoundsOfFours weights;
+
+    /// <summary>The sign of y beside each anchor.</summary>
+    private static ReadOnlySpan<double> Outward => [0, -1, 1];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Enter(int lane, in SamplePath path)
+    {
+        ref AnchoredStep step = ref steps[lane];
+        double last = path.Until == duration ? diffusion.Duration : diffusion.Clock.ReadingAt(path.Until);
+        step.LastReading = last >= 0 ? double.MinNative(last, diffusion.Duration) : diffusion.Duration;
+        step.Reading = diffusion.Clock.ReadingAt(path.State.Elapsed);
+        step.Position = path.State.Y;
+        step.Now = diffusion.Process.InitialTime + path.State.Elapsed;
+        step.LevelTime = double.NaN;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly bool TryFinish(int lane, ref SamplePath path)
+    {
+        ref readonly AnchoredStep step = ref steps[lane];
+        if (!(step.Reading >= step.LastReading))
+        {
+            return false;
+        }
+
+        // A path that has not moved keeps its X to the last digit.
+        path.State.X = step.Position == path.State.Y ? path.State.X : diffusion.Map.ToX(step.Position);
+        path.State.Y = step.Position;
+        path.State.Elapsed = path.Until;
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
+    {
+        ref AnchoredStep step = ref steps[lane];
+        double z = step.Position;
+        SpaceTimeCell cell = index.CellAt(slabs.At(step.Reading), step.Reading, z, cancellation);
+        step.Cell = cell;
+        double t = cell.Hold(step.Now);
+        if (t != step.LevelTime)
+        {
+            ReadLevels(ref step, t);
+        }
+
+        double toUpper = step.Upper - z;
+        double toLower = z - step.Lower;
+        double nearest = double.MinNative(toUpper, toLower);
+        if (!(nearest > 0))
+        {
+            return Arrive(ref path, toUpper <= toLower ? Boundary.Upper : Boundary.Lower, step.Reading);
+        }
+
+        // A level that is near enough to anchor on is within the cell, so it has a plan.
+        var side = (Boundary)(Branchless.One(nearest < cell.AnchorRange) << Branchless.One(toLower < toUpper));
+        StepPlan plan = cell.Plans[(int)side]!;
+        double wait = path.State.Hazard / cell.EventRate.High;
+        double left = double.MinNative(step.LastReading, cell.End) - step.Reading;
+        double limit = double.MinNative(double.MinNative(wait, left), plan.MaxTime);
+        double above = Wall(side == Boundary.Upper, toUpper, plan.Radius, plan.ClosingUp, ref limit);
+        double below = Wall(side == Boundary.Lower, toLower, plan.Radius, plan.ClosingDown, ref limit);
+        step.Side = side;
+        step.FromLevel = nearest is < double.PositiveInfinity ? nearest * Outward[(int)side] : 0;
+        proposal.Begin(0, -below, above, double.MinNative(limit, (above + below) * (above + below)));
+        proposal.ExpectEvents(cell.EventRate.High, wait);
+
+        Anchor anchor = diffusion.Anchors[(int)side];
+        double x = anchor.NeedsX ? cell.Inside(diffusion.Map.ToX(z)) : 0;
+        weights[lane >> 2].Set(lane & 3, plan.Gradient, anchor.Drift.AlphaAt(x, t));
+        return Boundary.None;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public void Ready(ref ProposalLanes proposals, uint lanes)
+    {
+        for (int lane = 0, count = ProposalLanes.Reach(lanes); lane < count; lane += 4)
+        {
+            Proposal four = proposals[lane];
+            ref WeightBounds bounds = ref weights[lane >> 2];
+            bounds.Fit(-four.Four(Field.Low), four.Four(Field.High), four.Four(Field.Limit));
+            four.Four(Field.Drift) = bounds.Drift;
+            four.Four(Field.Rate) = bounds.PsiRange;
+            four.Four(Field.MeanGap) = Vector256<double>.One / bounds.PsiRange;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public readonly uint Test(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    {
+        uint passed = 0, hopeful = 0;
+        for (int lane = 0, count = ProposalLanes.Reach(atPoint | ended); lane < count; lane += 4)
+        {
+            Proposal four = proposals[lane];
+            ref readonly WeightBounds bounds = ref weights[lane >> 2];
+            (Vector256<double> low, Vector256<double> high) = bounds.Psi(four.Four(Field.At), four.Four(Field.Used));
+            (Vector256<double> least, Vector256<double> doubt) = bounds.Shortfall(four.Four(Field.At), four.Four(Field.Used));
+            Vector256<double> height = four.Four(Field.Height);
+            Vector256<double> spare = four.FourSpare() - least;
+            passed |= ((AtLeast(height, high) << lane) & atPoint) | ((AtLeast(spare, doubt) << lane) & ended);
+            hopeful |= ((AtLeast(height, low) << lane) & atPoint) | ((AtLeast(spare, default) << lane) & ended);
+        }
+
+        for (uint open = hopeful & ~passed; open != 0;)
+        {
+            int lane = ProposalLanes.Pop(ref open);
+            bool isEnd = (ended >> lane & 1) != 0;
+            passed |= (uint)Branchless.One(Settle(ref proposals, lane, isEnd, ref proposals.PathOf(lane, paths))) << lane;
+        }
+
+        return passed;
+
+        static uint AtLeast(Vector256<double> a, Vector256<double> b) => Vector256.GreaterThanOrEqual(a, b).ExtractMostSignificantBits();
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path)
+    {
+        ref AnchoredStep step = ref steps[lane];
+        double stop = double.MinNative(step.LastReading, step.Cell.End);
+        step.Reading = proposal.Used >= stop - step.Reading ? stop : step.Reading + proposal.Used;
+        double y = step.FromLevel + proposal.At;
+        if (y == 0 && step.Side != Boundary.None)
+        {
+            return Arrive(ref path, step.Side, step.Reading);
+        }
+
+        step.Now = diffusion.Clock.TimeAt(step.Reading);
+        ReadLevels(ref step, step.Cell.Hold(step.Now));
+        double level = Branchless.Select(step.Side == Boundary.Upper, step.Upper, step.Lower);
+        double z = Branchless.Select(step.Side == Boundary.None, step.Position, level) + y;
+        step.Position = z < diffusion.Floor ? diffusion.LeaveMargin(z, step.LevelTime) : z;
+        return Boundary.None;
+    }
+
+    public readonly (double X, double Elapsed) Locate(int lane, in SamplePath path) =>
+        (diffusion.Map.ToX(steps[lane].Position), steps[lane].Now - diffusion.Process.InitialTime);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Candidate CandidateAt(int lane, in SamplePath path)
+    {
+        ref readonly AnchoredStep step = ref steps[lane];
+        double x = step.Cell.Inside(diffusion.Map.ToX(step.Position));
+        double elapsed = Math.Min(diffusion.Clock.ElapsedAt(step.Reading), path.Until);
+        return new Candidate(x, elapsed, step.LevelTime, step.Cell.EventRate, diffusion.PaceAt(step.LevelTime));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void MoveTo(int lane, double y) => steps[lane].Position = y;
+
+    // The distance to the wall on one side. It shortens the step if the wall could otherwise meet a level that is not its anchor.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Wall(bool isAnchor, double gap, double radius, double closing, ref double limit)
+    {
+        if (double.IsPositiveInfinity(gap))
+        {
+            return radius;
+        }
+
+        // A level outside the cell needs no care, and its closing speed is given as zero.
+        double clear = double.MinNative(radius, Clearance * gap);
+        limit = double.MinNative(limit, Branchless.Select(isAnchor, limit, (gap - clear) / closing));
+        return Branchless.Select(isAnchor, Branchless.Select(gap <= SpaceTimeCell.Snap * radius, gap, radius), clear);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private readonly void ReadLevels(ref AnchoredStep step, double t)
+    {
+        step.LevelTime = t;
+        step.Upper = diffusion.UpperAt(t);
+        step.Lower = diffusion.LowerAt(t);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private readonly bool Settle(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
+    {
+        Proposal four = proposals[lane & ~3];
+        ref readonly WeightBounds bounds = ref weights[lane >> 2];
+        var test = new ExactWeightTest(diffusion, steps[lane], proposals[lane], bounds.GradientOf(lane & 3), bounds.OffsetOf(lane & 3));
+        if (isEnd)
+        {
+            double least = bounds.Shortfall(four.Four(Field.At), four.Four(Field.Used)).Least[lane & 3];
+            return test.PassesRemainder(proposals[lane].Spare - least, ref path.Random);
+        }
+
+        (Vector256<double> low, Vector256<double> high) = bounds.Psi(four.Four(Field.At), four.Four(Field.Used));
+        return test.PassesPoint(bounds.PsiLow[lane & 3], low[lane & 3], high[lane & 3], ref path.Random);
+    }
+
+    private readonly Boundary Arrive(ref SamplePath path, Boundary side, double reading)
+    {
+        path.State.Elapsed = Math.Min(diffusion.Clock.ElapsedAt(reading), path.Until);
+        double t = diffusion.Process.InitialTime + path.State.Elapsed;
+        path.State.X = side == Boundary.Upper ? diffusion.Levels.UpperAt(t) : diffusion.Levels.LowerAt(t);
+        return side;
+    }
+
+    [InlineArray(ProposalLanes.Lanes / 4)]
+    private struct BoundsOfFours
+    {
+        private WeightBounds bounds;
+    }
+}

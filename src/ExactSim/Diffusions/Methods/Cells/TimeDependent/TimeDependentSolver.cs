@@ -1,0 +1,50 @@
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Diffusions.Transform;
+
+namespace ExactSim.Diffusions.Methods.Cells;
+
+/// <summary>The cell method where the process or a level depends on time.</summary>
+internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
+{
+    /// <summary>A trial path is looked at after about this many steps.</summary>
+    private const int StepsBetweenLooks = 16;
+
+    /// <summary>A cell takes under 1 KB.</summary>
+    private static readonly IndexSize Size = new(MaxCells: 200_000, Slots: 256, SlotsPerTile: 2);
+
+    private readonly TimeChangedDiffusion diffusion;
+    private readonly TimeSlabs slabs;
+    private readonly CellIndex<SpaceTimeCell> index;
+
+    public TimeDependentSolver(StoppedProcess stopped, TimeChangedDiffusion diffusion)
+        : base(stopped)
+    {
+        this.diffusion = diffusion;
+        slabs = new TimeSlabs(diffusion.Duration, diffusion.TimeScale);
+        var tiler = new SpaceTimeTiler(diffusion, slabs.Edges[^1]);
+        index = new CellIndex<SpaceTimeCell>(tiler, new Octaves(Math.Sqrt(diffusion.TimeScale)), slabs.Edges, diffusion.Start, Size);
+    }
+
+    public override string Description => "Girsanov rejection on cells in time and space";
+
+    public override double StartY => diffusion.Start;
+
+    public override int CellCount => index.CellCount;
+
+    public SpaceTimeCell CellAt(double reading, double z) => index.CellAt(slabs.At(reading), reading, z, default);
+
+    public override double NextLook(in PathState path)
+    {
+        double reading = diffusion.Clock.ReadingAt(path.Elapsed);
+        double next = diffusion.Clock.ElapsedAt(reading + (StepsBetweenLooks * CellAt(reading, path.Y).LongestStep));
+        return double.IsNaN(next) ? Stopped.Duration : Math.Max(next, Math.BitIncrement(path.Elapsed));
+    }
+
+    public override bool TryResume(ref PathState path)
+    {
+        path.Y = diffusion.Map.ToY(path.X);
+        return double.IsFinite(path.Y);
+    }
+
+    public override TimeDependentKernel NewKernel() => new(diffusion, index, slabs, Stopped.Duration);
+}

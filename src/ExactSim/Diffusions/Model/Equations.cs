@@ -1,0 +1,82 @@
+using ExactSim.Distributions;
+using ExactSim.Formulas;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>A model's formulas as they were typed, with a symbol for each named constant. Giving the constants their values makes a process.</summary>
+internal sealed class Equations
+{
+    private readonly LawCall? mark;
+
+    public Equations(ModelDefinition definition, IEnumerable<KeyValuePair<string, double>> constants)
+    {
+        var scope = new Scope(Coefficient.Variables, constants, isSymbolic: true);
+        Drift = new Coefficient("Drift", definition.Drift, scope.Without("z"));
+        Volatility = new Coefficient("Volatility", definition.Volatility, scope.Without("z"));
+        if (definition.JumpRate is not null)
+        {
+            JumpRate = new Coefficient("JumpRate", definition.JumpRate, scope.Without("z"));
+            HasJumpSize = definition.JumpSize is not null || definition.JumpMark is not null;
+            JumpSize = new Coefficient("JumpSize", definition.JumpSize ?? (HasJumpSize ? "z" : "0"), scope);
+            mark = definition.JumpMark is null ? null : LawCatalog.Read(new FormulaText("JumpMark", definition.JumpMark), scope.Without(Coefficient.Variables));
+        }
+        else if (definition.JumpSize is not null || definition.JumpMark is not null)
+        {
+            string given = definition.JumpSize is null ? "JumpMark" : "JumpSize";
+            throw ExactSimException.Invalid($"-{given} is given, but no jump would ever come. Add -JumpRate.");
+        }
+    }
+
+    public Coefficient Drift { get; }
+
+    public Coefficient Volatility { get; }
+
+    /// <summary>Null for a model without jumps.</summary>
+    public Coefficient? JumpRate { get; }
+
+    /// <summary>Null for a model without jumps.</summary>
+    public Coefficient? JumpSize { get; }
+
+    private bool HasJumpSize { get; }
+
+    /// <summary>The process for these values of the constants, in their order. It is checked at its start.</summary>
+    public Process Bind(IReadOnlyList<double> constants, double start, double startTime)
+    {
+        var process = new Process(Drift.Bind(constants), Volatility.Bind(constants), start, startTime);
+        if (Array.Find([process.Drift, process.Volatility], term => !double.IsFinite(term.At(start, startTime))) is { } undefined)
+        {
+            throw ExactSimException.Invalid($"{undefined} is undefined at the start, x = {start}. Give an -InitialValue where it has a value.");
+        }
+
+        return BindJumps(constants, start, startTime) is { } jumps ? process with { Events = [jumps] } : process;
+    }
+
+    // Null where the rate is absent or zero.
+    private Jumps? BindJumps(IReadOnlyList<double> constants, double start, double startTime)
+    {
+        if (JumpRate?.Bind(constants) is not { } rate)
+        {
+            return null;
+        }
+
+        if (rate.At(start, startTime) is not (>= 0 and < double.PositiveInfinity))
+        {
+            throw PathFaults.BadRate(rate, start, startTime);
+        }
+
+        if (!HasJumpSize && !rate.Expr.Is(0))
+        {
+            throw ExactSimException.Invalid($"-JumpRate is given, but not how far a jump goes. Add -JumpSize, -JumpMark or both.");
+        }
+
+        Coefficient size = JumpSize!.Bind(constants);
+        if (mark is null && size.Expr.DependsOn(Coefficient.Z))
+        {
+            throw ExactSimException.Invalid($"{size} uses the mark z, which has no law. Add -JumpMark, such as 'Normal(0, 1)'.");
+        }
+
+        LawCall? law = mark is null ? null : mark with { Arguments = Array.ConvertAll(mark.Arguments, argument => Coefficient.Bind(argument, constants)) };
+        var jumps = new Jumps(size, law?.Fix()) { Rate = rate };
+        return rate.Expr.Is(0) ? null : jumps;
+    }
+}

@@ -1,0 +1,92 @@
+using ExactSim.Formulas;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>The levels at which paths stop.</summary>
+/// <param name="Lower">The lower level at the start; infinite if there is none.</param>
+/// <param name="Upper">The upper level, likewise.</param>
+/// <param name="MovingLower">The lower level's formula, if it depends on time.</param>
+/// <param name="MovingUpper">The upper level's, likewise.</param>
+internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLower = null, Coefficient? MovingUpper = null)
+{
+    public static Levels None { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>Whether there is no level.</summary>
+    public bool IsOpen => double.IsInfinity(Lower) && double.IsInfinity(Upper);
+
+    /// <summary>Whether there is one on each side.</summary>
+    public bool IsClosed => double.IsFinite(Lower) && double.IsFinite(Upper);
+
+    public bool IsMoving => MovingLower is not null || MovingUpper is not null;
+
+    /// <summary>The formulas of those that move.</summary>
+    public IEnumerable<Coefficient> Moving => ((Coefficient?[])[MovingUpper, MovingLower]).OfType<Coefficient>();
+
+    /// <summary>
+    /// Reads the levels, and checks their order. A sided one keeps its side wherever the start is.
+    /// <paramref name="level"/> takes the side that the other leaves free or, if it is alone, the one on which it lies.
+    /// </summary>
+    public static Levels Parse(Process process, Scope scope, string? level, string? lowerLevel, string? upperLevel)
+    {
+        if (level is not null && lowerLevel is not null && upperLevel is not null)
+        {
+            throw ExactSimException.Invalid($"-Level, -LowerLevel and -UpperLevel are three levels, but a path has two sides. Leave out -Level.");
+        }
+
+        double start = process.InitialValue;
+        Level? free = Read(process, scope, "Level", level);
+        Level? lower = Read(process, scope, "LowerLevel", lowerLevel);
+        Level? upper = Read(process, scope, "UpperLevel", upperLevel);
+        bool isFreeLower = upper is not null || (lower is null && free?.AtStart < start);
+        lower ??= isFreeLower ? free : null;
+        upper ??= isFreeLower ? null : free;
+        if (lower is null || upper is null)
+        {
+            return new Levels(lower?.AtStart ?? None.Lower, upper?.AtStart ?? None.Upper, lower?.Moving, upper?.Moving);
+        }
+
+        if (upper.AtStart <= lower.AtStart)
+        {
+            string when = (upper.Moving ?? lower.Moving) is null ? "" : " at the start, but they start crossed";
+            throw ExactSimException.Invalid($"{lower} must be below {upper}{when}. Swap them, or give one alone.");
+        }
+
+        if (free is not null && (isFreeLower ? free.AtStart > start : free.AtStart < start))
+        {
+            throw ExactSimException.Invalid(
+                $"{upper} and {lower} are both {(isFreeLower ? "above" : "below")} the start, x = {start}. Put the start between them, or give one alone.",
+                $"If the path is to have hit at once, write -{(isFreeLower ? "Lower" : "Upper")}Level for -Level.");
+        }
+
+        return new Levels(lower.AtStart, upper.AtStart, lower.Moving, upper.Moving);
+    }
+
+    public double LowerAt(double t) => MovingLower?.Compiled(0, t, 0) ?? Lower;
+
+    public double UpperAt(double t) => MovingUpper?.Compiled(0, t, 0) ?? Upper;
+
+    /// <summary>The levels with time standing still at t.</summary>
+    public Levels FrozenAt(double t) => new(LowerAt(t), UpperAt(t));
+
+    /// <summary>The level that x is at or past, at time t.</summary>
+    public Boundary Reached(double x, double t) => x >= UpperAt(t) ? Boundary.Upper : x <= LowerAt(t) ? Boundary.Lower : Boundary.None;
+
+    private static Level? Read(Process process, Scope scope, string parameter, string? text)
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        var level = new Coefficient(parameter, text, scope.Without("x", "z"));
+        double atStart = level.At(0, process.InitialTime);
+        return double.IsFinite(atStart)
+            ? new Level(parameter, atStart, level.Expr.IsConstant ? null : level)
+            : throw ExactSimException.Invalid($"{level} is undefined at the start, t = {process.InitialTime}. Mend the formula, or the model's -InitialTime.");
+    }
+
+    private sealed record Level(string Parameter, double AtStart, Coefficient? Moving)
+    {
+        public override string ToString() => FormattableString.Invariant($"-{Parameter} ({AtStart})");
+    }
+}

@@ -1,0 +1,18 @@
+namespace ExactSim.Diffusions;
+
+/// <summary>A process that is stopped at its levels or its horizon: what a solver is prepared for.</summary>
+/// <param name="Process">The process.</param>
+/// <param name="Levels">The levels.</param>
+/// <param name="Duration">The time from the start to the horizon, which may be infinite.</param>
+/// <param name="MaxStep">One path's work budget.</param>
+internal sealed record StoppedProcess(Process Process, Levels Levels, double Duration, long MaxStep)
+{
+    /// <summary>Whether paths are kept only if they reach no level, so that the budget covers the discarded ones too.</summary>
+    public bool IsConditioned { get; init; }
+
+    /// <summary>Whether a CEV path may come to rest at zero although no level is there.</summary>
+    public bool MayRestAtZero { get; init; }
+
+    /// <summary>The level that the start is at or past.</summary>
+    public Boundary ReachedAtStart => Levels.Reached(Process.InitialValue, Process.InitialTime);
+}

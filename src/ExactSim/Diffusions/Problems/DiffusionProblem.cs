@@ -1,0 +1,86 @@
+using ExactSim.Diffusions.Planning;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>What every problem about a model's paths has: the model, the levels and the method.</summary>
+public abstract record DiffusionProblem
+{
+    /// <summary>One path's default budget of steps: for the exact method, for Euler's, and for the papers'.</summary>
+    internal const long ExactBudget = 10_000_000, EulerBudget = 100_000_000, PublishedBudget = 1_000_000_000;
+
+    private protected DiffusionProblem(JumpDiffusionModel model) => Model = model;
+
+    /// <summary>The model.</summary>
+    public JumpDiffusionModel Model { get; internal init; }
+
+    /// <summary>A formula in t for a level on either side of the start. Beside a sided level, it is on the other side.</summary>
+    public string? Level { get; init; }
+
+    /// <summary>A formula in t for a level that is reached from above. A path that starts at or below it has hit at once.</summary>
+    public string? LowerLevel { get; init; }
+
+    /// <summary>A formula in t for a level that is reached from below. A path that starts at or above it has hit at once.</summary>
+    public string? UpperLevel { get; init; }
+
+    /// <summary>The method; Exact by default.</summary>
+    public PathMethod Method { get; init; }
+
+    /// <summary>The step of Euler's scheme.</summary>
+    public double? StepSize { get; init; }
+
+    /// <summary>Whether Euler's scheme also looks for a level between its steps.</summary>
+    public bool BridgeCorrection { get; init; }
+
+    /// <summary>
+    /// The most steps that one path may take before the run ends with an error. By default that is ten million for the exact method,
+    /// a hundred million for Euler's, and a billion for the papers', whose steps include those of rejected proposals.
+    /// </summary>
+    public long? MaxStep { get; init; }
+
+    /// <summary>This class's part of the problem's fingerprint. A part that format version 1 lacks is there only when it is given.</summary>
+    private protected object?[] Identity =>
+        [GetType().Name, Model, Level, LowerLevel, Method, StepSize, BridgeCorrection, .. UpperLevel is null ? [] : (object[])[UpperLevel]];
+
+    private protected Levels ReadLevels() => Levels.Parse(Model.Process, Model.NewScope(), Level, LowerLevel, UpperLevel);
+
+    /// <summary>The process, stopped at these levels and this time. The default budget leaves room for the stops on the way.</summary>
+    private protected StoppedProcess StopAt(double horizon, Levels levels, int stops = 0)
+    {
+        if (MaxStep < 1)
+        {
+            throw ExactSimException.Invalid($"-MaxStep is {MaxStep}. Allow at least 1 step.");
+        }
+
+        long usual = Method switch
+        {
+            PathMethod.Exact => ExactBudget,
+            PathMethod.Euler => EulerBudget,
+            _ => PublishedBudget,
+        };
+        var stopped = new StoppedProcess(Model.Process, levels, horizon - Model.InitialTime, MaxStep ?? (usual + (2L * stops)));
+        CheckStepSize(stopped);
+        return stopped;
+    }
+
+    private protected Plan PlanFor(StoppedProcess stopped, CancellationToken cancellation) =>
+        new Planner(stopped, cancellation).Choose(new MethodChoice(Method, StepSize, BridgeCorrection));
+
+    private void CheckStepSize(StoppedProcess stopped)
+    {
+        if (Method != PathMethod.Euler && (StepSize is not null || BridgeCorrection))
+        {
+            string given = BridgeCorrection ? nameof(BridgeCorrection) : nameof(StepSize);
+            throw ExactSimException.Invalid($"-{given} belongs to -Method Euler. An exact method has no step; leave it out, or name Euler.");
+        }
+
+        if (Method == PathMethod.Euler && StepSize is not (> 0 and < double.PositiveInfinity))
+        {
+            throw ExactSimException.Invalid($"-Method Euler needs a -StepSize above 0, such as 0.001.");
+        }
+
+        if (double.IsFinite(stopped.Duration) && stopped.Duration / StepSize > stopped.MaxStep)
+        {
+            throw ExactSimException.Invalid($"-StepSize is so small that a path would pass its -MaxStep budget. Raise one of them.");
+        }
+    }
+}

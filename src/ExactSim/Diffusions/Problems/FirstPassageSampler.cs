@@ -1,0 +1,71 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.Planning;
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Randomness;
+using ExactSim.Sampling;
+
+namespace ExactSim.Diffusions;
+
+/// <summary>A <see cref="FirstPassage"/> as the workers hold it.</summary>
+internal readonly record struct Passage(double Time, double Value, long Jumps, Boundary Boundary, bool ByJump);
+
+/// <summary>Samples first passages, and presents them.</summary>
+internal sealed class FirstPassageSampler(Plan plan, double horizon) : Sampler<Passage, FirstPassage, double>
+{
+    private static readonly string[] BoundaryNames = [nameof(Boundary.None), nameof(Boundary.Upper), nameof(Boundary.Lower)];
+
+    private readonly Solver solver = plan.Solver;
+
+    public override string Method => solver.Method;
+
+    public override string Description => plan.Explanation;
+
+    protected override IReadOnlyList<string> Columns { get; } = ["Index", "Time", "Value", "Hit", "Boundary", "ByJump", "Jumps"];
+
+    protected override IReadOnlyList<Statistic> Statistics { get; } = [new("Time"), new("Hit", true), new("Upper", true), new("Lower", true)];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected internal override void Fill(in StreamFamily streams, long first, Span<Passage> rows, CancellationToken cancellation)
+    {
+        double initialTime = solver.Stopped.Process.InitialTime;
+        double duration = solver.Stopped.Duration;
+        using var batch = new PathBatch();
+        for (int done = 0; done < rows.Length; done += PathBatch.Size)
+        {
+            cancellation.ThrowIfCancellationRequested();
+            Span<SamplePath> paths = batch.Start(solver.Start, duration, streams, first + done, rows.Length - done);
+            solver.Advance(paths, cancellation);
+            for (int i = 0; i < paths.Length; i++)
+            {
+                ref SamplePath path = ref paths[i];
+                double time = path.Reached == Boundary.None ? horizon : double.MinNative(initialTime + path.State.Elapsed, horizon);
+                rows[done + i] = new Passage(time, path.State.X, path.State.Events, path.Reached, path.State.ByEvent);
+            }
+        }
+    }
+
+    protected override FirstPassage ToRecord(long index, int part, in Passage row) => new(index, row);
+
+    protected override void ToCsv(long index, int part, in Passage row, CsvBuffer csv)
+    {
+        csv.Add(index);
+        csv.Add(row.Time);
+        csv.Add(row.Value);
+        csv.Add(row.Boundary != Boundary.None);
+        csv.Add(BoundaryNames[(int)row.Boundary]);
+        csv.Add(row.ByJump);
+        csv.Add(row.Jumps);
+    }
+
+    protected override void ToValues(ReadOnlySpan<Passage> rows, Span<double> values) => Observe(0, rows, values);
+
+    protected override void Observe(int statistic, ReadOnlySpan<Passage> rows, Span<double> values)
+    {
+        // Indexed by Boundary.
+        ReadOnlySpan<double> indicator = [0, statistic == 3 ? 0 : 1, statistic == 2 ? 0 : 1];
+        for (int i = 0; i < rows.Length; i++)
+        {
+            values[i] = statistic == 0 ? rows[i].Time : indicator[(int)rows[i].Boundary];
+        }
+    }
+}
