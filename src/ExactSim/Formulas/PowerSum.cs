@@ -8,82 +8,83 @@ internal sealed class PowerSum
 {
     private const int MaxTerms = 12;
 
-    private readonly List<Term> terms = [];
+    /// <summary>Powers such as 0.1 + 0.2 and 0.3 differ by rounding alone.</summary>
+    private const double PowerRounding = 1e-15;
 
-    private PowerSum(IEnumerable<Term> parts)
-    {
-        foreach (Term part in parts)
-        {
-            // Powers such as 0.1 + 0.2 and 0.3 differ by rounding alone.
-            double whole = Math.Round(2 * part.Power) / 2, power = Math.Abs(part.Power - whole) < 1e-15 ? whole : part.Power;
-            int same = terms.FindIndex(term => Math.Abs(term.Power - power) < 1e-15);
-            if (same < 0)
-            {
-                terms.Add(part with { Power = power });
-            }
-            else
-            {
-                terms[same] = terms[same] with { Coefficient = terms[same].Coefficient + part.Coefficient };
-            }
-        }
+    private readonly TermSum<Term> sum;
 
-        terms.RemoveAll(term => term.Coefficient == 0);
-    }
+    private PowerSum(TermSum<Term> sum) => this.sum = sum;
 
-    public IReadOnlyList<Term> Terms => terms;
+    public IReadOnlyList<Term> Terms => sum.Terms;
 
     /// <summary>The only term, if there is just one.</summary>
-    public Term? Single => terms.Count == 1 ? terms[0] : null;
+    public Term? Single => Only(sum);
 
     /// <summary>The coefficient of x to this power.</summary>
-    public double this[double power] => terms.Find(term => term.Power == power)?.Coefficient ?? 0;
+    public double this[double power] => Array.Find(sum.Terms, term => term.Power == power)?.Coefficient ?? 0;
 
     /// <summary>The normal form, or null if there is none.</summary>
     /// <param name="expression">The formula.</param>
     /// <param name="x">Its variable.</param>
     /// <param name="positive">Whether to assume x &gt; 0. Without it, only forms that hold for every x are found.</param>
-    public static PowerSum? Expand(Expr expression, Expr x, bool positive) => expression.Fold<PowerSum?>((e, parts) =>
+    public static PowerSum? Expand(Expr expression, Expr x, bool positive)
     {
-        if (Array.IndexOf(parts, null) >= 0)
+        TermSum<Term>? whole = expression.Fold<TermSum<Term>?>((e, parts) =>
         {
-            return null;
-        }
+            if (Array.IndexOf(parts, null) >= 0)
+            {
+                return null;
+            }
 
-        PowerSum[] p = parts!;
-        PowerSum? sum = e.Op switch
-        {
-            Op.Constant => Monomial(e.Value, 0),
-            Op.Variable when e.Is(x) => Monomial(1, 1),
-            Op.Add => new([.. p[0].terms, .. p[1].terms]),
-            Op.Subtract => new([.. p[0].terms, .. p[1].Times(Monomial(-1, 0)).terms]),
-            Op.Multiply => p[0].Times(p[1]),
-            Op.Divide when p[1].Single is { } by && (positive || by.Power == 0) =>
-                new(p[0].terms.Select(term => new Term(term.Coefficient / by.Coefficient, term.Power - by.Power))),
-            Op.Power when e[1].IsConstant => p[0].Raise(e[1].Value, positive),
-            Op.Call when e.Function == Function.Sqrt => p[0].Raise(0.5, positive),
-            Op.Call when e.Function == Function.Abs && positive && p[0].Single is { } term => Monomial(Math.Abs(term.Coefficient), term.Power),
-            Op.Max when positive && e[1].Is(0) && p[0].Single?.Coefficient > 0 => p[0],
-            Op.Max when positive && e[0].Is(0) && p[1].Single?.Coefficient > 0 => p[1],
-            _ => null,
-        };
-        return sum?.terms.Count <= MaxTerms && sum.terms.TrueForAll(term => double.IsFinite(term.Coefficient)) ? sum : null;
-    });
+            TermSum<Term>? sum = TermSum<Term>.OfLinear(e, parts!) ?? Combine(e, parts!, x, positive);
+            return sum?.Terms.Length <= MaxTerms && Array.TrueForAll(sum.Terms, term => double.IsFinite(term.Coefficient)) ? sum : null;
+        });
+        return whole is null ? null : new PowerSum(whole);
+    }
 
     /// <summary>Whether every term has one of these powers.</summary>
-    public bool HasOnly(params double[] powers) => terms.TrueForAll(term => Array.IndexOf(powers, term.Power) >= 0);
+    public bool HasOnly(params double[] powers) => Array.TrueForAll(sum.Terms, term => Array.IndexOf(powers, term.Power) >= 0);
 
-    public Expr ToExpr(Expr x) => terms.Aggregate((Expr)0, (sum, term) => sum + (term.Coefficient * Expr.Pow(x, term.Power)));
+    public Expr ToExpr(Expr x) => sum.ToExpr(term => term.Coefficient * Expr.Pow(x, term.Power));
 
-    private static PowerSum Monomial(double coefficient, double power) => new([new Term(coefficient, power)]);
+    private static TermSum<Term>? Combine(Expr e, TermSum<Term>[] p, Expr x, bool positive) => e.Op switch
+    {
+        Op.Constant => new(Monomial(e.Value, 0)),
+        Op.Variable when e.Is(x) => new(Monomial(1, 1)),
+        Op.Multiply => p[0].Times(p[1], (a, b) => Monomial(a.Coefficient * b.Coefficient, a.Power + b.Power)),
+        Op.Divide when Only(p[1]) is { } by && (positive || by.Power == 0) =>
+            new(p[0].Terms.Select(term => Monomial(term.Coefficient / by.Coefficient, term.Power - by.Power))),
+        Op.Power when e[1].IsConstant => Raise(p[0], e[1].Value, positive),
+        Op.Call when e.Function == Function.Sqrt => Raise(p[0], 0.5, positive),
+        Op.Call when e.Function == Function.Abs && positive && Only(p[0]) is { } term => new(Monomial(Math.Abs(term.Coefficient), term.Power)),
+        Op.Max when positive && e[1].Is(0) && Only(p[0])?.Coefficient > 0 => p[0],
+        Op.Max when positive && e[0].Is(0) && Only(p[1])?.Coefficient > 0 => p[1],
+        _ => null,
+    };
 
-    private PowerSum Times(PowerSum other) =>
-        new(terms.SelectMany(a => other.terms.Select(b => new Term(a.Coefficient * b.Coefficient, a.Power + b.Power))));
+    private static Term? Only(TermSum<Term> sum) => sum.Terms is [var only] ? only : null;
+
+    // A power that is a multiple of 1/2 but for rounding is made one.
+    private static Term Monomial(double coefficient, double power)
+    {
+        double halves = Math.Round(2 * power) / 2;
+        return new Term(coefficient, Math.Abs(power - halves) < PowerRounding ? halves : power);
+    }
 
     // Powers of sums are not multiplied out: (x - 1e6)^2 would lose all its digits.
-    private PowerSum? Raise(double power, bool positive) =>
-        Single is { } term && (positive || (double.IsInteger(power) && power > 0))
-            ? Monomial(Math.Pow(term.Coefficient, power), term.Power * power)
+    private static TermSum<Term>? Raise(TermSum<Term> sum, double power, bool positive) =>
+        Only(sum) is { } term && (positive || (double.IsInteger(power) && power > 0))
+            ? new(Monomial(Math.Pow(term.Coefficient, power), term.Power * power))
             : null;
 
-    internal sealed record Term(double Coefficient, double Power);
+    internal sealed record Term(double Coefficient, double Power) : ITerm<Term>
+    {
+        public bool IsZero => Coefficient == 0;
+
+        public bool IsLike(Term other) => Math.Abs(Power - other.Power) < PowerRounding;
+
+        public Term Plus(Term later) => this with { Coefficient = Coefficient + later.Coefficient };
+
+        public Term Times(double factor) => this with { Coefficient = Coefficient * factor };
+    }
 }

@@ -2,6 +2,12 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Formulas;
 
+/// <summary>What each operation means on intervals.</summary>
+internal interface IIntervalArithmetic
+{
+    static abstract Interval Enclose(Expr node, in Interval a, in Interval b, in Interval c);
+}
+
 /// <summary>Expressions laid out as straight-line steps, with what they share computed once. Safe on any number of threads.</summary>
 internal sealed class Tape
 {
@@ -32,12 +38,16 @@ internal sealed class Tape
     public ReadOnlySpan<Step> Steps => steps;
 
     /// <summary>Bounds the first expression over a box.</summary>
-    public Interval Enclose(params ReadOnlySpan<Interval> box) => Run(box)[outputs[0]];
+    public Interval Enclose(params ReadOnlySpan<Interval> box) => Enclose<RealArithmetic>(box);
+
+    /// <summary>Bounds the first expression over a box, in an arithmetic of the caller's.</summary>
+    public Interval Enclose<TArithmetic>(ReadOnlySpan<Interval> box)
+        where TArithmetic : struct, IIntervalArithmetic => Run<TArithmetic>(box)[outputs[0]];
 
     /// <summary>Bounds every expression over a box.</summary>
     public void EncloseAll(ReadOnlySpan<Interval> box, Span<Interval> results)
     {
-        Interval[] slots = Run(box);
+        Interval[] slots = Run<RealArithmetic>(box);
         for (int i = 0; i < outputs.Length; i++)
         {
             results[i] = slots[outputs[i]];
@@ -57,13 +67,14 @@ internal sealed class Tape
         return slots[outputs[0]];
     }
 
-    private Interval[] Run(ReadOnlySpan<Interval> box)
+    private Interval[] Run<TArithmetic>(ReadOnlySpan<Interval> box)
+        where TArithmetic : struct, IIntervalArithmetic
     {
         Interval[] slots = intervalScratch?.Length >= steps.Length ? intervalScratch : intervalScratch = new Interval[steps.Length];
         for (int i = 0; i < steps.Length; i++)
         {
             (Expr node, int a, int b, int c) = steps[i];
-            slots[i] = node.Op == Op.Variable ? box[(int)node.Value] : Operations.Enclose(node, slots[a], slots[b], slots[c]);
+            slots[i] = node.Op == Op.Variable ? box[(int)node.Value] : TArithmetic.Enclose(node, slots[a], slots[b], slots[c]);
         }
 
         return slots;
@@ -71,4 +82,9 @@ internal sealed class Tape
 
     /// <summary>A node, and the steps that computed its arguments.</summary>
     internal readonly record struct Step(Expr Node, int A, int B, int C);
+
+    private readonly struct RealArithmetic : IIntervalArithmetic
+    {
+        public static Interval Enclose(Expr node, in Interval a, in Interval b, in Interval c) => Operations.Enclose(node, a, b, c);
+    }
 }

@@ -33,7 +33,7 @@ internal sealed class Generator
     public Expr Value { get; }
 
     /// <summary>The generators other than p that the formulas show.</summary>
-    public static IEnumerable<Generator> In(Expr[] formulas, Generator plain, Func<Expr, NormalForm> normal)
+    public static IEnumerable<Generator> In(Expr[] formulas, Generator plain, Func<Expr, TermSum<Monomial>> normal)
     {
         List<Expr> nodes = Expr.InOrder(formulas);
         IEnumerable<Generator?> roots = nodes

@@ -3,82 +3,58 @@ using ExactSim.Formulas;
 namespace ExactSim.Factories.Algebra;
 
 /// <summary>
-/// A formula as a sum of <see cref="Monomial"/>s, in which like terms are collected and common factors are taken out.
+/// A formula as a sum of <see cref="Monomial"/>s, from which common factors are taken out.
 /// Products of sums are never multiplied out, so it loses no digits that the formula had.
 /// </summary>
-internal sealed class NormalForm
+internal static class NormalForm
 {
-    private readonly List<Monomial> terms = [];
-
-    private NormalForm(params IEnumerable<Monomial> parts)
-    {
-        foreach (Monomial part in parts)
-        {
-            int same = terms.FindIndex(part.IsLike);
-            if (same < 0)
-            {
-                terms.Add(part);
-            }
-            else
-            {
-                terms[same] = part with { Coefficient = Monomial.Sum(terms[same].Coefficient, part.Coefficient) };
-            }
-        }
-
-        terms = [.. terms.Where(term => term.Coefficient != 0).OrderBy(term => term.Factors.Length).ThenBy(term => term.Shape().Key.First)];
-    }
-
-    /// <summary>A constant comes first.</summary>
-    public IReadOnlyList<Monomial> Terms => terms;
-
     /// <summary>The form of a formula. Those of its parts are kept in <paramref name="known"/>.</summary>
-    public static NormalForm Of(Expr formula, Dictionary<ExprKey, NormalForm> known)
+    public static TermSum<Monomial> Of(Expr formula, Dictionary<ExprKey, TermSum<Monomial>> known)
     {
         foreach (Expr node in Expr.InOrder(formula).Where(node => !known.ContainsKey(node.Key)))
         {
-            known[node.Key] = Combine(node, Array.ConvertAll(node.Arguments, argument => known[argument.Key]));
+            TermSum<Monomial>[] parts = Array.ConvertAll(node.Arguments, argument => known[argument.Key]);
+            known[node.Key] = TermSum<Monomial>.OfLinear(node, parts) ?? Combine(node, parts);
         }
 
         return known[formula.Key];
     }
 
-    public NormalForm Plus(NormalForm other, double multiple) => new(terms.Concat(other.Scaled(multiple).terms));
-
-    public Expr ToExpr() => AsProduct().ToExpr();
+    /// <summary>The formula, with its common factors taken out.</summary>
+    public static Expr Factored(this TermSum<Monomial> sum) => sum.AsProduct().ToExpr();
 
     /// <summary>The whole as one term: the common factors, times what is left of the sum as one more factor, which is positive at 1/2.</summary>
-    public Monomial AsProduct()
+    public static Monomial AsProduct(this TermSum<Monomial> sum)
     {
-        if (terms.Count < 2)
+        if (sum.Terms.Length < 2)
         {
-            return terms.Count == 0 ? new Monomial(0, []) : terms[0];
+            return sum.Terms.Length == 0 ? new Monomial(0, []) : sum.Terms[0];
         }
 
-        Monomial common = terms.Aggregate(Monomial.Common);
-        var rest = new NormalForm(terms.Select(term => term.Times(common.Raise(-1))));
-        if (rest.terms.Count == 0)
+        Monomial common = sum.Terms.Aggregate(Monomial.Common);
+        var rest = new TermSum<Monomial>(sum.Terms.Select(term => term.Times(common.Raise(-1))));
+        if (rest.Terms.Length == 0)
         {
             return new Monomial(0, []);
         }
 
-        // A power of two scales exactly.
-        double scale = Math.ScaleB(new Tape(rest.Sum()).Evaluate(0.5) < 0 ? -1 : 1, Math.ILogB(rest.terms[0].Coefficient));
-        return common.Times(new Monomial(scale, [new(rest.Scaled(1 / scale).Sum(), 1)]));
+        // A power of two scales exactly. The value at 1/2 only chooses between two equal ways to write the product.
+        double sign = new Tape(Written(rest)).Evaluate(0.5) < 0 ? -1 : 1;
+        double scale = Math.ScaleB(sign, Math.ILogB(rest.Terms[0].Coefficient));
+        return common.Times(new Monomial(scale, [new(Written(rest.Times(1 / scale)), 1)]));
     }
 
-    private static NormalForm Combine(Expr e, NormalForm[] parts) => e.Op switch
+    private static TermSum<Monomial> Combine(Expr e, TermSum<Monomial>[] parts) => e.Op switch
     {
         Op.Constant => new(new Monomial(e.Value, [])),
-        Op.Add => parts[0].Plus(parts[1], 1),
-        Op.Subtract => parts[0].Plus(parts[1], -1),
-        Op.Multiply when e[0].IsConstant => parts[1].Scaled(e[0].Value),
-        Op.Divide when e[1].IsConstant => parts[0].Scaled(1 / e[1].Value),
+        Op.Divide when e[1].IsConstant => parts[0].Times(1 / e[1].Value),
         Op.Multiply => new(parts[0].AsProduct().Times(parts[1].AsProduct())),
         Op.Divide => new(parts[0].AsProduct().Times(parts[1].AsProduct().Raise(-1))),
         Op.Power when e[1].IsConstant => new(parts[0].AsProduct().Raise(e[1].Value)),
         Op.Call when e.Function == Function.Sqrt => new(parts[0].AsProduct().Raise(0.5)),
-        Op.Call when e.Function == Function.Exp => new(parts[0].terms.Select(Exponential).Aggregate(new Monomial(1, []), (product, factor) => product.Times(factor))),
-        _ => new(Monomial.Of(e.With(Array.ConvertAll(parts, part => part.ToExpr())))),
+        Op.Call when e.Function == Function.Exp =>
+            new(parts[0].Terms.Select(Exponential).Aggregate(new Monomial(1, []), (product, factor) => product.Times(factor))),
+        _ => new(Monomial.Of(e.With(Array.ConvertAll(parts, Factored)))),
     };
 
     // exp(c u) is kept as exp(u)^c, so that exponentials merge as other powers do.
@@ -89,7 +65,5 @@ internal sealed class NormalForm
         _ => new(1, [new(Function.Exp.Of(term.Shape()), term.Coefficient)]),
     };
 
-    private NormalForm Scaled(double factor) => new(terms.Select(term => term with { Coefficient = Monomial.Checked(factor * term.Coefficient) }));
-
-    private Expr Sum() => terms.Aggregate((Expr)0, (sum, term) => sum + term.ToExpr());
+    private static Expr Written(TermSum<Monomial> sum) => sum.ToExpr(term => term.ToExpr());
 }

@@ -19,7 +19,7 @@ internal sealed class CarrierPlanner
     private static readonly Func<Carrier, bool>[] Virtues = [_ => true, carrier => carrier.IsProbability, carrier => carrier.Low >= 0, carrier => carrier.Low > 0];
 
     private readonly Dictionary<ExprKey, List<Carrier>> planned = [];
-    private readonly Dictionary<ExprKey, NormalForm> forms = [];
+    private readonly Dictionary<ExprKey, TermSum<Monomial>> forms = [];
     private readonly Generator plain = new(UnitInterval.X);
     private readonly List<Generator> generators = [];
     private readonly FactoryMethod method;
@@ -31,7 +31,7 @@ internal sealed class CarrierPlanner
     public CarrierPlanner(FactoryMethod method, bool mayEnvelopParts) =>
         (this.method, products, envelopes) = (method, new ProductRules(this), mayEnvelopParts ? new EnvelopeRules(this) : null);
 
-    public NormalForm Normal(Expr formula) => NormalForm.Of(formula, forms);
+    public TermSum<Monomial> Normal(Expr formula) => NormalForm.Of(formula, forms);
 
     /// <summary>The formula as a rational function of p, if it is one.</summary>
     public Ratio? Rational(Expr formula) => plain.Express(formula);
@@ -45,7 +45,7 @@ internal sealed class CarrierPlanner
         }
 
         Expr typed = UnitInterval.Unfold(formula);
-        Expr[] arrangements = [typed, Normal(typed).ToExpr()];
+        Expr[] arrangements = [typed, Normal(typed).Factored()];
         foreach (Expr arrangement in arrangements)
         {
             generators.AddRange(Generator.In([arrangement], plain, Normal).Take(MaxGenerators / 2));

@@ -52,11 +52,11 @@ internal sealed class ProductRules(CarrierPlanner planner)
         select rest * inverse;
 
     // top / bottom = (1/m) (m top) / (m top + rest), where the multiple m makes a term of the top cancel from the rest.
-    private IEnumerable<Carrier> Shares(NormalForm top, NormalForm bottom) =>
+    private IEnumerable<Carrier> Shares(TermSum<Monomial> top, TermSum<Monomial> bottom) =>
         from multiple in top.Terms.SelectMany(term => bottom.Terms.Where(term.IsLike).Select(like => like.Coefficient / term.Coefficient)).Distinct().Take(2)
-        from part in planner.Of(top.ToExpr()).Select(carrier => carrier.Map(multiple))
+        from part in planner.Of(top.Factored()).Select(carrier => carrier.Map(multiple))
         where part.Low >= 0 && part.High > 0
-        from rest in planner.Of(bottom.Plus(top, -multiple).ToExpr())
+        from rest in planner.Of(bottom.Plus(top, -multiple).Factored())
         where rest.Low >= 0 && rest.High > 0
         select new Carrier(0, 1 / multiple, new TwoCoin(part.High / (part.High + rest.High), part.Share(), rest.Share()));
 

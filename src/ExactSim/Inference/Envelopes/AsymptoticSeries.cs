@@ -15,46 +15,27 @@ internal sealed class AsymptoticSeries
 
     private const int MaxTerms = 10;
 
-    private static readonly Dictionary<Function, (Tape Slope, Tape Bend)> Derivatives = Function.All.ToDictionary(function => function, function =>
-    {
-        Expr u = Expr.Variable(0), slope = function.Of(u).Derivative(u);
-        return (new Tape(slope), new Tape(slope.Derivative(u)));
-    });
+    private static readonly Dictionary<Function, (Tape Slope, Tape Bend)> Derivatives = Function.All.ToDictionary(function => function, DerivativesOf);
 
     /// <summary>The fastest growing comes first.</summary>
-    private readonly List<Term> terms = [];
+    private readonly Term[] terms;
 
     private AsymptoticSeries(IEnumerable<Term> parts)
     {
-        foreach (Term part in parts)
-        {
-            double power = Math.Abs(part.Power) < LinearForm.Rounding ? 0 : part.Power;
-            int same = terms.FindIndex(term => term.Logs == part.Logs && Math.Abs(term.Power - power) < LinearForm.Rounding);
-            if (same < 0)
-            {
-                terms.Add(part with { Power = power });
-            }
-            else
-            {
-                terms[same] = terms[same] with { Factor = Cancel(terms[same].Factor, part.Factor) };
-            }
-        }
-
-        terms.RemoveAll(term => term.Factor.Magnitude == 0);
-        terms.Sort((a, b) => (b.Power, b.Logs).CompareTo((a.Power, a.Logs)));
-        if (terms.Count > MaxTerms)
+        terms = new TermSum<Term>(parts.Select(part => Math.Abs(part.Power) < LinearForm.Rounding ? part with { Power = 0 } : part)).Terms;
+        if (terms.Length > MaxTerms)
         {
             // The least terms are bounded as a multiple of one power, a little higher if it must outgrow a logarithm.
-            List<Term> least = terms[(MaxTerms - 1)..];
+            Term[] least = terms[(MaxTerms - 1)..];
             double power = least[0].Power + (least[0].Logs > 0 ? Gentle : 0);
-            terms.RemoveRange(MaxTerms - 1, least.Count);
-            terms.Add(new Term(least.Aggregate((Interval)0, (sum, term) => sum + (term with { Power = term.Power - power }).Range), power, 0));
+            Interval multiple = least.Aggregate((Interval)0, (sum, term) => sum + (term with { Power = term.Power - power }).Range);
+            terms = [.. terms[..(MaxTerms - 1)], new Term(multiple, power, 0)];
         }
     }
 
     public static AsymptoticSeries Zero { get; } = new([]);
 
-    public bool IsZero => terms.Count == 0;
+    public bool IsZero => terms.Length == 0;
 
     /// <summary>The power of t in the leading term.</summary>
     public double Order => IsZero ? 0 : terms[0].Power;
@@ -127,13 +108,34 @@ internal sealed class AsymptoticSeries
         return function == Function.Log ? Enclosure.Log(range) : function.Enclose(range);
     }
 
-    private static Interval Cancel(Interval a, Interval b) => (a + b) is var sum && sum.Magnitude < LinearForm.Rounding * a.Magnitude ? 0 : sum;
-
-    private sealed record Term(Interval Factor, double Power, int Logs)
+    private static (Tape Slope, Tape Bend) DerivativesOf(Function function)
     {
+        Expr u = Expr.Variable(0), slope = function.Of(u).Derivative(u);
+        return (new Tape(slope), new Tape(slope.Derivative(u)));
+    }
+
+    private sealed record Term(Interval Factor, double Power, int Logs) : ITerm<Term>
+    {
+        /// <summary>Covers the rounding in the height of a term's peak.</summary>
+        private const double PeakMargin = 1.000001;
+
+        public bool IsZero => Factor.Magnitude == 0;
+
         // For p below 0, t^p (log t)^q is largest at log t = -q/p.
         public Interval Range => Factor * (Power < 0
-            ? new Interval(0, Logs == 0 ? 1 : 1.000001 * Math.Pow(-Logs / (Power * Math.E), Logs))
+            ? new Interval(0, Logs == 0 ? 1 : PeakMargin * Math.Pow(-Logs / (Power * Math.E), Logs))
             : new Interval(Logs == 0 ? 1 : 0, Power == 0 && Logs == 0 ? 1 : double.PositiveInfinity));
+
+        public static IEnumerable<Term> Arrange(IEnumerable<Term> terms) => terms.OrderByDescending(term => term.Power).ThenByDescending(term => term.Logs);
+
+        public bool IsLike(Term other) => Logs == other.Logs && Math.Abs(Power - other.Power) < LinearForm.Rounding;
+
+        public Term Plus(Term later)
+        {
+            Interval sum = Factor + later.Factor;
+            return this with { Factor = sum.Magnitude < LinearForm.Rounding * Factor.Magnitude ? 0 : sum };
+        }
+
+        public Term Times(double factor) => this with { Factor = Factor * factor };
     }
 }

@@ -20,7 +20,7 @@ internal sealed class Summation(StateLayout layout, Observations data)
     public Expr Of(Expr formula, FormulaText source)
     {
         Expr reduced = 0, loop = 0;
-        foreach ((double factor, Expr term) in LinearForm.Terms(formula))
+        foreach ((double factor, Expr term) in LinearForm.Of(formula).Terms)
         {
             if (Reduce(term, source) is { } sum)
             {
