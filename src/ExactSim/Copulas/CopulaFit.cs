@@ -65,6 +65,7 @@ internal static class CopulaFit
             });
         }
 
+        // The search may settle on a lesser peak. That changes the fit, which is reported, and never the exactness of draws from it.
         // Two decimals are more than the data can tell.
         return Math.Round(Math.Exp(Peak(Score, Math.Log(LeastFreedom), Math.Log(MostFreedom))), 2);
     }

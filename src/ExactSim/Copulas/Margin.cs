@@ -19,7 +19,11 @@ internal sealed record Margin(object Identity, Func<Tails, double> Quantile)
         return new(sorted, tails => sorted[Math.Min((int)(tails.Lower * sorted.Length), sorted.Length - 1)]);
     }
 
-    /// <summary>A law's own quantile may be a search that takes a thousand times as long as a draw, so each tail gets a table.</summary>
+    /// <summary>
+    /// A law's own quantile may be a search that takes a thousand times as long as a draw, so each tail gets a table. A piece is judged
+    /// at its nodes and ends. Nothing can hide between them, since a quantile is monotone and those of the catalogue have one kink at most:
+    /// a step or a kink shifts all values beyond it. A law that users could write would need more.
+    /// </summary>
     public static Margin Of(Distribution law)
     {
         bool isDiscrete = law is DiscreteDistribution;

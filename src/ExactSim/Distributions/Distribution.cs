@@ -31,7 +31,7 @@ public abstract class Distribution
     /// <summary>Reads a law such as <c>Gamma(k, 1/2)</c>, whose arguments may be formulas of the named constants.</summary>
     /// <exception cref="ExactSimException">The law is unknown, or a parameter is out of range.</exception>
     public static Distribution Parse(string text, IEnumerable<KeyValuePair<string, double>>? parameter = null) =>
-        LawCatalog.Parse(new FormulaText("Distribution", text), new Scope([], parameter));
+        LawCatalog.Parse(new FormulaText("Distribution", text), ConstantTable.ScopeOf([], parameter));
 
     /// <summary>The density at x; for a law of whole numbers, the probability of x.</summary>
     public double Density(double x) => Math.Exp(LogDensity(x));

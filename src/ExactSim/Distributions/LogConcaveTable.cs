@@ -130,7 +130,7 @@ internal sealed class LogConcaveTable : IWholeSource
 
     private double LogHeight(long count) => count < 0 || count > last ? double.NegativeInfinity : count == mode ? 0 : logRatio(count - mode);
 
-    /// <summary>How far the body reaches on one side of the mode.</summary>
+    /// <summary>How far the body reaches on one side of the mode. Any reach gives exact draws, since concavity bounds the rest.</summary>
     private long Reach(int direction)
     {
         long reach = 0;

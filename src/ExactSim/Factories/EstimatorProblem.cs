@@ -24,7 +24,10 @@ public sealed record EstimatorProblem : FactoryProblem
     {
         if (law is not null && (Target.ToUnit(law.Quantile(0)) < 0 || Target.ToUnit(law.Quantile(1)) > 1))
         {
-            throw ExactSimException.Invalid($"-Estimator '{law.Expression}' can lie outside {Target}, and clipping it would bias the result. Give a law that cannot, or a larger -Magnitude.");
+            double size = law.Range.Magnitude;
+            throw ExactSimException.Invalid(
+                $"-Estimator '{law.Expression}' can lie outside {Target}, and clipping it would bias the result.",
+                double.IsFinite(size) ? (FormattableString)$"Give a law that cannot, or -Magnitude {size}." : $"Give a law whose range is bounded.");
         }
 
         return new Recipe(new Scheme(draw, Target), law?.Expression) { CallsOut = law is null };

@@ -1,3 +1,4 @@
+using ExactSim.Distributions;
 using ExactSim.Formulas;
 using ExactSim.Sampling;
 
@@ -53,6 +54,7 @@ public abstract record FactoryProblem
 
         CheckCoin(Coin, "Probability");
         Recipe recipe = Plan();
+        ConstantTable.WarnOfUnread(Parameter);
         IEnumerable<object> constants = (Parameter ?? []).OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase).Select(pair => new object[] { pair.Key, pair.Value });
         return new FactorySampler(recipe, Coin, MaxFlip, Magnitude).Named(GetType().Name, recipe.Identity, Coin?.Probability, Magnitude, constants);
     }
@@ -67,7 +69,7 @@ public abstract record FactoryProblem
 
     private protected abstract Recipe Plan();
 
-    private protected Scope ScopeOf(params string[] variables) => new(variables, Parameter);
+    private protected Scope ScopeOf(params string[] variables) => ConstantTable.ScopeOf(variables, Parameter);
 
     private protected void RefuseMagnitude(string parameter)
     {

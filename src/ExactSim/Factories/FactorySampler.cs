@@ -13,6 +13,9 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
     /// <summary>The default budgets end a hopeless draw in a second or two, whether a flip is simulated or is a call.</summary>
     private const long SimulatedFlips = 30_000_000, CalledFlips = 250_000;
 
+    /// <summary>A problem is refused at once if a draw's chance of ending within its budget is certainly below this.</summary>
+    private const double Hopeless = 1e-6;
+
     private readonly Recipe recipe;
     private readonly Coin? coin;
     private readonly long budget;
@@ -28,7 +31,11 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
         budget = maxFlip ?? (coin is RecordedCoin ? FactoryProblem.MostFlips : Math.Max(usual, recipe.LeastBudget));
         (onTails, onHeads) = (-magnitude ?? 0, magnitude ?? 1);
         Statistics = [new("Value", IsProbability: magnitude is null), new("Flips")];
-        blocks = coin?.Probability is { } p ? ExponentialBlocks.For(recipe.Factory, p) : null;
+        if (coin?.Probability is { } p)
+        {
+            RefuseIfHopeless(p);
+            blocks = ExponentialBlocks.For(recipe.Factory, p);
+        }
     }
 
     public override string Method => recipe.Factory.Name;
@@ -86,6 +93,18 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
         for (int i = packed.Length * Vector<long>.Count; i < rows.Length; i++)
         {
             values[i] = statistic == 0 ? ValueOf(rows[i]) : rows[i] >> 1;
+        }
+    }
+
+    // This says sooner what spending the budget would. The draws of a problem that passes never see p.
+    private void RefuseIfHopeless(double p)
+    {
+        if (recipe.Factory.MostDecided(p, Tosser.MostRounds(budget)) < Hopeless)
+        {
+            throw ExactSimException.Limit(
+                $"At -Probability {p}, a draw of the factory {Method} is all but certain to be undecided after -MaxFlip {budget:N0},",
+                $"and a guess would bias the result.",
+                $"Make the function less steep, or keep it from 0 and 1, as in 0.01 + 0.98*(...), and give -Method Envelope.");
         }
     }
 

@@ -23,7 +23,7 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
 
     private protected override Recipe Plan()
     {
-        if (Epsilon is not (null or (>= 1e-6 and < 1)))
+        if (Epsilon is not (null or (>= FactoryChooser.LeastEpsilon and < 1)))
         {
             throw ExactSimException.Invalid($"-Epsilon is {Epsilon}, but must be at least 1e-6, and below 1.");
         }

@@ -1,4 +1,5 @@
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 
 namespace ExactSim.Factories;
 
@@ -34,7 +35,16 @@ public sealed class Sequence
             return call;
         }
 
-        Compiled compiled = Parser.Parse(new FormulaText(parameter, formula!), scope).Compile();
+        Compiled compiled = Parse(parameter, scope).Compile();
         return (n, k) => compiled(n, k, 0);
     }
+
+    /// <summary>For a formula, the most that rounding can have changed its value at n and k; infinite where it has none.</summary>
+    internal Func<long, long, double> BindError(string parameter, Scope scope)
+    {
+        var tape = new Tape(Parse(parameter, scope));
+        return (n, k) => tape.Enclose((Interval)n, (Interval)k) is { IsBounded: true } bounds ? bounds.Width : double.PositiveInfinity;
+    }
+
+    private Expr Parse(string parameter, Scope scope) => Parser.Parse(new FormulaText(parameter, formula!), scope);
 }

@@ -7,8 +7,11 @@ namespace ExactSim.Factories;
 /// <param name="Coefficient">a(n), for n from 0.</param>
 public sealed record SeriesProblem(Sequence Coefficient) : FactoryProblem
 {
-    /// <summary>A formula is checked this far before any draw, and beyond that as draws get there.</summary>
-    private const int CheckedTerms = 100;
+    /// <summary>Before any draw, a formula is checked as draws check it up to the first of these, and for more than rounding up to the second.</summary>
+    private const int CheckedTerms = 100, ScannedTerms = 100_000;
+
+    /// <summary>Far out, a formula may rise by this much through its own rounding.</summary>
+    private const double FarRounding = 1e-9;
 
     /// <summary>Whether every term is added instead. The coefficients then need not fall, but must add up to at most 1.</summary>
     public bool IsPositive { get; init; }
@@ -19,21 +22,53 @@ public sealed record SeriesProblem(Sequence Coefficient) : FactoryProblem
         Func<long, long, double> term = Coefficient.Bind(nameof(Coefficient), ScopeOf("n"));
         double Next(long n, double previous) => Checked(term(n, 0), n, previous);
 
-        double coefficient = 1, sum = 0;
-        for (int n = 0; n < (Coefficient.CallsOut ? 0 : CheckedTerms); n++)
+        if (!Coefficient.CallsOut)
         {
-            coefficient = Next(n, coefficient);
-            sum = IsPositive ? PositiveSeries.CheckSum(sum + coefficient, n) : 0;
+            CheckAhead(term);
         }
 
         Factory factory = IsPositive ? new PositiveSeries(Next, InputCoin.First) : new AlternatingSeries(Next, InputCoin.First);
         return new Recipe(factory, Coefficient, IsPositive) { CallsOut = Coefficient.CallsOut };
     }
 
-    private double Checked(double value, long n, double previous) =>
-        value is not (>= 0 and <= 1 + Carrier.Rounding)
-            ? throw ExactSimException.Invalid($"-Coefficient is {value} at n = {n}, but must be from 0 to 1. Give the size of each coefficient, without its sign, for n from 0.")
-        : !IsPositive && value > previous * (1 + Carrier.Rounding)
-            ? throw ExactSimException.Invalid($"-Coefficient increases from {previous} at n = {n - 1} to {value} at n = {n}, and an alternating series needs coefficients that never do. Give the sum as -Function instead.")
-        : value;
+    // No draw gets past a coefficient of 0, or a sum of 1, so none would show a fault beyond. One at n changes the probability by p^n at most.
+    private void CheckAhead(Func<long, long, double> term)
+    {
+        double least = 1, sum = 0;
+        for (int n = 0; n < ScannedTerms; n++)
+        {
+            double value = term(n, 0);
+            if (n >= CheckedTerms && !double.IsFinite(value))
+            {
+                // The parts of a formula such as 3^n/factorial(n) have overflowed, long after it has ceased to matter.
+                return;
+            }
+
+            if (n < CheckedTerms || value < -FarRounding || value > (IsPositive ? 1 : least) + FarRounding)
+            {
+                Checked(value, n, least);
+            }
+
+            least = n < CheckedTerms ? value : Math.Min(least, value);
+            sum = IsPositive ? PositiveSeries.CheckSum(sum + value, n) : 0;
+        }
+    }
+
+    private double Checked(double value, long n, double previous)
+    {
+        if (value is not (>= 0 and <= 1 + Carrier.Rounding))
+        {
+            throw ExactSimException.Invalid(
+                $"-Coefficient is {value} at n = {n}, but must be from 0 to 1. Give the size of each coefficient, without its sign, for n from 0.");
+        }
+
+        if (!IsPositive && value > previous * (1 + Carrier.Rounding))
+        {
+            throw ExactSimException.Invalid(
+                $"-Coefficient increases from {previous} at n = {n - 1} to {value} at n = {n},",
+                $"and an alternating series needs coefficients that never do. Give the sum as -Function instead.");
+        }
+
+        return value;
+    }
 }

@@ -1,3 +1,4 @@
+using ExactSim.Distributions;
 using ExactSim.Formulas;
 using ExactSim.Inference.Chains;
 using ExactSim.Inference.Targets;
@@ -80,7 +81,9 @@ public abstract record ChainProblem
             Array.ConvertAll(ByVariable(model, parameter, table), text => text is null ? otherwise : model.Parse(new FormulaText(parameter, text)));
         Kernel kernel = KernelFor(model, [.. Bounds(nameof(Lower), Lower, double.NegativeInfinity).Zip(Bounds(nameof(Upper), Upper, double.PositiveInfinity))]);
         double?[][] origins = [.. Enumerable.Range(0, (int)chains).Select(chain => Array.ConvertAll(starts, start => start?[chain % start.Length]))];
-        return new ChainSampler(new ChainPlan(model, kernel, origins, BurnIn ?? kernel.DefaultBurnIn, Thin, Quantity.ParseAll(Statistic, model.Parse)), Warn);
+        var plan = new ChainPlan(model, kernel, origins, BurnIn ?? kernel.DefaultBurnIn, Thin, Quantity.ParseAll(Statistic, model.Parse));
+        ConstantTable.WarnOfUnread(Parameter);
+        return new ChainSampler(plan, Warn);
     }
 
     /// <summary>A table's entry for each variable, or null where it has none.</summary>

@@ -25,8 +25,10 @@ public sealed record ImportanceProblem : ProposalProblem
         var target = new Weighting(this);
         if (!target.HasFiniteVariance(cancellation))
         {
-            Warn?.Invoke($"The weights may have infinite variance, since {target.Source} outgrows -Proposal '{target.Law}' in a tail or at a pole. " +
-                "Standard errors can then be far too small. Choose a proposal with heavier tails, such as StudentT(3).");
+            Warn?.Invoke(ExactSimException.Join(
+                $"The weights may have infinite variance, since {target.Source} outgrows -Proposal '{target.Law}' in a tail or at a pole.",
+                $"Standard errors can then be far too small.",
+                target.BetterProposal(cancellation)));
         }
 
         return new ImportanceSampler(target, this).Named("Importance", target.Identity);

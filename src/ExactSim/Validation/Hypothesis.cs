@@ -17,11 +17,10 @@ internal abstract class Hypothesis
     public static Hypothesis Of(Func<double, double> cdf, string name) => new Written(cdf, name);
 
     /// <summary>A distribution function as a formula in x, or in t unless a constant has that name.</summary>
-    public static Hypothesis Of(string formula, IReadOnlyList<KeyValuePair<string, double>> constants)
+    public static Hypothesis Of(string formula, IEnumerable<KeyValuePair<string, double>> constants)
     {
-        string[] variables = constants.Any(constant => constant.Key is "t" or "T") ? ["x"] : ["x", "t"];
-        Compiled cdf = Parser.Parse(new FormulaText("Cdf", formula), new Scope(variables, constants)).Compile();
-        return Of(x => cdf(x, x, 0), formula);
+        Compiled cdf = LawFunction.Parse(new FormulaText("Cdf", formula), constants).Compile();
+        return Of(x => cdf(x, 0, 0), formula);
     }
 
     /// <summary>The probability of x or less.</summary>

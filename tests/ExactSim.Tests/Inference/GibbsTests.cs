@@ -51,7 +51,7 @@ public class GibbsTests
     [Fact]
     public void ManyVariablesAreToldApart()
     {
-        // Variables 1 and 65 share a bit in a formula's mask.
+        // v0 and v64 would share a bit in a mask of one word.
         GibbsProblem problem = Of([("v0", "LogDensity(-(v0 - v64)^2/2)"), .. Enumerable.Range(1, 64).Select(i => ($"v{i}", $"Uniform({i}, {i + 1})"))]);
         Holds(problem with { BurnIn = 5 }, 2000, ("v0", 64.5), ("(v0 - v64)^2", 1));
     }

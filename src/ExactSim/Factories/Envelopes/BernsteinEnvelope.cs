@@ -21,7 +21,7 @@ internal static class EnvelopeMath
     {
         for (long n = least; n <= most; n *= 2)
         {
-            // Most failures show beside an end or on a coarse grid.
+            // Most failures show beside an end or on a coarse grid. That only saves time: an n is accepted after every k.
             if (envelope(n, 1).IsInRange() && envelope(n, n - 1).IsInRange() && Holds(n, Math.Max(1, n / 64)) && (n <= 64 || Holds(n, 1)))
             {
                 return n;

@@ -10,7 +10,7 @@ namespace ExactSim.Factories.Envelopes;
 internal sealed class EnvelopeFactory(FactoryMethod method, BernsteinEnvelope envelope, long start, Factory input) : UnaryFactory(method.ToString(), input)
 {
     /// <summary>How far rounding in the coefficients may seem to break (12).</summary>
-    private const double Slack = 1e-12;
+    public const double Slack = 1e-12;
 
     private const long ForecastFlips = 1 << 24;
 
@@ -27,7 +27,7 @@ internal sealed class EnvelopeFactory(FactoryMethod method, BernsteinEnvelope en
 
         (string parameter, double value, string side, double mean) = now.Upper <= upper + Slack ? ("Lower", now.Lower, "below", lower) : ("Upper", now.Upper, "above", upper);
         throw ExactSimException.Invalid(
-            $"-{parameter}BernsteinEnvelope breaks inequality (12) at n = {n}, k = {k}: its value {value} is {side} {mean}, the hypergeometric mean of its values at n = {n / 2}. The draws would be biased. Widen the envelopes at small n, or raise -InitialFlip.");
+            $"-{parameter}Envelope breaks inequality (12) at n = {n}, k = {k}: its value {value} is {side} {mean}, the hypergeometric mean of its values at n = {n / 2}. The draws would be biased. Widen the envelopes at small n, or raise -InitialFlip.");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

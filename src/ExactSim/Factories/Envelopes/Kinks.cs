@@ -14,13 +14,27 @@ internal static class Kinks
     /// <summary>A place is known to within the first width, and rounding may blur it over the second.</summary>
     private const double Finest = 2.3e-16, Blur = 1e-13;
 
+    /// <summary>Across a place, a function may change by this much through its slope and rounding. More is a ramp, which no kink describes.</summary>
+    private const double MostChange = 1e-11;
+
+    /// <summary>A change below this is rounding, and no jump.</summary>
+    private const double Rounding = 1e-14;
+
+    /// <summary>A box in which the function may have no value is halved down to this width, in case that hides a switch.</summary>
+    private const double FinestDoubt = 1.0 / 1024;
+
     /// <summary>The kinks, or null if the function jumps or they cannot be told apart.</summary>
     public static List<Kink>? Of(Expr f, Expr slope)
     {
-        var slopes = new Tape(slope);
-        return Places(f, slope) is { } places && !places.Exists(place => Jumps(f, place))
-            ? places.ConvertAll(place => new Kink(place.Middle, place.Low == 0 || place.High == 1 ? 0 : slopes.Evaluate(place.High) - slopes.Evaluate(place.Low)))
-            : null;
+        Tape values = new(f), slopes = new(slope);
+        if (Places(f, slope) is not { } places || places.Exists(place => !(values.Enclose(place).Width <= MostChange) || Jumps(f, place)))
+        {
+            return null;
+        }
+
+        // The slopes on the two sides say all about a place, now that nothing is left to happen within it.
+        double SlopeJump(Interval place) => place.Low == 0 || place.High == 1 ? 0 : slopes.Evaluate(place.High) - slopes.Evaluate(place.Low);
+        return places.ConvertAll(place => new Kink(place.Middle, SlopeJump(place)));
     }
 
     /// <summary>A place inside (0, 1) where the function jumps, if one is found.</summary>
@@ -33,7 +47,7 @@ internal static class Kinks
     private static bool Jumps(Expr f, Interval place)
     {
         // Continuity measures a gap against the function's size, so it is given more than the place itself, where the function may be 0.
-        return new Tape(f).Enclose(place).Width > 1e-14 && !Continuity.Holds(f + 1, place);
+        return new Tape(f).Enclose(place).Width > Rounding && !Continuity.Holds(f + 1, place);
     }
 
     // Tiny boxes, in order, outside which no comparison in the formulas changes.
@@ -51,7 +65,7 @@ internal static class Kinks
                 return null;
             }
 
-            if (!Array.Exists(bounds, bound => bound.Doubts.HasFlag(Doubts.Switch) || (bound.Doubts.HasFlag(Doubts.Undefined) && box.Width > 1.0 / 1024)))
+            if (!Array.Exists(bounds, bound => bound.Doubts.HasFlag(Doubts.Switch) || (bound.Doubts.HasFlag(Doubts.Undefined) && box.Width > FinestDoubt)))
             {
                 continue;
             }

@@ -12,6 +12,8 @@ internal sealed record Choice(Factory Factory, Interval? Promise = null);
 /// <summary>Picks the cheapest factory for a formula, or says why there is none.</summary>
 internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod method, double? epsilon)
 {
+    public const double LeastEpsilon = 1e-6;
+
     /// <summary>Past this many flips for a draw, the slower searches are worth their time.</summary>
     private const double Dear = 500;
 
@@ -127,11 +129,28 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
             return new Interval(found.Floor is null ? double.NegativeInfinity : margin, found.Ceiling is null ? double.PositiveInfinity : 1 - margin);
         }
 
-        (int level, string promise) = found.Ceiling is null ? (0, "at least Epsilon") : (1, "at most 1 - Epsilon");
-        FormattableString reason = contact.IsBeyond
-            ? (FormattableString)$"it is {contact.Value:G6} at p = {contact.Place:G6}, which is not a probability, and it is not enough that p keeps it within [0, 1] (corollary 3.3)"
-            : $"it reaches {level} at p = {contact.Place:G6}, inside (0, 1), and only a constant function may (Keane and O'Brien 1994)";
-        throw ExactSimException.OutOfReach($"No factory exists for {source}: {reason}. Scale the function, or give -Epsilon to promise that its value for your coin is {promise}.");
+        throw NoFactory(contact, isCeiling: found.Ceiling is not null);
+    }
+
+    private ExactSimException NoFactory(Contact contact, bool isCeiling)
+    {
+        FormattableString reason = $"it reaches {(isCeiling ? 1 : 0)} at p = {contact.Place:G6}, inside (0, 1),";
+        FormattableString rule = $"and only a constant function may (Keane and O'Brien 1994).";
+        if (contact.IsBeyond)
+        {
+            reason = $"it is {contact.Value:G6} at p = {contact.Place:G6}, which is not a probability,";
+            rule = $"and it is not enough that p keeps it within [0, 1] (corollary 3.3).";
+        }
+
+        // No coin could keep a promise about a function that is never inside.
+        Interval range = UnitInterval.Bound(f);
+        FormattableString mend = $"give -Epsilon to promise that its value for your coin is {(isCeiling ? "at most 1 - Epsilon" : "at least Epsilon")}.";
+        if (range.Low >= 1 - LeastEpsilon || range.High <= LeastEpsilon)
+        {
+            mend = $"give a -Magnitude well above its size, for draws that are unbiased estimates of it.";
+        }
+
+        return ExactSimException.OutOfReach($"No factory exists for {source}:", reason, rule, $"Scale the function, or", mend);
     }
 
     private Choice? Doubling()
@@ -164,6 +183,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
             return ExactSimException.OutOfReach($"-Method {method} does not fit {source}.{scope} Leave -Method out, and {others} is used.");
         }
 
+        // The factory is refused either way. This only chooses the words.
         string verdict = UnitInterval.Bound(f) is { IsBounded: true, Low: > 0, High: < 1 } && Continuity.Holds(f, new Interval(0, 1))
             ? "A factory exists in theory, since the function is continuous and stays inside (0, 1)"
             : "A factory may still exist in theory: it does if the function is continuous, stays inside (0, 1) for p inside (0, 1), and nears 0 and 1 no faster than a power of p or 1 - p";

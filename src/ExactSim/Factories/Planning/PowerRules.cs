@@ -59,8 +59,8 @@ internal static class PowerRules
     }
 
     /// <summary>A series with no constant term, from its first coefficient and the ratio of coefficient n to the one before.</summary>
-    public static PositiveSeries Positive(double first, Func<long, double> ratio, Factory coin) =>
-        new((n, previous) => n == 0 ? 0 : n == 1 ? first : previous * ratio(n), coin);
+    public static PositiveSeries Positive(double first, Func<long, double> ratio, Factory coin, bool neverRises = false) =>
+        new((n, previous) => n switch { 0 => 0, 1 => first, _ => previous * ratio(n) }, coin) { MostCoefficient = neverRises ? first : 1 };
 
     /// <summary>An alternating series that begins with 1.</summary>
     public static AlternatingSeries Alternating(Func<long, double> ratio, Factory coin) => new((n, previous) => n == 0 ? 1 : previous * ratio(n), coin);
@@ -74,7 +74,7 @@ internal static class PowerRules
         double fall = x.Width / x.High, rise = x.Width / x.Low, atLow = Math.Pow(x.Low, power), atHigh = Math.Pow(x.High, power), span = power * Elementary.Log1P(rise);
         if (power < 1 && -power * fall / Elementary.ExpM1(-span) is var down and > Tiny)
         {
-            yield return new(atHigh, atLow, Positive(down, n => fall * (n - 1 - power) / n, Affine.Not(x.Coin)));
+            yield return new(atHigh, atLow, Positive(down, n => fall * (n - 1 - power) / n, Affine.Not(x.Coin), neverRises: power >= -1));
         }
 
         if (power > 1 && double.IsInteger(power) && power * rise / Elementary.ExpM1(span) is var up and > Tiny)

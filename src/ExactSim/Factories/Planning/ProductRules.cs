@@ -1,13 +1,14 @@
 using ExactSim.Factories.Algebra;
 using ExactSim.Factories.Schemes;
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 
 namespace ExactSim.Factories.Planning;
 
 /// <summary>Carriers for products whose factors have none, or only wide ones, when each is taken alone.</summary>
 internal sealed class ProductRules(CarrierPlanner planner)
 {
-    private const int MaxOrder = 4;
+    private const int MaxOrder = 4, SmoothnessPieces = 16;
 
     public IEnumerable<Carrier> Of(Monomial product) => product.Factors.SelectMany(factor =>
         factor.Base.Function == Function.Log && factor.Power == 1 ? Entropies(product.Without(factor), factor.Base[0])
@@ -24,13 +25,20 @@ internal sealed class ProductRules(CarrierPlanner planner)
             .FirstOrDefault(found => found.Count > 0) ?? [];
     }
 
+    // A value that is merely small would become a pole. It must be one that rounding, in p or in the formula's own terms, can account for.
+    private static bool VanishesAtZero(Expr f)
+    {
+        var tape = new Tape(f);
+        return Math.Abs(tape.Evaluate(0)) <= Carrier.Rounding && tape.Enclose(new Interval(-Carrier.Rounding, Carrier.Rounding)).Contains(0);
+    }
+
     // f / p^order, where f vanishes to that order at 0, as in sin(p)/p.
     private IEnumerable<Carrier> Cancelled(Expr f, int order)
     {
         double factorial = 1;
         for (int i = 1; i <= order; factorial *= i++)
         {
-            if (!(Math.Abs(new Tape(f).Evaluate(0)) <= Carrier.Rounding) || UnitInterval.Bound(f, 16) is not { IsBounded: true, Doubts: 0 })
+            if (!VanishesAtZero(f) || UnitInterval.Bound(f, SmoothnessPieces) is not { IsBounded: true, Doubts: 0 })
             {
                 return [];
             }

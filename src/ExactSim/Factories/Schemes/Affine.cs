@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 
 namespace ExactSim.Factories.Schemes;
 
@@ -6,7 +7,11 @@ namespace ExactSim.Factories.Schemes;
 internal sealed class Affine : UnaryFactory
 {
     private Affine(double onTails, double onHeads, Factory input)
-        : base(null, input) => (OnTails, OnHeads) = (onTails, onHeads);
+        : base(null, input)
+    {
+        OnTails = onTails;
+        OnHeads = onHeads;
+    }
 
     public double OnTails { get; }
 
@@ -27,6 +32,10 @@ internal sealed class Affine : UnaryFactory
         bool afterTails = u < OnTails, afterHeads = u < OnHeads;
         return afterTails == afterHeads ? afterHeads : Input.Toss(ref tosser) == afterHeads;
     }
+
+    public override Interval Chance(double p) => OnTails + (((Interval)OnHeads - OnTails) * Input.Chance(p));
+
+    public override double MostDecided(double p, double rounds) => 1 - Math.Abs(OnHeads - OnTails) + Input.MostDecided(p, rounds);
 
     protected override Forecast Expect(double q) => new(double.Lerp(OnTails, OnHeads, q), Math.Abs(OnHeads - OnTails));
 }

@@ -11,13 +11,19 @@ internal sealed class Bracketing(string name, Func<IEnumerable<Bracket>> bracket
     /// <summary>How far rounding may move a bound the wrong way, as a share of the target's range.</summary>
     private const double Slack = 1e-14;
 
+    /// <summary>A sum of n terms, or a power such as (1 - 1/n)^n, carries n roundings. Each adds the first of these to the slack, up to the second.</summary>
+    private const double SlackPerTerm = 4e-16, MostTermSlack = 1e-7;
+
     private static readonly Bracket Start = new(0, double.NegativeInfinity, double.PositiveInfinity);
 
+    /// <summary>How far rounding may move the bounds at n the wrong way, as a share of the target's range.</summary>
+    public static double SlackAt(long n) => Slack + Math.Min(n * SlackPerTerm, MostTermSlack);
+
     /// <summary>Checks deterministic bounds before any draw, so that a fault is refused even if few draws would get to it.</summary>
-    public void CheckAhead(int steps)
+    public void CheckAhead(IEnumerable<Bracket> steps)
     {
         Bracket before = Start;
-        foreach (Bracket now in brackets().Take(steps))
+        foreach (Bracket now in steps)
         {
             // Once the bounds have met, it does not matter that their formulas overflow.
             if (before.Upper - before.Lower < Slack * target.Width && !double.IsFinite(now.Upper - now.Lower))
@@ -51,16 +57,37 @@ internal sealed class Bracketing(string name, Func<IEnumerable<Bracket>> bracket
     // By remark 2.4, a lower bound may be below the range and an upper bound above it.
     private Bracket Checked(Bracket now, Bracket before)
     {
-        // A sum of n terms, or a power such as (1 - 1/n)^n, carries n roundings.
-        double slack = (Slack + Math.Min(now.N * 4e-16, 1e-7)) * target.Width;
+        double slack = SlackAt(now.N) * target.Width;
         (long n, double lower, double upper) = now;
-        FormattableString? fault =
-            double.IsNaN(lower) || double.IsNaN(upper) ? (FormattableString)$"at n = {n} the bounds are {lower} and {upper}. Give numbers for every n from 1"
-            : lower > upper + slack ? (FormattableString)$"the bounds cross at n = {n}, where the lower is {lower} and the upper {upper}. The lower must never be above the upper"
-            : lower < before.Lower - slack ? (FormattableString)$"the lower bound is not monotone: it falls from {before.Lower} at n = {before.N} to {lower} at n = {n}. Give the largest so far"
-            : upper > before.Upper + slack ? (FormattableString)$"the upper bound is not monotone: it rises from {before.Upper} at n = {before.N} to {upper} at n = {n}. Give the smallest so far"
-            : target.ToUnit(lower) > 1 + Slack || target.ToUnit(upper) < -Slack ? (FormattableString)$"at n = {n} the bounds {lower} and {upper} lie outside {target}. For a number that is not a probability, give a -Magnitude that bounds its size"
-            : null;
-        return fault is null ? now : throw ExactSimException.Invalid($"{parameters}: {fault}.");
+        if (double.IsNaN(lower) || double.IsNaN(upper))
+        {
+            throw Fault($"at n = {n} the bounds are {lower} and {upper}. Give numbers for every n from 1.");
+        }
+
+        if (lower > upper + slack)
+        {
+            throw Fault($"the bounds cross at n = {n}, where the lower is {lower} and the upper {upper}. The lower must never be above the upper.");
+        }
+
+        if (lower < before.Lower - slack)
+        {
+            throw Fault($"the lower bound is not monotone: it falls from {before.Lower} at n = {before.N} to {lower} at n = {n}. Give the largest so far.");
+        }
+
+        if (upper > before.Upper + slack)
+        {
+            throw Fault($"the upper bound is not monotone: it rises from {before.Upper} at n = {before.N} to {upper} at n = {n}. Give the smallest so far.");
+        }
+
+        if (target.ToUnit(lower) > 1 + Slack || target.ToUnit(upper) < -Slack)
+        {
+            throw Fault(
+                $"at n = {n} the bounds {lower} and {upper} lie outside {target}.",
+                $"For a number that is not a probability, give a -Magnitude that bounds its size.");
+        }
+
+        return now;
     }
+
+    private ExactSimException Fault(params FormattableString[] fault) => ExactSimException.Invalid([$"{parameters}:", .. fault]);
 }

@@ -1,3 +1,5 @@
+using ExactSim.Numerics;
+
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>A factory's probability of heads and mean flips at one p. It serves to compare costs, and no draw depends on its accuracy.</summary>
@@ -29,6 +31,12 @@ internal abstract class Factory(string? name, params Factory[] inputs)
     public Forecast At(int point) => (forecasts ??= [.. Grid.Select((_, i) => Predict(i))])[point];
 
     public bool Uses(FactoryMethod method) => method == FactoryMethod.Auto || Schemes.Contains(method.ToString());
+
+    /// <summary>Certified bounds on the probability of heads, if the first coin's is p. They serve only to refuse a hopeless run early.</summary>
+    public virtual Interval Chance(double p) => new(0, 1);
+
+    /// <summary>At least the chance that a draw ends within so many rounds.</summary>
+    public virtual double MostDecided(double p, double rounds) => 1;
 
     /// <summary>Only factories that are compared need one.</summary>
     protected virtual Forecast Predict(int point) => new(double.NaN, double.NaN);

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 
 namespace ExactSim.Factories.Schemes;
 
@@ -14,6 +15,8 @@ internal sealed class InputCoin : Factory
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Toss(ref Tosser tosser) => this == First ? tosser.Flip() : tosser.FlipSecond();
+
+    public override Interval Chance(double p) => this == First ? p : base.Chance(p);
 
     protected override Forecast Predict(int point) => new(Grid[point], 1);
 }

@@ -28,6 +28,9 @@ internal sealed class PoissonThinning(double rate, Factory input) : UnaryFactory
         return false;
     }
 
+    // The condition of one event only lowers the chance.
+    public override Interval Chance(double p) => new(0, IntervalMath.Exp(-rate * Input.Chance(p)).High);
+
     protected override Forecast Expect(double q)
     {
         double tails = -Elementary.ExpM1(-rate * q) / anyEvent;

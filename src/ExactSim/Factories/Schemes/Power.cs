@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 
 namespace ExactSim.Factories.Schemes;
 
@@ -28,6 +29,8 @@ internal sealed class Power(double exponent, Factory input) : UnaryFactory(nameo
 
         return true;
     }
+
+    public override Interval Chance(double p) => IntervalMath.Pow(Input.Chance(p).Within(0, 1), whole + fraction);
 
     protected override Forecast Expect(double q) =>
         new(Math.Pow(q, whole + fraction), ((1 - Math.Pow(q, whole)) / (1 - q)) + (fraction > 0 ? Math.Pow(q, whole + fraction - 1) : 0));

@@ -10,6 +10,15 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
     /// <summary>Rounds that need no flip are work too, and get this many beyond the budget.</summary>
     private const long FreeRounds = 30_000_000;
 
+    /// <summary>So many rounds for each flip are not counted among those.</summary>
+    private const int RoundsPerFlip = 4;
+
+    /// <summary>A larger budget than this buys no more rounds without a flip.</summary>
+    private const long MostFreeRounds = 1L << 30;
+
+    /// <summary>Rounds are counted against their limit once in so many.</summary>
+    private const int RoundsPerPause = 1 << 16;
+
     /// <summary>Up to here, single flips are quicker than a binomial variate.</summary>
     private const int FewFlips = 24;
 
@@ -25,7 +34,15 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
 
     public readonly CancellationToken Cancellation => cancellation;
 
-    public void Start(in RandomStream stream) => (Random, Flips, rounds) = (stream, 0, 0);
+    /// <summary>No draw within this budget of flips makes more rounds.</summary>
+    public static double MostRounds(long budget) => ((double)RoundsPerFlip * budget) + Math.Clamp(budget, FreeRounds, MostFreeRounds) + RoundsPerPause;
+
+    public void Start(in RandomStream stream)
+    {
+        Random = stream;
+        Flips = 0;
+        rounds = 0;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Flip()
@@ -68,7 +85,7 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool Ask(Factory coin)
     {
-        if ((++rounds & 0xFFFF) == 0)
+        if ((++rounds & (RoundsPerPause - 1)) == 0)
         {
             Pause();
         }
@@ -96,7 +113,7 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
     private readonly void Pause()
     {
         cancellation.ThrowIfCancellationRequested();
-        if (rounds - (4 * Flips) > Math.Max(FreeRounds, Math.Min(budget, 1L << 30)))
+        if (rounds - (RoundsPerFlip * Flips) > Math.Clamp(budget, FreeRounds, MostFreeRounds))
         {
             throw ExactSimException.Limit($"A draw was still undecided after {rounds:N0} rounds, most of them without a flip. The function's constants are too extreme for its factory: bring them nearer to 1.");
         }

@@ -20,6 +20,8 @@ internal sealed class TwoCoin(double share, Factory first, Factory second) : Fac
         }
     }
 
+    public override double MostDecided(double p, double rounds) => rounds * ((share * first.Chance(p)) + ((1 - share) * second.Chance(p))).High;
+
     protected override Forecast Predict(int point)
     {
         Forecast a = first.At(point), b = second.At(point);

@@ -17,7 +17,10 @@ internal sealed class Independence(TargetDensity target, Distribution[] laws, Ac
             Interval range = target.Ranges[i];
             (double? lower, double? upper) = (double.IsFinite(range.Low) ? range.Low : null, double.IsFinite(range.High) ? range.High : null);
             ProposalLaw.Range(law, lower, upper, target.Model.Variables[i]);
-            ProposalLaw.CheckCover(law, (lower, upper), target.Model.Variables[i], x => target.Probe([.. start[..i], x, .. start[(i + 1)..]]), warn);
+            if ((lower is null && double.IsFinite(law.Range.Low)) || (upper is null && double.IsFinite(law.Range.High)))
+            {
+                target.SupportAlong(i, start, Array.ConvertAll(laws, other => other.Range)).Run(law, (lower, upper), warn);
+            }
         }
     }
 

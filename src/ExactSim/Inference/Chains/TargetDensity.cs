@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
+using ExactSim.Inference.Envelopes;
+using ExactSim.Inference.Proposals;
 using ExactSim.Inference.Targets;
 using ExactSim.Numerics;
 
@@ -10,12 +12,17 @@ internal sealed class TargetDensity
 {
     private const int StartTries = 200;
 
+    private readonly Expr formula;
     private readonly Routine log;
     private readonly double?[] medians;
 
     public TargetDensity(ChainModel model, Posterior posterior, (Expr Low, Expr High)[] bounds)
     {
-        (Model, log, medians, Ranges) = (model, new Routine(model.Layout, posterior.Log), posterior.Medians, new Interval[bounds.Length]);
+        Model = model;
+        formula = posterior.Log;
+        log = new Routine(model.Layout, formula);
+        medians = posterior.Medians;
+        Ranges = new Interval[bounds.Length];
         SortedSet<int> used = model.Layout.Needs(posterior.Log);
         foreach ((int i, (Expr low, Expr high)) in bounds.Index())
         {
@@ -58,8 +65,33 @@ internal sealed class TargetDensity
         return double.IsPositiveInfinity(value) ? throw Negative(row) : value;
     }
 
-    /// <summary>The logarithm of the density, with no check.</summary>
-    public double Probe(double[] row) => log.Evaluate(row);
+    /// <summary>The check of one variable's support, along the line through a point, while the others stay within what their proposals reach.</summary>
+    public SupportCheck SupportAlong(int variable, double[] point, Interval[] reaches)
+    {
+        double[] row = [.. point];
+        log.Evaluate(row);
+        Expr Held(Expr place) => place.Value == variable ? Expr.Variable(0) : row[(int)place.Value];
+        bool isDirect = new Routine(Model.Layout, formula, moving: variable).IsDirect;
+        Expr? line = isDirect ? formula.Fold<Expr>((e, parts) => e.Op == Op.Variable ? Held(e) : e.With(parts)) : null;
+
+        bool VanishesOn(Interval range)
+        {
+            var box = new Interval[Model.Layout.Width];
+            for (int i = 0; i < Ranges.Length; i++)
+            {
+                // The ends have no weight, and a product such as x*y has no sign there.
+                Interval reach = Ranges[i].Within(reaches[i].Low, reaches[i].High);
+                box[i] = i == variable ? range : new Interval(Math.BitIncrement(reach.Low), Math.BitDecrement(reach.High));
+            }
+
+            return Enclosure.IsZero(new Routine(Model.Layout, Domain.OrZero(formula)).Enclose(box).High);
+        }
+
+        return new SupportCheck(Model.Variables[variable], line, x => log.Evaluate([.. point[..variable], x, .. point[(variable + 1)..]]))
+        {
+            VanishesOn = isDirect && Ranges.Length == 1 ? null : VanishesOn,
+        };
+    }
 
     /// <summary>The median of a variable's prior, if it has one with fixed arguments.</summary>
     public double? Median(int variable) => medians[variable];
@@ -87,7 +119,7 @@ internal sealed class TargetDensity
             }
         }
 
-        string fault = double.IsNaN(Probe(row)) ? "has no value" : "is zero", where = isGiven ? "-Start" : $"all {StartTries} starting points that were tried, such as";
+        string fault = double.IsNaN(log.Evaluate(row)) ? "has no value" : "is zero", where = isGiven ? "-Start" : $"all {StartTries} starting points that were tried, such as";
         throw ExactSimException.Invalid($"The density {fault} at {where} {Model.Describe(row)}{Model.Blame(log, row)}. Give a -Start where it is positive, and check the arguments of its laws.");
     }
 

@@ -21,7 +21,8 @@ internal sealed record Site(ChainModel Model, int Variable, FormulaText Source, 
         $"{Source} has an argument or a bound that depends on {Name} itself, but a full conditional depends on the other variables only. For a density in {Name}, write Density(formula, low, high).");
 
     /// <summary>A refusal that says what the chain's state was.</summary>
-    public ExactSimException Fault(double[] row, FormattableString problem) => ExactSimException.Invalid($"At {Model.Describe(row)}, {Source} {problem}");
+    public ExactSimException Fault(double[] row, params FormattableString[] problem) =>
+        ExactSimException.Invalid([$"At {Model.Describe(row)}, {Source}", .. problem]);
 }
 
 /// <summary>A variable's law given all the others.</summary>

@@ -16,6 +16,12 @@ internal sealed class DensityConditional : FormulaConditional
 {
     private const int MaxSegments = 5000;
 
+    /// <summary>A draw that has this many segments, and still no finite envelope, looks whether the ends of its range allow one.</summary>
+    private const int PatientSegments = 8;
+
+    /// <summary>A tail that falls more slowly than this has an area that overflows.</summary>
+    private const double LeastRate = 1e-300;
+
     private readonly Routine log;
     private readonly Enclosure? slope;
 
@@ -23,11 +29,7 @@ internal sealed class DensityConditional : FormulaConditional
         : base(site, form)
     {
         log = new Routine(site.Model.Layout, form.Log, site.Variable);
-
-        // The derivative is taken with the variable renamed, since places that are 64 apart look alike to it.
-        Expr own = Expr.Variable(0), renamed = form.Log.Fold<Expr>((e, parts) => e.Op != Op.Variable ? e.With(parts) : e.Value == site.Variable ? own : Expr.Variable((2 * (int)e.Value) + 1));
-        slope = !log.IsDirect ? null : new Enclosure(
-            renamed.Derivative(own).Fold<Expr>((e, parts) => e.Op != Op.Variable ? e.With(parts) : Expr.Variable(e.Value == 0 ? site.Variable : (int)e.Value / 2)));
+        slope = log.IsDirect ? new Enclosure(form.Log.Derivative(Expr.Variable(site.Variable))) : null;
     }
 
     public override Update ForChain()
@@ -71,18 +73,41 @@ internal sealed class DensityConditional : FormulaConditional
                     return x;
                 }
             }
+            else if (segments.Count == PatientSegments && slope is null)
+            {
+                CheckEnds(row, box);
+            }
 
             Interval range = segments[place].Box;
             double cut = Cut(range);
             if (segments.Count == MaxSegments || !(range.Low < cut && cut < range.High))
             {
-                throw Site.Fault(row, $"cannot be covered between {range.Low:G6} and {range.High:G6}. It must be bounded and positive somewhere, and on an infinite range fall at least exponentially. Narrow the range, or write it as a law or an InverseCdf.");
+                throw Uncovered(row, range);
             }
 
             segments[place] = Cover(new Interval(range.Low, cut), box);
             segments.Add(Cover(new Interval(cut, range.High), box));
         }
     }
+
+    // Halving would get to the last box at an end only after a thousand passes over the data. If that has no finite area, none before it has.
+    private void CheckEnds(double[] row, Interval[] box)
+    {
+        Interval whole = Bounds(row);
+        foreach (Interval last in (ReadOnlySpan<Interval>)[new(whole.Low, Math.BitIncrement(whole.Low)), new(Math.BitDecrement(whole.High), whole.High)])
+        {
+            if (!(Cover(last, box).LogArea < Enclosure.Endless))
+            {
+                throw Uncovered(row, last);
+            }
+        }
+    }
+
+    private ExactSimException Uncovered(double[] row, Interval range) => Site.Fault(
+        row,
+        $"cannot be covered between {range.Low:G6} and {range.High:G6}.",
+        $"It must be bounded and positive somewhere, and on an infinite range fall at least exponentially.",
+        $"Narrow the range, or write it as a law or an InverseCdf.");
 
     private static int Largest(List<HatSegment> segments)
     {
@@ -122,10 +147,17 @@ internal sealed class DensityConditional : FormulaConditional
         Interval rise = slope.Over(box);
         box[Site.Variable] = anchor;
         Interval there = log.Enclose(box);
+        if (!there.IsBounded)
+        {
+            return new HatSegment(range, whole.High);
+        }
+
+        if (range.IsBounded)
+        {
+            return new HatSegment(range, Math.Min(whole.High, (there + (rise * (range - anchor))).High));
+        }
+
         double rate = anchor == range.Low ? -rise.High : rise.Low;
-        return !there.IsBounded ? new HatSegment(range, whole.High)
-            : range.IsBounded ? new HatSegment(range, Math.Min(whole.High, (there + (rise * (range - anchor))).High))
-            : rate > 1e-300 && double.IsFinite(rate) ? new HatSegment(range, there.High, anchor, rate)
-            : new HatSegment(range, whole.High);
+        return rate > LeastRate && double.IsFinite(rate) ? new HatSegment(range, there.High, anchor, rate) : new HatSegment(range, whole.High);
     }
 }

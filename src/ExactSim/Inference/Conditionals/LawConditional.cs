@@ -70,7 +70,7 @@ internal sealed class LawConditional(Site site, LawCall call) : Conditional(site
         (double from, double to) = isUpper ? (law.Survival(bounds.High), law.Survival(before)) : (law.Cdf(before), law.Cdf(bounds.High));
         if (!(to - from > 1e-290 + (1e-9 * to)))
         {
-            throw Site.Fault(row, $"has too little probability from {bounds.Low:G6} to {bounds.High:G6} to be drawn from. Mend the bounds or -Start, or write it as LogDensity(formula).");
+            throw Site.Fault(row, $"has too little probability from {bounds.Low:G6} to {bounds.High:G6} to be drawn from. Mend the bounds or -Start, or write it as {(IsDiscrete ? "LogMass" : "LogDensity")}(formula).");
         }
 
         double tail = from + (share * (to - from));

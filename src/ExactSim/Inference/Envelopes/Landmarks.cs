@@ -2,7 +2,9 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Inference.Envelopes;
 
-/// <summary>Says where to cut a range, which may be infinite, given a point within it and a scale.</summary>
+/// <summary>
+/// Says where to cut a range, which may be infinite, given a centre and a scale. The pieces always cover it, so a poor guess costs only time.
+/// </summary>
 internal sealed record Landmarks(Interval Range, double Centre, double Scale)
 {
     /// <summary>No box is cut beyond this many scales out, nor below this share of a scale.</summary>

@@ -2,9 +2,15 @@ using ExactSim.Formulas;
 
 namespace ExactSim.Inference.Envelopes;
 
-/// <summary>Bounds a logarithm from above on a whole range by branch and bound, out to infinite ends and up to poles.</summary>
+/// <summary>
+/// Bounds a logarithm from above on a whole range by branch and bound, out to infinite ends and up to poles.
+/// The values that it meets at points only say when to stop: every piece has a certified bound at every stage.
+/// </summary>
 internal sealed class Supremum
 {
+    /// <summary>The tolerance grows by up to this as the budget is spent: slowly at first, and in proportion from this share of it on.</summary>
+    private const double MostEasing = 2, EasingFrom = 0.1;
+
     // Among pieces with no bound the narrowest comes first, so that a pole is run to ground and not circled.
     private readonly PriorityQueue<BoxBound, (double Depth, double Width)> pieces = new();
 
@@ -16,19 +22,26 @@ internal sealed class Supremum
     {
         var bounder = new Bounder(formula, marks);
         Add(marks.Pieces().Select(box => bounder.Over(box)));
-        while (Top.Bound - bounder.Seen > tolerance + (2 * bounder.Effort * Math.Min(1, 10 * bounder.Effort)) && !Enclosure.IsZero(Top.Bound) && !bounder.IsSpent && bounder.Split(Top) is [_, _] halves)
+        bool IsLoose() => Top.Bound - bounder.Seen > tolerance + (MostEasing * bounder.Effort * Math.Min(1, bounder.Effort / EasingFrom));
+        while (IsLoose() && !Enclosure.IsZero(Top.Bound) && !bounder.IsSpent && bounder.Split(Top) is [_, _] halves)
         {
             cancellation.ThrowIfCancellationRequested();
             pieces.Dequeue();
             Add(halves);
         }
+
+        Seen = bounder.Seen;
     }
 
     /// <summary>The piece with the highest bound, which holds for the whole range.</summary>
     public BoxBound Top => pieces.Peek();
 
+    /// <summary>A value that the formula certainly reaches.</summary>
+    public double Seen { get; }
+
     /// <summary>Pieces that cover the range.</summary>
     public IEnumerable<BoxBound> Pieces => pieces.UnorderedItems.Select(item => item.Element);
 
-    private void Add(IEnumerable<BoxBound> more) => pieces.EnqueueRange(more.Select(piece => (piece, (piece.IsUnbounded ? double.NegativeInfinity : -piece.Bound, piece.Box.Width))));
+    private void Add(IEnumerable<BoxBound> more) =>
+        pieces.EnqueueRange(more.Select(piece => (piece, (piece.IsUnbounded ? double.NegativeInfinity : -piece.Bound, piece.Box.Width))));
 }

@@ -13,7 +13,10 @@ internal sealed class DensityCheck(FormulaText source, LogForm form)
 
     private readonly Enclosure log = new(form.Log), sign = new(form.Negativity);
 
-    /// <summary>Splits, widest first, the boxes on which interval arithmetic cannot rule a fault out, and so finds narrow ones too.</summary>
+    /// <summary>
+    /// Splits, widest first, the boxes on which interval arithmetic cannot rule a fault out, and so finds narrow ones too. Finding none proves
+    /// nothing, and only makes the refusal come later: no proposal is ever used at which the density is negative or has no value.
+    /// </summary>
     public void Search(Landmarks marks)
     {
         Queue<Interval> open = new(marks.Pieces());

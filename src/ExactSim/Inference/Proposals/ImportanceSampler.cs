@@ -1,6 +1,7 @@
-using System.Globalization;
 using System.Runtime.CompilerServices;
 using ExactSim.Distributions;
+using ExactSim.Formulas;
+using ExactSim.Inference.Targets;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
@@ -18,6 +19,12 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
 
     private const double FewDraws = 100;
 
+    /// <summary>An estimate that lies this many standard errors, and this share, under a certified bound has missed some of the mass.</summary>
+    private const double MostErrors = 6, Rounding = 1e-6;
+
+    /// <summary>Equal weights may be worth this share of their number, through rounding alone.</summary>
+    private const double EqualShare = 0.999;
+
     public override string Method => problem.Normalized ? NormalizedMethod : "Importance";
 
     public override IEnumerable<Variate> Stream(RunOptions options) => Pool(options).Stream(Resampling(options));
@@ -32,8 +39,37 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
         WeightedTally[] totals = Tally(options, null);
 
         // A rare event is estimated well by weights that are very uneven elsewhere.
-        WarnIfUneven(totals[0], problem.Normalized ? 0 : Math.Min(FewDraws, options.Count / 10.0), options);
-        return [.. totals.Select((total, i) => total.ToEstimate(target.Quantities[i].Statistic, problem.Normalized, Method, options) with { Problem = Problem })];
+        bool isUneven = WarnIfUneven(totals[0], problem.Normalized ? 0 : Math.Min(FewDraws, options.Count / 10.0), options);
+        WeightedEstimate[] estimates = [.. totals.Select((total, i) => total.ToEstimate(target.Quantities[i].Statistic, problem.Normalized, Method, options))];
+        if (problem.Normalized)
+        {
+            foreach ((Quantity quantity, WeightedEstimate estimate) in target.Quantities.Zip(estimates))
+            {
+                WarnIfMissed(quantity.Formula, LogMostSize(estimate), options);
+            }
+        }
+        else if (!isUneven)
+        {
+            WarnIfMissed(1, LogMostIntegral(totals[0], options.Count), options);
+        }
+
+        return [.. estimates.Select(estimate => estimate with { Problem = Problem })];
+    }
+
+    // The most that the weights allow for the density's integral.
+    private static double LogMostIntegral(WeightedTally total, long count)
+    {
+        double relativeError = Math.Sqrt(Math.Max(0, (1 / total.EffectiveCount) - (1.0 / count)));
+        return total.ByWeight.LogTotal - Math.Log(count) + (MostErrors * relativeError);
+    }
+
+    // The most that they allow for the integral of the density times a statistic's size. With both signs, Cauchy and Schwarz bound its mean size.
+    private static double LogMostSize(WeightedEstimate estimate)
+    {
+        bool hasOneSign = estimate.Minimum >= 0 || estimate.Maximum <= 0;
+        double size = hasOneSign ? Math.Abs(estimate.WeightedMean) : double.Hypot(estimate.WeightedMean, Math.Sqrt(estimate.WeightedVariance));
+        double most = (Math.Exp(estimate.LogIntegral) * size) + (MostErrors * estimate.StandardError);
+        return Math.Log(Math.Max(Math.Max(most, estimate.ConfidenceHigh), double.Epsilon));
     }
 
     private RunOptions Resampling(RunOptions options) => options with { Count = problem.Resample ?? options.Count, Skip = 0 };
@@ -47,17 +83,37 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
         }
 
         (double[] Values, double[] LogWeights) pool = (new double[options.Count], new double[options.Count]);
-        WarnIfUneven(Tally(options, pool)[0], 0.999 * Resampling(options).Count, options);
+        WeightedTally total = Tally(options, pool)[0];
+        if (!WarnIfUneven(total, EqualShare * Resampling(options).Count, options))
+        {
+            WarnIfMissed(1, LogMostIntegral(total, options.Count), options);
+        }
+
         return new Resampled(pool.Values, new Lottery(pool.LogWeights), options.Skip);
     }
 
-    private void WarnIfUneven(WeightedTally total, double wanted, RunOptions options)
+    private bool WarnIfUneven(WeightedTally total, double wanted, RunOptions options)
     {
-        if (total.EffectiveCount < wanted)
+        bool isUneven = total.EffectiveCount < wanted;
+        if (isUneven)
         {
-            problem.Warn?.Invoke(string.Create(
-                CultureInfo.InvariantCulture,
-                $"The {options.Count:N0} weighted proposals are worth only {total.EffectiveCount:N1} independent draws. Raise -Count, or move -Proposal '{target.Law}' nearer to the density."));
+            problem.Warn?.Invoke(ExactSimException.Join(
+                $"The {options.Count:N0} weighted proposals are worth only {total.EffectiveCount:N1} independent draws.",
+                $"Raise -Count, or move -Proposal '{target.Law}' nearer to the density."));
+        }
+
+        return isUneven;
+    }
+
+    // The weights cannot tell of a peak that no proposal hit: they look even, and the standard error small. Interval arithmetic can.
+    private void WarnIfMissed(Expr factor, double logMost, RunOptions options)
+    {
+        if (problem.Warn is { } warn && target.Integral(factor, options.Cancellation) is var bounds && bounds.Low > logMost + Rounding)
+        {
+            warn(ExactSimException.Join(
+                $"The {options.Count:N0} proposals missed part of {target.Source}: its integral is certainly larger than their weights allow,",
+                $"so the results and their standard errors are wrong. It is highest near x = {bounds.Peak:G6}.",
+                $"Give -Proposal '{target.Law}' more weight where the mass is, or use Invoke-RejectionSampler, which misses no peak."));
         }
     }
 

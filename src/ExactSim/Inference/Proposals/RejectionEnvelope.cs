@@ -1,4 +1,5 @@
 using ExactSim.Inference.Envelopes;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Inference.Proposals;
@@ -13,8 +14,17 @@ internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
     /// <summary>Below this share of accepted proposals, steps are added.</summary>
     private const double PoorShare = 0.01;
 
+    /// <summary>A refusal speaks of a tail from this many scales out.</summary>
+    private const double TailScales = 1e6;
+
     /// <summary>The logarithm of the area under the proposal's multiple, and then under each step.</summary>
     public IEnumerable<double> LogAreas => Steps.Select(LogArea).Prepend(LogConstant);
+
+    /// <summary>Bounds on the density's own area. They are found only if the pilot had few of its proposals accepted.</summary>
+    public IntegralBounds? Integral { get; private init; }
+
+    /// <summary>At least the chance that a proposal is accepted.</summary>
+    public double MostAccepted => Integral is null ? 1 : Math.Exp(Integral.High - IntegralBounds.LogSum(LogAreas));
 
     public static RejectionEnvelope Certify(Weighting target, CancellationToken cancellation)
     {
@@ -22,7 +32,7 @@ internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
         BoxBound top = search.Top;
         if (top.IsUnbounded)
         {
-            throw Uncovered(target, top);
+            throw Uncovered(target, top.Box, cancellation);
         }
 
         if (Enclosure.IsZero(top.Bound))
@@ -31,6 +41,7 @@ internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
         }
 
         // The pilot has a seed of its own, so that the envelope depends on the problem alone.
+        // It only chooses between two certified envelopes, so a peak that it misses costs time and never exactness.
         RandomStream random = new StreamFamily(0)[-1];
         double accepted = 0;
         for (int i = 0; i < PilotDraws; i++)
@@ -38,9 +49,15 @@ internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
             accepted += Math.Exp(target.LogWeight(target.Law.Draw(ref random)) - top.Bound);
         }
 
-        return accepted < PoorShare * PilotDraws && Refine(target, search, cancellation) is var refined && refined.LogAreas.Sum(area => Math.Exp(area - top.Bound)) < 1
-            ? refined
-            : new RejectionEnvelope(top.Bound, []);
+        var plain = new RejectionEnvelope(top.Bound, []);
+        if (!(accepted < PoorShare * PilotDraws))
+        {
+            return plain;
+        }
+
+        RejectionEnvelope refined = Refine(target, search, cancellation);
+        RejectionEnvelope best = refined.LogAreas.Sum(area => Math.Exp(area - top.Bound)) < 1 ? refined : plain;
+        return best with { Integral = target.Integral(1, cancellation) };
     }
 
     private static double LogArea(BoxBound step) => step.Bound + Math.Log(step.Box.Width);
@@ -71,9 +88,20 @@ internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
         return new RejectionEnvelope(LogConstant(), [.. steps.UnorderedItems.Select(item => item.Element).OrderBy(step => step.Box.Low)]);
     }
 
-    private static ExactSimException Uncovered(Weighting target, BoxBound top) => !top.Box.IsBounded || Math.Abs(top.Box.Middle - target.Marks.Centre) > 1e6 * Math.Max(1, target.Marks.Scale)
-        ? ExactSimException.OutOfReach(
-            $"The tails of -Proposal '{target.Law}' are too light: no multiple of it can be shown to cover {target.Source} as x goes to {(top.Box.Low > target.Marks.Centre ? "" : "minus ")}infinity. Choose a proposal with heavier tails, such as StudentT(1), or bound x with -Lower and -Upper.")
-        : ExactSimException.OutOfReach(
-            $"No multiple of -Proposal '{target.Law}' can be shown to cover {target.Source} near x = {Math.Round(top.Box.Middle, 15):G6}, where the density has a pole or the proposal falls to 0 faster than it. Choose a proposal with more weight there, such as a Gamma or Beta law with a smaller shape.");
+    private static ExactSimException Uncovered(Weighting target, Interval box, CancellationToken cancellation)
+    {
+        FormattableString mend = target.BetterProposal(cancellation);
+        if (!box.IsBounded || Math.Abs(box.Middle - target.Marks.Centre) > TailScales * Math.Max(1, target.Marks.Scale))
+        {
+            return ExactSimException.OutOfReach(
+                $"The tails of -Proposal '{target.Law}' are too light: no multiple of it can be shown to cover {target.Source}",
+                $"as x goes to {(box.Low > target.Marks.Centre ? "" : "minus ")}infinity.",
+                mend);
+        }
+
+        return ExactSimException.OutOfReach(
+            $"No multiple of -Proposal '{target.Law}' can be shown to cover {target.Source} near x = {Math.Round(box.Middle, 15):G6},",
+            $"where the density has a pole or the proposal falls to 0 faster than it.",
+            mend);
+    }
 }

@@ -26,7 +26,7 @@ internal sealed class Weighting
             throw ExactSimException.Invalid($"Give either -Density or -LogDensity, as a formula in x such as 'exp(-x^2/2)'.");
         }
 
-        var scope = new Scope(["x"], problem.Parameter);
+        Scope scope = ConstantTable.ScopeOf(["x"], problem.Parameter);
         Source = problem.Density is null ? new("LogDensity", problem.LogDensity!) : new FormulaText("Density", problem.Density);
         Expr parsed = Parser.Parse(Source, scope);
         form = problem.Density is null ? LogForm.FromLog(parsed) : LogForm.Of(parsed);
@@ -42,9 +42,10 @@ internal sealed class Weighting
         (least, most) = (Math.Max(Math.BitIncrement(Marks.Range.Low), -1e150), Math.Min(Math.BitDecrement(Marks.Range.High), 1e150));
         check = new DensityCheck(Source, form);
         check.Search(Marks);
-        ProposalLaw.CheckCover(Law, (problem.Lower, problem.Upper), "x", x => density(x, 0, 0), problem.Warn);
+        new SupportCheck("x", form.Checked(LogDensity), x => density(x, 0, 0)).Run(Law, (problem.Lower, problem.Upper), problem.Warn);
 
         Quantities = Quantity.ParseAll(problem.Statistic, text => Parser.Parse(text, scope)) is { Length: > 0 } given ? given : [new(new("Value"), X)];
+        ConstantTable.WarnOfUnread(problem.Parameter);
         Observers = Array.ConvertAll(Quantities, Observer);
         Identity = [parsed.Key, Source.Parameter, Law.Expression, Marks.Range.Low, Marks.Range.High, Quantities.Select(quantity => quantity.Formula.Key)];
     }
@@ -77,10 +78,25 @@ internal sealed class Weighting
 
         x = x < least ? least : x > most ? most : x;
         double log = ratio(x, 0, 0);
-        return !(log < double.PositiveInfinity) ? check.Settle(x) : floor is null ? log : log + floor(x, 0, 0) - Law.LogDensity(x);
+        if (!(log < double.PositiveInfinity))
+        {
+            return check.Settle(x);
+        }
+
+        return floor is null || double.IsNegativeInfinity(log) ? log : log + floor(x, 0, 0) - Law.LogDensity(x);
     }
 
     public double LogDensityAt(double x) => density(x, 0, 0) is < double.PositiveInfinity and var log ? log : check.Settle(x);
+
+    /// <summary>A sentence that names a proposal which covers the density, if there is one.</summary>
+    public FormattableString BetterProposal(CancellationToken cancellation) => ProposalAdvice.For(form, Marks.Range, cancellation);
+
+    /// <summary>Certified bounds on the integral of the density times the size of a formula.</summary>
+    public IntegralBounds Integral(Expr factor, CancellationToken cancellation)
+    {
+        LogForm product = form.Times(LogForm.Of(factor));
+        return IntegralBounds.Of(product.LogOver(0), product.LogOver(proposal), Law, Marks, cancellation);
+    }
 
     /// <summary>Whether the density squared, over the proposal's, certainly lies under a function that can be integrated.</summary>
     public bool HasFiniteVariance(CancellationToken cancellation)

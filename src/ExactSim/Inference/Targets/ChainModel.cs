@@ -12,13 +12,19 @@ internal sealed class ChainModel
 
     private readonly List<string> names;
     private readonly List<KeyValuePair<string, double>> constants;
+    private readonly IEnumerable<KeyValuePair<string, double>>? parameter;
     private readonly Observations? data;
     private readonly Summation? summation;
 
     public ChainModel(string[] variables, IEnumerable<KeyValuePair<string, double>>? parameter, Observations? data)
     {
         Check(variables);
-        (Variables, this.data, names, constants, Layout) = (variables, data, [.. variables], [.. parameter ?? []], new StateLayout(data?.Count ?? 0));
+        Variables = variables;
+        Layout = new StateLayout(data?.Count ?? 0);
+        this.data = data;
+        this.parameter = parameter;
+        names = [.. variables];
+        constants = [.. parameter ?? []];
         Array.ForEach(variables, _ => Layout.Add(new Slot.Free()));
         if (data is null)
         {
@@ -136,8 +142,11 @@ internal sealed class ChainModel
             throw new ExactSimException(refusal.Reason, calls.Aggregate(refusal.Message, (message, call) => message.Replace(call.StandIn, call.Text, StringComparison.Ordinal)));
         }
 
-        Expr[] Resolve(FormulaText text, Func<FormulaText, Scope, Expr[]> read) => Array.ConvertAll(
-            read(text, new Scope([.. names, .. standIns.Select(standIn => standIn.Name)], constants)),
-            formula => formula.Fold<Expr>((e, parts) => e.Op == Op.Variable && e.Value >= names.Count ? standIns[(int)e.Value - names.Count].Meaning : e.With(parts)));
+        Expr[] Resolve(FormulaText text, Func<FormulaText, Scope, Expr[]> read)
+        {
+            Scope scope = ConstantTable.Watch(new Scope([.. names, .. standIns.Select(standIn => standIn.Name)], constants), parameter);
+            Expr Meaning(Expr e, Expr[] parts) => e.Op == Op.Variable && e.Value >= names.Count ? standIns[(int)e.Value - names.Count].Meaning : e.With(parts);
+            return Array.ConvertAll(read(text, scope), formula => formula.Fold<Expr>(Meaning));
+        }
     }
 }

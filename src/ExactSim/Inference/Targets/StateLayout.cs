@@ -15,7 +15,7 @@ internal sealed class StateLayout(int rowCount)
 
     public Slot this[int place] => slots[place];
 
-    /// <summary>The places that a formula reads directly. A formula's own mask of variables tells only 64 apart.</summary>
+    /// <summary>The places that a formula reads directly.</summary>
     public static IEnumerable<int> Places(Expr formula) => Expr.InOrder(formula).Where(node => node.Op == Op.Variable).Select(node => (int)node.Value);
 
     public Expr Add(Slot slot)
