@@ -115,3 +115,61 @@ Describe 'Show-Histogram' {
         { @() | Show-Histogram } | Should -Throw '*no rows*'
     }
 }
+
+Describe 'Legends' {
+    It 'rounds the arguments of a law, but keeps apart those that differ' {
+        $rows.Passages | Export-SamplePlot law.svg -Distribution 'InverseGaussian(1/3, sqrt(2))'
+        Get-Text law.svg | Should -Contain 'InverseGaussian(0.33333, 1.4142)'
+        1.00000011, 1.00000017 | Export-SamplePlot close.svg -Distribution 'Uniform(1.00000010000001, 1.00000020000001)'
+        Get-Text close.svg | Should -Contain 'Uniform(1.0000001, 1.0000002)'
+    }
+
+    It 'takes a density in t as one in x, and refuses one in both' {
+        $rows.Passages | Export-SamplePlot t.svg -Density '2^(-t)'
+        $rows.Passages | Export-SamplePlot x.svg -Density '2^(-x)'
+        $inT, $inX = 't.svg', 'x.svg' | ForEach-Object { (Get-Content $_ -Raw) -replace '(?s)(.*)<svg x=.*', '$1' }
+        $inT | Should -BeExactly $inX -Because 'only the legend, which comes last, may differ'
+        { $rows.Passages | Export-SamplePlot both.svg -Density 'exp(-x*t)' } | Should -Throw '*both x and t*'
+    }
+}
+
+Describe 'The plot of a sweep' {
+    BeforeAll {
+        $sweep = foreach ($level in 1, 2, 3) {
+            foreach ($mu in 0.5, 1) {
+                New-JumpDiffusionModel -Drift $mu | Get-FirstPassageTime -Level $level -Horizon 4 -Count 500 -Seed 1 -Summary |
+                    Add-Member -NotePropertyMembers ([ordered]@{ B = $level; mu = $mu }) -TypeName ExactSim.SweptEstimate -PassThru
+            }
+        }
+    }
+
+    It 'has a panel for each name, and a line for each value of the second constant' {
+        $sweep | Export-SamplePlot sweep.svg
+        $text = Get-Text sweep.svg
+        foreach ($wanted in 'Estimates against B', 'mu = 0.5', 'mu = 1' + $sweep.Name) { $text | Should -Contain $wanted }
+    }
+
+    It 'is the same after a trip through CSV or CLIXML' {
+        $sweep | Export-SamplePlot live.svg
+        $sweep | ConvertTo-Csv | ConvertFrom-Csv | Export-SamplePlot csv.svg
+        $sweep | Export-Clixml sweep.xml
+        Import-Clixml sweep.xml | Export-SamplePlot clixml.svg
+        'csv.svg', 'clixml.svg' | ForEach-Object { Get-Content $_ -Raw | Should -BeExactly (Get-Content live.svg -Raw) }
+    }
+
+    It 'colours by the constant that -GroupBy names' {
+        $sweep | Where-Object Name -EQ Hit | Export-SamplePlot grouped.svg -GroupBy B
+        foreach ($wanted in 'Hit against mu', 'B = 1', 'B = 3') { Get-Text grouped.svg | Should -Contain $wanted }
+    }
+
+    It 'names the rows of -Kind Interval by their constants' {
+        $sweep | Export-SamplePlot intervals.svg -Kind Interval
+        Get-Text intervals.svg | Should -Contain 'Hit, B = 2, mu = 0.5'
+    }
+
+    It 'takes no column of a special estimate for a swept constant' {
+        $summaries = 1, 2 | ForEach-Object { Get-RandomVariate "Normal($_, 1)" -Count 50 -Seed 1 | Measure-Sample }
+        $summaries | ConvertTo-Csv | ConvertFrom-Csv | Export-SamplePlot summaries.svg
+        Get-Text summaries.svg | Should -Contain 'Lines are confidence intervals; a narrow one is hidden by its dot.'
+    }
+}

@@ -16,7 +16,11 @@ internal static class LawArgument
     };
 
     /// <summary>The law, with the constants of a -Parameter table.</summary>
-    public static Distribution Read(object? value, IDictionary? constants) => Argument.Unwrap(value) as Distribution ?? Distribution.Parse(Text(value), Argument.Constants(constants));
+    public static Distribution Read(object? value, ConstantTable constants) =>
+        Argument.Unwrap(value) as Distribution ?? Distribution.Parse(Text(value), constants);
+
+    /// <summary>A -Parameter table, which can warn through the cmdlet of constants that no formula reads.</summary>
+    public static ConstantTable Constants(this Cmdlet command, IDictionary? table) => new(Argument.Constants(table), command.WriteWarning);
 }
 
 /// <summary>Binds a law as its text.</summary>

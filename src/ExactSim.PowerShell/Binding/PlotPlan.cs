@@ -9,27 +9,41 @@ namespace ExactSim.PowerShell.Binding;
 /// <param name="Label">The property that names a row's group, or an estimate.</param>
 internal sealed record PlotPlan(PlotKind Kind, string[]? Properties, string[] Keys, string? Label)
 {
-    private const string Loss = "Loss", Mean = "Mean", Name = "Name";
+    public const string Name = "Name";
+
+    private const string Loss = "Loss", Mean = "Mean";
+
+    /// <summary>The swept constants, if the rows are the estimates of a sweep and are drawn as such.</summary>
+    public string[] Swept { get; private init; } = [];
 
     /// <summary>Whether the picture is of all the measurements, and not of the main one.</summary>
     public bool WantsEveryColumn => Properties is null && Kind is PlotKind.Scatter or PlotKind.Line or PlotKind.Trace;
 
-    /// <summary>Completes what the user asked for, given the names in the first row.</summary>
-    public PlotPlan For(string[] names)
+    /// <summary>Completes what the user asked for, given the first row and its names.</summary>
+    public PlotPlan For(object? first, string[] names)
     {
         bool Has(params string[] wanted) => Array.TrueForAll(wanted, name => ColumnChoice.Find(names, name) is not null);
         string[] Any(params string[] wanted) => Array.FindAll(wanted, name => Has(name));
-        string[] All(params string[] wanted) => Has(wanted) ? wanted
-            : throw ExactSimException.Invalid($"-Kind {Kind} needs rows with {string.Join(" and ", wanted)}, but the input has {(names.Length == 0 ? "bare numbers" : ColumnChoice.List(names))}.");
+        string[] All(params string[] wanted) => Has(wanted) ? wanted : throw ExactSimException.Invalid(
+            $"-Kind {Kind} needs rows with {string.Join(" and ", wanted)},",
+            $"but the input has {(names.Length == 0 ? "bare numbers" : ColumnChoice.List(names))}.");
+
+        bool areEstimates = Properties is null && Has(Name, Mean, Key.ConfidenceLow, Key.ConfidenceHigh);
+        if (areEstimates && ForSweep(SweptColumns.Of(first!, names)) is { } sweep)
+        {
+            return sweep;
+        }
 
         bool isLossTable = Has(Loss, Key.Probability) && (Properties is null || (Properties is [var only] && ColumnChoice.Find([Loss], only) is not null));
         bool arePaths = Properties is null && Has(Key.Time, ColumnChoice.Value) && !ColumnChoice.ArePassages(names);
-        PlotKind kind = Kind != PlotKind.Auto ? Kind
-            : Label is not null ? PlotKind.Auto
-            : isLossTable ? PlotKind.Loss
-            : Has(Key.Chain, Key.Iteration) ? PlotKind.Trace
-            : Properties is null && Has(Name, Mean, Key.ConfidenceLow, Key.ConfidenceHigh) ? PlotKind.Interval
-            : PlotKind.Auto;
+        PlotKind kind = Kind switch
+        {
+            not PlotKind.Auto => Kind,
+            _ when Label is not null => PlotKind.Auto,
+            _ when isLossTable => PlotKind.Loss,
+            _ when Has(Key.Chain, Key.Iteration) => PlotKind.Trace,
+            _ => areEstimates ? PlotKind.Interval : PlotKind.Auto,
+        };
         if (Label is not null && kind is PlotKind.Loss or PlotKind.Trace)
         {
             throw ExactSimException.Invalid($"-Kind {kind} cannot draw the groups of -GroupBy. Leave it out, or name another kind.");
@@ -44,9 +58,27 @@ internal sealed record PlotPlan(PlotKind Kind, string[]? Properties, string[] Ke
             PlotKind.Trace => new(kind, Properties, Any(Key.Chain, Key.Iteration), null),
             PlotKind.Interval => new(kind, Properties ?? All(Mean), All(Key.ConfidenceLow, Key.ConfidenceHigh), Label ?? All(Name)[0]),
             PlotKind.Scatter or PlotKind.Line => this,
-            PlotKind.Loss when areDefaults => throw ExactSimException.Invalid($"These rows are single defaults, not a portfolio's losses. Pipe Measure-PortfolioLoss -Distribution instead."),
+            PlotKind.Loss when areDefaults => throw ExactSimException.Invalid(
+                $"These rows are single defaults, not a portfolio's losses. Pipe Measure-PortfolioLoss -Distribution instead."),
             _ when isLossTable => new(kind, [Loss], [Key.Probability], Label),
             _ => new(kind, Properties ?? (areDefaults ? [Key.Time] : kind == PlotKind.Loss && Has(Loss) ? [Loss] : null), [], Label),
+        };
+    }
+
+    // A constant that -GroupBy names goes last, so that it gets the colours and another goes across.
+    private PlotPlan? ForSweep(string[] swept)
+    {
+        bool isSuited = Kind is PlotKind.Auto or PlotKind.Line || (Kind == PlotKind.Interval && Label is null);
+        if (swept.Length == 0 || !isSuited)
+        {
+            return null;
+        }
+
+        string? grouped = Label is null ? null : ColumnChoice.Find(swept, Label);
+        PlotKind kind = Kind == PlotKind.Interval ? Kind : PlotKind.Sweep;
+        return new(kind, [Mean], [Key.ConfidenceLow, Key.ConfidenceHigh], grouped is null ? Label : null)
+        {
+            Swept = [.. swept.OrderBy(name => name == grouped)],
         };
     }
 }

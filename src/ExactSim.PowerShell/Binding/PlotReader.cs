@@ -13,8 +13,8 @@ internal sealed class PlotReader(PlotKind kind, string[]? properties, string? gr
 {
     private const string Source = "the input";
 
-    private readonly List<string> labels = [];
-    private ColumnReader? measures, keys;
+    private readonly List<string> labels = [], estimated = [];
+    private ColumnReader? measures, keys, constants;
     private Func<object, object?>? readLabel;
 
     public PlotPlan Plan { get; private set; } = new(kind, properties, [], groupBy);
@@ -32,11 +32,17 @@ internal sealed class PlotReader(PlotKind kind, string[]? properties, string? gr
 
         measures?.Add(input);
         keys?.Add(input);
-        if (readLabel is not null)
+        constants?.Add(input);
+        foreach (object? row in readLabel is null && constants is null ? [] : RowsOf(input))
         {
-            foreach (object? row in RowsOf(input))
+            if (readLabel is not null)
             {
-                AddLabel(row is null ? Row.Absent : readLabel(row));
+                AddText(labels, Plan.Label!, row is null ? Row.Absent : readLabel(row));
+            }
+
+            if (constants is not null)
+            {
+                AddText(estimated, PlotPlan.Name, row is null ? Row.Absent : Row.Read(row, PlotPlan.Name));
             }
         }
     }
@@ -48,8 +54,15 @@ internal sealed class PlotReader(PlotKind kind, string[]? properties, string? gr
         return new PlotData(
             measured.Length > 0 ? measured : columns,
             Plan.Keys.Zip(keys?.Finish() ?? []).ToDictionary(pair => pair.First, pair => pair.Second.Values),
-            readLabel is null ? null : labels);
+            readLabel is null ? null : labels)
+        {
+            Sweep = constants is null ? null : new Sweep(estimated, constants.Finish()),
+        };
     }
+
+    private static void AddText(List<string> texts, string property, object? cell) => texts.Add(cell == Row.Absent
+        ? throw ExactSimException.Invalid($"Row {texts.Count + 1} of {Source}: '{property}' is missing. Give every row that property.")
+        : Convert.ToString(cell is PSObject bag ? bag.ToString() : cell, CultureInfo.InvariantCulture) ?? "");
 
     private void Start(object? first)
     {
@@ -59,16 +72,13 @@ internal sealed class PlotReader(PlotKind kind, string[]? properties, string? gr
         }
 
         string[] names = Row.IsBare(Argument.Unwrap(first)) ? [] : Row.Names(first!);
-        Plan = Plan.For(names);
+        Plan = Plan.For(first, names);
         measures = new ColumnReader(Source, Plan.Properties) { EveryColumn = Plan.WantsEveryColumn, AllowSeveral = true };
         keys = Plan.Keys.Length == 0 ? null : new ColumnReader(Source, Plan.Keys);
+        constants = Plan.Swept.Length == 0 ? null : new ColumnReader(Source, Plan.Swept);
         readLabel = Plan.Label is null ? null : Row.Reader(first!, ColumnChoice.Resolve(names, [Plan.Label], $"Row 1 of {Source}")[0]);
     }
 
     private IEnumerable<object?> RowsOf(object? input) =>
         Argument.Unwrap(input) is { } item && Rows.Within(item, Source, nestedAreRows: Plan.WantsEveryColumn || Plan.Properties is not null) is { } rows ? rows.SelectMany(RowsOf) : [input];
-
-    private void AddLabel(object? label) => labels.Add(label == Row.Absent
-        ? throw ExactSimException.Invalid($"Row {labels.Count + 1} of {Source}: '{Plan.Label}' is missing. Give every row that property.")
-        : Convert.ToString(label is PSObject bag ? bag.ToString() : label, CultureInfo.InvariantCulture) ?? "");
 }

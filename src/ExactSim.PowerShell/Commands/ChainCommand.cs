@@ -59,7 +59,7 @@ public abstract class ChainCommand : InferenceCommand
             BurnIn = BurnIn,
             Thin = Thin,
             Statistic = Statistic,
-            Parameter = Argument.Constants(Parameter),
+            Parameter = this.Constants(Parameter),
             Warn = WriteWarning,
         };
         string[] names = [nameof(ChainDraw.Index), nameof(ChainDraw.Chain), nameof(ChainDraw.Iteration), .. problem.Variables];

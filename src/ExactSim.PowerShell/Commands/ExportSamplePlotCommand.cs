@@ -1,6 +1,7 @@
 using System.Collections;
 using System.Management.Automation;
 using System.Text;
+using ExactSim.Distributions;
 using ExactSim.Plots;
 using ExactSim.Plots.Drawing;
 using ExactSim.PowerShell.Binding;
@@ -14,6 +15,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <para>Picks a picture from the rows' properties: a histogram of numbers or passage times, a survival curve if most paths were not hit, paths with
 /// their levels and a quantile fan, a scatter of several columns, a loss distribution, the traces of Markov chains, or the intervals of estimates. Rows
 /// from Import-Csv or a job are drawn as live ones are. -Kind names a picture, among them a plain Line.</para>
+/// <para>The estimates of a -Sweep are drawn against the swept constant, as a line with its confidence band: a panel for each Name, and a line for each
+/// combination of the other constants.</para>
 /// <para>Mass at the horizon or on one value is drawn apart from the density. A heavy tail gets a logarithmic axis, or is cut with a note of how much
 /// lies beyond. The file stays small however many rows there are, and replaces an old one only when it is complete.</para>
 /// </remarks>
@@ -73,11 +76,13 @@ public sealed class ExportSamplePlotCommand : PlotCommand
     [Parameter, Law(KeepObject = true), ArgumentCompleter(typeof(LawCompleter))]
     public object? Distribution { get; set; }
 
-    /// <summary>A density to draw over a histogram, as a formula in x. It is drawn as it is, and not normalised.</summary>
+    /// <summary>A density to draw over a histogram, as a formula in x or t. It is drawn as it is, and not normalised.</summary>
     [Parameter, Formula]
     public string? Density { get; set; }
 
-    /// <summary>Levels to draw across paths, as numbers or formulas in t; across a Line, formulas in x. By default, fixed levels at which paths stopped.</summary>
+    /// <summary>
+    /// Levels to draw across paths, a Line or a sweep, as numbers or formulas in t or x. By default, fixed levels at which paths stopped.
+    /// </summary>
     [Parameter, Formulas]
     public string[] Level { get; set; } = [];
 
@@ -137,7 +142,7 @@ public sealed class ExportSamplePlotCommand : PlotCommand
         }
 
         PlotKind kind = Enum.Parse<PlotKind>(Kind, ignoreCase: true);
-        options = ReadOptions(kind == PlotKind.Line ? "x" : "t").Validated();
+        options = ReadOptions().Validated();
         if (ShouldProcess(target, "Write plot"))
         {
             Open().Dispose();
@@ -169,22 +174,25 @@ public sealed class ExportSamplePlotCommand : PlotCommand
 
     private PendingFile Open() => new(target, overwrite: !NoClobber, nameof(Path), Cancellation);
 
-    private PlotOptions ReadOptions(string levelVariable)
+    private PlotOptions ReadOptions()
     {
-        List<KeyValuePair<string, double>> constants = Argument.Constants(Parameter);
-        Curve? Read(string parameter, string? text, string variable) => text is null ? null : new Curve(parameter, text, variable, constants);
-        return Options with
+        ConstantTable constants = this.Constants(Parameter);
+        Curve? Read(string parameter, string? text) => text is null ? null : new Curve(parameter, text, constants);
+        IEnumerable<Curve?> levels = Level.Select(text => Read(nameof(Level), text));
+        PlotOptions read = Options with
         {
             XLabel = XLabel,
             YLabel = YLabel,
             LogY = IsBound(nameof(LogY)) ? LogY.IsPresent : null,
-            Distribution = Distribution is null ? null : LawArgument.Read(Distribution, Parameter),
-            Density = Read(nameof(Density), Density, "x"),
-            Levels = [.. Level.Select(text => Read(nameof(Level), text, levelVariable)).Append(Read(nameof(LowerLevel), LowerLevel, levelVariable)).OfType<Curve>()],
+            Distribution = Distribution is null ? null : LawArgument.Read(Distribution, constants),
+            Density = Read(nameof(Density), Density),
+            Levels = [.. levels.Append(Read(nameof(LowerLevel), LowerLevel)).OfType<Curve>()],
             PathCount = PathCount,
             Confidence = Confidence,
             Width = Width,
             Height = Height,
         };
+        ConstantTable.WarnOfUnread(constants);
+        return read;
     }
 }

@@ -2,6 +2,7 @@ using System.Collections;
 using System.Management.Automation;
 using ExactSim.Copulas;
 using ExactSim.Distributions;
+using ExactSim.Formulas;
 using ExactSim.PowerShell.Binding;
 using ExactSim.PowerShell.Completion;
 using ExactSim.Statistics;
@@ -89,6 +90,8 @@ public sealed class GetCopulaSampleCommand : SamplingCommand
 
     private ColumnReader Reader => reader ??= new ColumnReader($"-{nameof(Data)}", Property) { EveryColumn = true };
 
+    private ConstantTable Table => field ??= this.Constants(Parameter);
+
     private protected override void Process()
     {
         if (MyInvocation.ExpectingInput)
@@ -111,6 +114,7 @@ public sealed class GetCopulaSampleCommand : SamplingCommand
             Margins = Margin?.Select(ReadMargin).ToArray(),
             Warn = this.Warn,
         };
+        ConstantTable.WarnOfUnread(Table);
         if (Describe)
         {
             WriteObject(problem.Fit(Cancellation).Description);
@@ -125,11 +129,14 @@ public sealed class GetCopulaSampleCommand : SamplingCommand
     {
         try
         {
-            return LawArgument.Text(margin) switch
+            string text = LawArgument.Text(margin);
+            if (text.Equals("Empirical", StringComparison.OrdinalIgnoreCase))
             {
-                var text when text.Equals("Empirical", StringComparison.OrdinalIgnoreCase) => null,
-                var text => LawCatalog.Parse(new(nameof(Margin), text.Equals("Uniform", StringComparison.OrdinalIgnoreCase) ? "Uniform(0, 1)" : text), new([], Argument.Constants(Parameter))),
-            };
+                return null;
+            }
+
+            var source = new FormulaText(nameof(Margin), text.Equals("Uniform", StringComparison.OrdinalIgnoreCase) ? "Uniform(0, 1)" : text);
+            return LawCatalog.Parse(source, ConstantTable.ScopeOf([], Table));
         }
         catch (ArgumentTransformationMetadataException failure)
         {

@@ -63,6 +63,8 @@ public sealed class GetRandomVariateCommand : SamplingCommand
     [Parameter(Mandatory = true, ParameterSetName = nameof(Multinomial)), Numbers]
     public double[] Probability { get; set; } = null!;
 
+    private ConstantTable Table => field ??= this.Constants(Parameter);
+
     private protected override void Process()
     {
         if (ParameterSetName == nameof(MultivariateNormal))
@@ -75,9 +77,12 @@ public sealed class GetRandomVariateCommand : SamplingCommand
         }
         else
         {
-            EmitLaw(LawArgument.Read(Distribution, Parameter));
+            EmitLaw(LawArgument.Read(Distribution, Table));
         }
     }
+
+    // Laws that come through the pipeline share the constants, so those are judged after the last.
+    private protected override void End() => ConstantTable.WarnOfUnread(Table);
 
     private static Func<VectorVariate<T>, object> Flatten<T>(int size)
         where T : struct

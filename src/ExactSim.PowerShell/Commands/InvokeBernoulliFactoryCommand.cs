@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Management.Automation;
+using ExactSim.Distributions;
 using ExactSim.Factories;
 using ExactSim.PowerShell.Binding;
 using ExactSim.Statistics;
@@ -95,6 +96,8 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
     [Parameter]
     public IDictionary? Parameter { get; set; }
 
+    private ConstantTable Table => field ??= this.Constants(Parameter);
+
     private FactoryMethod Scheme => Enum.Parse<FactoryMethod>(Method, ignoreCase: true);
 
     private protected override FactoryProblem Problem(Coin? coin) => Statement() with
@@ -102,7 +105,7 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
         Coin = coin,
         MaxFlip = IsBound(nameof(MaxFlip)) ? MaxFlip : null,
         Magnitude = IsBound(nameof(Magnitude)) ? Magnitude : null,
-        Parameter = Argument.Constants(Parameter),
+        Parameter = Table,
     };
 
     private FactoryProblem Statement() => ParameterSetName switch
@@ -113,7 +116,7 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
             : throw ExactSimException.Invalid($"-Method {Method} is for -Function. With -Coefficient, give AlternatingSeries or Series."),
         nameof(Estimator) => Argument.Unwrap(Estimator) is ScriptBlock script
             ? new EstimatorProblem(FactoryScripts.Estimator(script))
-            : new EstimatorProblem(LawArgument.Read(Estimator, Parameter)),
+            : new EstimatorProblem(LawArgument.Read(Estimator, Table)),
         Bounds => new BoundsProblem(FactoryScripts.InN(LowerBound, nameof(LowerBound)), FactoryScripts.InN(UpperBound, nameof(UpperBound))),
         nameof(RandomBound) => new RandomBoundsProblem(() => FactoryScripts.Bounds(RandomBound, IsBound(nameof(Magnitude)) ? Magnitude : null)),
         Envelopes => new EnvelopeProblem(FactoryScripts.InNAndK(LowerEnvelope, nameof(LowerEnvelope)), FactoryScripts.InNAndK(UpperEnvelope, nameof(UpperEnvelope)))

@@ -40,5 +40,9 @@ public sealed class NewDistributionCommand : ExactSimCommand
     [Parameter]
     public IDictionary? Parameter { get; set; }
 
-    private protected override void Process() => WriteObject(LawArgument.Read(Distribution, Parameter));
+    private ConstantTable Table => field ??= this.Constants(Parameter);
+
+    private protected override void Process() => WriteObject(LawArgument.Read(Distribution, Table));
+
+    private protected override void End() => ConstantTable.WarnOfUnread(Table);
 }

@@ -1,5 +1,6 @@
 using System.Collections;
 using System.Management.Automation;
+using ExactSim.Distributions;
 using ExactSim.PowerShell.Binding;
 using ExactSim.PowerShell.Completion;
 using ExactSim.Statistics;
@@ -89,13 +90,15 @@ public sealed class TestSampleCommand : DataCommand
             Warn = this.Warn,
             Cancellation = Cancellation,
         };
+        ConstantTable constants = this.Constants(Parameter);
         Hypothesis? law = ParameterSetName switch
         {
-            nameof(Distribution) => Hypothesis.Of(LawArgument.Read(Distribution, Parameter)),
+            nameof(Distribution) => Hypothesis.Of(LawArgument.Read(Distribution, constants)),
             nameof(Cdf) when Cdf is ScriptBlock block => Hypothesis.Of(x => block.Number(x, nameof(Cdf)), block.ToString().Trim()),
-            nameof(Cdf) => Hypothesis.Of((string)Cdf, Argument.Constants(Parameter)),
+            nameof(Cdf) => Hypothesis.Of((string)Cdf, constants, WriteWarning),
             _ => null,
         };
+        ConstantTable.WarnOfUnread(constants);
         IReadOnlyList<SampleColumn> references = law is null ? ReadReference(columns) : [];
         foreach ((int i, SampleColumn column) in columns.Index())
         {

@@ -11,6 +11,9 @@ internal sealed record PlotData(IReadOnlyList<SampleColumn> Columns, IReadOnlyDi
     /// <summary>As many as can be told apart by colour.</summary>
     public const int MaxGroups = 10;
 
+    /// <summary>For the estimates of a sweep, what each is of and the constants that it was made with.</summary>
+    public Sweep? Sweep { get; init; }
+
     public int Count => Columns[0].Values.Length;
 
     public double[]? this[string key] => Keys.GetValueOrDefault(key);

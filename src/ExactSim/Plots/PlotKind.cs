@@ -13,4 +13,7 @@ internal enum PlotKind
     Trace,
     Line,
     Interval,
+
+    /// <summary>Estimates against the constants that were swept. It is chosen by the rows alone.</summary>
+    Sweep,
 }

@@ -53,13 +53,15 @@ internal sealed record PlotOptions
             (nameof(BinCount), BinCount is not null, [PlotKind.Histogram, PlotKind.Loss, PlotKind.Trace]),
             (nameof(Distribution), Distribution is not null, [PlotKind.Histogram, PlotKind.Survival]),
             (nameof(Density), Density is not null, [PlotKind.Histogram]),
-            ("Level", Levels.Count > 0, [PlotKind.Paths, PlotKind.Line]),
+            ("Level", Levels.Count > 0, [PlotKind.Paths, PlotKind.Line, PlotKind.Sweep]),
             (nameof(PathCount), PathCount is not null, [PlotKind.Paths]),
             (nameof(Confidence), Confidence is not null, [PlotKind.Survival]),
         ];
         if (Array.Find(options, option => option.IsGiven && !option.Users.Contains(kind)) is { IsGiven: true } stray)
         {
-            throw ExactSimException.Invalid($"-{stray.Name} belongs to -Kind {string.Join(" or ", stray.Users)}, but this picture is {kind}. Name such a kind, or leave it out.");
+            throw ExactSimException.Invalid(
+                $"-{stray.Name} belongs to -Kind {string.Join(" or ", stray.Users.Except([PlotKind.Sweep]))}, but this picture is {kind}.",
+                $"Name such a kind, or leave it out.");
         }
     }
 

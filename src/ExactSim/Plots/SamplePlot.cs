@@ -9,6 +9,11 @@ internal static class SamplePlot
     public static Figure Draw(PlotKind kind, PlotData data, PlotOptions options)
     {
         kind = kind == PlotKind.Auto ? Suiting(data, options) : kind;
+        if (kind == PlotKind.Sweep && data.Sweep!.Varying.Length == 0)
+        {
+            kind = PlotKind.Interval;
+        }
+
         options.RequireUseBy(kind);
         return kind switch
         {
@@ -19,6 +24,7 @@ internal static class SamplePlot
             PlotKind.Loss => LossPicture.Draw(data, options),
             PlotKind.Trace => TracePicture.Draw(data, options),
             PlotKind.Line => LinePicture.Draw(data, options),
+            PlotKind.Sweep => SweepPicture.Draw(data, options),
             _ => IntervalPicture.Draw(data, options),
         };
     }

@@ -1,11 +1,33 @@
 using System.Globalization;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace ExactSim.Plots;
 
 /// <summary>Numbers and users' text, as pictures show them.</summary>
-internal static class Wording
+internal static partial class Wording
 {
+    /// <summary>A number in a legend has at least the first of these digits, and a double has at most the second.</summary>
+    private const int LegendDigits = 5, AllDigits = 17;
+
+    /// <summary>A law or a formula with its long numbers rounded, to the fewest digits at which those that differ still do.</summary>
+    public static string Rounded(string formula)
+    {
+        static double Value(Match literal) => double.Parse(literal.Value, CultureInfo.InvariantCulture);
+        int digits = DigitsApart([.. Literal().Matches(formula).Select(Value).Where(double.IsFinite)]);
+        return Literal().Replace(formula, literal => literal.Value.Count(char.IsAsciiDigit) > digits + 1 && double.IsFinite(Value(literal))
+            ? Number(Value(literal), digits)
+            : literal.Value);
+    }
+
+    /// <summary>The fewest digits for a legend at which numbers that differ by more than rounding are shown apart.</summary>
+    public static int DigitsApart(double[] values)
+    {
+        int Shown(int digits) => values.Select(value => Number(value, digits)).Distinct().Count();
+        int wanted = Shown(AllDigits - 2);
+        return Enumerable.Range(LegendDigits, AllDigits - LegendDigits).First(digits => Shown(digits) >= wanted);
+    }
+
     /// <summary>Plain where that is short, and otherwise as 1.5e-7.</summary>
     public static string Number(double value, int digits = 4)
     {
@@ -48,4 +70,7 @@ internal static class Wording
 
         return plain.ToString();
     }
+
+    [GeneratedRegex(@"(?<![\w.])(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")]
+    private static partial Regex Literal();
 }

@@ -17,9 +17,9 @@ internal abstract class Hypothesis
     public static Hypothesis Of(Func<double, double> cdf, string name) => new Written(cdf, name);
 
     /// <summary>A distribution function as a formula in x, or in t unless a constant has that name.</summary>
-    public static Hypothesis Of(string formula, IEnumerable<KeyValuePair<string, double>> constants)
+    public static Hypothesis Of(string formula, IEnumerable<KeyValuePair<string, double>> constants, Action<string>? warn = null)
     {
-        Compiled cdf = LawFunction.Parse(new FormulaText("Cdf", formula), constants).Compile();
+        Compiled cdf = LawFunction.Parse(new FormulaText("Cdf", formula), constants, warn).Compile();
         return Of(x => cdf(x, 0, 0), formula);
     }
 

@@ -119,7 +119,15 @@ public class PictureTests
     {
         PlotKind.Scatter or PlotKind.Line => Plot.Data(values, [.. values.AsEnumerable().Reverse()]),
         PlotKind.Paths => Plot.Data(values).Keyed(Key.Time, Plot.Sequence(values.Length, row => row / 25)).Keyed(Key.Path, Plot.Sequence(values.Length, row => row % 25)),
-        PlotKind.Interval => Plot.Data(values).Keyed(Key.ConfidenceLow, values).Keyed(Key.ConfidenceHigh, values) with { Labels = [.. values.Select((_, row) => $"Row {row}")] },
+        PlotKind.Interval => Plot.Data(values).Keyed(Key.ConfidenceLow, values).Keyed(Key.ConfidenceHigh, values) with
+        {
+            Labels = [.. values.Select((_, row) => $"Row {row}")],
+        },
+        PlotKind.Sweep => For(PlotKind.Interval, values) with
+        {
+            Labels = null,
+            Sweep = new Sweep([.. values.Select(_ => "Hit")], [new("B", Plot.Sequence(values.Length, row => row))]),
+        },
         _ => Plot.Data(values),
     };
 

@@ -10,6 +10,9 @@ internal sealed class Panel(Ruler across, Ruler up)
 {
     private const double LegendRoom = 300;
 
+    /// <summary>A crowded line or band is thinned to this many strips, each about a pixel wide.</summary>
+    private const int Strips = 600;
+
     private readonly PlotModel model = new()
     {
         Axes = { across, up },
@@ -29,7 +32,7 @@ internal sealed class Panel(Ruler across, Ruler up)
         1.5 * Ruler.TextSize * Math.Ceiling(model.Series.Sum(series => series.Title is null ? 0 : SvgCanvas.TextWidth(series.Title, Ruler.TextSize) + 44) / Math.Max(100, width - 100));
 
     /// <summary>A line through points in order of x. Where they crowd, each of so many strips keeps its lowest and highest, so that no spike is lost.</summary>
-    public void Line(IEnumerable<(double X, double Y)> points, OxyColor color, string? name = null, double thickness = 1.5, bool isDashed = false, int strips = 600)
+    public void Line(IEnumerable<(double X, double Y)> points, OxyColor color, string? name = null, double thickness = 1.5, bool isDashed = false, int strips = Strips)
     {
         var line = new LineSeries { Color = color, StrokeThickness = thickness, LineStyle = isDashed ? LineStyle.Dash : LineStyle.Solid, MinimumSegmentLength = 0.3 };
         line.Points.AddRange(Thinned(points.Select(Place), strips));
@@ -39,12 +42,9 @@ internal sealed class Panel(Ruler across, Ruler up)
     public void Band(IEnumerable<(double X, double Low, double High)> points, OxyColor color, string? name = null)
     {
         var band = new AreaSeries { Fill = color, Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, StrokeThickness = 0, MinimumSegmentLength = 0.3 };
-        foreach ((double x, double low, double high) in points)
-        {
-            band.Points.Add(Place((x, low)));
-            band.Points2.Add(Place((x, high)));
-        }
-
+        (double X, double Low, double High)[] all = [.. points];
+        band.Points.AddRange(Thinned(all.Select(point => Place((point.X, point.Low))), Strips));
+        band.Points2.AddRange(Thinned(all.Select(point => Place((point.X, point.High))), Strips));
         Add(band, name);
     }
 

@@ -98,7 +98,7 @@ internal static class HistogramPicture
 
     private static void DrawOverlay(Panel panel, Bins bins, (double X, double Y)[] curve, PlotOptions options)
     {
-        string? name = options.Distribution?.Expression ?? options.Density?.Text;
+        string? name = options.Distribution is { } law ? Wording.Rounded(law.Expression) : options.Density?.Text;
         if (name is not null && bins.ArePoints)
         {
             panel.Dots(curve, Ink.Text, 3, name);

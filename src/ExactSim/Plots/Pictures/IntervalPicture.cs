@@ -18,7 +18,7 @@ internal static class IntervalPicture
         double[] means = data.Columns[0].Values, lows = data[Key.ConfidenceLow]!, highs = data[Key.ConfidenceHigh]!;
         var panel = new Panel(
             new Ruler(Scale.Holding([.. means, .. lows, .. highs], options.LogX == true, nameof(options.LogX)).Padded(0.05, 0.05), options.XLabel ?? data.Columns[0].Name),
-            new Ruler(new Scale(-0.6, data.Count - 0.4), options.YLabel ?? "Estimate") { Names = [.. data.Labels!.Reverse()] });
+            new Ruler(new Scale(-0.6, data.Count - 0.4), options.YLabel ?? "Estimate") { Names = [.. RowNames(data).Reverse()] });
         for (int row = 0; row < data.Count; row++)
         {
             panel.Line([(lows[row], data.Count - 1 - row), (highs[row], data.Count - 1 - row)], Ink.Of(0), thickness: 2);
@@ -33,5 +33,17 @@ internal static class IntervalPicture
             Panels = { panel },
             Notes = { "Lines are confidence intervals; a narrow one is hidden by its dot." },
         };
+    }
+
+    private static IEnumerable<string> RowNames(PlotData data)
+    {
+        if (data.Sweep is not { } sweep)
+        {
+            return data.Labels!;
+        }
+
+        string[] constants = sweep.Describe(sweep.Varying);
+        string?[] Parts(int row) => [sweep.Names[row], data.Labels?[row], constants[row]];
+        return constants.Select((_, row) => string.Join(", ", Parts(row).Where(part => !string.IsNullOrEmpty(part))));
     }
 }

@@ -81,6 +81,6 @@ internal static class PathPicture
     [
         .. bundles.SelectMany(bundle => bundle.Paths).Where(path => hits?[path[^1]] == 1).CountBy(path => values[path[^1]])
             .Where(stop => stop.Value > 1).OrderByDescending(stop => stop.Value).Take(2)
-            .Select(stop => new Curve("Level", FormattableString.Invariant($"{stop.Key}"), "t")),
+            .Select(stop => new Curve("Level", FormattableString.Invariant($"{stop.Key}"))),
     ];
 }

@@ -77,7 +77,8 @@ internal static class SurvivalPicture
 
         if (options.Distribution is { } law)
         {
-            panel.Line(Enumerable.Range(0, MostSteps + 1).Select(i => across.At((double)i / MostSteps)).Select(x => (x, law.Survival(x))), Ink.Text, law.Expression, 1, isDashed: true);
+            IEnumerable<double> grid = Enumerable.Range(0, MostSteps + 1).Select(i => across.At((double)i / MostSteps));
+            panel.Line(grid.Select(x => (x, law.Survival(x))), Ink.Text, Wording.Rounded(law.Expression), 1, isDashed: true);
         }
 
         notes.AddRange(all.Outside(across, column.Name));
