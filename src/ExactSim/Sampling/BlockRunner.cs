@@ -29,7 +29,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
 
     private readonly object gate = new();
     private readonly long end = options.Skip + options.Count;
-    private readonly Slot?[] ring = new Slot?[BuffersPerThread * options.ThrottleLimit];
+    private readonly BlockSlot?[] ring = new BlockSlot?[BuffersPerThread * options.ThrottleLimit];
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private long next = options.Skip, issued, received, nextReport = QuietMilliseconds;
     private int size;
@@ -58,7 +58,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
 
             for (long done = 0; done < options.Count;)
             {
-                Slot slot = Receive(done);
+                BlockSlot slot = Receive(done);
                 done += slot.Count;
                 yield return slot.Buffer;
                 lock (gate)
@@ -94,7 +94,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
         }
     }
 
-    private Slot Receive(long done)
+    private BlockSlot Receive(long done)
     {
         while (true)
         {
@@ -150,7 +150,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
         }
     }
 
-    private Slot? Take(CancellationToken stop)
+    private BlockSlot? Take(CancellationToken stop)
     {
         lock (gate)
         {
@@ -164,7 +164,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
                 return null;
             }
 
-            Slot slot = ring[issued++ % ring.Length] ??= new Slot();
+            BlockSlot slot = ring[issued++ % ring.Length] ??= new BlockSlot();
             long wanted = Math.Min(size, (end - next) / options.ThrottleLimit);
             slot.First = next;
             next = Math.Min(end, ((next / grain) + Math.Max(1, wanted / grain)) * grain);
@@ -173,7 +173,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
         }
     }
 
-    private sealed class Slot
+    private sealed class BlockSlot
     {
         public TBuffer Buffer { get; } = new();
 
