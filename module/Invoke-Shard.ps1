@@ -25,8 +25,11 @@ $ProgressPreference = 'SilentlyContinue'
 function Import-ExactSim {
     # A process cannot unload an assembly, so a module that is loaded already is the one that would run.
     $module, $null = Get-Module ExactSim
+    $mend = 'That is loaded already, so use a new session.'
     if (-not $module) {
-        if ($PSVersionTable.PSVersion.Major * 100 + $PSVersionTable.PSVersion.Minor -lt 706) { throw "The worker has PowerShell $($PSVersionTable.PSVersion). Give it 7.6 or later." }
+        $mend = 'Install that there, or give its place with -ModulePath. A session keeps what it has loaded, so use a new one.'
+        $shell = $PSVersionTable.PSVersion
+        if ([version]::new($shell.Major, $shell.Minor) -lt [version]'7.6') { throw "The worker has PowerShell $shell. Give it 7.6 or later." }
         $source = if ($ModulePath) { $ModulePath }
         elseif ([IO.File]::Exists($CoordinatorModule)) { $CoordinatorModule }
         else { Get-Module ExactSim -ListAvailable | Sort-Object { "$($_.Version)" -ne $Version } | Select-Object -First 1 -ExpandProperty Path }
@@ -35,23 +38,29 @@ function Import-ExactSim {
     }
 
     if ("$($module.Version)" -ne $Version) {
-        throw "The worker is refused: it has ExactSim $($module.Version) in '$($module.ModuleBase)', and the run needs version $Version. Install that there, or give its place with -ModulePath."
+        throw "The worker is refused: it has ExactSim $($module.Version) in '$($module.ModuleBase)', and the run needs version $Version. $mend"
     }
 }
 
 function Invoke-Work([object] $Work) {
-    if ($Location -and $PWD.Path -cne $Location) { Set-Location -LiteralPath $Location }
+    try {
+        $Work.ModuleVersion = $Version
+        if ($Location -and $PWD.Path -cne $Location) { Set-Location -LiteralPath $Location }
 
-    # A module of its own hides this script's variables from the script block, and strict mode turns a forgotten $using: into an error.
-    $scope = [psmoduleinfo]::new($true)
-    foreach ($variable in $Work.Variables.GetEnumerator()) { $scope.SessionState.PSVariable.Set($variable.Key, $variable.Value) }
-    & $scope {
-        $ErrorActionPreference, $ProgressPreference, $WarningPreference = 'Stop', 'SilentlyContinue', 'Continue'
-        Set-StrictMode -Version 2
-        $__script, $__parameters, $__arguments = $args
-        & $__script @__parameters @__arguments
-    } $scope.NewBoundScriptBlock($Work.Script) $Work.Parameters $Work.Arguments 3>&1 | ForEach-Object { $Work.Add($_) }
-    $Work.Finish()
+        # A module of its own hides this script's variables from the script block, and strict mode turns a forgotten $using: into an error.
+        $scope = [psmoduleinfo]::new($true)
+        foreach ($variable in $Work.Variables.GetEnumerator()) { $scope.SessionState.PSVariable.Set($variable.Key, $variable.Value) }
+        & $scope {
+            $ErrorActionPreference = 'Stop'
+            $ProgressPreference = 'SilentlyContinue'
+            $WarningPreference = 'Continue'
+            Set-StrictMode -Version 2
+            $__script, $__parameters, $__arguments = $args
+            & $__script @__parameters @__arguments
+        } $scope.NewBoundScriptBlock($Work.Script) $Work.Parameters $Work.Arguments 3>&1 | ForEach-Object { $Work.Add($_) }
+        $Work.Finish()
+    }
+    finally { $Work.Dispose() }
 }
 
 try {
@@ -65,6 +74,7 @@ try {
     foreach ($Shard in [IO.File]::ReadAllLines("$slurm/tasks.txt")[$Task].Split(' ')) {
         if ([IO.Directory]::GetFiles($slurm, '*.error')) { return }
         Import-ExactSim
+        if ([ExactSim.PowerShell.Workers.ShardWork]::IsStored($RunFolder, $Shard)) { continue }
         Invoke-Work ([ExactSim.PowerShell.Workers.ShardWork]::InFolder($RunFolder, $Shard))
     }
 }

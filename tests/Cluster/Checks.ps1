@@ -1,4 +1,4 @@
-# The checks of Test-Cluster.ps1, by name. Each runs in an empty folder, once with $engine set to 'Slurm' and once to 'SSH'.
+# The checks of Test-Cluster.ps1 that run on both engines, by name, and the helpers of all. Each runs in an empty folder, with $engine set.
 param([string] $Module, [hashtable] $Ssh)
 
 . (Join-Path $PSScriptRoot '../Pester/Support/Assert-SameEstimate.ps1')
@@ -32,7 +32,22 @@ function Start-Run([hashtable] $Run) {
     $shell, $shell.AddArgument($Module).AddArgument($PWD.Path).AddArgument($Run).BeginInvoke()
 }
 
-function Wait-Held { Wait-Until 'three shards to finish and one to hold' { (Test-Path started-2-*) -and @(Get-Item run/shards/*.json -ErrorAction Ignore).Count -eq 3 } }
+function Wait-Held([int] $Finished = 3) {
+    Wait-Until 'shards to finish and one to hold' { (Test-Path started-2-*) -and @(Get-Item run/shards/*.json -ErrorAction Ignore).Count -eq $Finished }
+}
+
+# Starts a coordinator in a process of its own.
+function Start-Coordinator([hashtable] $Run) {
+    $Run, ($engine -eq 'SSH' ? $Ssh : $null) | Export-Clixml run.xml
+    $program, $arguments = @(Get-PowerShellCommand) + '-NoProfile', '-File', (Join-Path $PSScriptRoot 'Start-Coordinator.ps1'), $Module, 'run.xml'
+    $start = [Diagnostics.ProcessStartInfo]::new($program, [string[]]$arguments)
+    $start.WorkingDirectory = $PWD.Path
+    [Diagnostics.Process]::Start($start)
+}
+
+function Wait-Adopted([powershell] $Shell) {
+    Wait-Until 'the new coordinator to show progress' { $Shell.Streams.Progress.ReadAll().Where{ $_.StatusDescription -eq '3 of 4 shards; 1 running' } }
+}
 
 function Get-HeldProcess { [int](Get-Item started-2-*).Name.Split('-')[2] }
 
@@ -71,24 +86,6 @@ function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
         Assert-Started '0 1 2 3'
     }
 
-    'deals more shards than an array holds' = {
-        $run = New-Run
-        $run.ShardCount, $run.ThrottleLimit = 9, 9
-        Assert-SameEstimate (Invoke-Run $run) $whole
-        if ((Get-Item run/slurm/*.log).Count -ne 6) { throw 'Nine shards did not make six tasks.' }
-    }
-
-    'passes options to the array, and reports those that sbatch refuses' = {
-        Assert-Refusal '*invalid partition*' { Invoke-Run ((New-Run) + @{ SbatchArgument = '--partition', 'absent' }) }
-        $run = @{ Count = 10; ShardCount = 1; RunFolder = 'run'; SbatchArgument = '--cpus-per-task=1', '--comment=a "b" $c'; ThrottleLimit = 1; WarningVariable = 'script:said'; WarningAction = 'SilentlyContinue' }
-        $run.ScriptBlock = {
-            Write-Warning "$([Environment]::ProcessorCount) $(squeue --noheader --format=%k)"
-            Get-RandomVariate 'Normal(0, 1)' -Seed $Seed -Skip $Skip -Count $Count -Summary
-        }
-        $null = Invoke-Run $run
-        if ("$said" -ne 'Shard 0: 1 a "b" $c') { throw "The task saw: $said" }
-    }
-
     'redoes a truncated shard' = {
         $null = Invoke-Run (New-Run)
         truncate --size=-200 run/shards/000001.json
@@ -109,12 +106,7 @@ function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
 
     'survives a killed coordinator' = {
         $null = New-Item hold
-        (New-Run), ($engine -eq 'SSH' ? $Ssh : $null) | Export-Clixml run.xml
-        $program, $own = Get-PowerShellCommand
-        $arguments = @($own) + '-NoProfile', '-File', (Join-Path $PSScriptRoot 'Start-Coordinator.ps1'), $Module, 'run.xml' | Where-Object { $_ }
-        $start = [Diagnostics.ProcessStartInfo]::new($program, [string[]]$arguments)
-        $start.WorkingDirectory = $PWD.Path
-        $coordinator = [Diagnostics.Process]::Start($start)
+        $coordinator = Start-Coordinator (New-Run)
         Wait-Held
         Assert-Refusal '*in use*' { Invoke-Run (New-Run) }
         $coordinator.Kill()
@@ -122,7 +114,7 @@ function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
 
         # Slurm's task lives on, and the new coordinator must wait for it. A session's shard dies with its coordinator.
         $shell, $call = Start-Run ((New-Run) + (Get-Worker))
-        Wait-Until 'the new coordinator to show progress' { $shell.Streams.Progress.ReadAll().Where{ $_.StatusDescription -eq '3 of 4 shards; 1 running' } }
+        Wait-Adopted $shell
         Remove-Item hold
         Assert-SameEstimate $shell.EndInvoke($call) $whole
         Assert-Started ($engine -eq 'Slurm' ? '0 1 2 3' : '0 1 2 2 3')
@@ -150,8 +142,35 @@ function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
     'refuses workers with another version' = {
         Copy-Item -LiteralPath $Module other -Recurse
         (Get-Content other/ExactSim.psd1) -replace '(?<=ModuleVersion\s*= ).*', "'99.0.0'" | Set-Content other/ExactSim.psd1
-        Assert-Refusal '*refused*has ExactSim 99.0.0*' { Invoke-Run ((New-Run) + @{ ModulePath = "$PWD/other/ExactSim.psd1" }) }
+        Assert-Refusal '*refused*has ExactSim 99.0.0*-ModulePath*' { Invoke-Run ((New-Run) + @{ ModulePath = "$PWD/other/ExactSim.psd1" }) }
         Assert-Started ''
+        Assert-SameEstimate (Invoke-Run ((New-Run) + @{ ModulePath = "$Module/ExactSim.psd1" })) $whole
+    }
+
+    'carries added columns, a nested $using: and a note of the files read' = {
+        Set-Content data.csv 'a', 1, 3
+        $shift = 10
+        $place = $PWD.Path
+        $run = @{ Count = 100; Seed = 1; ShardCount = 2; RunFolder = 'run'; WarningVariable = 'script:said'; WarningAction = 'SilentlyContinue' }
+        $run.ScriptBlock = {
+            $mean = (Measure-Sample -Path "$using:place/data.csv").Mean
+            foreach ($centre in 0, 1 | ForEach-Object -Parallel { $_ + $using:mean + $using:shift } | Sort-Object) {
+                Get-RandomVariate "Normal($centre, 1)" -Seed $Seed -Skip $Skip -Count $Count -Summary | Add-Member B $centre -PassThru
+            }
+        }
+        $single = 12, 13 | ForEach-Object { Get-RandomVariate "Normal($_, 1)" -Seed 1 -Count 100 -Summary | Add-Member B $_ -PassThru }
+        Assert-SameEstimate (Invoke-Run $run) $single
+        Add-Content data.csv 8
+        Assert-SameEstimate (Invoke-Run $run) $single
+        if ("$said" -notlike "*data.csv' has changed*") { throw "The warnings were: $said" }
+    }
+
+    'finishes a run that another version began' = {
+        . (Join-Path $PSScriptRoot '../Pester/Support/StoredRun.ps1')
+        $run = (Copy-StoredRun run-folder-0.1.0 run) + @{ RunFolder = 'run' }
+        $stored = Merge-Estimate -RunFolder run
+        Remove-Item run/shards/000001.json
+        Assert-SameEstimate (Invoke-Run $run) $stored
     }
 
     'passes paths and arguments as text' = {
@@ -159,7 +178,8 @@ function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
         $place = [IO.Directory]::CreateDirectory("$PWD/$text").FullName
         Copy-Item -LiteralPath $Module "$PWD/copy" -Recurse
         [IO.Directory]::Move("$PWD/copy", "$PWD/module 'a' `"b`" `$c")
-        $run = @{ Count = 100; Seed = 1; ShardCount = 2; RunFolder = "run $text [1]"; ModulePath = "$PWD/module 'a' `"b`" `$c/ExactSim.psd1"; ArgumentList = "$text`n\" }
+        $run = @{ Count = 100; Seed = 1; ShardCount = 2; RunFolder = "run $text [1]"; ArgumentList = "$text`n\" }
+        $run.ModulePath = "$PWD/module 'a' `"b`" `$c/ExactSim.psd1"
         $run.ScriptBlock = {
             param($Argument)
             [IO.File]::WriteAllText("$using:place/$Skip.txt", $Argument)
@@ -168,10 +188,8 @@ function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
         Set-Location -LiteralPath $place
         Assert-SameEstimate (Invoke-Run $run) (Get-RandomVariate 'Normal(0, 1)' -Seed 1 -Count 100 -Summary)
         if ([IO.File]::ReadAllText("$place/50.txt") -cne "$text`n\") { throw 'The argument was changed on its way.' }
-        if ($engine -eq 'Slurm' -and [IO.Directory]::GetFiles("$place/run $text [1]/slurm", '*.log').Count -ne 2) { throw 'The logs are not in the run folder.' }
+        if ($engine -eq 'Slurm' -and [IO.Directory]::GetFiles("$place/run $text [1]/slurm", '*.log').Count -ne 2) { throw 'The logs are elsewhere.' }
     }
 
     'has an overhead under 10% with 30-second shards' = { Assert-Overhead (Get-Worker) -Workers 2 }
-
-    'has an overhead under 10% when the array has a task for each shard' = { Assert-Overhead @{ ThrottleLimit = 4; SbatchArgument = '--exclusive' } }
 }

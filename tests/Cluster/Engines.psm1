@@ -53,6 +53,7 @@ SlurmdParameters=config_overrides
 MaxArraySize=6
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=test Nodes=localhost Default=YES State=UP
+PartitionName=short Nodes=localhost MaxTime=10 State=UP
 "@
     Start-Daemon $Scratch slurmctld '-D' { ss -Hltn 'sport = 6817' }
     Start-Daemon $Scratch slurmd '-D', '-N', 'localhost' { (sinfo --noheader --format=%t) -eq 'idle' }

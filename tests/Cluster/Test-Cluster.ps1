@@ -1,7 +1,7 @@
 #Requires -Version 7.6
 <#
 .SYNOPSIS
-Tests Invoke-DistributedSimulation on a real one-node Slurm and on real SSH remoting.
+Tests Invoke-DistributedSimulation on a real one-node Slurm and on real SSH remoting, and output files on real mounts.
 
 .DESCRIPTION
 Needs Linux, root, and Debian's slurm-wlm, munge, openssh-server, openssh-client and iproute2. The engines run in private network,
@@ -11,7 +11,7 @@ mount and process namespaces: the only interface is loopback, the system's own s
 The folder of the built module.
 
 .PARAMETER Check
-A wildcard pattern for the checks to run, such as 'Slurm*' or '*overhead*'; all by default. Those of the overhead take six of the ten minutes.
+A wildcard pattern for the checks to run, such as 'Slurm*', 'Files*' or '*overhead*'; all by default. Those of the overhead take six minutes.
 
 .PARAMETER Scratch
 Set by the script itself, when it starts again inside the namespaces.
@@ -52,7 +52,8 @@ if (-not $Scratch) {
 }
 
 Import-Module $Module
-$failed, $passed = 0, 0
+$failed = 0
+$passed = 0
 try {
     Start-Slurm $Scratch
     $ssh = Start-Ssh $Scratch
@@ -60,9 +61,15 @@ try {
     if ($listening -notlike '127.*') { throw "Something listens beyond loopback: $listening" }
     Write-Host "$(sinfo --version) and $(ssh -V 2>&1) listen on $($listening -join ', ')."
 
-    $checks = . (Join-Path $PSScriptRoot 'Checks.ps1') -Module $Module -Ssh $ssh
-    foreach ($engine in 'Slurm', 'SSH') {
-        foreach ($name in $checks.Keys.Where{ "$engine $_" -like $Check -and ($engine -eq 'Slurm' -or $_ -notlike '*array*') }) {
+    $common = . (Join-Path $PSScriptRoot 'Checks.ps1') -Module $Module -Ssh $ssh
+    $groups = [ordered]@{
+        Files = . (Join-Path $PSScriptRoot 'FileChecks.ps1')
+        Slurm = $common + (. (Join-Path $PSScriptRoot 'SlurmChecks.ps1'))
+        SSH   = $common + (. (Join-Path $PSScriptRoot 'SshChecks.ps1'))
+    }
+    foreach ($engine in $groups.Keys) {
+        $checks = $groups[$engine]
+        foreach ($name in $checks.Keys.Where{ "$engine $_" -like $Check }) {
             Set-Location -LiteralPath (New-Item -ItemType Directory (Join-Path $Scratch "check$($passed + $failed)"))
             try {
                 $note = & $checks[$name]
@@ -75,7 +82,7 @@ try {
             }
             finally {
                 Get-PSSession | Remove-PSSession
-                scancel --partition=test
+                scancel --user=root
             }
         }
     }

@@ -16,7 +16,8 @@ Describe 'Merge-Estimate' {
         @{ Name = 'CLIXML'; Trip = { $args[0] | ConvertTo-CliXml | ConvertFrom-CliXml } }
         @{ Name = 'CSV with decimal commas'; Trip = {
                 $before = [cultureinfo]::CurrentCulture
-                try { [cultureinfo]::CurrentCulture = 'sv-SE'; $text = $args[0] | ConvertTo-Csv -Delimiter ';' } finally { [cultureinfo]::CurrentCulture = $before }
+                [cultureinfo]::CurrentCulture = 'sv-SE'
+                try { $text = $args[0] | ConvertTo-Csv -Delimiter ';' } finally { [cultureinfo]::CurrentCulture = $before }
                 $text[1] | Should -Match '0,95'
                 $text | ConvertFrom-Csv -Delimiter ';'
             }
@@ -38,18 +39,21 @@ Describe 'Merge-Estimate' {
     }
 
     It 'changes the confidence level' {
-        Assert-SameEstimate ($whole | Merge-Estimate -Confidence 0.5) ($model | Get-FirstPassageTime -Level 1 -Horizon 1 -Seed 5 -Count 1000 -Summary -Confidence 0.5)
+        $narrow = $model | Get-FirstPassageTime -Level 1 -Horizon 1 -Seed 5 -Count 1000 -Summary -Confidence 0.5
+        Assert-SameEstimate ($whole | Merge-Estimate -Confidence 0.5) $narrow
     }
 
     It 'merges JAM estimates by <_>' -ForEach 'Exact', 'Cascade' {
-        $run = @{ Portfolio = $portfolio; Horizon = 1; Statistic = 'loss', 'defaults >= 4', 'defaults > 8'; Method = $_; Seed = 5; WarningAction = 'SilentlyContinue' }
+        $run = @{ Portfolio = $portfolio; Horizon = 1; Method = $_; Seed = 5; WarningAction = 'SilentlyContinue' }
+        $run.Statistic = 'loss', 'defaults >= 4', 'defaults > 8'
         $shards = (Invoke-JamEstimator @run -Skip 3 -Count 1997) + (Invoke-JamEstimator @run -Count 3)
         Assert-SameEstimate ($shards | ConvertTo-Csv | ConvertFrom-Csv | Merge-Estimate) (Invoke-JamEstimator @run -Count 2000)
     }
 
     It 'merges loss distributions and mean losses, but not quantiles' {
         $run = @{ Portfolio = $portfolio; Horizon = 1; Seed = 5; WarningAction = 'SilentlyContinue' }
-        $late, $early = @{ Skip = 10; Count = 1990 }, @{ Count = 10 }
+        $late = @{ Skip = 10; Count = 1990 }
+        $early = @{ Count = 10 }
         $rows = (Measure-PortfolioLoss @run @late -Distribution) + (Measure-PortfolioLoss @run @early -Distribution) | ConvertTo-Csv | ConvertFrom-Csv
         Assert-SameEstimate ($rows | Sort-Object Loss | Merge-Estimate) (Measure-PortfolioLoss @run -Count 2000 -Distribution)
         { $rows | Select-Object -Skip 1 | Merge-Estimate } | Should -Throw '*needs every row*'
@@ -64,7 +68,10 @@ Describe 'Merge-Estimate' {
     It 'refuses <Name>' -ForEach @(
         @{ Name = 'a missing last shard'; Words = '-Count asks for 2000*'; Action = { $whole | Merge-Estimate -Count 2000 } }
         @{ Name = 'a shard given twice'; Words = '*overlap*'; Action = { $whole + $whole | Merge-Estimate } }
-        @{ Name = 'another level'; Words = '*different problems*'; Action = { $whole + ($model | Get-FirstPassageTime -Level 2 -Horizon 1 -Seed 5 -Skip 1000 -Count 9 -Summary) | Merge-Estimate } }
+        @{ Name = 'another level'; Words = '*different problems*'; Action = {
+                $whole + ($model | Get-FirstPassageTime -Level 2 -Horizon 1 -Seed 5 -Skip 1000 -Count 9 -Summary) | Merge-Estimate
+            }
+        }
         @{ Name = 'a lost column'; Words = 'Input 1 has no Variance*'; Action = { $whole | Select-Object -ExcludeProperty Variance | Merge-Estimate } }
         @{ Name = 'a failed job'; Words = 'Input 2 is $null*'; Action = { $whole, $null | Merge-Estimate } }
         @{ Name = 'draws'; Words = '*not an estimate*'; Action = { Get-RandomVariate 'Normal(0, 1)' | Merge-Estimate } }
@@ -115,7 +122,8 @@ Describe 'Invoke-DistributedSimulation' {
     }
 
     It 'passes text as text, splats, and merges each of several problems' {
-        $text, $options = 'a ''b'' "c" $d $(throw) `e [f]', @{ Summary = $true }
+        $text = 'a ''b'' "c" $d $(throw) `e [f]'
+        $options = @{ Summary = $true }
         $run.RunFolder = 'a ''b'' $c [d]'
         $merged = Invoke-DistributedSimulation @run -ArgumentList $text, ('Normal(0, 1)', 'Gamma(2, 1)') -WarningVariable said {
             param($Text, $Count, $Laws)
@@ -142,7 +150,10 @@ Describe 'Invoke-DistributedSimulation' {
         @{ Name = 'exits'; Words = '*exit*'; Script = { exit } }
         @{ Name = 'forgets $using:'; Words = '*$version*has not been set*'; Script = { New-JumpDiffusionModel -Drift "$version - x" } }
         @{ Name = 'uses an unset variable'; Words = '*$absent is not set*'; Script = { $using:absent } }
-        @{ Name = 'changes the problem'; Words = '*different problems*'; Script = { Get-RandomVariate "Normal($Skip, 1)" -Seed $Seed -Skip $Skip -Count $Count -Summary } }
+        @{ Name = 'changes the problem'; Words = '*different problems*'; Script = {
+                Get-RandomVariate "Normal($Skip, 1)" -Seed $Seed -Skip $Skip -Count $Count -Summary
+            }
+        }
     ) {
         { Invoke-DistributedSimulation $Script @run } | Should -Throw $Words
     }
@@ -159,21 +170,5 @@ Describe 'Invoke-DistributedSimulation' {
         { Invoke-DistributedSimulation $logged @run -RunFolder .. } | Should -Throw '*something other than a run*'
         Invoke-DistributedSimulation $logged @run -WhatIf | Should -BeNullOrEmpty
         Get-ChildItem | Should -BeNullOrEmpty
-    }
-
-    # The folder's ModuleVersion is older than any release's.
-    It 'opens a folder of format version 1, but does not add to it with another version of the module' {
-        Copy-Item -LiteralPath (Join-Path $PSScriptRoot '../reference/run-folder-1') run -Recurse
-        $merged = Merge-Estimate -RunFolder run
-
-        # The file holds the same script block's single run, made by the release that wrote the folder.
-        $single = Get-Content -LiteralPath (Join-Path $PSScriptRoot '../reference/run-folder-1.json') | ConvertFrom-Json
-        Assert-SameEstimate $merged ($single | Group-Object Problem, Method | Sort-Object { $single.IndexOf($_.Group[0]) } | ForEach-Object { $_.Group | Merge-Estimate })
-
-        $again = @{ Local = $true; Count = 3000; RunFolder = 'run'; ArgumentList = @{ Level = 1; Horizon = 1 } }
-        $script = [scriptblock]::Create((Get-Content run/run.json | ConvertFrom-Json).Content.Script)
-        Assert-SameEstimate (Invoke-DistributedSimulation $script @again) $merged
-        Remove-Item run/shards/000001.json
-        { Invoke-DistributedSimulation $script @again } | Should -Throw '*begun with ExactSim 0.0.1*'
     }
 }

@@ -1,4 +1,6 @@
 using System.Management.Automation;
+using ExactSim.PowerShell.Binding;
+using ExactSim.PowerShell.Workers;
 using ExactSim.Sampling;
 
 namespace ExactSim.PowerShell.Commands;
@@ -7,6 +9,7 @@ namespace ExactSim.PowerShell.Commands;
 public abstract class ExactSimCommand : PSCmdlet, IDisposable
 {
     private readonly CancellationTokenSource stopping = new();
+    private InputFileArgument? inputFiles;
 
     /// <summary>Cancelled by Ctrl+C.</summary>
     private protected CancellationToken Cancellation => stopping.Token;
@@ -19,10 +22,19 @@ public abstract class ExactSimCommand : PSCmdlet, IDisposable
     }
 
     /// <inheritdoc/>
-    protected sealed override void BeginProcessing() => Guard(Begin);
+    protected sealed override void BeginProcessing()
+    {
+        inputFiles = InputLog.Current is { } log ? new InputFileArgument(this, log) : null;
+        inputFiles?.Note();
+        Guard(Begin);
+    }
 
     /// <inheritdoc/>
-    protected sealed override void ProcessRecord() => Guard(Process);
+    protected sealed override void ProcessRecord()
+    {
+        inputFiles?.Note();
+        Guard(Process);
+    }
 
     /// <inheritdoc/>
     protected sealed override void EndProcessing() => Guard(End);

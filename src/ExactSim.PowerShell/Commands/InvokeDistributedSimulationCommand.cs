@@ -1,4 +1,3 @@
-using System.Collections;
 using System.Management.Automation;
 using System.Management.Automation.Runspaces;
 using ExactSim.Credit;
@@ -12,9 +11,12 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>Splits a run into shards, runs them as a Slurm job array or on PSSessions, and merges their estimates.</summary>
 /// <remarks>
 /// <para>The script block runs once for each shard. It is given $Seed, $Skip and $Count, passes them to an estimator, and emits the estimates.
-/// Other values reach it through $using: or -ArgumentList. The result is that of the single run with the whole -Count.</para>
+/// Other values reach it through $using: or -ArgumentList. In a job or a parallel loop inside it, $using: means what it does in a direct run.
+/// The result is that of the single run with the whole -Count, and keeps the columns of -Sweep.</para>
 /// <para>The shards go to Slurm unless -Session or -Local is given. Each finished shard is stored in -RunFolder, so after a failure, Ctrl+C or a crash
 /// the same command does only what is missing. Nothing is returned until every shard is there. Workers with another version of the module are refused.</para>
+/// <para>A warning says if a file that the stored shards read through ExactSim's cmdlets has changed since. A run that another version began
+/// is finished only if one of its shards, made again, comes out the same.</para>
 /// </remarks>
 /// <example>
 /// Try a script block on this machine. Without -Local, the same command submits a Slurm job array.
@@ -48,7 +50,9 @@ public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
     [Parameter(Mandatory = true), WholeNumber]
     public long Count { get; set; }
 
-    /// <summary>The folder that keeps the finished shards: new, empty, or that of an earlier try. Slurm's nodes must share it. The path is taken literally.</summary>
+    /// <summary>
+    /// The folder that keeps the finished shards: new, empty, or that of an earlier try. Slurm's nodes must share it. The path is taken literally.
+    /// </summary>
     [Parameter(Mandatory = true)]
     public string RunFolder { get; set; } = "";
 
@@ -76,11 +80,14 @@ public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
     [Parameter(Mandatory = true, ParameterSetName = nameof(Local))]
     public SwitchParameter Local { get; set; }
 
-    /// <summary>Options for sbatch, such as '--partition=long', '--time=10' and '--cpus-per-task=8'.</summary>
+    /// <summary>Options for sbatch, such as '--partition=long', '--time=10' and '--cpus-per-task=8'. Those that hide the job or its log are refused.</summary>
     [Parameter(ParameterSetName = Slurm), ValidateNotNullOrEmpty]
     public string[]? SbatchArgument { get; set; }
 
-    /// <summary>The most tasks in the Slurm array; by default the cluster's number of CPUs, up to 1,000. With fewer tasks than shards, each does several in turn.</summary>
+    /// <summary>
+    /// The most tasks in the Slurm array; by default the cluster's number of CPUs, up to 1,000. The site's limits may lower it.
+    /// With fewer tasks than shards, each does several in turn.
+    /// </summary>
     [Parameter(ParameterSetName = Slurm), WholeNumber, ValidateRange(1, int.MaxValue)]
     public int? ThrottleLimit { get; set; }
 
@@ -88,71 +95,73 @@ public sealed class InvokeDistributedSimulationCommand : ExactSimCommand
     [Parameter(ParameterSetName = Slurm), ValidateNotNullOrEmpty]
     public string[]? PowerShellCommand { get; set; }
 
-    /// <summary>The module's place on the workers. By default it is this module's own path if that exists there, and otherwise their installed ExactSim.</summary>
+    /// <summary>The module's place on the workers. By default, this module's own path if that exists there, or else their installed ExactSim.</summary>
     [Parameter(ParameterSetName = Slurm), Parameter(ParameterSetName = nameof(Session)), ValidateNotNullOrEmpty]
     public string? ModulePath { get; set; }
 
     private PSModuleInfo Module => MyInvocation.MyCommand.Module;
 
+    private string Version => Module.Version.ToString();
+
+    private string Location => SessionState.Path.CurrentFileSystemLocation.ProviderPath;
+
     private protected override void Process()
     {
-        SlurmJob.CheckOptions(SbatchArgument ?? []);
+        SlurmOptions.Check(SbatchArgument ?? []);
         if (Array.Find(Session, session => session.Runspace.RunspaceAvailability != RunspaceAvailability.Available) is { } unusable)
         {
             throw ExactSimException.Invalid(
-                $"-Session '{unusable.Name}' to {unusable.ComputerName} is busy or not open (its state is {unusable.Runspace.RunspaceStateInfo.State}). Leave it out, or make a new one with New-PSSession.");
+                $"-Session '{unusable.Name}' to {unusable.ComputerName} is busy or not open (its state is {unusable.Runspace.RunspaceStateInfo.State}).",
+                $"Leave it out, or make a new one with New-PSSession.");
         }
 
         string script = ScriptBlock.ToString();
-        var request = new RunRequest(script, ShardArguments.Pack(ArgumentList ?? [], Capture(new ShardScript(script))), Skip, Count, Seed, ShardCount, Module.Version.ToString());
+        string arguments = ShardArguments.Pack(ArgumentList ?? [], ShardArguments.Capture(new ShardScript(script), SessionState.PSVariable));
+        var request = new RunRequest(script, arguments, Skip, Count, Seed, ShardCount, Version);
         RunPlan fresh = request.NewPlan(Session.Length);
         string path = ResolveFile(nameof(RunFolder), RunFolder);
         if (ShouldProcess(path, "Run the missing shards"))
         {
-            WriteObject(RunFolderArgument.Use(path, folder => Run(folder, request, fresh)), enumerateCollection: true);
+            IReadOnlyList<LabelledRow> merged = RunFolderArgument.Use(path, folder => Run(folder, request, fresh));
+            WriteObject(merged.Select(EstimateArgument.Present), enumerateCollection: true);
         }
     }
 
-    private Hashtable Capture(ShardScript script) => new(script.UsingNames.ToDictionary(
-        name => name,
-        name => SessionState.PSVariable.GetValue(name) ?? (SessionState.PSVariable.Get(name) is null
-            ? throw ExactSimException.Invalid($"-ScriptBlock has $using:{name}, but ${name} is not set here. Set it first.")
-            : null)));
-
-    private IReadOnlyList<object> Run(RunFolder folder, RunRequest request, RunPlan fresh)
+    private IReadOnlyList<LabelledRow> Run(RunFolder folder, RunRequest request, RunPlan fresh)
     {
         using IDisposable exclusive = folder.Lock();
-        RunPlan plan = request.Settle(folder, fresh);
-        var run = new DistributedRun(folder, plan, WriteWarning);
+        RunPlan plan = request.Settle(folder, fresh, new ArgumentComparer((EngineIntrinsics)GetVariableValue("ExecutionContext")));
+        DistributedRun run = RunFolderArgument.Open(folder, plan, Session.Length > 0 ? null : Location, WriteWarning);
         WriteVerbose($"Seed {plan.Seed}, draws {new DrawRange(plan.Skip, plan.Count)}, in {plan.ShardCount} shards, of which {run.Missing.Count} are to do.");
         if (run.Missing.Count > 0)
         {
-            if (plan.ModuleVersion != request.ModuleVersion)
-            {
-                throw ExactSimException.Invalid(
-                    $"-RunFolder '{folder.Root}' was begun with ExactSim {plan.ModuleVersion}, and this is version {request.ModuleVersion}, whose draws may differ. Finish it with that version, or name a new folder.");
-            }
-
-            using Runspace? own = ParameterSetName == nameof(Local) ? RunspaceFactory.CreateRunspace(InitialSessionState.CreateDefault2()) : null;
-            own?.Open();
-            using IShardEngine engine = NewEngine(folder, plan, own);
-            run.Complete(engine, (progress, status) => ShowProgress(ProgressId, progress, status));
-            EndProgress(ProgressId);
+            VersionCheck.Require(run, Version, Complete, WriteWarning);
+            Complete(run);
         }
 
         return run.Merge();
     }
 
+    private void Complete(DistributedRun run)
+    {
+        using Runspace? own = ParameterSetName == nameof(Local) ? RunspaceFactory.CreateRunspace(InitialSessionState.CreateDefault2()) : null;
+        own?.Open();
+        using IShardEngine engine = NewEngine(run.Folder, run.Plan, own);
+        run.Complete(engine, (progress, status) => ShowProgress(ProgressId, progress, status));
+        EndProgress(ProgressId);
+    }
+
     private IShardEngine NewEngine(RunFolder folder, RunPlan plan, Runspace? own)
     {
-        string here = SessionState.Path.CurrentFileSystemLocation.ProviderPath;
-        var setup = new WorkerSetup(Path.Combine(Module.ModuleBase, "ExactSim.psd1"), ModulePath, Session.Length > 0 ? null : here);
+        var setup = new WorkerSetup(Version, Path.Combine(Module.ModuleBase, "ExactSim.psd1"), ModulePath, Session.Length > 0 ? null : Location);
         if (ParameterSetName != Slurm)
         {
-            return new RunspaceEngine(folder, plan, own is null ? [.. Session.Select(session => session.Runspace).Distinct()] : [own], setup, Cancellation);
+            Runspace[] runspaces = own is null ? [.. Session.Select(session => session.Runspace).Distinct()] : [own];
+            return new RunspaceEngine(folder, plan, runspaces, setup, Cancellation);
         }
 
-        string[] arguments = [.. setup.Parameters.SelectMany(parameter => new[] { $"-{parameter.Key}", parameter.Value })];
-        return new SlurmEngine(folder, plan, new SlurmJob(PowerShellCommand ?? WorkerSetup.OwnPowerShell(), setup.Script, arguments, here, SbatchArgument ?? [], ThrottleLimit), Cancellation);
+        SlurmOptions.CheckEnvironment(Environment.GetEnvironmentVariable, WriteWarning);
+        var job = new SlurmJob(PowerShellCommand ?? WorkerSetup.OwnPowerShell(), setup.Script, setup.Arguments, Location, SbatchArgument ?? [], ThrottleLimit);
+        return new SlurmEngine(folder, plan, job, new SlurmClient(folder, SlurmProcess.Run, Cancellation), TimeProvider.System, WriteWarning, Cancellation);
     }
 }

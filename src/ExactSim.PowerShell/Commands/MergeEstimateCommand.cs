@@ -11,6 +11,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <para>Shards are runs of one problem with one -Seed, each with its own -Skip and -Count. They merge in any order and in stages,
 /// live or after CSV, JSON, CLIXML, a job or remoting. Shards that overlap, or that differ in problem, method or seed, are refused.
 /// Weighted JAM and importance estimates merge too, and so do the rows of Measure-PortfolioLoss -Distribution.</para>
+/// <para>The rows of -Sweep are merged for each combination of constants, and keep their columns. Any other added column is kept
+/// if the merged rows agree in it, and is otherwise left out, as a shard's own label is.</para>
 /// <para>If draws are missing between the shards, a warning and the result's Gaps property name them, and a later merge may supply them.
 /// A missing first or last shard leaves no gap, so give -Count to insist on the whole run.</para>
 /// </remarks>
@@ -34,7 +36,7 @@ namespace ExactSim.PowerShell.Commands;
 [OutputType(typeof(Estimate), typeof(LossProbability))]
 public sealed class MergeEstimateCommand : ExactSimCommand
 {
-    private readonly List<object> shards = [];
+    private readonly List<LabelledRow> shards = [];
     private long inputs;
 
     /// <summary>The estimates of the shards.</summary>
@@ -57,24 +59,33 @@ public sealed class MergeEstimateCommand : ExactSimCommand
     {
         if (ParameterSetName == nameof(InputObject))
         {
-            shards.AddRange(EstimateArgument.Read(InputObject, $"Input {++inputs}"));
+            shards.AddRange(EstimateArgument.ReadLabelled(InputObject, $"Input {++inputs}"));
         }
     }
 
-    private protected override void End() =>
-        WriteObject(ParameterSetName == nameof(InputObject) ? MergeInput() : RunFolderArgument.Use(ResolveFile(nameof(RunFolder), RunFolder), MergeFolder), enumerateCollection: true);
-
-    private IReadOnlyList<object> MergeFolder(RunFolder folder) => new DistributedRun(
-        folder,
-        folder.ReadPlan() ?? throw ExactSimException.Invalid($"-RunFolder '{folder.Root}' holds no run. Name the folder that Invoke-DistributedSimulation was given."),
-        WriteWarning).Merge(Confidence);
-
-    private IReadOnlyList<object> MergeInput()
+    private protected override void End()
     {
-        (IReadOnlyList<object> merged, Coverage draws) = EstimateMerger.MergeRows(shards, Confidence);
+        IReadOnlyList<LabelledRow> merged = ParameterSetName == nameof(InputObject)
+            ? MergeInput()
+            : RunFolderArgument.Use(ResolveFile(nameof(RunFolder), RunFolder), MergeFolder);
+        WriteObject(merged.Select(EstimateArgument.Present), enumerateCollection: true);
+    }
+
+    private IReadOnlyList<LabelledRow> MergeFolder(RunFolder folder)
+    {
+        RunPlan plan = folder.ReadPlan()
+            ?? throw ExactSimException.Invalid($"-RunFolder '{folder.Root}' holds no run. Name the folder that Invoke-DistributedSimulation was given.");
+        return RunFolderArgument.Open(folder, plan, location: null, WriteWarning).Merge(Confidence);
+    }
+
+    private IReadOnlyList<LabelledRow> MergeInput()
+    {
+        (IReadOnlyList<LabelledRow> merged, Coverage draws) = SweepMerger.Merge(shards, Confidence);
         if (Count is not null && (draws.Count != Count || draws.Gaps is not null))
         {
-            throw ExactSimException.Invalid($"-Count asks for {Count} consecutive draws, but the shards hold {draws.Count}: draws {draws}. Give all the shards of the run, and no others.");
+            throw ExactSimException.Invalid(
+                $"-Count asks for {Count} consecutive draws, but the shards hold {draws.Count}: draws {draws}.",
+                $"Give all the shards of the run, and no others.");
         }
 
         if (draws.Gaps is not null)

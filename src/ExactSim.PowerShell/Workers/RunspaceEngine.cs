@@ -6,7 +6,8 @@ using Shell = System.Management.Automation.PowerShell;
 namespace ExactSim.PowerShell.Workers;
 
 /// <summary>Runs shards in PSSessions or in a local runspace. Each does one at a time, and takes the next when it is free.</summary>
-internal sealed class RunspaceEngine(RunFolder folder, RunPlan plan, IReadOnlyList<Runspace> runspaces, WorkerSetup setup, CancellationToken cancellation) : IShardEngine
+internal sealed class RunspaceEngine(
+    RunFolder folder, RunPlan plan, IReadOnlyList<Runspace> runspaces, WorkerSetup setup, CancellationToken cancellation) : IShardEngine
 {
     private const int PollMilliseconds = 250, StopMilliseconds = 5000;
 
@@ -81,7 +82,7 @@ internal sealed class RunspaceEngine(RunFolder folder, RunPlan plan, IReadOnlyLi
     {
         var shell = Shell.Create();
         shell.Runspace = runspace;
-        shell.AddScript(script, useLocalScope: true).AddParameters(setup.Parameters).AddParameter("Version", plan.ModuleVersion);
+        shell.AddScript(script, useLocalScope: true).AddParameters(setup.Parameters);
         if (shard is not null)
         {
             shell.AddParameter("Plan", planText).AddParameter("Shard", shard);
@@ -91,7 +92,8 @@ internal sealed class RunspaceEngine(RunFolder folder, RunPlan plan, IReadOnlyLi
     }
 
     // Being asynchronous, this also turns the refusal of a session that has just broken into the task's failure.
-    private static async Task<PSDataCollection<PSObject>> Invoke(Shell shell) => await Task.Factory.FromAsync(shell.BeginInvoke(), shell.EndInvoke).ConfigureAwait(false);
+    private static async Task<PSDataCollection<PSObject>> Invoke(Shell shell) =>
+        await Task.Factory.FromAsync(shell.BeginInvoke(), shell.EndInvoke).ConfigureAwait(false);
 
     private List<Call> Ended()
     {
@@ -103,9 +105,12 @@ internal sealed class RunspaceEngine(RunFolder folder, RunPlan plan, IReadOnlyLi
     {
         calls.Remove(call);
         using Shell shell = call.Shell;
-        return call.Output.Exception?.InnerException is not { } failure ? (call.Output.Result.LastOrDefault()?.BaseObject as string, null)
-            : IsOpen(call.Runspace) ? (null, failure.Message)
-            : (null, $"The session to {call.Runspace.ConnectionInfo?.ComputerName} broke. {failure.Message}");
+        if (call.Output.Exception?.InnerException is not { } failure)
+        {
+            return (call.Output.Result.LastOrDefault()?.BaseObject as string, null);
+        }
+
+        return (null, IsOpen(call.Runspace) ? failure.Message : $"The session to {call.Runspace.ConnectionInfo?.ComputerName} broke. {failure.Message}");
     }
 
     private sealed record Call(Runspace Runspace, Shell Shell, int Shard, Task<PSDataCollection<PSObject>> Output);

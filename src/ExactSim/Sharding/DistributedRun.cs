@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using ExactSim.Sampling;
 
 namespace ExactSim.Sharding;
@@ -18,7 +17,9 @@ internal sealed class DistributedRun
     /// <summary>Reads the shards that are stored already.</summary>
     public DistributedRun(RunFolder folder, RunPlan plan, Action<string> warn)
     {
-        (this.folder, this.plan, this.warn) = (folder, plan, warn);
+        this.folder = folder;
+        this.plan = plan;
+        this.warn = warn;
         foreach (int shard in folder.Stored().Where(shard => shard < plan.ShardCount))
         {
             if (!Accept(shard))
@@ -27,6 +28,12 @@ internal sealed class DistributedRun
             }
         }
     }
+
+    public RunFolder Folder => folder;
+
+    public RunPlan Plan => plan;
+
+    public IEnumerable<ShardResult> Finished => finished.Values;
 
     public IReadOnlyList<int> Missing => [.. Enumerable.Range(0, plan.ShardCount).Where(shard => !finished.ContainsKey(shard))];
 
@@ -39,7 +46,9 @@ internal sealed class DistributedRun
             folder.RemoveShard(damaged);
         }
 
-        long before = finished.Keys.Sum(shard => plan.RangeOf(shard).Count), made = 0;
+        folder.MakeShardFolder();
+        long before = finished.Keys.Sum(shard => plan.RangeOf(shard).Count);
+        long made = 0;
         var clock = Stopwatch.StartNew();
         engine.Start(missing);
         for (double secondsPerDraw = 0, lastArrival = 0; engine.IsBusy;)
@@ -52,7 +61,8 @@ internal sealed class DistributedRun
             {
                 if (outcome.Failure is null && Accept(outcome.Shard))
                 {
-                    (made, lastArrival) = (made + plan.RangeOf(outcome.Shard).Count, clock.Elapsed.TotalSeconds);
+                    made += plan.RangeOf(outcome.Shard).Count;
+                    lastArrival = clock.Elapsed.TotalSeconds;
                     secondsPerDraw = lastArrival / made;
                 }
                 else
@@ -64,23 +74,35 @@ internal sealed class DistributedRun
     }
 
     /// <summary>The estimates of the whole run, or a refusal that says what is missing and why.</summary>
-    public IReadOnlyList<object> Merge(double? confidence = null)
+    public IReadOnlyList<LabelledRow> Merge(double? confidence = null)
     {
-        IReadOnlyList<int> missing = Missing;
-        if (missing.Count > 0)
-        {
-            IEnumerable<string> causes = failures.OrderBy(failure => failure.IsLost).ThenBy(failure => failure.Shard).DistinctBy(failure => failure.Failure).Take(MostListed).Select(Describe);
-            throw new ExactSimException(Refusal.Incomplete, string.Concat(causes.Select(cause => cause + "\n")) + string.Create(
-                CultureInfo.InvariantCulture,
-                $"There is no result: {missing.Count} of {plan.ShardCount} shards are missing ({string.Join(", ", missing.Take(MostListed))}{(missing.Count > MostListed ? ", ..." : "")}). Run Invoke-DistributedSimulation again with -RunFolder '{folder.Root}' to do only those."));
-        }
-
-        foreach (IGrouping<string, int> warning in finished.Values.SelectMany(shard => shard.Warnings.Select(text => (text, shard.Shard))).GroupBy(pair => pair.text, pair => pair.Shard).Take(MostListed))
+        RequireWhole();
+        IEnumerable<IGrouping<string, int>> warnings = from shard in finished.Values from text in shard.Warnings group shard.Shard by text;
+        foreach (IGrouping<string, int> warning in warnings.Take(MostListed))
         {
             warn($"Shard {warning.First()}{(warning.Count() > 1 ? $" and {warning.Count() - 1} more" : "")}: {warning.Key}");
         }
 
         return ShardResult.Merge(finished.Values, confidence);
+    }
+
+    /// <summary>Refuses a run that lacks shards, and says which and why.</summary>
+    public void RequireWhole()
+    {
+        IReadOnlyList<int> missing = Missing;
+        if (missing.Count == 0)
+        {
+            return;
+        }
+
+        IEnumerable<ShardOutcome> causes = failures.OrderBy(cause => cause.IsLost).ThenBy(cause => cause.Shard).DistinctBy(cause => cause.Failure);
+        string listed = string.Join(", ", missing.Take(MostListed)) + (missing.Count > MostListed ? ", ..." : "");
+        bool isScriptFixed = finished.Count > 0 && failures.Exists(cause => !cause.IsLost);
+        string message = string.Concat(causes.Take(MostListed).Select(cause => Describe(cause) + "\n"))
+            + $"There is no result: {missing.Count} of {plan.ShardCount} shards are missing ({listed}). "
+            + "Run Invoke-DistributedSimulation again with the same -RunFolder to do only those."
+            + (isScriptFixed ? " If the mend changes -ScriptBlock or its arguments, name a new folder." : "");
+        throw new ExactSimException(Refusal.Incomplete, message);
     }
 
     private bool Accept(int shard)
@@ -111,5 +133,6 @@ internal sealed class DistributedRun
         }
     }
 
-    private string Describe(ShardOutcome failure) => $"Shard {failure.Shard} (draws {plan.RangeOf(failure.Shard)}) {(failure.IsLost ? "was lost" : "failed")}. {failure.Failure}";
+    private string Describe(ShardOutcome failure) =>
+        $"Shard {failure.Shard} (draws {plan.RangeOf(failure.Shard)}) {(failure.IsLost ? "was lost" : "failed")}. {failure.Failure}";
 }

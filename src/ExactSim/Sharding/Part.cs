@@ -14,8 +14,10 @@ internal sealed record Part(string Name, string Method, string? Problem, long Se
         Dictionary<(Part, double?), int> seen = [];
         return rows.GroupBy(row =>
         {
-            (Part Heading, double?) key = (HeadingOf(row), (row as LossProbability)?.Loss);
-            return (key.Heading, Copy: seen[key] = seen.GetValueOrDefault(key) + 1);
+            Part heading = HeadingOf(row);
+            (Part, double?) key = (heading, (row as LossProbability)?.Loss);
+            seen[key] = seen.GetValueOrDefault(key) + 1;
+            return (Heading: heading, Copy: seen[key]);
         }).Select(part => part.Key.Heading with { Rows = [.. part] });
     }
 
@@ -23,7 +25,8 @@ internal sealed record Part(string Name, string Method, string? Problem, long Se
     public ExactSimException Damaged(FormattableString why) =>
         ExactSimException.Invalid($"The shard of '{Name}' from draw {Skip} is damaged: {FormattableString.Invariant(why)}. Export or run it again.");
 
-    private static Part HeadingOf(object row) => row is LossProbability loss
+    /// <summary>The part that a row belongs to, without its rows.</summary>
+    public static Part HeadingOf(object row) => row is LossProbability loss
         ? new("Loss distribution", loss.Method, loss.Problem, loss.Seed, loss.Skip, loss.Count, loss.Gaps, loss.Confidence)
         : HeadingOf((Estimate)row);
 

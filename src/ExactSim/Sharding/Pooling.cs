@@ -6,7 +6,9 @@ using ExactSim.Statistics;
 
 namespace ExactSim.Sharding;
 
-/// <summary>The arithmetic of a merge. Each shard is taken back to the sums that it was made from, and the code that ends a single run does the rest.</summary>
+/// <summary>
+/// The arithmetic of a merge. Each shard is taken back to the sums that it was made from, and the code that ends a single run does the rest.
+/// </summary>
 internal static class Pooling
 {
     /// <summary>The rows of the whole run, from the disjoint parts of one statistic.</summary>
@@ -18,18 +20,24 @@ internal static class Pooling
             throw odd.Damaged($"its columns are not those of the other shards");
         }
 
-        return first is LossProbability loss
-            ? LossProbability.Tabulate(parts.SelectMany(FrequenciesOf), loss.Exposure, loss.Method, loss.Problem, whole).Select(row => row with { Gaps = gaps })
-            : [EstimateOf(parts, whole) with { Problem = parts[0].Problem, Gaps = gaps }];
+        if (first is not LossProbability loss)
+        {
+            return [EstimateOf(parts, whole) with { Problem = parts[0].Problem, Gaps = gaps }];
+        }
+
+        IEnumerable<(double Loss, long Frequency)> counts = parts.SelectMany(FrequenciesOf);
+        return LossProbability.Tabulate(counts, loss.Exposure, loss.Method, loss.Problem, whole).Select(row => row with { Gaps = gaps });
     }
 
     private static Estimate EstimateOf(Part[] parts, RunOptions whole) => parts[0].Rows[0] switch
     {
-        JamEstimate => JamEstimate.From(Mean(parts, whole), parts.Select(part => ((JamEstimate)part.Rows[0]).Weights).Aggregate((sum, next) => sum + next)),
-        WeightedEstimate first => parts.Select(part => WeightedTally.Of((WeightedEstimate)part.Rows[0])).Aggregate((sum, next) => sum.Merge(next))
+        JamEstimate => JamEstimate.From(Mean(parts, whole), Rows<JamEstimate>(parts).Select(row => row.Weights).Aggregate((sum, next) => sum + next)),
+        WeightedEstimate first => Rows<WeightedEstimate>(parts).Select(WeightedTally.Of).Aggregate((sum, next) => sum.Merge(next))
             .ToEstimate(new Statistic(first.Name, first.IsProbability), first.Method == ImportanceSampler.NormalizedMethod, first.Method, whole),
         _ => Mean(parts, whole),
     };
+
+    private static IEnumerable<TRow> Rows<TRow>(Part[] parts) => parts.Select(part => (TRow)part.Rows[0]);
 
     private static Estimate Mean(Part[] parts, RunOptions whole)
     {
@@ -48,15 +56,19 @@ internal static class Pooling
     private static Moments MomentsOf(Part part)
     {
         var shard = (Estimate)part.Rows[0];
-        if (!(shard.Minimum <= shard.Mean && shard.Mean <= shard.Maximum && shard.Variance >= 0) || (shard.IsProbability && !(shard.Minimum >= 0 && shard.Maximum <= shard.Scale && double.IsFinite(shard.Scale) && shard.Scale > 0)))
+        bool isMean = shard.Minimum <= shard.Mean && shard.Mean <= shard.Maximum && shard.Variance >= 0;
+        bool isShare = shard.Minimum >= 0 && shard.Maximum <= shard.Scale && double.IsFinite(shard.Scale) && shard.Scale > 0;
+        if (!isMean || (shard.IsProbability && !isShare))
         {
-            throw part.Damaged($"no draws have Mean {shard.Mean}, Variance {shard.Variance}, Minimum {shard.Minimum}, Maximum {shard.Maximum} and Scale {shard.Scale}");
+            throw part.Damaged(
+                $"no draws have Mean {shard.Mean}, Variance {shard.Variance}, Minimum {shard.Minimum}, Maximum {shard.Maximum} and Scale {shard.Scale}");
         }
 
-        // Export-Csv keeps only the columns of the first object that it is given.
         if (shard is not JamEstimate && shard.EffectiveCount != shard.Count)
         {
-            throw part.Damaged($"its EffectiveCount is not its Count, but the columns of its weights are missing");
+            throw ExactSimException.Invalid(
+                $"The shard of '{part.Name}' from draw {part.Skip} is weighted, but the columns of its weights are missing.",
+                $"Export-Csv keeps only the columns of its first row, so give each estimator a file of its own, or use Export-Clixml.");
         }
 
         // The number of events is whole, and rounding gives it back exactly.

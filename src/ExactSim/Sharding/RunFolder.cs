@@ -8,6 +8,7 @@ namespace ExactSim.Sharding;
 internal sealed class RunFolder(string root)
 {
     private const string PlanName = "run.json", LockName = "run.lock";
+    private const int ShardDigits = 6;
 
     public string Root { get; } = Path.TrimEndingDirectorySeparator(root);
 
@@ -18,7 +19,9 @@ internal sealed class RunFolder(string root)
     /// <summary>Makes the folder if need be, and keeps other coordinators out of it. The system frees the lock if the process dies.</summary>
     public IDisposable Lock()
     {
-        if (File.Exists(Root) || (Directory.Exists(Root) && !File.Exists(PathOf(PlanName)) && !File.Exists(PathOf(LockName)) && Directory.EnumerateFileSystemEntries(Root).Any()))
+        bool isRun = File.Exists(PathOf(PlanName)) || File.Exists(PathOf(LockName));
+        bool isUsed = File.Exists(Root) || (Directory.Exists(Root) && Directory.EnumerateFileSystemEntries(Root).Any());
+        if (isUsed && !isRun)
         {
             throw ExactSimException.Invalid($"-RunFolder '{Root}' holds something other than a run. Name a new or empty folder.");
         }
@@ -31,7 +34,8 @@ internal sealed class RunFolder(string root)
         }
         catch (IOException failure) when (wasThere)
         {
-            throw ExactSimException.Invalid($"-RunFolder '{Root}' is in use by another Invoke-DistributedSimulation. Wait for it, or stop it. {failure.Message}");
+            throw ExactSimException.Invalid(
+                $"-RunFolder '{Root}' is in use by another Invoke-DistributedSimulation. Wait for it, or stop it. {failure.Message}");
         }
     }
 
@@ -43,8 +47,10 @@ internal sealed class RunFolder(string root)
             return null;
         }
 
-        RunPlan plan = (File.Exists(PathOf(PlanName)) ? RunJson.Read<RunPlan>(File.ReadAllText(PathOf(PlanName))) : null) ?? throw ExactSimException.Invalid(
-            $"-RunFolder '{Root}' has lost its {PlanName}, or that is cut short or edited, so nothing says what its shards are. Restore the file, or use a new folder.");
+        string text = File.Exists(PathOf(PlanName)) ? File.ReadAllText(PathOf(PlanName)) : "";
+        RunPlan plan = RunJson.Read<RunPlan>(text) ?? throw ExactSimException.Invalid(
+            $"-RunFolder '{Root}' has lost its {PlanName}, or that is cut short or edited, so nothing says what its shards are.",
+            $"Restore the file, or use a new folder.");
         plan.Validate();
         return plan;
     }
@@ -53,6 +59,9 @@ internal sealed class RunFolder(string root)
 
     /// <summary>The shards that have a file, whole or not.</summary>
     public SortedSet<int> Stored() => Numbered(ShardFolder, ".json");
+
+    /// <summary>Makes the shards' folder before anyone looks for it, since a network file system remembers for a while that a name was missing.</summary>
+    public void MakeShardFolder() => Directory.CreateDirectory(ShardFolder);
 
     /// <summary>A stored shard; null if its file is damaged or belongs elsewhere.</summary>
     public ShardResult? ReadShard(RunPlan plan, int shard) => ShardResult.Read(File.ReadAllText(ShardPath(shard)), plan, shard);
@@ -63,14 +72,14 @@ internal sealed class RunFolder(string root)
 
     public string ShardPath(int shard) => Path.Combine(ShardFolder, FileName(shard, ".json"));
 
-    public static string FileName(int shard, string extension) => shard.ToString("D6", CultureInfo.InvariantCulture) + extension;
+    public static string FileName(int shard, string extension) => shard.ToString(CultureInfo.InvariantCulture).PadLeft(ShardDigits, '0') + extension;
 
-    /// <summary>The shards that have a <see cref="FileName"/> in a folder. A listing sees other machines' new files sooner than a test for each does.</summary>
+    /// <summary>The shards with a <see cref="FileName"/> in a folder. A listing sees other machines' new files sooner than a test for each does.</summary>
     public static SortedSet<int> Numbered(string folder, string extension) => !Directory.Exists(folder) ? [] :
     [
         .. from path in Directory.EnumerateFiles(folder, "*" + extension)
            let digits = Path.GetFileNameWithoutExtension(path)
-           where digits.Length == 6 && digits.All(char.IsAsciiDigit)
+           where digits.Length == ShardDigits && digits.All(char.IsAsciiDigit)
            select int.Parse(digits, CultureInfo.InvariantCulture),
     ];
 

@@ -31,13 +31,13 @@ internal static class RunJson
     {
         try
         {
-            Envelope? file = JsonSerializer.Deserialize<Envelope>(text);
+            CheckedFile? file = JsonSerializer.Deserialize<CheckedFile>(text);
             if (file is not { Content.ValueKind: JsonValueKind.Object } || file.Sha256 != Checksum(file.Content.GetRawText()))
             {
                 return null;
             }
 
-            int version = file.Content.Deserialize<Header>()!.FormatVersion;
+            int version = file.Content.Deserialize<FormatStamp>()!.FormatVersion;
             return version <= RunPlan.CurrentFormat ? file.Content.Deserialize<T>(Options) : throw ExactSimException.Invalid(
                 $"-RunFolder has format version {version}, and this release reads up to version {RunPlan.CurrentFormat}. Open it with a newer ExactSim.");
         }
@@ -48,11 +48,12 @@ internal static class RunJson
     }
 
     // A copy between systems may have changed the line ends.
-    private static string Checksum(string text) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text.Replace("\r", "", StringComparison.Ordinal))));
+    private static string Checksum(string text) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(text.Replace("\r", "", StringComparison.Ordinal))));
 
-    private sealed record Envelope(string? Sha256, JsonElement Content);
+    private sealed record CheckedFile(string? Sha256, JsonElement Content);
 
-    private sealed record Header(int FormatVersion);
+    private sealed record FormatStamp(int FormatVersion);
 
     private sealed class RowsConverter : JsonConverter<IReadOnlyList<object>>
     {
@@ -62,6 +63,7 @@ internal static class RunJson
                 .Select(row => RowColumns.Read(name => row.TryGetProperty(name, out JsonElement cell) ? cell.ToString() : null, "A stored estimate")),
         ];
 
-        public override void Write(Utf8JsonWriter writer, IReadOnlyList<object> value, JsonSerializerOptions options) => JsonSerializer.Serialize(writer, value.Select(RowColumns.Of), options);
+        public override void Write(Utf8JsonWriter writer, IReadOnlyList<object> value, JsonSerializerOptions options) =>
+            JsonSerializer.Serialize(writer, value.Select(RowColumns.Of), options);
     }
 }

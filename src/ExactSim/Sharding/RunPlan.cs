@@ -15,6 +15,7 @@ internal sealed record RunPlan
     /// <summary>Random, and repeated in each shard's file, so that a file from another run is never taken for one of this.</summary>
     public required Guid Run { get; init; }
 
+    /// <summary>The version of the module that began the run.</summary>
     public required string ModuleVersion { get; init; }
 
     public required long Seed { get; init; }
@@ -41,9 +42,11 @@ internal sealed record RunPlan
     public void Validate()
     {
         new RunOptions { Skip = Skip, Count = Count }.Validate();
-        if (ShardCount < 1 || ShardCount > Math.Min(Count, MaxShards))
+        long most = Math.Min(Count, MaxShards);
+        if (ShardCount < 1 || ShardCount > most)
         {
-            throw ExactSimException.Invalid($"-ShardCount is {ShardCount}. Give from 1 to {Math.Min(Count, MaxShards)}: a shard has at least one draw, and a run at most {MaxShards} shards.");
+            throw ExactSimException.Invalid(
+                $"-ShardCount is {ShardCount}. Give from 1 to {most}: a shard has at least one draw, and a run at most {MaxShards} shards.");
         }
     }
 }

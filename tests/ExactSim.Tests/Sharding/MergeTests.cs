@@ -24,7 +24,8 @@ public sealed class MergeTests
     public void MatchesMomentsWorkedByHand()
     {
         // The values 1, 2, 3 and then 10, 14: their mean is 6, and their squared deviations add up to 130.
-        Estimate low = Shards.Of(0, 3)[0] with { Mean = 2, Variance = 1, Minimum = 1, Maximum = 3 }, high = Shards.Of(3, 2)[0] with { Mean = 12, Variance = 8, Minimum = 10, Maximum = 14 };
+        Estimate low = Shards.Of(0, 3)[0] with { Mean = 2, Variance = 1, Minimum = 1, Maximum = 3 };
+        Estimate high = Shards.Of(3, 2)[0] with { Mean = 12, Variance = 8, Minimum = 10, Maximum = 14 };
         Estimate merged = Assert.Single(EstimateMerger.Merge([high, low]));
         Assert.Equal((6, 32.5, 1, 14, 5), (merged.Mean, merged.Variance, merged.Minimum, merged.Maximum, merged.Count));
         Assert.Equal(6 + (2.7764451052 * Math.Sqrt(6.5)), merged.ConfidenceHigh, 1e-9);
@@ -74,15 +75,35 @@ public sealed class MergeTests
     }
 
     [Fact]
+    public void AddedColumnsWrittenInAnyCultureAreReadBack()
+    {
+        Estimate row = Shards.Of(0, 2)[0];
+        RowLabel[] added = [new("B", 60.0), new("Frequency", -1.25e-7), new("Cap", double.PositiveInfinity), new("Book", "007"), new("Desk", "a, b")];
+        Dictionary<string, object> columns = RowColumns.Of(row).Concat(added.Select(label => KeyValuePair.Create(label.Name, label.Value))).ToDictionary();
+        Assert.All(CultureInfo.GetCultures(CultureTypes.AllCultures), culture =>
+        {
+            string Cell(string name) => Convert.ToString(columns.GetValueOrDefault(name), culture);
+
+            // A culture's own word for infinity, such as INF, could as well be a user's text, and stays so.
+            string infinity = culture.NumberFormat.PositiveInfinitySymbol;
+            IEnumerable<RowLabel> expected = added.Select(label => label.Name == "Cap" && infinity is not ("∞" or "Infinity") ? new("Cap", infinity) : label);
+            Assert.Equal(expected, RowColumns.Added(RowColumns.Read(Cell, "Row"), columns.Keys, Cell));
+        });
+    }
+
+    [Fact]
     public void AnyCellIsReadOrRefused()
     {
         Dictionary<string, object> columns = RowColumns.Of(Shards.Of(0, 10)[0]);
-        Gen<string> cell = Property.Pick("", "-", "1", "9223372036854775807", ",", ".", "..", "e", "400", "NaN", "∞", " ", "True").Array[0, 4].Select(parts => string.Concat(parts));
+        Gen<string> piece = Property.Pick("", "-", "1", "9223372036854775807", ",", ".", "..", "e", "400", "NaN", "∞", " ", "True");
+        Gen<string> cell = piece.Array[0, 4].Select(parts => string.Concat(parts));
         Property.ForAll(Gen.Select(Property.Pick([.. columns.Keys]), cell), 3000, change =>
         {
-            Exception failure = Record.Exception(() => Assert.DoesNotContain(
-                double.NaN,
-                RowColumns.Of(EstimateMerger.Merge([(Estimate)RowColumns.Read(name => name == change.Item1 ? change.Item2 : columns.GetValueOrDefault(name), "Row")])[0]).Values.OfType<double>()));
+            Exception failure = Record.Exception(() =>
+            {
+                var row = (Estimate)RowColumns.Read(name => name == change.Item1 ? change.Item2 : columns.GetValueOrDefault(name), "Row");
+                Assert.DoesNotContain(double.NaN, RowColumns.Of(EstimateMerger.Merge([row])[0]).Values.OfType<double>());
+            });
             Assert.True(failure is null or ExactSimException, failure?.ToString());
         });
     }

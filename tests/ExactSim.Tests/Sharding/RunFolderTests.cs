@@ -5,9 +5,9 @@ namespace ExactSim.Tests.Sharding;
 
 public sealed class RunFolderTests
 {
-    private static readonly RunPlan Plan = new() { FormatVersion = 1, Run = Guid.NewGuid(), ModuleVersion = "1.0", Seed = 3, Skip = 0, Count = 20, ShardCount = 2, Script = "", Arguments = "" };
+    private static readonly RunPlan Plan = Shards.Plan(2);
 
-    private static readonly ShardResult Second = new() { FormatVersion = 1, Run = Plan.Run, Shard = 1, Worker = "node", Seconds = 1, Warnings = ["é \"a\"\r\n"], Estimates = Shards.Of(10, 10) };
+    private static readonly ShardResult Second = Shards.Result(Plan, 1) with { Warnings = ["é \"a\"\r\n"] };
 
     [Fact]
     public void ShardsTileTheRun() => Property.ForAll(Gen.Select(Gen.Long[0, 1L << 60], Gen.Long[200, 1L << 60], Gen.Int[1, 200]), 200, trial =>
@@ -19,7 +19,18 @@ public sealed class RunFolderTests
     });
 
     [Fact]
-    public void AShardIsReadBackToTheBit() => Assert.Equal(Second.Estimates, ShardResult.Read(RunJson.Write(Second).ReplaceLineEndings("\r\n"), Plan, 1).Estimates);
+    public void AShardIsReadBackToTheBit() =>
+        Assert.Equal(Second.Estimates, ShardResult.Read(RunJson.Write(Second).ReplaceLineEndings("\r\n"), Plan, 1).Estimates);
+
+    [Fact]
+    public void AddedColumnsAreStoredWithTheirTypes()
+    {
+        RowLabel[] added =
+            [new("B", 60.0), new("r", 1 / 3.0), new("Cap", double.NegativeInfinity), new("Book", "60"), new("Id", long.MaxValue), new("Up", true)];
+        ShardResult read = ShardResult.Read(RunJson.Write(Second with { Labels = [new RowLabels(added, IsSwept: true)] }), Plan, 1);
+        Assert.Equal(added, read.Labels[0].Columns);
+        Assert.True(read.Labels[0].IsSwept);
+    }
 
     [Fact]
     public void AShardCutShortOrChangedAnywhereIsNotRead()
