@@ -21,7 +21,7 @@ public abstract class RandomCommand : ExactSimCommand
     [Parameter, WholeNumber]
     public long Skip { get; set; }
 
-    /// <summary>The number of threads; by default, one for each core.</summary>
+    /// <summary>The most threads to use. The default, one for each core, is also the most that are started.</summary>
     [Parameter, WholeNumber]
     public int ThrottleLimit { get; set; }
 

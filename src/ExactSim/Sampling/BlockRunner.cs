@@ -27,12 +27,20 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
 
     private const int BuffersPerThread = 4;
 
+    /// <summary>
+    /// How long earlier blocks may go on once one has failed, so that the failure reported is that of the earliest draw unless they are very slow.
+    /// It is counted in waits and not by the clock, so a pause of the whole process does not use it up.
+    /// </summary>
+    private const int GraceMilliseconds = 500;
+
     private readonly object gate = new();
     private readonly long end = options.Skip + options.Count;
-    private readonly BlockSlot?[] ring = new BlockSlot?[BuffersPerThread * options.ThrottleLimit];
+    private readonly int threads = ThreadsFor(options);
+    private readonly BlockSlot?[] ring = new BlockSlot?[BuffersPerThread * ThreadsFor(options)];
     private readonly Stopwatch clock = Stopwatch.StartNew();
     private long next = options.Skip, issued, received, nextReport = QuietMilliseconds;
-    private int size;
+    private int size, graceLeft = GraceMilliseconds;
+    private ExceptionDispatchInfo? firstFailure;
 
     /// <summary>Each buffer is valid until the next is asked for. Leaving the loop in any way stops and joins the workers.</summary>
     public IEnumerable<TBuffer> Run()
@@ -49,7 +57,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
         List<Thread> workers = [];
         try
         {
-            while (workers.Count < Math.Min(options.ThrottleLimit, (options.Count / grain) + 1))
+            while (workers.Count < Math.Min(threads, (options.Count / grain) + 1))
             {
                 var worker = new Thread(() => Work(stop.Token)) { IsBackground = true, Name = "ExactSim worker" };
                 worker.Start();
@@ -94,6 +102,9 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
         }
     }
 
+    /// <summary>More threads than cores would be no faster, and each would spend a whole budget before the first could report it.</summary>
+    private static int ThreadsFor(RunOptions options) => Math.Min(options.ThrottleLimit, Environment.ProcessorCount);
+
     private BlockSlot Receive(long done)
     {
         while (true)
@@ -108,7 +119,16 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
                     return slot;
                 }
 
-                Monitor.Wait(gate, WakeMilliseconds);
+                if (graceLeft <= 0)
+                {
+                    firstFailure?.Throw();
+                }
+
+                bool isWoken = Monitor.Wait(gate, WakeMilliseconds);
+                if (!isWoken && firstFailure is not null)
+                {
+                    graceLeft -= WakeMilliseconds;
+                }
             }
         }
     }
@@ -135,7 +155,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
             }
             catch (Exception failure)
             {
-                // The caller rethrows it in its turn, so the failure reported is that of the earliest draw.
+                // The caller rethrows it in its turn, or when the grace is over.
                 slot.Failure = ExceptionDispatchInfo.Capture(failure);
             }
 
@@ -144,6 +164,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
             {
                 size = (int)Math.Min(fitting, largest);
                 next = slot.Failure is null ? next : end;
+                firstFailure ??= slot.Failure;
                 slot.IsDone = true;
                 Monitor.PulseAll(gate);
             }
@@ -165,7 +186,7 @@ internal sealed class BlockRunner<TBuffer>(RunOptions options, int grain, int la
             }
 
             BlockSlot slot = ring[issued++ % ring.Length] ??= new BlockSlot();
-            long wanted = Math.Min(size, (end - next) / options.ThrottleLimit);
+            long wanted = Math.Min(size, (end - next) / threads);
             slot.First = next;
             next = Math.Min(end, ((next / grain) + Math.Max(1, wanted / grain)) * grain);
             slot.Count = (int)(next - slot.First);

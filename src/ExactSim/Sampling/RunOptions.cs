@@ -24,7 +24,7 @@ public sealed record RunOptions
     /// <summary>The number of the first draw.</summary>
     public long Skip { get; init; }
 
-    /// <summary>The number of threads; by default, one for each core.</summary>
+    /// <summary>The most threads to use. The default, one for each core, is also the most that are started.</summary>
     public int ThrottleLimit { get; init; } = Math.Min(Environment.ProcessorCount, MaxThreads);
 
     /// <summary>The confidence level of estimates.</summary>

@@ -56,6 +56,36 @@ public sealed class SamplerTests : IDisposable
     }
 
     [Fact]
+    public void AFailedDrawStopsAnEarlierBlockThatWouldNeverEnd()
+    {
+        // On a single core there is no other block.
+        long failing = Math.Min(1, Environment.ProcessorCount - 1);
+        using var deadlock = new CancellationTokenSource(TimeSpan.FromMinutes(1));
+        var options = new RunOptions { Count = 1_000_000_000_000, ThrottleLimit = RunOptions.MaxThreads, Cancellation = deadlock.Token };
+        int started = 0;
+        var runner = new BlockRunner<object>(options, grain: 1, largest: 1, (_, first, _, cancellation) =>
+        {
+            Interlocked.Increment(ref started);
+            if (first == failing)
+            {
+                throw ExactSimException.Limit($"The budget is spent.");
+            }
+
+            cancellation.WaitHandle.WaitOne();
+        });
+        Agree.Refused(() => Assert.Empty(runner.Run()), "budget is spent");
+        Assert.InRange(started, 1, Environment.ProcessorCount);
+    }
+
+    [Fact]
+    public void ThreadsDoNotOutnumberTheCores()
+    {
+        var sampler = new Uniforms(_ => Thread.Sleep(1));
+        sampler.ToArray(new RunOptions { Count = 128 * Environment.ProcessorCount, ThrottleLimit = RunOptions.MaxThreads });
+        Assert.InRange(sampler.Threads.Count, 1, Environment.ProcessorCount);
+    }
+
+    [Fact]
     public void ProgressComesOnTheCallersThreadAndCancellingLeavesNoFile()
     {
         using var stop = new CancellationTokenSource();
