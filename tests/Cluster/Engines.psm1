@@ -24,6 +24,30 @@ function Start-Daemon([string] $Scratch, [string] $Program, [string[]] $Argument
     if ($daemon.WaitForExit(100)) { throw "$Program did not start:`n$(Get-Content -LiteralPath $log -Tail 15 | Out-String)" }
 }
 
+# Slurm enforces limits on a user's jobs only with its accounting daemon, which needs a database.
+function Start-Accounting([string] $Scratch, [string] $MungeSocket) {
+    $database = '--no-defaults', '--user=root', "--datadir=$Scratch/database", '--innodb-log-file-size=8M'
+    $null = mariadb-install-db @database --auth-root-authentication-method=normal --skip-test-db 2>&1
+    $server = '--bind-address=127.0.0.1', '--port=3306', "--socket=$Scratch/database.socket"
+    Start-Daemon $Scratch mariadbd ($database + $server) { ss -Hltn 'sport = 3306' }
+
+    # slurmdbd looks for this file beside slurm.conf, and refuses one that others may read.
+    Set-Content -LiteralPath "$Scratch/slurmdbd.conf" @"
+DbdHost=localhost
+DbdAddr=127.0.0.1
+SlurmUser=root
+AuthInfo=socket=$MungeSocket
+PidFile=$Scratch/slurmdbd.pid
+CommunicationParameters=NoInAddrAny
+StorageType=accounting_storage/mysql
+StorageHost=127.0.0.1
+StorageUser=root
+"@
+    [IO.File]::SetUnixFileMode("$Scratch/slurmdbd.conf", 'UserRead, UserWrite')
+    Start-Daemon $Scratch slurmdbd '-D' { ss -Hltn 'sport = 6819' }
+    $null = sacctmgr --immediate add cluster exactsim
+}
+
 function Start-Slurm([string] $Scratch) {
     $socket = "$Scratch/munge.socket"
     mungekey --create --keyfile "$Scratch/munge.key"
@@ -50,11 +74,16 @@ MailProg=/bin/true
 SelectType=select/cons_tres
 SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
+AccountingStorageType=accounting_storage/slurmdbd
+AccountingStorageHost=127.0.0.1
+AccountingStoragePass=$socket
+AccountingStorageEnforce=limits
 MaxArraySize=6
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2
 PartitionName=test Nodes=localhost Default=YES State=UP
 PartitionName=short Nodes=localhost MaxTime=10 State=UP
 "@
+    Start-Accounting $Scratch $socket
     Start-Daemon $Scratch slurmctld '-D' { ss -Hltn 'sport = 6817' }
     Start-Daemon $Scratch slurmd '-D', '-N', 'localhost' { (sinfo --noheader --format=%t) -eq 'idle' }
 }

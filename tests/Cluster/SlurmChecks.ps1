@@ -17,6 +17,13 @@ function Use-Setting([string] $Line, [scriptblock] $Action) {
     }
 }
 
+# Limits the jobs that the user may have submitted; -1 lifts the limit.
+function Set-SubmitLimit([int] $Jobs) {
+    $null = sacctmgr --immediate modify user root set "MaxSubmitJobs=$Jobs"
+    $shown = "MaxSubmitJobs=$($Jobs -lt 0 ? '\s' : $Jobs)"
+    Wait-Until 'the controller to learn of the limit' { "$(scontrol show assoc_mgr users=root flags=assoc)" -match "UserName=root.*$shown" } -Seconds 30
+}
+
 [ordered]@{
     'deals more shards than an array holds' = {
         $run = New-Run
@@ -29,6 +36,21 @@ function Use-Setting([string] $Line, [scriptblock] $Action) {
     "keeps to the site's max_array_tasks" = {
         Use-Setting 'SchedulerParameters=max_array_tasks=3' { Assert-SameEstimate (Invoke-Run ((New-Run) + @{ ThrottleLimit = 4 })) $whole }
         Assert-TaskCount 3
+    }
+
+    "keeps to the user's MaxSubmitJobs" = {
+        $run = (New-Run) + @{ ThrottleLimit = 4; WarningVariable = 'script:said' }
+        Set-SubmitLimit 3
+        try {
+            $others = sbatch --parsable --hold --array=0-2 --wrap=true
+            Assert-Refusal '*MaxSubmitJob*when some of your other jobs have ended*' { Invoke-Run $run }
+            scancel $others
+            Wait-Until 'the other jobs to end' { -not (squeue --noheader) }
+            Assert-SameEstimate (Invoke-Run $run) $whole
+        }
+        finally { Set-SubmitLimit -1 }
+        if ("$said" -notlike '*refused an array of 4 tasks, and took one of 2*') { throw "The warnings were: $said" }
+        Assert-TaskCount 2
     }
 
     'passes options to the array, and reports those that sbatch refuses' = {

@@ -4,8 +4,9 @@
 Tests Invoke-DistributedSimulation on a real one-node Slurm and on real SSH remoting, and output files on real mounts.
 
 .DESCRIPTION
-Needs Linux, root, and Debian's slurm-wlm, munge, openssh-server, openssh-client and iproute2. The engines run in private network,
-mount and process namespaces: the only interface is loopback, the system's own services are not touched, and nothing outlives the script.
+Needs Linux, root, and Debian's slurm-wlm, slurmdbd, mariadb-server, munge, openssh-server, openssh-client and iproute2.
+The engines run in private network, mount and process namespaces: the only interface is loopback, the system's own services are not touched,
+and nothing outlives the script.
 
 .PARAMETER Module
 The folder of the built module.
@@ -34,8 +35,10 @@ $Module = Convert-Path -LiteralPath $Module
 
 if (-not $Scratch) {
     if (-not $IsLinux -or -not [Environment]::IsPrivilegedProcess) { throw 'The cluster tests need Linux, and root to make namespaces and to run slurmd.' }
-    $lacking = 'munged', 'slurmctld', 'slurmd', 'sbatch', 'sinfo', 'sshd', 'ssh', 'ss', 'unshare' | Where-Object { -not (Get-Command $_ -ErrorAction Ignore) }
-    if ($lacking) { throw "Not on PATH: $($lacking -join ', '). Run: apt-get install slurm-wlm munge openssh-server openssh-client iproute2" }
+    $programs = 'munged', 'mariadbd', 'slurmdbd', 'slurmctld', 'slurmd', 'sbatch', 'sinfo', 'sshd', 'ssh', 'ss', 'unshare'
+    $packages = 'slurm-wlm slurmdbd mariadb-server munge openssh-server openssh-client iproute2'
+    $lacking = $programs | Where-Object { -not (Get-Command $_ -ErrorAction Ignore) }
+    if ($lacking) { throw "Not on PATH: $($lacking -join ', '). Run: apt-get install $packages" }
 
     # munged wants its socket in a folder that everyone may enter.
     $folder = [IO.Directory]::CreateTempSubdirectory('exactsim-cluster-')
