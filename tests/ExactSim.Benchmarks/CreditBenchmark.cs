@@ -66,7 +66,8 @@ internal static class CreditBenchmark
     private static CreditPortfolio Repeated(int size, Contagion contagion)
     {
         CreditPortfolio model = CreditCase.Named("portfolio-100").Import();
-        var names = new NameColumns([.. Enumerable.Range(0, size).Select(i => $"N{i}")], field => [.. Enumerable.Range(0, size).Select(i => model.Columns[field][i % model.Size])], null, null);
+        double[] Repeated(NameField field) => [.. Enumerable.Range(0, size).Select(i => model.Columns[field][i % model.Size])];
+        var names = new NameColumns([.. Enumerable.Range(0, size).Select(i => $"N{i}")], Repeated, null);
         return new CreditPortfolio(names, contagion, model.Factor);
     }
 }

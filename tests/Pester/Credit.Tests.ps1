@@ -17,7 +17,8 @@ Describe 'Portfolios' {
     }
 
     It 'reads piped strings, a matrix and a located file alike' {
-        Import-Csv $names | New-CreditPortfolio -Contagion (Import-Csv $links) -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
+        Import-Csv $names | New-CreditPortfolio -Contagion (Import-Csv $links) -CommonFactor $factor |
+            Get-Problem | Should -Be (Get-Problem $stressed)
         $matrix = [double[,]]::new(12, 12)
         Import-Csv $links | ForEach-Object { $matrix[($_.From.Substring(1) - 1), ($_.To.Substring(1) - 1)] = [double]$_.Jump }
         New-CreditPortfolio (Import-Csv $names) -Contagion $matrix -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
@@ -33,11 +34,27 @@ Describe 'Portfolios' {
 
     It 'rebuilds itself after serialisation' {
         $model = New-JumpDiffusionModel -Preset Merton -InitialValue 0.02
-        foreach ($portfolio in $stressed, (New-CreditPortfolio -Size 1 -Intensity 0.125), (New-CreditPortfolio -Size 3 -Intensity 0.1 -Contagion 0.2 -FactorLoading 1 -CommonFactor $model)) {
+        $modelled = New-CreditPortfolio -Size 3 -Intensity 0.1 -Contagion 0.2 -FactorLoading 1 -CommonFactor $model
+        foreach ($portfolio in $stressed, (New-CreditPortfolio -Size 1 -Intensity 0.125), $modelled) {
             $serializer = [Management.Automation.PSSerializer]
             $serializer::Deserialize($serializer::Serialize($portfolio, 1)) | Get-Problem | Should -Be (Get-Problem $portfolio)
             $portfolio | ConvertTo-Json | ConvertFrom-Json | Get-Problem | Should -Be (Get-Problem $portfolio)
+            $portfolio | ConvertTo-Csv | ConvertFrom-Csv | Get-Problem | Should -Be (Get-Problem $portfolio)
         }
+    }
+
+    It 'gives rows from which it is made again' {
+        $stressed.GetRows() | Export-Csv TestDrive:/rows.csv
+        Import-CreditPortfolio TestDrive:/rows.csv -ContagionPath $links -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
+        $stressed.GetRows() | New-CreditPortfolio -ContagionPath $links -CommonFactor $factor | Get-Problem | Should -Be (Get-Problem $stressed)
+    }
+
+    It 'opens what the first release stored' {
+        $stored = Join-Path $reference 'stored-portfolio'
+        Import-Clixml "$stored.clixml" | Get-Problem | Should -Be (Get-Problem $stressed)
+        Get-Content "$stored.json" -Raw | ConvertFrom-Json | Get-Problem | Should -Be (Get-Problem $stressed)
+        $measured = $stressed | Measure-PortfolioLoss -Horizon 0.1 -Count 200 -Seed 1 -Quantile 0.5
+        (Measure-PortfolioLoss -Path "$stored-losses.csv" -Quantile 0.5).Mean | Should -Be $measured.Mean
     }
 
     It 'warns of loadings without a factor' {
@@ -49,7 +66,7 @@ Describe 'Portfolios' {
         @{ Script = { New-CreditPortfolio -Size 2 -Intensity 0.1 -Recovery 40 }; Message = '-Recovery*above 1*' }
         @{ Script = { New-CreditPortfolio -Size 2e6 -Intensity 0.1 }; Message = '*limit*' }
         @{ Script = { New-CreditPortfolio -Size 2 -Intensity 0.1 -Contagion -1 }; Message = '-Contagion*negative*' }
-        @{ Script = { New-CreditPortfolio -Size 2 -Intensity 0.1 -CommonFactor @{ Kappa = 1 } }; Message = '*Kappa*MeanReversion*' }
+        @{ Script = { New-CreditPortfolio -Size 2 -Intensity 0.1 -CommonFactor @{ Speed = 1 } }; Message = '*Speed*MeanReversion*' }
         @{ Script = { Import-CreditPortfolio nowhere.csv }; Message = '*nowhere.csv does not exist*' }
         @{ Script = { $stressed | Invoke-JamEstimator -Horizon 1 -Method Plain }; Message = '*-StepSize*' }
         @{ Script = { $stressed | Get-DefaultScenario -Horizon -1 }; Message = '-Horizon*' }
@@ -86,7 +103,8 @@ Describe 'Measure-PortfolioLoss' {
     }
 
     It 'measures merged shards as the single run' {
-        $rows = 0, 2000 | ForEach-Object { $stressed | Measure-PortfolioLoss -Horizon 2 -Distribution -Seed 1 -Skip $_ -Count 2000 } | ConvertTo-Csv | ConvertFrom-Csv
+        $rows = 0, 2000 | ForEach-Object { $stressed | Measure-PortfolioLoss -Horizon 2 -Distribution -Seed 1 -Skip $_ -Count 2000 } |
+            ConvertTo-Csv | ConvertFrom-Csv
         $rows | Merge-Estimate | ConvertTo-Csv | ConvertFrom-Csv | Measure-PortfolioLoss -TrancheAmount 2, 5 |
             Should -Be ($stressed | Measure-PortfolioLoss -Horizon 2 -Seed 1 -Count 4000 -TrancheAmount 2, 5)
         { $rows | Measure-PortfolioLoss } | Should -Throw '*Merge-Estimate*'

@@ -37,7 +37,7 @@ Describe 'Data' {
         @{ Message = '*no rows*'; Bad = { @() | Measure-Sample } }
         @{ Message = 'Row 2*$null*'; Bad = { 1, $null, 3 | Measure-Sample } }
         @{ Message = 'Row 3*NaN*'; Bad = { , [double[]](1, 2, [double]::NaN) | Test-Sample -Distribution 'Normal(0, 1)' } }
-        @{ Message = 'Row 1*comma*'; Bad = { 'x,y', '"0,25",1', '"0,5",2' | ConvertFrom-Csv | Measure-Sample } }
+        @{ Message = 'Row 1*comma*'; Bad = { 'x,y', '"1,250",1', '"2,500",2' | ConvertFrom-Csv | Measure-Sample } }
         @{ Message = "Row 1*'y' is 'NA'*"; Bad = { 'x,y,z', '1,NA,2', '2,3,1' | ConvertFrom-Csv | Measure-Correlation } }
         @{ Message = "Row 2*'y' is missing*"; Bad = { @{ x = 1; y = 2 }, @{ x = 2 } | Get-CopulaSample } }
         @{ Message = "*Did you mean 'Time'*"; Bad = { $times | Invoke-Bootstrap Tmie } }
@@ -151,7 +151,7 @@ Describe 'Text from the pipeline' {
         try {
             [cultureinfo]::CurrentCulture = 'de-DE'
             ('1,5', '2', '2,500' | Measure-Sample).Mean | Should -Be 2
-            { '1,5', '2.500' | Measure-Sample } | Should -Throw '*Row 2*mixes*'
+            { '1,5', '2.5' | Measure-Sample } | Should -Throw '*Row 2*mixes*'
         }
         finally { [cultureinfo]::CurrentCulture = $before }
     }

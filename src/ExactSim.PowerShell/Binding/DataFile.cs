@@ -1,26 +1,45 @@
 using System.Management.Automation;
 using ExactSim.Tables;
-using SampleColumn = ExactSim.Statistics.SampleColumn;
-using Cells = ExactSim.Tables.TextColumn;
 
 namespace ExactSim.PowerShell.Binding;
 
-/// <summary>A user's data file, as columns of numbers or as rows. The table reader decodes it, and its errors name the line.</summary>
-internal sealed class DataFile
+/// <summary>The parameters with which every cmdlet that reads a data file is told how.</summary>
+internal interface IFileParameters
 {
-    private readonly Table table;
+    string? Sheet { get; }
 
-    /// <summary>Reads the file at a path, which errors call by its parameter's name.</summary>
-    public DataFile(string parameter, string path, IReadOnlyList<string>? expected, SessionState session, CancellationToken cancellation)
+    SwitchParameter Header { get; }
+
+    SwitchParameter NoHeader { get; }
+}
+
+/// <summary>Brings the file that a parameter names to the table reader.</summary>
+/// <param name="Session">Resolves the path, since .NET's working directory does not follow Set-Location.</param>
+/// <param name="Options">How the file is read.</param>
+internal sealed record DataFile(SessionState Session, ReadOptions Options)
+{
+    /// <summary>The reader that a cmdlet's parameters ask for.</summary>
+    /// <param name="cmdlet">The cmdlet, which takes the warnings.</param>
+    /// <param name="hasFile">Whether it was given a file, without which those parameters would do nothing.</param>
+    /// <param name="cancellation">Stops the reading.</param>
+    public static DataFile For<TCmdlet>(TCmdlet cmdlet, bool hasFile, CancellationToken cancellation)
+        where TCmdlet : PSCmdlet, IFileParameters
     {
-        table = TableArgument.Read(session, parameter, path, expected, cancellation);
-        if (table.RowCount == 0)
+        if (cmdlet.Header && cmdlet.NoHeader)
         {
-            throw ExactSimException.Invalid($"{table.Source} has a header but no rows. Give a file with some.");
+            throw ExactSimException.Invalid($"-Header and -NoHeader say opposite things. Leave one out.");
         }
-    }
 
-    public string[] Names => [.. table.Columns.Select(column => column.Name)];
+        bool? hasHeader = cmdlet.Header || cmdlet.NoHeader ? cmdlet.Header.IsPresent : null;
+        if (!hasFile && (cmdlet.Sheet is not null || hasHeader is not null))
+        {
+            string unused = hasHeader switch { true => nameof(cmdlet.Header), false => nameof(cmdlet.NoHeader), null => nameof(cmdlet.Sheet) };
+            throw ExactSimException.Invalid($"-{unused} says how to read a file, but the data is not one. Give the file's path, or leave -{unused} out.");
+        }
+
+        var options = new ReadOptions { Sheet = cmdlet.Sheet, HasHeader = hasHeader, Warn = cmdlet.WriteWarning, Cancellation = cancellation };
+        return new DataFile(cmdlet.SessionState, options);
+    }
 
     /// <summary>The path, if an argument is a file or one piece of text; otherwise null.</summary>
     public static string? PathOf(object? data) => Argument.Unwrap(data) switch
@@ -30,34 +49,47 @@ internal sealed class DataFile
         var other => other as string,
     };
 
-    /// <summary>The columns that the properties name; without them, the main one if that is wanted and its name tells, or else all that hold numbers or flags.</summary>
-    public SampleColumn[] Columns(IReadOnlyList<string>? properties, bool everyColumn)
+    public static ExactSimException GivenTwice() => ExactSimException.Invalid($"Data came from both the pipeline and a file. Give one of them.");
+
+    /// <summary>The same reader for a second file, whose sheet has a parameter of its own.</summary>
+    public DataFile WithSheet(string parameter, string? sheet) => this with { Options = Options with { Sheet = sheet, SheetParameter = $"-{parameter}" } };
+
+    /// <summary>Reads a file.</summary>
+    /// <param name="parameter">The parameter's name. Wildcards are expanded unless it begins with Literal or a file has that very name.</param>
+    /// <param name="path">Its value.</param>
+    /// <param name="expecting">Adds what the caller looks for to the options.</param>
+    public Table Read(string parameter, string path, Func<ReadOptions, ReadOptions> expecting) => Table.Read(Resolve(parameter, path), expecting(Options));
+
+    /// <summary>Reads a file that must have rows, and may have these columns.</summary>
+    public Table ReadRows(string parameter, string path, IEnumerable<string>? expected)
     {
-        string[] names = Names;
-        IEnumerable<Cells> chosen = properties is not null ? properties.SelectMany(name => table.Find(name) is { } found ? [found] : Matching(names, name)).Distinct()
-            : !everyColumn && ColumnChoice.Main(names) is { } main ? [table.Require(main)]
-            : table.Columns.Where(column => column.IsNumeric || IsFlag(column));
-        SampleColumn[] columns = [.. chosen.Select(Read)];
-        return columns.Length == 0 ? throw table.HeaderError($"no column holds numbers. The columns are {ColumnChoice.List(names)}.")
-            : ColumnChoice.ArePassages(names) ? ColumnChoice.Censor(columns, Read(table.Require(ColumnChoice.Hit)))
-            : columns;
+        Table table = Read(parameter, path, options => options.Expecting(expected));
+        return table.RowCount > 0
+            ? table
+            : throw ExactSimException.Invalid($"{table.Source} has a header but no rows. Give a file with some, or add -NoHeader if its first row is data.");
     }
 
-    /// <summary>Whole rows, in which columns of numbers are numbers and the others are text.</summary>
-    public IEnumerable<PSObject> Rows()
+    private string Resolve(string parameter, string path)
     {
-        double[]?[] numbers = [.. table.Columns.Select(column => column.IsNumeric ? column.Numbers() : null)];
-        string[] names = Names;
-        return Enumerable.Range(0, table.RowCount).Select(row => Row.Of(names, i => numbers[i] is { } column ? column[row] : table.Columns[i][row].ToString()));
-    }
+        try
+        {
+            string literal = Session.Path.GetUnresolvedProviderPathFromPSPath(path, out ProviderInfo provider, out _);
+            if (provider.Name != "FileSystem")
+            {
+                throw ExactSimException.Invalid($"-{parameter} '{path}' is not in the file system. Name a file.");
+            }
 
-    private static bool IsFlag(Cells cells) => bool.TryParse(cells.Raw(0), out _);
+            if (parameter.StartsWith("Literal", StringComparison.Ordinal) || File.Exists(literal) || !WildcardPattern.ContainsWildcardCharacters(path))
+            {
+                return literal;
+            }
 
-    private IEnumerable<Cells> Matching(string[] names, string pattern) => ColumnChoice.Resolve(names, [pattern], table.Source).Select(table.Require);
-
-    private SampleColumn Read(Cells cells)
-    {
-        double Flag(int row) => !bool.TryParse(cells[row], out bool flag) ? throw cells.Error(row, $"{Cells.Quote(cells[row])} is neither True nor False. Mend the cell.") : flag ? 1 : 0;
-        return IsFlag(cells) ? new SampleColumn(cells.Name, [.. Enumerable.Range(0, table.RowCount).Select(Flag)]) { IsFlag = true } : new SampleColumn(cells.Name, cells.Numbers());
+            IList<string> matches = Session.Path.GetResolvedProviderPathFromPSPath(path, out _);
+            return matches is [var only] ? only : throw ExactSimException.Invalid($"-{parameter} '{path}' matches {matches.Count} files. Name one.");
+        }
+        catch (Exception failure) when (failure is SessionStateException or WildcardPatternException)
+        {
+            throw ExactSimException.Invalid($"-{parameter} '{path}' cannot be resolved. {failure.Message}");
+        }
     }
 }

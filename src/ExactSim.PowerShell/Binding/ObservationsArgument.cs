@@ -1,4 +1,3 @@
-using System.Management.Automation;
 using ExactSim.Inference;
 using ExactSim.Tables;
 
@@ -7,32 +6,22 @@ namespace ExactSim.PowerShell.Binding;
 /// <summary>Reads the -Data of a Markov chain, a column at a time as its formulas ask for them.</summary>
 internal static class ObservationsArgument
 {
-    private const string Source = "-Data";
-
     /// <summary>A data file, numbers, rows, or a table of whole columns.</summary>
-    public static Observations Read(object? data, SessionState session, CancellationToken cancellation)
+    public static Observations Read(object? data, DataFile files)
     {
-        if (DataFile.PathOf(data) is { } path)
+        SampleTable sample = new ColumnReader("-Data", new ColumnRequest(null) { EveryColumn = true }, files.Options.Warn).Take(data, files).Sample;
+        Table table = sample.Table;
+        string[] names = [.. table.Columns.Select(NameOf)];
+        double[] Column(string name)
         {
-            Table table = TableArgument.Read(session, "Data", path, null, cancellation);
-            return new Observations(
-                [.. table.Columns.Select(column => column.Name)],
-                table.RowCount,
-                name => table.Require(name) is { IsNumeric: true } column ? column.Numbers() : Column(name),
-                table.Place);
+            TableColumn cells = table.Require(name);
+            return sample.Read(new ChosenColumn(cells, IsNamedInFull: cells.Name == name)).Values;
         }
 
-        if (Flatten(data).FirstOrDefault() is var first && Row.IsBare(Argument.Unwrap(first)))
-        {
-            return new Observations(new Dictionary<string, double[]> { [ColumnChoice.Value] = Column(null) });
-        }
-
-        data = Flatten(data).ToArray();
-        return new Observations(Row.Names(first!), ((Array)data).Length, Column, null);
-
-        double[] Column(string? name) => new ColumnReader(Source, name is null ? null : [name]).Read(data, session, cancellation)[0].Values;
+        return new Observations(names, table.RowCount, Column, table.Place);
     }
 
-    private static IEnumerable<object?> Flatten(object? data) =>
-        Argument.Unwrap(data) is { } item && !Row.IsBare(item) && Rows.Within(item, Source, nestedAreRows: true) is { } rows ? rows.SelectMany(Flatten) : [data];
+    // No formula can hold a name such as 'Return (%)', so there it is Return.
+    private static string NameOf(TableColumn column) =>
+        column.Name.All(letter => char.IsLetterOrDigit(letter) || letter == '_') ? column.Name : column.Unit.Stem;
 }

@@ -10,6 +10,8 @@ internal static class Row
     /// <summary>The value of a property that is not there, as against one that is null.</summary>
     public static readonly object Absent = new();
 
+    private static readonly string[] AddedByRemoting = ["PSComputerName", "RunspaceId", "PSShowComputerName", "PSSourceJobInstanceId"];
+
     /// <summary>Whether an unwrapped value is one cell, and not a row or a list.</summary>
     public static bool IsBare(object? value) => value is null or IConvertible or System.Numerics.BigInteger;
 
@@ -20,7 +22,7 @@ internal static class Row
     {
         Hashtable table => [.. table.Keys.Cast<object>().Select(key => $"{key}").Order(StringComparer.OrdinalIgnoreCase)],
         IDictionary table => [.. table.Keys.Cast<object>().Select(key => $"{key}")],
-        _ => [.. PSObject.AsPSObject(row).Properties.Select(property => property.Name).Where(name => name is not ("PSComputerName" or "RunspaceId" or "PSShowComputerName" or "PSSourceJobInstanceId"))],
+        _ => [.. PSObject.AsPSObject(row).Properties.Select(property => property.Name).Where(name => !AddedByRemoting.Contains(name))],
     };
 
     /// <summary>An object with flat properties, which is all that Export-Csv and Measure-Object see. They are added to the base object, if there is one.</summary>
@@ -42,7 +44,9 @@ internal static class Row
             return PSObject.AsPSObject(row).Properties[name] is { } property ? Argument.Unwrap(property.Value) : Absent;
         }
 
-        object? key = table.Contains(name) ? name : table.Keys.Cast<object>().FirstOrDefault(key => name.Equals($"{key}", StringComparison.OrdinalIgnoreCase));
+        object? key = table.Contains(name)
+            ? name
+            : table.Keys.Cast<object>().FirstOrDefault(key => name.Equals($"{key}", StringComparison.OrdinalIgnoreCase));
         return key is null ? Absent : Argument.Unwrap(table[key]);
     }
 

@@ -20,14 +20,16 @@ internal static class Rows
         int odd = Array.FindIndex(cells, column => column.Length != cells[0].Length);
         return odd < 0
             ? Enumerable.Range(0, cells[0].Length).Select(row => Named(names, cells.Select(column => column[row])))
-            : throw ExactSimException.Invalid($"In {source}, '{names[0]}' has {cells[0].Length} values but '{names[odd]}' has {cells[odd].Length}. Give columns of one length.");
+            : throw ExactSimException.Invalid(
+                $"In {source}, '{names[0]}' has {cells[0].Length} values but '{names[odd]}' has {cells[odd].Length}. Give columns of one length.");
     }
 
     /// <summary>A list's items. Inner lists and the lines of a two-dimensional array can be rows, whose columns are X1, X2 and so on.</summary>
     private static IEnumerable<object?> OfList(IEnumerable list, bool nestedAreRows)
     {
         IEnumerable<object?> items = list is Array { Rank: 2, Length: > 0 } grid ? list.Cast<object?>().Chunk(grid.GetLength(1)) : list.Cast<object?>();
-        return nestedAreRows ? items.Select(item => Row.IsList(Argument.Unwrap(item)) ? Numbered([.. ((IEnumerable)Argument.Unwrap(item)!).Cast<object?>()]) : item) : items;
+        static object? AsRow(object? item) => Argument.Unwrap(item) is IEnumerable cells && Row.IsList(cells) ? Numbered([.. cells.Cast<object?>()]) : item;
+        return nestedAreRows ? items.Select(AsRow) : items;
     }
 
     private static OrderedDictionary Numbered(object?[] cells) => Named(cells.Select((_, i) => $"X{i + 1}"), cells);

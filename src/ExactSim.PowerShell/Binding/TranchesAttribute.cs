@@ -15,10 +15,14 @@ internal sealed partial class TranchesAttribute : ArgumentTransformationAttribut
     {
         object?[] items = Argument.Unwrap(inputData) is IList list ? [.. list.Cast<object?>()] : [inputData];
         double[][] parts = Array.ConvertAll(items, Points);
-        IEnumerable<(double From, double To)> pairs = parts.Length > 1 && Array.TrueForAll(parts, part => part.Length == 1) ? parts.Zip(parts.Skip(1), (from, to) => (from[0], to[0]))
-            : parts.Length > 0 && Array.TrueForAll(parts, part => part.Length == 2) ? parts.Select(part => (part[0], part[1]))
+        if (parts.Length > 1 && Array.TrueForAll(parts, part => part.Length == 1))
+        {
+            return parts.Zip(parts.Skip(1), (from, to) => new Tranche(from[0], to[0], AreAmounts)).ToArray();
+        }
+
+        return parts.Length > 0 && Array.TrueForAll(parts, part => part.Length == 2)
+            ? Array.ConvertAll(parts, part => new Tranche(part[0], part[1], AreAmounts))
             : throw Argument.Refuse($"A tranche needs two points. Give a rising list, as in 0, 0.03, 0.07, or pairs, as in '0%-3%', '7%-15%'.");
-        return pairs.Select(pair => new Tranche(pair.From, pair.To, AreAmounts)).ToArray();
     }
 
     // A dash that is neither a sign nor part of an exponent.

@@ -5,7 +5,7 @@ using ExactSim.PowerShell.Binding;
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>The base of cmdlets that run Markov chains.</summary>
-public abstract class ChainCommand : InferenceCommand
+public abstract class ChainCommand : InferenceCommand, IFileParameters
 {
     /// <summary>Index, Chain and Iteration come before the variables.</summary>
     private const int CounterColumns = 3;
@@ -13,8 +13,20 @@ public abstract class ChainCommand : InferenceCommand
     private readonly List<object?> piped = [];
 
     /// <summary>The data: a file's path, rows, a table of columns such as @{ x = 1, 2; y = 3, 4 }, or bare numbers, which formulas call x, y or Value.</summary>
-    [Parameter(ValueFromPipeline = true), AllowNull, AllowEmptyCollection]
+    [Parameter(ValueFromPipeline = true), Alias("Path"), AllowNull, AllowEmptyCollection]
     public object? Data { get; set; }
+
+    /// <summary>The workbook's sheet, by its name or its number from 1. By default it is the visible one that holds the data.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Sheet { get; set; }
+
+    /// <summary>Takes the file's first row as names, even if they are numbers.</summary>
+    [Parameter]
+    public SwitchParameter Header { get; set; }
+
+    /// <summary>Takes the file's first row as data. The columns are then Column1, Column2 and so on.</summary>
+    [Parameter]
+    public SwitchParameter NoHeader { get; set; }
 
     /// <summary>Starting values, as in @{ mu = 0; sigma = 1 }. A list gives each chain its own, and a bare value serves for every variable.</summary>
     [Parameter, Alias("InitialValue"), ValidateNotNull]
@@ -49,9 +61,10 @@ public abstract class ChainCommand : InferenceCommand
     {
         DefaultCount(10_000);
         object? data = !MyInvocation.ExpectingInput ? Data : piped is [var only] && Argument.Unwrap(only) is FileSystemInfo or Array ? only : piped;
+        var files = DataFile.For(this, hasFile: DataFile.PathOf(data) is not null, Cancellation);
         ChainProblem problem = Describe() with
         {
-            Data = MyInvocation.ExpectingInput || IsBound(nameof(Data)) ? ObservationsArgument.Read(data, SessionState, Cancellation) : null,
+            Data = MyInvocation.ExpectingInput || IsBound(nameof(Data)) ? ObservationsArgument.Read(data, files) : null,
             Start = VariableTable.Read(nameof(Start), Start, ArrayArgument.Numbers),
             Lower = VariableTable.Read(nameof(Lower), Lower, Argument.Formula),
             Upper = VariableTable.Read(nameof(Upper), Upper, Argument.Formula),

@@ -6,10 +6,8 @@ using ExactSim.Sampling;
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>The base of a cmdlet that flips a coin: a simulated one, a script block, or recorded tosses from the pipeline.</summary>
-public abstract class CoinCommand : SamplingCommand
+public abstract class CoinCommand : SamplingCommand, IFileParameters
 {
-    private TossReader? recorded;
-
     /// <summary>Simulates a coin with this probability of heads, on all threads. The factory sees its tosses only.</summary>
     [Parameter(Position = 1), Number]
     public double Probability { get; set; }
@@ -28,9 +26,29 @@ public abstract class CoinCommand : SamplingCommand
     [Parameter, ValidateNotNullOrEmpty]
     public string? Property { get; set; }
 
+    /// <summary>A text file or an Excel workbook of recorded tosses, in place of the pipeline.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Path { get; set; }
+
+    /// <summary>The workbook's sheet, by its name or its number from 1. By default it is the visible one that holds the data.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Sheet { get; set; }
+
+    /// <summary>Takes the file's first row as names, even if they are numbers.</summary>
+    [Parameter]
+    public SwitchParameter Header { get; set; }
+
+    /// <summary>Takes the file's first row as data. The columns are then Column1, Column2 and so on.</summary>
+    [Parameter]
+    public SwitchParameter NoHeader { get; set; }
+
     private protected sealed override bool IsCountADefault => base.IsCountADefault && !HasTosses;
 
-    private bool HasTosses => MyInvocation.ExpectingInput || IsBound(nameof(InputObject));
+    private bool HasInput => MyInvocation.ExpectingInput || IsBound(nameof(InputObject));
+
+    private bool HasTosses => HasInput || Path is not null;
+
+    private TossReader Recorded => field ??= new TossReader(Property, WriteWarning);
 
     /// <summary>The problem, on the user's coin if there is one.</summary>
     private protected abstract FactoryProblem Problem(Coin? coin);
@@ -47,14 +65,15 @@ public abstract class CoinCommand : SamplingCommand
 
     private protected sealed override void Process()
     {
-        if (HasTosses)
+        if (HasInput)
         {
-            (recorded ??= new TossReader(Property)).Add(InputObject);
+            Recorded.Add(InputObject);
         }
     }
 
     private protected sealed override void End()
     {
+        var files = DataFile.For(this, hasFile: Path is not null, Cancellation);
         Coin? coin = CoinOf(nameof(Probability), Probability, nameof(Coin), Coin);
         if (HasTosses && coin is not null)
         {
@@ -63,7 +82,7 @@ public abstract class CoinCommand : SamplingCommand
 
         if (HasTosses)
         {
-            Replay(new RecordedCoin(recorded?.Tosses ?? []));
+            Replay(new RecordedCoin(Recorded.Finish(Path, files)));
         }
         else if (Property is null)
         {

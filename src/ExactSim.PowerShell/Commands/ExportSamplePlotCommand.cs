@@ -64,6 +64,10 @@ public sealed class ExportSamplePlotCommand : PlotCommand
     [Parameter(Position = 1), SupportsWildcards, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(PropertyCompleter))]
     public string[]? Property { get; set; }
 
+    /// <summary>A text file or an Excel workbook to read in place of the pipeline.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? DataPath { get; set; }
+
     /// <summary>The picture. Auto, the default, picks one from the names of the rows' properties.</summary>
     [Parameter, ValidateSet("Auto", "Histogram", "Survival", "Paths", "Scatter", "Loss", "Trace", "Line", "Interval")]
     public string Kind { get; set; } = "Auto";
@@ -146,7 +150,7 @@ public sealed class ExportSamplePlotCommand : PlotCommand
         if (ShouldProcess(target, "Write plot"))
         {
             Open().Dispose();
-            Reader = new PlotReader(kind, Property, GroupBy);
+            Reader = new PlotReader(kind, Property, GroupBy, WriteWarning);
         }
     }
 
@@ -157,7 +161,8 @@ public sealed class ExportSamplePlotCommand : PlotCommand
             return;
         }
 
-        Figure figure = SamplePlot.Draw(Reader.Plan.Kind, Reader.Finish(), options);
+        PlotData data = Finish(nameof(DataPath), DataPath);
+        Figure figure = SamplePlot.Draw(Reader.Plan.Kind, data, options);
         byte[] content = Encoding.UTF8.GetBytes(Extension == ".SVG" ? figure.ToSvg() : figure.ToHtml());
         Cancellation.ThrowIfCancellationRequested();
         WriteFile(nameof(Path), target, () =>

@@ -40,7 +40,7 @@ namespace ExactSim.PowerShell.Commands;
 /// <seealso href="about_ExactSim_Copulas"/>
 [Cmdlet(VerbsCommon.Get, "CopulaSample", SupportsShouldProcess = true)]
 [OutputType(typeof(PSObject), typeof(double[]), typeof(Estimate), typeof(CopulaDescription))]
-public sealed class GetCopulaSampleCommand : SamplingCommand
+public sealed class GetCopulaSampleCommand : SamplingCommand, IFileParameters
 {
     private ColumnReader? reader;
 
@@ -68,9 +68,21 @@ public sealed class GetCopulaSampleCommand : SamplingCommand
     [Parameter, WholeNumber]
     public int? Dimension { get; set; }
 
-    /// <summary>Rows, a hashtable of columns, or the path of a CSV file. It gives the names, the empirical margins, and every parameter that is not given.</summary>
+    /// <summary>Rows, a hashtable of columns, or the path of a file. It gives the names, the empirical margins, and every parameter not given.</summary>
     [Parameter(ValueFromPipeline = true), Alias("Path"), AllowNull]
     public object? Data { get; set; }
+
+    /// <summary>The workbook's sheet, by its name or its number from 1. By default it is the visible one that holds the data.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Sheet { get; set; }
+
+    /// <summary>Takes the file's first row as names, even if they are numbers.</summary>
+    [Parameter]
+    public SwitchParameter Header { get; set; }
+
+    /// <summary>Takes the file's first row as data. The columns are then Column1, Column2 and so on.</summary>
+    [Parameter]
+    public SwitchParameter NoHeader { get; set; }
 
     /// <summary>The columns of -Data to use; by default all that hold numbers, apart from counters such as Index.</summary>
     [Parameter, ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(PropertyCompleter))]
@@ -88,7 +100,7 @@ public sealed class GetCopulaSampleCommand : SamplingCommand
     [Parameter]
     public SwitchParameter Describe { get; set; }
 
-    private ColumnReader Reader => reader ??= new ColumnReader($"-{nameof(Data)}", Property) { EveryColumn = true };
+    private ColumnReader Reader => reader ??= new ColumnReader($"-{nameof(Data)}", new ColumnRequest(Property) { EveryColumn = true }, WriteWarning);
 
     private ConstantTable Table => field ??= this.Constants(Parameter);
 
@@ -102,7 +114,14 @@ public sealed class GetCopulaSampleCommand : SamplingCommand
 
     private protected override void End()
     {
-        IReadOnlyList<SampleColumn>? data = MyInvocation.ExpectingInput ? Reader.Finish() : IsBound(nameof(Data)) ? Reader.Read(Data, SessionState, Cancellation) : null;
+        bool isArgument = !MyInvocation.ExpectingInput && IsBound(nameof(Data));
+        var files = DataFile.For(this, hasFile: isArgument && DataFile.PathOf(Data) is not null, Cancellation);
+        if (isArgument)
+        {
+            Reader.Take(Data, files);
+        }
+
+        IReadOnlyList<SampleColumn>? data = isArgument || MyInvocation.ExpectingInput ? Reader.Finish() : null;
         var problem = new CopulaProblem(Enum.Parse<CopulaFamily>(Family, ignoreCase: true))
         {
             Dimension = Dimension,

@@ -1,15 +1,19 @@
 using System.Management.Automation;
 using ExactSim.Credit;
 using ExactSim.PowerShell.Binding;
+using ExactSim.Tables;
 
 namespace ExactSim.PowerShell.Commands;
 
-/// <summary>Reads a credit portfolio from a delimited file.</summary>
+/// <summary>Reads a credit portfolio from a text file or an Excel workbook.</summary>
 /// <remarks>
-/// <para>The file has a row for each name, with the columns Name, MeanReversion, LongRunIntensity and Volatility, and if wanted Exposure (1 by default),
-/// Recovery (0), Intensity (the value at time 0; the long-run one by default) and FactorLoading (0). Other columns are ignored.</para>
-/// <para>The encoding, the separator, the header's place and the decimal mark are detected, and 40% is 0.4. A wrong cell ends the import with its file,
-/// line and column. The portfolio is immutable, and its NoDefaultProbability(horizon) method gives that probability in closed form.</para>
+/// <para>The file has a row for each name. A bank's Obligor, PD (probability of default), LGD (loss given default) and EAD (exposure at default) are enough.
+/// The model's own columns are Name, Exposure, Recovery, MeanReversion, LongRunIntensity, Volatility, Intensity and FactorLoading. The trade's other names
+/// for them are known, -Column maps any other, and -Verbose shows what was read from where. A parameter such as -Volatility gives every name one value.</para>
+/// <para>A PD alone gives a constant intensity. With dynamics or a common factor, the long-run intensity is solved so that the name's chance of default,
+/// without contagion, is its PD.</para>
+/// <para>The encoding, the separator, the header's place, its units and the decimal mark are detected. Totals are left out with a warning. A wrong cell
+/// ends the import with its file, line and column. The portfolio is immutable; its GetRows() method gives a row for each name, as for Export-Csv.</para>
 /// </remarks>
 /// <example>
 /// Load the sample portfolio, whose probability of no default within a year is 0.16.
@@ -24,9 +28,17 @@ namespace ExactSim.PowerShell.Commands;
 /// Import-CreditPortfolio book.csv -Contagion 0.01
 /// </code>
 /// </example>
+/// <example>
+/// From a bank's columns to the value at risk, with three tenths of each name's risk from the economy.
+/// <code>
+/// 'Obligor,PD (%),LGD,EAD', 'Acme,2,0.45,1500000', 'Birch,0.5,0.6,800000', 'Cedar,4,0.4,250000' | Set-Content loans.csv
+/// $economy = @{ MeanReversion = 0.5; LongRunIntensity = 1; Volatility = 1 }
+/// Import-CreditPortfolio loans.csv -CommonFactor $economy -FactorShare 0.3 | Measure-PortfolioLoss -Horizon 1 -Quantile 0.99 -Seed 1
+/// </code>
+/// </example>
 [Cmdlet(VerbsData.Import, "CreditPortfolio", DefaultParameterSetName = nameof(Path))]
 [OutputType(typeof(CreditPortfolio))]
-public sealed class ImportCreditPortfolioCommand : PortfolioSourceCommand
+public sealed class ImportCreditPortfolioCommand : PortfolioSourceCommand, IFileParameters
 {
     /// <summary>The level at which the sample has no default within a year with probability 0.16.</summary>
     private const double SampleFactorLevel = 0.4311284853;
@@ -43,6 +55,46 @@ public sealed class ImportCreditPortfolioCommand : PortfolioSourceCommand
     [Parameter(Mandatory = true, ParameterSetName = nameof(Sample))]
     public SwitchParameter Sample { get; set; }
 
+    /// <summary>The workbook's sheet, by its name or its number from 1. By default it is the visible one that holds the data.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Sheet { get; set; }
+
+    /// <summary>Takes the file's first row as names, even if they are numbers.</summary>
+    [Parameter]
+    public SwitchParameter Header { get; set; }
+
+    /// <summary>Takes the file's first row as data. The columns are then Column1, Column2 and so on.</summary>
+    [Parameter]
+    public SwitchParameter NoHeader { get; set; }
+
+    /// <summary>Gives every name this amount at risk, in place of a column.</summary>
+    [Parameter, Alias("EAD"), Number]
+    public double Exposure { get; set; }
+
+    /// <summary>Gives every name this recovered fraction, in place of a column.</summary>
+    [Parameter, Number]
+    public double Recovery { get; set; }
+
+    /// <summary>Gives every name this speed of reversion, in place of a column.</summary>
+    [Parameter, Number]
+    public double MeanReversion { get; set; }
+
+    /// <summary>Gives every name this long-run intensity, in place of a column.</summary>
+    [Parameter, Number]
+    public double LongRunIntensity { get; set; }
+
+    /// <summary>Gives every name this volatility of its intensity, in place of a column.</summary>
+    [Parameter, Number]
+    public double Volatility { get; set; }
+
+    /// <summary>Gives every name this intensity at time 0, in place of a column.</summary>
+    [Parameter, Number]
+    public double Intensity { get; set; }
+
+    /// <summary>Gives every name this loading on the common factor, in place of a column.</summary>
+    [Parameter, Number]
+    public double FactorLoading { get; set; }
+
     private protected override void Process()
     {
         if (ParameterSetName == nameof(Sample))
@@ -54,6 +106,8 @@ public sealed class ImportCreditPortfolioCommand : PortfolioSourceCommand
         }
 
         (string parameter, string path) = ParameterSetName == nameof(Path) ? (nameof(Path), Path) : (nameof(LiteralPath), LiteralPath);
-        WritePortfolio(PortfolioTable.Read(TableArgument.Read(SessionState, parameter, path, PortfolioTable.Header, Cancellation), WriteWarning));
+        PortfolioTerms terms = Terms();
+        Table table = DataFile.For(this, hasFile: true, Cancellation).Read(parameter, path, options => PortfolioTable.Expecting(options, terms));
+        WritePortfolio(PortfolioTable.Read(table, terms));
     }
 }

@@ -35,7 +35,7 @@ namespace ExactSim.PowerShell.Commands;
 /// <seealso href="about_ExactSim_Bootstrap"/>
 [Cmdlet(VerbsLifecycle.Invoke, "Bootstrap")]
 [OutputType(typeof(BootstrapEstimate), typeof(double[]))]
-public sealed class InvokeBootstrapCommand : RandomCommand
+public sealed class InvokeBootstrapCommand : RandomCommand, IFileParameters
 {
     private BootstrapData? data;
 
@@ -47,9 +47,21 @@ public sealed class InvokeBootstrapCommand : RandomCommand
     [Parameter(Position = 0), ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(PropertyCompleter))]
     public string[]? Property { get; set; }
 
-    /// <summary>A CSV file to read in place of the pipeline.</summary>
+    /// <summary>A text file or an Excel workbook to read in place of the pipeline.</summary>
     [Parameter, Alias("LiteralPath"), ValidateNotNullOrEmpty]
     public string? Path { get; set; }
+
+    /// <summary>The workbook's sheet, by its name or its number from 1. By default it is the visible one that holds the data.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Sheet { get; set; }
+
+    /// <summary>Takes the file's first row as names, even if they are numbers.</summary>
+    [Parameter]
+    public SwitchParameter Header { get; set; }
+
+    /// <summary>Takes the file's first row as data. The columns are then Column1, Column2 and so on.</summary>
+    [Parameter]
+    public SwitchParameter NoHeader { get; set; }
 
     /// <summary>
     /// One or more statistics. Of each column: Mean (the default), Median, Quantile, Variance, StandardDeviation, Skewness, Kurtosis. Of two columns:
@@ -70,7 +82,7 @@ public sealed class InvokeBootstrapCommand : RandomCommand
     [Parameter]
     public SwitchParameter AsArray { get; set; }
 
-    private BootstrapData Data => data ??= new BootstrapData(Statistic ?? [Quantile is null ? "Mean" : nameof(Quantile)], Property);
+    private BootstrapData Data => data ??= new BootstrapData(Statistic ?? [Quantile is null ? "Mean" : nameof(Quantile)], Property, WriteWarning);
 
     private protected override void Process()
     {
@@ -83,8 +95,8 @@ public sealed class InvokeBootstrapCommand : RandomCommand
     private protected override void End()
     {
         Count = IsBound(nameof(Count)) ? Count : Data.HasScript ? 10_000 : 100_000;
-        DataFile? file = Path is null ? null : new DataFile(nameof(Path), Path, Property, SessionState, Cancellation);
-        (int size, RowStatistic[] statistics, IReadOnlyList<SampleColumn> columns) = Data.Finish(file, Quantile);
+        var files = DataFile.For(this, hasFile: Path is not null, Cancellation);
+        (int size, RowStatistic[] statistics, IReadOnlyList<SampleColumn> columns) = Data.Finish(Path, files, Quantile);
         this.WarnIfCensored(this.RequireDraws(columns));
         var bootstrap = new Bootstrap(size, statistics) { Warn = this.Warn };
         Run(options => WriteObject(AsArray ? bootstrap.Replicates(options) : bootstrap.Estimate(Enum.Parse<BootstrapMethod>(Method, ignoreCase: true), options), enumerateCollection: true));

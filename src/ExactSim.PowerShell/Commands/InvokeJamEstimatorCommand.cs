@@ -8,11 +8,12 @@ namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Estimates the means of statistics of a portfolio's defaults, all from one run.</summary>
 /// <remarks>
-/// <para>Exact is Giesecke and Shkolnik's jump approximation method with exact weights. Cascade is also exact, has no weights and is far faster.
+/// <para>Exact is Giesecke and Shkolnik's jump approximation method (JAM) with exact weights. Cascade is also exact, unweighted and far faster.
 /// Plain and TimeScaling are the paper's grid methods: they need -StepSize, are biased, and take any non-negative model as the common factor.</para>
-/// <para>A statistic is a formula in defaults (their number), loss, first (the first default's time), tau('name'), defaulted('name') and horizon. A time at which
-/// nothing happened has the horizon as its value, and compares as later than the horizon. It makes 100,000 trials by default.</para>
-/// <para>Strong contagion and long horizons make the weights of Exact and Plain uneven. EffectiveCount shows it, and a warning comes when they collapse.</para>
+/// <para>A statistic is a formula in defaults (their number), loss, first (the first default's time), tau('name'), defaulted('name') and horizon.
+/// A time at which nothing happened has the horizon as its value, and compares as later than the horizon. It makes 100,000 trials by default.</para>
+/// <para>Strong contagion and long horizons make the weights of Exact and Plain uneven.
+/// EffectiveCount shows it, and a warning comes when they collapse.</para>
 /// </remarks>
 /// <example>
 /// The mean number of defaults within a year, and the chances of none and of six or more.
@@ -30,7 +31,8 @@ namespace ExactSim.PowerShell.Commands;
 /// A lognormal common factor, which only the grid methods take.
 /// <code>
 /// $factor = New-JumpDiffusionModel -Preset GeometricBrownian -InitialValue 0.02 -Parameter @{ mu = 0; sigma = 0.6 }
-/// New-CreditPortfolio -Size 20 -Intensity 0.01 -FactorLoading 1 -CommonFactor $factor | Invoke-JamEstimator -Horizon 1 -Method Plain -StepSize 0.1 -Count 1e4 -Seed 1
+/// New-CreditPortfolio -Size 20 -Intensity 0.01 -FactorLoading 1 -CommonFactor $factor |
+///     Invoke-JamEstimator -Horizon 1 -Method Plain -StepSize 0.1 -Count 1e4 -Seed 1
 /// </code>
 /// </example>
 [Cmdlet(VerbsLifecycle.Invoke, "JamEstimator")]
@@ -70,7 +72,8 @@ public sealed class InvokeJamEstimatorCommand : RandomCommand
 
     private protected override void Process() => Run(options =>
     {
-        var problem = new JamProblem(CommonFactor is null ? Portfolio : new CreditPortfolio(Portfolio.Columns, Portfolio.Links, CommonFactor), Horizon)
+        CreditPortfolio portfolio = CommonFactor is null ? Portfolio : new CreditPortfolio(Portfolio.Columns, Portfolio.Links, CommonFactor);
+        var problem = new JamProblem(portfolio, Horizon)
         {
             Parameter = Argument.Constants(Parameter),
             Method = Enum.Parse<JamMethod>(Method, ignoreCase: true),

@@ -32,7 +32,7 @@ public sealed class MeasureCorrelationCommand : DataCommand
     [Parameter, ValidateSet("Pearson", "Spearman", "Kendall")]
     public string[] Method { get; set; } = ["Pearson"];
 
-    private protected override ColumnReader NewReader(string source) => new(source, Property) { EveryColumn = true };
+    private protected override ColumnRequest Request => new(Property) { EveryColumn = true };
 
     private protected override void Use(IReadOnlyList<SampleColumn> columns)
     {

@@ -2,13 +2,15 @@ using System.Management.Automation;
 using ExactSim.Credit;
 using ExactSim.PowerShell.Binding;
 using ExactSim.Statistics;
+using ExactSim.Tables;
 
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Estimates a portfolio's expected loss, value at risk, expected shortfall and tranche losses, or its loss distribution.</summary>
 /// <remarks>
 /// <para>The scenarios, 100,000 by default, are exact and equally likely. Every result is an amount, in the unit of the exposures, and has an interval.
-/// The value at risk is the least loss that the quantile's share of scenarios does not exceed. The expected shortfall is the mean of the worst 1 - quantile of them.</para>
+/// The value at risk is the least loss that the quantile's share of scenarios does not exceed.
+/// The expected shortfall is the mean of the worst 1 - quantile of them.</para>
 /// <para>Memory does not grow with -Count. The value at risk and the shortfall of separate shards do not merge: run each shard with -Distribution,
 /// and pipe all the rows through Merge-Estimate back into this cmdlet.</para>
 /// </remarks>
@@ -22,7 +24,7 @@ namespace ExactSim.PowerShell.Commands;
 /// Keep the distribution in a file, and measure it later.
 /// <code>
 /// Import-CreditPortfolio -Sample | Measure-PortfolioLoss -Horizon 1 -Distribution -Seed 1 | Export-Csv losses.csv
-/// Import-Csv losses.csv | Measure-PortfolioLoss -Quantile 0.975
+/// Measure-PortfolioLoss -Path losses.csv -Quantile 0.975
 /// </code>
 /// </example>
 [Cmdlet(VerbsDiagnostic.Measure, "PortfolioLoss", DefaultParameterSetName = nameof(Portfolio))]
@@ -46,6 +48,14 @@ public sealed class MeasurePortfolioLossCommand : RandomCommand
     [Parameter(Mandatory = true, ValueFromPipeline = true, ParameterSetName = nameof(InputObject))]
     public PSObject InputObject { get; set; } = null!;
 
+    /// <summary>A file with the rows of -Distribution, in place of the pipeline.</summary>
+    [Parameter(Mandatory = true, ParameterSetName = nameof(Path)), Alias("LiteralPath")]
+    public string Path { get; set; } = "";
+
+    /// <summary>The workbook's sheet, by its name or its number from 1.</summary>
+    [Parameter(ParameterSetName = nameof(Path)), ValidateNotNullOrEmpty]
+    public string? Sheet { get; set; }
+
     /// <summary>The levels of the value at risk and the expected shortfall; 0.95 and 0.99 by default.</summary>
     [Parameter, Numbers]
     public double[]? Quantile { get; set; }
@@ -66,7 +76,12 @@ public sealed class MeasurePortfolioLossCommand : RandomCommand
     [Parameter(ParameterSetName = nameof(Portfolio)), Number]
     public double? LossUnit { get; set; }
 
-    private LossMeasures Measures => new() { Quantile = Quantile ?? new LossMeasures().Quantile, Tranche = [.. Tranche, .. TrancheAmount], Warn = WriteWarning };
+    private LossMeasures Measures => new()
+    {
+        Quantile = Quantile ?? new LossMeasures().Quantile,
+        Tranche = [.. Tranche, .. TrancheAmount],
+        Warn = WriteWarning,
+    };
 
     private protected override void Process()
     {
@@ -76,9 +91,22 @@ public sealed class MeasurePortfolioLossCommand : RandomCommand
             return;
         }
 
+        if (ParameterSetName == nameof(Path))
+        {
+            var options = new ReadOptions { Sheet = Sheet, MayHaveTotals = false, Warn = WriteWarning, Cancellation = Cancellation };
+            Table table = new DataFile(SessionState, options).ReadRows(nameof(Path), Path, [nameof(LossProbability.Loss), nameof(LossProbability.Frequency)]);
+            foreach (PSObject row in table.TextRows())
+            {
+                rows.Add(Read(row));
+            }
+
+            return;
+        }
+
         if (Distribution && Array.Find([nameof(Quantile), nameof(Tranche), nameof(TrancheAmount)], IsBound) is { } measure)
         {
-            throw ExactSimException.Invalid($"-Distribution gives rows in place of measures such as -{measure}. For both, pipe the rows back into Measure-PortfolioLoss -{measure}.");
+            throw ExactSimException.Invalid(
+                $"-Distribution gives rows in place of measures such as -{measure}. For both, pipe the rows back into Measure-PortfolioLoss -{measure}.");
         }
 
         var problem = new LossProblem(Portfolio, Horizon) { LossUnit = LossUnit };
@@ -87,18 +115,25 @@ public sealed class MeasurePortfolioLossCommand : RandomCommand
 
     private protected override void End()
     {
-        if (rows.Count > 0)
+        if (rows.Count == 0)
         {
-            WriteObject(
-                Array.Find([nameof(Count), nameof(Seed), nameof(Skip)], IsBound) is { } unused
-                    ? throw ExactSimException.Invalid($"-{unused} chooses scenarios, but the rows of a distribution have theirs already. Leave it out.")
-                    : Measures.Of(rows, IsBound(nameof(Confidence)) ? Confidence : null),
-                enumerateCollection: true);
+            return;
         }
+
+        if (Array.Find([nameof(Count), nameof(Seed), nameof(Skip)], IsBound) is { } unused)
+        {
+            throw ExactSimException.Invalid($"-{unused} chooses scenarios, but the rows of a distribution have theirs already. Leave it out.");
+        }
+
+        WriteObject(Measures.Of(rows, IsBound(nameof(Confidence)) ? Confidence : null), enumerateCollection: true);
     }
 
     // Anything that does not bind as a portfolio arrives here, and so does a portfolio that has no horizon.
-    private LossProbability Read(PSObject input) =>
-        input.Properties[nameof(LossProbability.Frequency)] is not null && EstimateArgument.Read(input, $"Row {rows.Count + 1}").Single() is LossProbability row ? row
-        : throw ExactSimException.Invalid($"The input is not a row of a loss distribution. Give a portfolio and a -Horizon, or the rows of -Distribution.");
+    private LossProbability Read(PSObject input)
+    {
+        bool hasFrequency = input.Properties[nameof(LossProbability.Frequency)] is not null;
+        return hasFrequency && EstimateArgument.Read(input, $"Row {rows.Count + 1}").Single() is LossProbability row ? row : throw ExactSimException.Invalid(
+            $"The input is not a row of a loss distribution.",
+            $"Give a portfolio, as from Import-CreditPortfolio, and a -Horizon; or the rows of -Distribution.");
+    }
 }

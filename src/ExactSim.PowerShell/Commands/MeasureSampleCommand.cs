@@ -39,7 +39,7 @@ public sealed class MeasureSampleCommand : DataCommand
     [Parameter, Number]
     public double Confidence { get; set; } = 0.95;
 
-    private protected override ColumnReader NewReader(string source) => new(source, Property) { AllowSeveral = true };
+    private protected override ColumnRequest Request => new(Property) { AllowSeveral = true };
 
     private protected override void Use(IReadOnlyList<SampleColumn> columns)
     {

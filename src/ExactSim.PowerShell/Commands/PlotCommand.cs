@@ -5,11 +5,23 @@ using ExactSim.PowerShell.Binding;
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>The base of the cmdlets that draw a sample: the rows, and what both kinds of picture can be told.</summary>
-public abstract class PlotCommand : ExactSimCommand
+public abstract class PlotCommand : ExactSimCommand, IFileParameters
 {
     /// <summary>Records, numbers, arrays of numbers, or objects and hashtables that hold them, such as the rows of Import-Csv.</summary>
     [Parameter(ValueFromPipeline = true)]
     public PSObject? InputObject { get; set; }
+
+    /// <summary>The workbook's sheet, by its name or its number from 1. By default it is the visible one that holds the data.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Sheet { get; set; }
+
+    /// <summary>Takes the file's first row as names, even if they are numbers.</summary>
+    [Parameter]
+    public SwitchParameter Header { get; set; }
+
+    /// <summary>Takes the file's first row as data. The columns are then Column1, Column2 and so on.</summary>
+    [Parameter]
+    public SwitchParameter NoHeader { get; set; }
 
     /// <summary>The title. By default it says what is drawn.</summary>
     [Parameter]
@@ -27,6 +39,18 @@ public abstract class PlotCommand : ExactSimCommand
 
     /// <summary>Null if nothing is to be drawn.</summary>
     private protected PlotReader? Reader { get; set; }
+
+    /// <summary>The rows that were piped, or those of the file that a parameter names.</summary>
+    private protected PlotData Finish(string parameter, string? path)
+    {
+        var files = DataFile.For(this, hasFile: path is not null, Cancellation);
+        if (path is not null)
+        {
+            Reader!.Take(parameter, path, files);
+        }
+
+        return Reader!.Finish();
+    }
 
     private protected sealed override void Process()
     {

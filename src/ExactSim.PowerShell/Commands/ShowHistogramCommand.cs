@@ -33,6 +33,10 @@ public sealed class ShowHistogramCommand : PlotCommand
     [Parameter(Position = 0), SupportsWildcards, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(PropertyCompleter))]
     public string[]? Property { get; set; }
 
+    /// <summary>A text file or an Excel workbook to read in place of the pipeline.</summary>
+    [Parameter, Alias("LiteralPath", "DataPath"), ValidateNotNullOrEmpty]
+    public string? Path { get; set; }
+
     /// <summary>The most characters in a line, from 40 to 1000; by default the window's width, up to 100.</summary>
     [Parameter, WholeNumber]
     public long? Width { get; set; }
@@ -75,12 +79,12 @@ public sealed class ShowHistogramCommand : PlotCommand
     private protected override void Begin()
     {
         Options.Validated();
-        Reader = Width is < 40 or > 1000 ? throw ExactSimException.Invalid($"-Width is {Width}. Give a number from 40 to 1000.") : new PlotReader(PlotKind.Histogram, Property, null);
+        Reader = Width is < 40 or > 1000 ? throw ExactSimException.Invalid($"-Width is {Width}. Give a number from 40 to 1000.") : new PlotReader(PlotKind.Histogram, Property, null, WriteWarning);
     }
 
     private protected override void End()
     {
-        PlotData data = Reader!.Finish();
+        PlotData data = Finish(nameof(Path), Path);
         var terminal = new TerminalHistogram((int?)Width ?? WindowWidth, !Ascii && HasUnicode, !NoColor && HasColor);
         WriteObject(terminal.Draw(data, Options).ToArray(), enumerateCollection: true);
     }

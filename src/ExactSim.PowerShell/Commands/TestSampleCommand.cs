@@ -57,13 +57,17 @@ public sealed class TestSampleCommand : DataCommand
     [Parameter(ParameterSetName = nameof(Distribution)), Parameter(ParameterSetName = nameof(Cdf)), Number]
     public double? Resolution { get; set; }
 
-    /// <summary>The other sample: data of any kind that the pipeline takes, or the path of a CSV file.</summary>
+    /// <summary>The other sample: data of any kind that the pipeline takes, or the path of a text file or a workbook.</summary>
     [Parameter(Mandatory = true, ParameterSetName = nameof(Reference))]
     public object Reference { get; set; } = null!;
 
     /// <summary>The reference's properties, one for each that is tested. By default they are -Property, if it has those, and otherwise its main number.</summary>
     [Parameter(ParameterSetName = nameof(Reference)), ValidateNotNullOrEmpty]
     public string[]? ReferenceProperty { get; set; }
+
+    /// <summary>The sheet of a workbook that -Reference names. Where there is no -Path, -Sheet serves too.</summary>
+    [Parameter(ParameterSetName = nameof(Reference)), ValidateNotNullOrEmpty]
+    public string? ReferenceSheet { get; set; }
 
     /// <summary>The test. Auto, the default, is ChiSquare for a discrete -Distribution and otherwise KolmogorovSmirnov.</summary>
     [Parameter, Alias("Test"), ValidateSet("Auto", "KolmogorovSmirnov", "AndersonDarling", "ChiSquare")]
@@ -77,7 +81,9 @@ public sealed class TestSampleCommand : DataCommand
     [Parameter, Number]
     public double? Horizon { get; set; }
 
-    private protected override ColumnReader NewReader(string source) => new(source, Property) { AllowInfinity = true };
+    private protected override ColumnRequest Request => new(Property) { AllowInfinity = true };
+
+    private protected override bool HasFile => base.HasFile || DataFile.PathOf(Reference) is not null;
 
     private protected override void Use(IReadOnlyList<SampleColumn> columns)
     {
@@ -109,8 +115,14 @@ public sealed class TestSampleCommand : DataCommand
     private IReadOnlyList<SampleColumn> ReadReference(IReadOnlyList<SampleColumn> columns)
     {
         string[]? wanted = ReferenceProperty ?? (Property is null ? null : [.. columns.Select(column => column.Name)]);
-        var reader = new ColumnReader($"-{nameof(Reference)}", wanted) { AllowInfinity = true, ArePropertiesHints = ReferenceProperty is null && columns.Count == 1 };
-        IReadOnlyList<SampleColumn> references = reader.Read(Reference, SessionState, Cancellation);
+        if (ReferenceSheet is not null && DataFile.PathOf(Reference) is null)
+        {
+            throw ExactSimException.Invalid($"-ReferenceSheet names a sheet, but -Reference is not a file. Give the workbook's path, or leave it out.");
+        }
+
+        var request = new ColumnRequest(wanted) { AllowInfinity = true, ArePropertiesHints = ReferenceProperty is null && columns.Count == 1 };
+        DataFile files = Path is null && ReferenceSheet is null ? Files : Files.WithSheet(nameof(ReferenceSheet), ReferenceSheet);
+        IReadOnlyList<SampleColumn> references = new ColumnReader($"-{nameof(Reference)}", request, WriteWarning).Take(Reference, files).Finish();
         return references.Count == columns.Count ? references : throw ExactSimException.Invalid(
             $"The sample has {columns.Count} columns to test, but -Reference has {references.Count}. Name one -ReferenceProperty for each -Property.");
     }

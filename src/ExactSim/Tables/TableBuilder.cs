@@ -1,64 +1,79 @@
 using System.Globalization;
+using ExactSim.Sampling;
 
 namespace ExactSim.Tables;
 
-/// <summary>Makes a table from rows of named values, such as the strings that Import-Csv gives.</summary>
-/// <param name="source">What errors call the rows.</param>
-internal sealed class TableBuilder(string source)
+/// <summary>Makes a table from rows of named values, such as live objects or the strings that Import-Csv gives.</summary>
+/// <param name="source">What errors call the rows, such as "the input".</param>
+/// <param name="warn">Is told of whatever is left out, rescaled or in doubt.</param>
+internal sealed class TableBuilder(string source, Action<string>? warn)
 {
-    private readonly Dictionary<string, int> positions = new(StringComparer.OrdinalIgnoreCase);
-    private readonly List<string> names = [];
-    private readonly List<List<string?>> cells = [];
-    private readonly List<int> rowNumbers = [];
-    private int seen;
+    /// <summary>From here on a whole number is held as text, which keeps every digit.</summary>
+    private const long LongIdentifier = 1_000_000_000_000_000;
 
-    /// <summary>Adds a row, unless it is empty. A name that earlier rows lacked is a new column, empty in those rows.</summary>
+    private readonly Dictionary<string, TableColumn> named = new(StringComparer.OrdinalIgnoreCase);
+    private readonly HashSet<TableColumn> filled = [];
+
+    /// <summary>The rows so far. Export-Csv writes the current culture's decimal comma, and never a thousands separator.</summary>
+    public Table Table { get; } = new(source, warn)
+    {
+        UsualMarks = NumberFormatInfo.CurrentInfo.NumberDecimalSeparator == "," ? DecimalMark.Both : DecimalMark.Point,
+    };
+
+    /// <summary>Gives the table's last row a value of any type.</summary>
+    public static void Set(TableColumn column, object? value)
+    {
+        switch (value)
+        {
+            case double number:
+                column.Set(number);
+                break;
+            case NumericRecord record:
+                column.Set(record.Number);
+                break;
+            case float single:
+                column.Set(double.Parse(single.ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+                break;
+            case int or short or sbyte or uint or ushort or byte:
+                column.Set(Convert.ToDouble(value, CultureInfo.InvariantCulture));
+                break;
+            case long whole when whole is > -LongIdentifier and < LongIdentifier:
+                column.Set(whole);
+                break;
+            case decimal exact:
+                column.Set((double)exact);
+                break;
+            default:
+                column.Set(Convert.ToString(value, CultureInfo.InvariantCulture));
+                break;
+        }
+    }
+
+    /// <summary>Adds a row. A name that earlier rows lacked is a new column, empty in those rows.</summary>
     public void Add(IEnumerable<KeyValuePair<string, object?>> row)
     {
-        seen++;
-        bool isFilled = false;
+        Table.AddRow();
+        filled.Clear();
         foreach ((string name, object? value) in row)
         {
-            if (positions.TryAdd(name, names.Count))
+            if (!named.TryGetValue(name, out TableColumn? column))
             {
-                names.Add(name.Trim());
-                cells.Add([]);
+                column = named[name] = Table.AddColumn(name.Trim());
             }
 
-            if (Text(value) is { } text && !string.IsNullOrWhiteSpace(text))
+            if (!filled.Add(column))
             {
-                List<string?> column = cells[positions[name]];
-                column.AddRange(Enumerable.Repeat<string?>(null, Math.Max(0, rowNumbers.Count - column.Count)));
-                column.Add(column.Count == rowNumbers.Count ? text : throw ExactSimException.Invalid($"{source}, row {seen}: {name} is given twice. Remove one."));
-                isFilled = true;
+                throw ExactSimException.Invalid($"{Table.Locate(Table.RowCount - 1)}: '{name}' is given twice. Remove one.");
             }
-        }
 
-        if (isFilled)
-        {
-            rowNumbers.Add(seen);
+            Set(column, value);
         }
     }
 
-    public Table Build()
+    /// <summary>The table, without the rows that a file's reader would leave out.</summary>
+    public Table Build(bool mayHaveTotals = true)
     {
-        var table = new Table(source, null, names);
-        rowNumbers.ForEach(table.AddRow);
-        foreach (TextColumn column in table.Columns)
-        {
-            for (int row = 0; row < rowNumbers.Count; row++)
-            {
-                column.Add(cells[column.Index].ElementAtOrDefault(row));
-            }
-        }
-
-        return table;
-    }
-
-    // A true number with three decimals gets a fourth, so that its point cannot be taken for a thousands separator.
-    private static string? Text(object? value)
-    {
-        string? text = Convert.ToString(value, CultureInfo.InvariantCulture);
-        return value is double or float or decimal && text is [.., '.', _, _, _] ? text + "0" : text;
+        OtherRows.LeaveOut(Table, mayHaveTotals);
+        return Table;
     }
 }

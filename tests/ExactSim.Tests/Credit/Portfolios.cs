@@ -2,6 +2,7 @@ using System.Globalization;
 using ExactSim.Credit;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
+using ExactSim.Tables;
 using ExactSim.Tests.Tables;
 
 namespace ExactSim.Tests.Credit;
@@ -13,9 +14,16 @@ internal static class Portfolios
 
     public static CreditPortfolio Read(string names, string contagion = null, CommonFactor factor = null, double uniform = 0, Action<string> warn = null)
     {
-        NameColumns columns = PortfolioTable.Read(TableTests.Read(names, PortfolioTable.Header), warn);
-        return new CreditPortfolio(columns, contagion is null ? new Contagion(columns.Names.Length, uniform) : ContagionTable.Read(TableTests.Read(contagion, ContagionTable.Header), columns), factor);
+        var terms = new PortfolioTerms { Factor = factor, Warn = warn };
+        NameColumns columns = Columns(names, terms);
+        Contagion links = contagion is null
+            ? new Contagion(columns.Names.Length, uniform)
+            : ContagionTable.Read(TableTests.Read(contagion, ContagionTable.Expecting(new ReadOptions())), columns);
+        return new CreditPortfolio(columns, links, factor);
     }
+
+    public static NameColumns Columns(string text, PortfolioTerms terms) =>
+        PortfolioTable.Read(TableTests.Read(text, PortfolioTable.Expecting(new ReadOptions { Warn = terms.Warn }, terms)), terms);
 
     /// <summary>The names N0, N1 and so on, each with the numbers of <see cref="Header"/>.</summary>
     public static string Text(params IEnumerable<double[]> rows) =>

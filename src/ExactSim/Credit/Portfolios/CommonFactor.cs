@@ -22,7 +22,7 @@ public sealed class CommonFactor
             parts[field.Name] = field.Fault(value) is { } fault ? throw ExactSimException.Invalid($"-CommonFactor {field.Name}: {fault}") : value;
         }
 
-        Properties = new(parts);
+        Properties = JsonText.Table(parts);
     }
 
     /// <summary>A model, whose initial time is the portfolio's time 0. Every method takes one that is a CIR process; Plain and TimeScaling take any.</summary>
@@ -36,7 +36,7 @@ public sealed class CommonFactor
 
         Model = model;
         Cir = Recognize(model);
-        Properties = new(new Dictionary<string, object?>(StringComparer.OrdinalIgnoreCase)
+        Properties = JsonText.Table(new Dictionary<string, object?>(StringComparer.OrdinalIgnoreCase)
         {
             [nameof(model.Equation)] = model.Equation,
             [nameof(model.Drift)] = model.Drift,

@@ -16,9 +16,10 @@ public sealed class CreditPortfolio
 
     internal CreditPortfolio(NameColumns columns, Contagion links, CommonFactor? factor)
     {
-        (Columns, Links) = (columns, links);
+        Columns = columns;
+        Links = links;
         Factor = factor ?? Credit.CommonFactor.None;
-        Name = Array.AsReadOnly(columns.Names);
+        Name = JsonText.List(columns.Names);
         Losses = new LossLedger(columns[NameField.Exposure], columns[NameField.Recovery]);
     }
 
@@ -43,37 +44,37 @@ public sealed class CreditPortfolio
     public ReadOnlyCollection<string> Name { get; }
 
     /// <summary>The amounts at risk.</summary>
-    public ReadOnlyCollection<double> Exposure => Array.AsReadOnly(Columns[NameField.Exposure]);
+    public ReadOnlyCollection<double> Exposure => JsonText.List(Columns[NameField.Exposure]);
 
     /// <summary>The fractions of them that are recovered at default.</summary>
-    public ReadOnlyCollection<double> Recovery => Array.AsReadOnly(Columns[NameField.Recovery]);
+    public ReadOnlyCollection<double> Recovery => JsonText.List(Columns[NameField.Recovery]);
 
     /// <summary>The speeds at which the names' own intensities revert.</summary>
-    public ReadOnlyCollection<double> MeanReversion => Array.AsReadOnly(Columns[NameField.MeanReversion]);
+    public ReadOnlyCollection<double> MeanReversion => JsonText.List(Columns[NameField.MeanReversion]);
 
     /// <summary>The levels to which they revert.</summary>
-    public ReadOnlyCollection<double> LongRunIntensity => Array.AsReadOnly(Columns[NameField.LongRunIntensity]);
+    public ReadOnlyCollection<double> LongRunIntensity => JsonText.List(Columns[NameField.LongRunIntensity]);
 
     /// <summary>Their volatilities.</summary>
-    public ReadOnlyCollection<double> Volatility => Array.AsReadOnly(Columns[NameField.Volatility]);
+    public ReadOnlyCollection<double> Volatility => JsonText.List(Columns[NameField.Volatility]);
 
     /// <summary>Their values at time 0.</summary>
-    public ReadOnlyCollection<double> Intensity => Array.AsReadOnly(Columns[NameField.Intensity]);
+    public ReadOnlyCollection<double> Intensity => JsonText.List(Columns[NameField.Intensity]);
 
     /// <summary>The loadings on the common factor.</summary>
-    public ReadOnlyCollection<double> FactorLoading => Array.AsReadOnly(Columns[NameField.FactorLoading]);
+    public ReadOnlyCollection<double> FactorLoading => JsonText.List(Columns[NameField.FactorLoading]);
 
     /// <summary>The jump that any default adds to every other name; 0 if the jumps are listed instead.</summary>
     public double UniformJump => Links.Uniform;
 
     /// <summary>For each listed jump, the position of the name whose default causes it.</summary>
-    public IReadOnlyList<int> JumpFrom => Links.Entries.Select(link => link.From).ToArray();
+    public IReadOnlyList<int> JumpFrom => JsonText.List([.. Links.Entries.Select(link => link.From)]);
 
     /// <summary>For each listed jump, the position of the name that takes it.</summary>
-    public IReadOnlyList<int> JumpTo => Links.Entries.Select(link => link.To).ToArray();
+    public IReadOnlyList<int> JumpTo => JsonText.List([.. Links.Entries.Select(link => link.To)]);
 
     /// <summary>The listed jumps.</summary>
-    public IReadOnlyList<double> Jump => Links.Entries.Select(link => link.Jump).ToArray();
+    public IReadOnlyList<double> Jump => JsonText.List([.. Links.Entries.Select(link => link.Jump)]);
 
     internal NameColumns Columns { get; }
 
@@ -83,17 +84,25 @@ public sealed class CreditPortfolio
 
     internal LossLedger Losses { get; }
 
+    private IReadOnlyList<string> Warnings { get; init; } = [];
+
     internal string Fingerprint => fingerprint ??= Sampling.Fingerprint.Of(Columns.Identity, Links.Identity, Factor);
 
-    /// <summary>Reads a portfolio from a delimited file, with a uniform jump between any two names.</summary>
+    /// <summary>Reads a portfolio from a text file or a workbook, with a uniform jump between any two names.</summary>
     /// <exception cref="ExactSimException">The file cannot be read, or a cell is wrong.</exception>
     public static CreditPortfolio Import(string path, double contagion = 0, CommonFactor? commonFactor = null) =>
         Import(path, columns => new Contagion(columns.Names.Length, contagion), commonFactor);
 
-    /// <summary>Reads a portfolio and its contagion, as a list or a square table, from delimited files.</summary>
+    /// <summary>Reads a portfolio and its contagion, as a list or a square table, from text files or workbooks.</summary>
     /// <exception cref="ExactSimException">A file cannot be read, or a cell is wrong.</exception>
     public static CreditPortfolio Import(string path, string contagionPath, CommonFactor? commonFactor = null) =>
-        Import(path, columns => ContagionTable.Read(Table.Read(contagionPath, ContagionTable.Header), columns), commonFactor);
+        Import(path, columns => ContagionTable.Read(Table.Read(contagionPath, ContagionTable.Expecting(new ReadOptions())), columns), commonFactor);
+
+    /// <summary>What <c>Import</c> left out, guessed or doubted in the file of names. The cmdlets write these as warnings instead.</summary>
+    public IReadOnlyList<string> GetImportWarnings() => Warnings;
+
+    /// <summary>A row for each name, which New-CreditPortfolio reads, and Import-CreditPortfolio after Export-Csv.</summary>
+    public CreditName[] GetRows() => [.. Enumerable.Range(0, Size).Select(name => new CreditName(Columns, name))];
 
     /// <summary>The probability that no name defaults by this time, in closed form. Contagion plays no part in it.</summary>
     /// <exception cref="ExactSimException">The common factor is not a CIR process.</exception>
@@ -125,7 +134,9 @@ public sealed class CreditPortfolio
 
     private static CreditPortfolio Import(string path, Func<NameColumns, Contagion> contagion, CommonFactor? factor)
     {
-        NameColumns columns = PortfolioTable.Read(Table.Read(path, PortfolioTable.Header), warn: null);
-        return new CreditPortfolio(columns, contagion(columns), factor);
+        List<string> warnings = [];
+        var terms = new PortfolioTerms { Factor = factor, Warn = warnings.Add };
+        NameColumns columns = PortfolioTable.Read(Table.Read(path, PortfolioTable.Expecting(new ReadOptions { Warn = warnings.Add }, terms)), terms);
+        return new CreditPortfolio(columns, contagion(columns), factor) { Warnings = warnings };
     }
 }
