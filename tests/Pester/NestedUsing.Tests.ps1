@@ -3,6 +3,8 @@ BeforeAll {
     . (Join-Path $PSScriptRoot 'Support/Assert-SameEstimate.ps1')
     $shift = 3
     $list = 1, 2
+    $table = @{ Rows = [double[]](1, 2, 3), @(4) }
+    $table.Self = $table
     $power = @{ InputObject = 4 }
 
     # A script block that draws from a normal law, whose mean is what some code gives.
@@ -27,6 +29,8 @@ Describe '$using: in a shard' {
         @{ Name = 'one set by a command'; Value = 9; Mean = { Set-Variable shift 9; 1 | ForEach-Object -Parallel { $using:shift } } }
         @{ Name = "the shard's seed"; Value = 5; Mean = { 1 | ForEach-Object -Parallel { $using:Seed } } }
         @{ Name = 'an index, in a string'; Value = 23; Mean = { 1 | ForEach-Object -Parallel { [int]"$($using:list[1])$using:shift" } } }
+        @{ Name = "an array's length"; Value = 2; Mean = { 1 | ForEach-Object -Parallel { ($using:list).Length } } }
+        @{ Name = 'arrays in a table that holds itself'; Value = 6; Mean = { 1 | % -Parallel { $rows = ($using:table).Rows; $rows.Length * $rows[0].Length } } }
         @{ Name = 'a splat'; Value = 4; Mean = { 1 | ForEach-Object -Parallel { Write-Output @using:power } } }
         @{ Name = 'a block in a variable'; Value = 3; Mean = { $work = { $using:shift }; 1 | ForEach-Object -Parallel $work } }
         @{ Name = 'a block in a splat'; Value = 3; Mean = { $loop = @{ Parallel = { $using:shift } }; 1 | ForEach-Object @loop } }

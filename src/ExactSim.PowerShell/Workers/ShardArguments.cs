@@ -41,8 +41,47 @@ internal static class ShardArguments
 
     public static (IList Arguments, Hashtable Captured) Unpack(string packed)
     {
-        var table = (Hashtable)Argument.Unwrap(PSSerializer.Deserialize(packed))!;
+        var table = (Hashtable)Argument.Unwrap(WithArrays(PSSerializer.Deserialize(packed), new(ReferenceEqualityComparer.Instance)))!;
         var captured = new Hashtable((Hashtable)Argument.Unwrap(table["Using"])!, StringComparer.OrdinalIgnoreCase);
         return ((IList)Argument.Unwrap(table["ArgumentList"])!, captured);
+    }
+
+    /// <summary>CLIXML turns an array into an ArrayList, whose Length is that of each of its items. This turns it back, in lists and tables too.</summary>
+    /// <param name="value">A deserialized value.</param>
+    /// <param name="restored">The collections that have been met, since one may contain itself.</param>
+    private static object? WithArrays(object? value, Dictionary<object, object> restored)
+    {
+        if (Argument.Unwrap(value) is not ICollection collection)
+        {
+            return value;
+        }
+
+        if (restored.TryGetValue(collection, out object? known))
+        {
+            return known;
+        }
+
+        bool wasArray = value is PSObject wrapper && wrapper.TypeNames.Contains("Deserialized.System.Array");
+        object result = wasArray ? collection.Cast<object?>().ToArray() : value!;
+        restored[collection] = result;
+        switch (Argument.Unwrap(result))
+        {
+            case IDictionary table:
+                foreach (object key in table.Keys.Cast<object>().ToArray())
+                {
+                    table[key] = WithArrays(table[key], restored);
+                }
+
+                break;
+            case IList list and (object?[] or ArrayList):
+                for (int i = 0; i < list.Count; i++)
+                {
+                    list[i] = WithArrays(list[i], restored);
+                }
+
+                break;
+        }
+
+        return result;
     }
 }
