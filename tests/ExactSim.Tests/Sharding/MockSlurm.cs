@@ -1,5 +1,4 @@
 using System.Globalization;
-using ExactSim.Sharding;
 
 namespace ExactSim.Tests.Sharding;
 
