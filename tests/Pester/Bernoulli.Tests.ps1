@@ -64,8 +64,14 @@ Describe 'Invoke-BernoulliFactory' {
     It 'runs <Name>' -ForEach @(
         @{ Name = 'an estimator'; Mean = 0.25; Given = @{ Estimator = { 0.25 } } }
         @{ Name = 'bounds'; Mean = 0.3; Given = @{ LowerBound = { param($n) 0.3 - [Math]::Pow(2, -$n) }; UpperBound = '0.3 + 2^-n' } }
-        @{ Name = 'random bounds'; Mean = 2 / 3; Given = @{ RandomBound = { param($n, $lower, $upper) if ($n % 2) { (($lower + $upper) / 2), $upper } else { $lower, (($lower + $upper) / 2) } } } }
-        @{ Name = 'envelopes'; Mean = 0.36; Given = @{ LowerEnvelope = 'k*(k-1)/(n*(n-1))'; UpperEnvelope = { param($n, $k) $k * $k / $n / $n }; Probability = 0.6 } }
+        @{ Name = 'random bounds'; Mean = 2 / 3; Given = @{
+                RandomBound = { param($n, $lower, $upper) if ($n % 2) { (($lower + $upper) / 2), $upper } else { $lower, (($lower + $upper) / 2) } }
+            }
+        }
+        @{ Name = 'envelopes'; Mean = 0.36; Given = @{
+                LowerEnvelope = 'k*(k-1)/(n*(n-1))'; UpperEnvelope = { param($n, $k) $k * $k / $n / $n }; Probability = 0.6
+            }
+        }
         @{ Name = 'a series'; Mean = 1 / 1.3; Given = @{ Coefficient = '0.5^n'; Probability = 0.6 } }
         @{ Name = 'a script block with no param()'; Mean = 1 / 1.3; Given = @{ Coefficient = { [Math]::Pow(0.5, $n) }; Probability = 0.6 } }
         @{ Name = 'two coins'; Mean = 1 / 6; Given = @{ Probability = 0.6; SecondCoin = { $true }; Weight = 1, 3 } }

@@ -6,7 +6,8 @@ Describe 'New-Distribution' {
     It 'has moments, tails and quantiles, and takes named constants' {
         $law = New-Distribution 'gamma(k, 1/2)' -Parameter @{ k = 1 }
         "$law", $law.Mean, $law.Variance | Should -Be 'Gamma(1, 0.5)', 2, 4
-        $law.Density(2), $law.Cdf(2), $law.Survival(2), $law.Quantile(0.5) | ForEach-Object { [Math]::Round($_, 6) } | Should -Be 0.18394, 0.632121, 0.367879, 1.386294
+        $law.Density(2), $law.Cdf(2), $law.Survival(2), $law.Quantile(0.5) | ForEach-Object { [Math]::Round($_, 6) } |
+            Should -Be 0.18394, 0.632121, 0.367879, 1.386294
         $law | Out-String | Should -Match 'Gamma\(1, 0.5\) +2 +4'
         { $law.Expression = 'Normal(0, 1)' } | Should -Throw
     }
@@ -24,7 +25,8 @@ Describe 'New-Distribution' {
 
     It 'serves as a -JumpMark: <_>' -ForEach 'Poisson(2)', 'Weibull(2, 1)', 'DoubleExponential(0.3, 2, 3)', 'Categorical(0.5, 0.25, 0.25)' {
         $law = New-Distribution $_
-        $ends = New-JumpDiffusionModel -JumpRate 2 -JumpMark $law | Get-FirstPassageTime -Level 1000 -Horizon 1 -Count 4000 -Seed 1 | Measure-Object Value -Average
+        $ends = New-JumpDiffusionModel -JumpRate 2 -JumpMark $law | Get-FirstPassageTime -Level 1000 -Horizon 1 -Count 4000 -Seed 1 |
+            Measure-Object Value -Average
         $variance = 1 + 2 * ($law.Variance + $law.Mean * $law.Mean)
         [Math]::Abs($ends.Average - 2 * $law.Mean) | Should -BeLessThan (4.5 * [Math]::Sqrt($variance / 4000))
     }

@@ -79,8 +79,14 @@ Describe 'Markov chains' {
         @{ Message = '*no rows*'; Command = { @() | Invoke-MetropolisHastings @counts } }
         @{ Message = '*Row 2*$null*'; Command = { 1, $null, 2 | Invoke-MetropolisHastings @counts } }
         @{ Message = '*Row 2*many*'; Command = { Invoke-MetropolisHastings @counts -Data @{ y = 1, 'many' } } }
-        @{ Message = '*line 3*empty*'; Command = { "id,y`na,1`nb,`nc,2" | Set-Content TestDrive:/gap.csv; Invoke-MetropolisHastings @counts -Data TestDrive:/gap.csv } }
-        @{ Message = '*impossible*line 3*'; Command = { "y`n1`n-1" | Set-Content TestDrive:/minus.csv; Invoke-MetropolisHastings @counts -Data TestDrive:/minus.csv } }
+        @{
+            Message = '*line 3*empty*'
+            Command = { "id,y`na,1`nb,`nc,2" | Set-Content TestDrive:/gap.csv; Invoke-MetropolisHastings @counts -Data TestDrive:/gap.csv }
+        }
+        @{
+            Message = '*impossible*line 3*'
+            Command = { "y`n1`n-1" | Set-Content TestDrive:/minus.csv; Invoke-MetropolisHastings @counts -Data TestDrive:/minus.csv }
+        }
         @{ Message = '*-Start rate*comma*'; Command = { Invoke-MetropolisHastings @counts -Data 1 -Start @{ rate = '0,5' } } }
     ) {
         $Command | Should -Throw $Message
@@ -103,7 +109,8 @@ Describe 'Markov chains' {
     }
 
     It 'warn when they disagree' {
-        $estimate = Invoke-MetropolisHastings 'exp(-(abs(x) - 30)^2)' -Start -30, 30 -Count 2000 -Summary -Seed 1 -WarningVariable doubts -WarningAction SilentlyContinue
+        $quietly = @{ WarningVariable = 'doubts'; WarningAction = 'SilentlyContinue' }
+        $estimate = Invoke-MetropolisHastings 'exp(-(abs(x) - 30)^2)' -Start -30, 30 -Count 2000 -Summary -Seed 1 @quietly
         $estimate.RHat | Should -BeGreaterThan 2
         $doubts[0] | Should -BeLike '*chains disagree*'
     }

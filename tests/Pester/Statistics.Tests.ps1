@@ -73,7 +73,11 @@ Describe 'Test-Sample' {
 
     It 'takes the horizon from either sample, and the reference in any form' {
         $mine = Get-RandomVariate 'InverseGaussian(2, 1)' -Count 200 -Seed 2 | Select-Object @{ Name = 'Tau'; Expression = 'Value' }
-        $results = @(($mine | Test-Sample Tau -Reference $times), ($mine | Test-Sample Tau -Reference times.csv), ($mine | Test-Sample Tau -Reference $times.Time -Horizon 2))
+        $results = @(
+            $mine | Test-Sample Tau -Reference $times
+            $mine | Test-Sample Tau -Reference times.csv
+            $mine | Test-Sample Tau -Reference $times.Time -Horizon 2
+        )
         $results.PValue | Select-Object -Unique | Should -HaveCount 1
         $results.Passed | Should -Be $true, $true, $true
     }
@@ -85,7 +89,9 @@ Describe 'The example that validates a simulator' {
                 param($Pester, $Module)
                 $ErrorActionPreference = 'Stop'
                 Import-Module $Pester, "$Module/ExactSim.psd1"
-                $euler = { New-JumpDiffusionModel -Drift '1 - x' | Get-FirstPassageTime -Level 1 -Horizon 2 -Count 5000 -Seed 1 -Method Euler -StepSize 0.02 3> $null }
+                $euler = {
+                    New-JumpDiffusionModel -Drift '1 - x' | Get-FirstPassageTime -Level 1 -Horizon 2 -Count 5000 -Seed 1 -Method Euler -StepSize 0.02 3> $null
+                }
                 foreach ($data in @{ Count = 500 }, @{ Simulator = $euler }) {
                     $run = Invoke-Pester -Container (New-PesterContainer -Path "$Module/examples/Simulator.Tests.ps1" -Data $data) -PassThru -Output None
                     "$($run.PassedCount) of $($run.TotalCount)"
@@ -97,7 +103,10 @@ Describe 'The example that validates a simulator' {
 
 Describe 'Get-CopulaSample' {
     It 'gives the same draws in every form, under the names of the data' {
-        $arguments = @{ Family = 'Frank'; Data = [ordered]@{ 'Loss, net' = 1, 5, 2, 9; Days = 3, 4, 1, 8 }; Margin = 'Empirical', 'Poisson(3)'; Count = 4; Seed = 1 }
+        $arguments = @{
+            Family = 'Frank'; Data = [ordered]@{ 'Loss, net' = 1, 5, 2, 9; Days = 3, 4, 1, 8 }
+            Margin = 'Empirical', 'Poisson(3)'; Count = 4; Seed = 1
+        }
         $array = Get-CopulaSample @arguments -AsArray
         Get-CopulaSample @arguments -OutFile draws.csv
         Get-CopulaSample @arguments | ForEach-Object { $_.'Loss, net', $_.Days } | Should -Be $array
@@ -115,7 +124,8 @@ Describe 'Get-CopulaSample' {
 
 Describe 'Invoke-Bootstrap' {
     It 'gives a script block the resamples of the built-in statistics' {
-        $results = 3, 5, 7, 18, 43, 85, 91 | Invoke-Bootstrap -Count 300 -Seed 1 -Statistic Mean, { [Linq.Enumerable]::Average($_) }, { param($x) [Linq.Enumerable]::Average($x) }
+        $results = 3, 5, 7, 18, 43, 85, 91 |
+            Invoke-Bootstrap -Count 300 -Seed 1 -Statistic Mean, { [Linq.Enumerable]::Average($_) }, { param($x) [Linq.Enumerable]::Average($x) }
         $results | ForEach-Object { "$($_.Mean) $($_.ConfidenceLow) $($_.ConfidenceHigh)" } | Group-Object | ForEach-Object Count | Should -Be 3
     }
 
@@ -141,7 +151,8 @@ Describe 'Rows that are not independent draws' {
     }
 
     It 'refuses a loss distribution' {
-        { New-CreditPortfolio -Size 2 -Intensity 0.5 | Measure-PortfolioLoss -Horizon 1 -Distribution -Count 100 | Measure-Sample Loss } | Should -Throw '*Measure-PortfolioLoss*'
+        { New-CreditPortfolio -Size 2 -Intensity 0.5 | Measure-PortfolioLoss -Horizon 1 -Distribution -Count 100 | Measure-Sample Loss } |
+            Should -Throw '*Measure-PortfolioLoss*'
     }
 }
 

@@ -11,7 +11,8 @@ internal static class FactoryScripts
     public static Coin Coin(ScriptBlock script, string parameter) => Factories.Coin.From(() =>
     {
         object? toss = Call(script, parameter, 1, TossReader.Accepted)[0];
-        return TossReader.Read(toss) ?? throw ExactSimException.Invalid($"-{parameter} returned {TossReader.Show(toss)}, but must return {TossReader.Accepted}. End the script block with a comparison.");
+        return TossReader.Read(toss) ?? throw ExactSimException.Invalid(
+            $"-{parameter} returned {TossReader.Show(toss)}, but must return {TossReader.Accepted}. End the script block with a comparison.");
     });
 
     public static Func<double> Estimator(ScriptBlock script) => () => Numbers(script, "Estimator", 1)[0];
@@ -54,23 +55,27 @@ internal static class FactoryScripts
         // Without param(), a $n that was not set would count as 0, and give wrong draws with no error.
         object[] positional = Array.ConvertAll(arguments, argument => argument.Value);
         IEnumerable<PSObject> output = arguments.Length > 0 && script.Ast is ScriptBlockAst { ParamBlock: null }
-            ? script.InvokeWithContext(null, [new PSVariable("_", positional[0]), .. arguments.Select(argument => new PSVariable(argument.Name, argument.Value))], positional)
+            ? script.InvokeWithContext(
+                null, [new PSVariable("_", positional[0]), .. arguments.Select(argument => new PSVariable(argument.Name, argument.Value))], positional)
             : script.Invoke(positional);
         object?[] values = [.. output.Select(Argument.Unwrap)];
         values = values is [IList list] ? [.. list.Cast<object?>().Select(Argument.Unwrap)] : values;
         return values.Length == count ? values : throw ExactSimException.Invalid(
-            $"-{parameter} returned {(values.Length == 0 ? "nothing" : values.Length == 1 ? "1 value" : $"{values.Length} values")}, but must return {wanted}. Send any other output to Out-Null.");
+            $"-{parameter} returned {(values.Length == 0 ? "nothing" : values.Length == 1 ? "1 value" : $"{values.Length} values")},",
+            $"but must return {wanted}. Send any other output to Out-Null.");
     }
 }
 
 /// <summary>Binds a script block as it is, and anything else as a formula.</summary>
 internal sealed class FormulaOrScriptAttribute : ArgumentTransformationAttribute
 {
-    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Unwrap(inputData) as ScriptBlock ?? (object)Argument.Formula(inputData);
+    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Unwrap(inputData) as ScriptBlock
+        ?? (object)Argument.Formula(inputData);
 }
 
 /// <summary>Binds a script block as it is, and anything else as a law's text.</summary>
 internal sealed class LawOrScriptAttribute : ArgumentTransformationAttribute
 {
-    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Unwrap(inputData) as ScriptBlock ?? (object)LawArgument.Text(inputData);
+    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Unwrap(inputData) as ScriptBlock
+        ?? (object)LawArgument.Text(inputData);
 }

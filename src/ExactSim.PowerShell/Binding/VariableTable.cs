@@ -8,7 +8,9 @@ namespace ExactSim.PowerShell.Binding;
 /// <summary>Reads a setting for each variable of a Markov chain: a table by name, or one value for them all.</summary>
 internal static class VariableTable
 {
-    /// <summary>The entries in their order if the table has one, and otherwise by name, since a plain hashtable's order changes from one process to the next.</summary>
+    /// <summary>
+    /// The entries in their order if the table has one, and otherwise by name, since a plain hashtable's order changes from one process to the next.
+    /// </summary>
     public static KeyValuePair<string, T>[] Read<T>(string parameter, object? value, Func<object?, T> read)
     {
         object? table = Argument.Unwrap(value);
@@ -19,7 +21,8 @@ internal static class VariableTable
             IDictionary => TableArgument.Fields(table).OrderBy(entry => entry.Key, StringComparer.OrdinalIgnoreCase),
             _ => [new(ChainProblem.Every, table)],
         };
-        return [.. entries.Select(entry => KeyValuePair.Create(entry.Key, Entry(entry.Key == ChainProblem.Every ? parameter : $"{parameter} {entry.Key}", entry.Value, read)))];
+        return [.. entries.Select(entry =>
+            KeyValuePair.Create(entry.Key, Entry(entry.Key == ChainProblem.Every ? parameter : $"{parameter} {entry.Key}", entry.Value, read)))];
     }
 
     /// <summary>Statements and formulas: one, a list, or a table that gives each name its law.</summary>

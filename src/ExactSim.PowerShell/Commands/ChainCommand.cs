@@ -12,7 +12,9 @@ public abstract class ChainCommand : InferenceCommand, IFileParameters
 
     private readonly List<object?> piped = [];
 
-    /// <summary>The data: a file's path, rows, a table of columns such as @{ x = 1, 2; y = 3, 4 }, or bare numbers, which formulas call x, y or Value.</summary>
+    /// <summary>
+    /// The data: a file's path, rows, a table of columns such as @{ x = 1, 2; y = 3, 4 }, or bare numbers, which formulas call x, y or Value.
+    /// </summary>
     [Parameter(ValueFromPipeline = true), Alias("Path"), AllowNull, AllowEmptyCollection]
     public object? Data { get; set; }
 

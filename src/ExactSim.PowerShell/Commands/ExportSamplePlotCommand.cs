@@ -60,7 +60,9 @@ public sealed class ExportSamplePlotCommand : PlotCommand
     [Parameter(Mandatory = true, Position = 0), Alias("LiteralPath", "OutFile")]
     public string Path { get; set; } = "";
 
-    /// <summary>The properties to draw; wildcards are allowed. By default, the records' main number, or all their numbers. For Scatter and Line the first is x.</summary>
+    /// <summary>
+    /// The properties to draw; wildcards are allowed. By default, the records' main number, or all their numbers. For Scatter and Line the first is x.
+    /// </summary>
     [Parameter(Position = 1), SupportsWildcards, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(PropertyCompleter))]
     public string[]? Property { get; set; }
 
@@ -106,7 +108,9 @@ public sealed class ExportSamplePlotCommand : PlotCommand
     [Parameter, Number]
     public double? Confidence { get; set; }
 
-    /// <summary>Makes the upright axis logarithmic. Without it, paths, traces and scatters that span many decades get one; -LogY:$false prevents that.</summary>
+    /// <summary>
+    /// Makes the upright axis logarithmic. Without it, paths, traces and scatters that span many decades get one; -LogY:$false prevents that.
+    /// </summary>
     [Parameter]
     public SwitchParameter LogY { get; set; }
 

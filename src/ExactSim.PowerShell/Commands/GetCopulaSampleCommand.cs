@@ -48,7 +48,10 @@ public sealed class GetCopulaSampleCommand : SamplingCommand, IFileParameters
     [Parameter(Position = 0), ValidateSet("Gaussian", "StudentT", "Clayton", "Gumbel", "Frank")]
     public string Family { get; set; } = "Gaussian";
 
-    /// <summary>The parameter of an Archimedean family: from -1/(dimension - 1) on for Clayton, from 1 on for Gumbel, and from 0 on for Frank, or any number in two dimensions.</summary>
+    /// <summary>
+    /// The parameter of an Archimedean family: from -1/(dimension - 1) on for Clayton, from 1 on for Gumbel, and from 0 on for Frank, or any number in
+    /// two dimensions.
+    /// </summary>
     [Parameter, Number]
     public double? Theta { get; set; }
 
@@ -88,7 +91,10 @@ public sealed class GetCopulaSampleCommand : SamplingCommand, IFileParameters
     [Parameter, ValidateNotNullOrEmpty, SupportsWildcards, ArgumentCompleter(typeof(PropertyCompleter))]
     public string[]? Property { get; set; }
 
-    /// <summary>The variables' laws, one for each or one for all: a law such as 'Gamma(2, 1)', Uniform, or Empirical. By default Empirical with -Data, and otherwise Uniform.</summary>
+    /// <summary>
+    /// The variables' laws, one for each or one for all: a law such as 'Gamma(2, 1)', Uniform, or Empirical. By default Empirical with -Data, and
+    /// otherwise Uniform.
+    /// </summary>
     [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(LawCompleter))]
     public object[]? Margin { get; set; }
 

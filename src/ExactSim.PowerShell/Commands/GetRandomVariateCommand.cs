@@ -40,7 +40,8 @@ namespace ExactSim.PowerShell.Commands;
 public sealed class GetRandomVariateCommand : SamplingCommand
 {
     /// <summary>The law, as text such as 'Gamma(2, 0.5)' or from New-Distribution.</summary>
-    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Distribution)), Law(KeepObject = true), ArgumentCompleter(typeof(LawCompleter))]
+    [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true, ParameterSetName = nameof(Distribution))]
+    [Law(KeepObject = true), ArgumentCompleter(typeof(LawCompleter))]
     public object Distribution { get; set; } = null!;
 
     /// <summary>Named constants for the law's arguments.</summary>

@@ -42,5 +42,6 @@ public sealed class GetShiftedPoissonCommand : SamplingCommand
     [Parameter, ValidateSet("Auto", "Inversion", "Rejection", "GammaPoisson")]
     public string Method { get; set; } = "Auto";
 
-    private protected override void Process() => Emit(new ShiftedPoissonProblem(Shift, Rate) { Method = Enum.Parse<ShiftedPoissonMethod>(Method, ignoreCase: true) }.Prepare);
+    private protected override void Process() =>
+        Emit(new ShiftedPoissonProblem(Shift, Rate) { Method = Enum.Parse<ShiftedPoissonMethod>(Method, ignoreCase: true) }.Prepare);
 }

@@ -7,7 +7,9 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>The base of cmdlets that sample a density which the user writes.</summary>
 public abstract class InferenceCommand : SamplingCommand
 {
-    /// <summary>Formulas of the draws whose means are estimated; a condition such as 'x &gt; 1' gives a probability. By default, the variables themselves.</summary>
+    /// <summary>
+    /// Formulas of the draws whose means are estimated; a condition such as 'x &gt; 1' gives a probability. By default, the variables themselves.
+    /// </summary>
     [Parameter, Formulas]
     public string[]? Statistic { get; set; }
 

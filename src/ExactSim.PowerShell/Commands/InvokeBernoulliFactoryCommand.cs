@@ -9,11 +9,12 @@ namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Turns tosses of a coin with unknown probability p into tosses with probability f(p), and simulates other events of unknown probability.</summary>
 /// <remarks>
-/// <para>-Function takes a formula in p, and picks the cheapest exact factory for it by algebra. Estimates and -Verbose name the factory, and each draw counts its flips.
-/// The coin is a simulated -Probability, a -Coin script block, or recorded tosses from the pipeline. A function with no factory is refused with the reason.</para>
-/// <para>The other parameter sets run the algorithms of Łatuszyński, Kosmidis, Papaspiliopoulos and Roberts on your own input: an unbiased -Estimator, deterministic
-/// bounds, a -RandomBound, envelopes, or the -Coefficient of an alternating series. With -Magnitude, they give unbiased estimates of a number that is not a probability.
-/// A second coin selects the two-coin factory.</para>
+/// <para>-Function takes a formula in p, and picks the cheapest exact factory for it by algebra. Estimates and -Verbose name the factory, and each draw
+/// counts its flips. The coin is a simulated -Probability, a -Coin script block, or recorded tosses from the pipeline. A function with no factory is
+/// refused with the reason.</para>
+/// <para>The other parameter sets run the algorithms of Łatuszyński, Kosmidis, Papaspiliopoulos and Roberts on your own input: an unbiased -Estimator,
+/// deterministic bounds, a -RandomBound, envelopes, or the -Coefficient of an alternating series. With -Magnitude, they give unbiased estimates of a
+/// number that is not a probability. A second coin selects the two-coin factory.</para>
 /// </remarks>
 /// <example>Estimates exp(-0.3), and the flips that a draw takes, from a simulated coin.
 /// <code>Invoke-BernoulliFactory -Function 'exp(-p)' -Probability 0.3 -Count 1e5 -Seed 1 -Summary</code></example>
@@ -31,13 +32,19 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
     [Parameter(Mandatory = true, Position = 0, ParameterSetName = nameof(Function)), Formula]
     public string Function { get; set; } = null!;
 
-    /// <summary>For a function that reaches 1, such as 2*p, a promise that f(p) is at most 1 - Epsilon. For one that reaches 0, that it is at least Epsilon.</summary>
+    /// <summary>
+    /// For a function that reaches 1, such as 2*p, a promise that f(p) is at most 1 - Epsilon. For one that reaches 0, that it is at least Epsilon.
+    /// </summary>
     [Parameter(ParameterSetName = nameof(Function)), Number]
     public double Epsilon { get; set; }
 
-    /// <summary>A scheme that the factory must use; by default Auto, the cheapest. With -Coefficient, AlternatingSeries (the default) or Series, which adds every term.</summary>
+    /// <summary>
+    /// A scheme that the factory must use; by default Auto, the cheapest. With -Coefficient, AlternatingSeries (the default) or Series, which adds every term.
+    /// </summary>
     [Parameter(ParameterSetName = nameof(Function)), Parameter(ParameterSetName = Series)]
-    [ValidateSet("Auto", "AlternatingSeries", "Exponential", "Logistic", "TwoCoin", "Power", "VonNeumann", "Polynomial", "Rational", "Series", "Huber", "NacuPeres", "Envelope")]
+    [ValidateSet(
+        "Auto", "AlternatingSeries", "Exponential", "Logistic", "TwoCoin", "Power", "VonNeumann",
+        "Polynomial", "Rational", "Series", "Huber", "NacuPeres", "Envelope")]
     public string Method { get; set; } = "Auto";
 
     /// <summary>a(n) in a(0) - a(1) p + a(2) p^2 - ..., as a formula in n or a script block that takes n. It is at most 1, and never increases.</summary>
@@ -56,7 +63,9 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
     [Parameter(Mandatory = true, ParameterSetName = Bounds), FormulaOrScript]
     public object UpperBound { get; set; } = null!;
 
-    /// <summary>A script block that takes n, the last lower and upper bounds and a hashtable that lasts for the draw, and returns the next two bounds (algorithm 3).</summary>
+    /// <summary>
+    /// A script block that takes n, the last lower and upper bounds and a hashtable that lasts for the draw, and returns the next two bounds (algorithm 3).
+    /// </summary>
     [Parameter(Mandatory = true, ParameterSetName = nameof(RandomBound))]
     public ScriptBlock RandomBound { get; set; } = null!;
 
@@ -88,7 +97,9 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
     [Parameter, Number]
     public double Magnitude { get; set; }
 
-    /// <summary>The most flips that a draw may take; one that needs more is an error. By default 3e7, or 250,000 with a script block, and more for envelopes and bounds.</summary>
+    /// <summary>
+    /// The most flips that a draw may take; one that needs more is an error. By default 3e7, or 250,000 with a script block, and more for envelopes and bounds.
+    /// </summary>
     [Parameter, WholeNumber]
     public long MaxFlip { get; set; }
 
@@ -119,7 +130,8 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
             : new EstimatorProblem(LawArgument.Read(Estimator, Table)),
         Bounds => new BoundsProblem(FactoryScripts.InN(LowerBound, nameof(LowerBound)), FactoryScripts.InN(UpperBound, nameof(UpperBound))),
         nameof(RandomBound) => new RandomBoundsProblem(() => FactoryScripts.Bounds(RandomBound, IsBound(nameof(Magnitude)) ? Magnitude : null)),
-        Envelopes => new EnvelopeProblem(FactoryScripts.InNAndK(LowerEnvelope, nameof(LowerEnvelope)), FactoryScripts.InNAndK(UpperEnvelope, nameof(UpperEnvelope)))
+        Envelopes =>
+            new EnvelopeProblem(FactoryScripts.InNAndK(LowerEnvelope, nameof(LowerEnvelope)), FactoryScripts.InNAndK(UpperEnvelope, nameof(UpperEnvelope)))
         {
             InitialFlip = IsBound(nameof(InitialFlip)) ? InitialFlip : null,
         },

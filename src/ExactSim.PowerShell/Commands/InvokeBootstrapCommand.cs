@@ -8,9 +8,11 @@ namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Gives a statistic of a sample its standard error and confidence interval, by resampling the rows.</summary>
 /// <remarks>
-/// <para>The result's Mean is the statistic on the data. -Count is the number of resamples: 1e5 by default, or 1e4 with a script block. Rows must be independent.</para>
+/// <para>The result's Mean is the statistic on the data. -Count is the number of resamples: 1e5 by default, or 1e4 with a script block. Rows must be
+/// independent.</para>
 /// <para>Built-in statistics run on all cores. A script block runs on one, and gets each resample as $_ or as its first parameter: an array of numbers for bare
-/// numbers or one -Property, and otherwise an array of rows. A resample on which the statistic is undefined ends the run with an error, since leaving it out would bias the interval.</para>
+/// numbers or one -Property, and otherwise an array of rows. A resample on which the statistic is undefined ends the run with an error, since leaving
+/// it out would bias the interval.</para>
 /// </remarks>
 /// <example>
 /// BCa intervals for the mean and the median of twelve times between failures.
@@ -99,6 +101,8 @@ public sealed class InvokeBootstrapCommand : RandomCommand, IFileParameters
         (int size, RowStatistic[] statistics, IReadOnlyList<SampleColumn> columns) = Data.Finish(Path, files, Quantile);
         this.WarnIfCensored(this.RequireDraws(columns));
         var bootstrap = new Bootstrap(size, statistics) { Warn = this.Warn };
-        Run(options => WriteObject(AsArray ? bootstrap.Replicates(options) : bootstrap.Estimate(Enum.Parse<BootstrapMethod>(Method, ignoreCase: true), options), enumerateCollection: true));
+        Run(options => WriteObject(
+            AsArray ? bootstrap.Replicates(options) : bootstrap.Estimate(Enum.Parse<BootstrapMethod>(Method, ignoreCase: true), options),
+            enumerateCollection: true));
     }
 }

@@ -41,5 +41,6 @@ public sealed class InvokeGibbsSamplerCommand : ChainCommand
     [Parameter(Mandatory = true, Position = 0)]
     public IDictionary Conditional { get; set; } = null!;
 
-    private protected override ChainProblem Describe() => new GibbsProblem { Conditional = VariableTable.Read(nameof(Conditional), Conditional, LawArgument.Text) };
+    private protected override ChainProblem Describe() =>
+        new GibbsProblem { Conditional = VariableTable.Read(nameof(Conditional), Conditional, LawArgument.Text) };
 }

@@ -7,7 +7,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>Samples a density or a posterior in named variables by Metropolis-Hastings chains.</summary>
 /// <remarks>
 /// <para>The target is the product of -Density, -Prior and -Likelihood, or of the forms that give their logarithms. Its variables are those that -Prior, -Start
-/// or another table names, or else x. The chain is a random walk, whose steps burn-in fits to the target's scales and correlations; -Proposal makes it an independence chain.</para>
+/// or another table names, or else x. The chain is a random walk, whose steps burn-in fits to the target's scales and correlations; -Proposal makes it
+/// an independence chain.</para>
 /// <para>A record has Index, Chain, Iteration and the variables. -Count is the number of draws from all chains together, which take turns: 1e4 by default,
 /// and 1e5 with -Summary. Estimates have a standard error that allows for autocorrelation, an effective count, split R-hat and a credible interval.
 /// A warning says when chains disagree. Chains take -BurnIn, and refuse -Skip.</para>
@@ -47,7 +48,9 @@ public sealed class InvokeMetropolisHastingsCommand : ChainCommand
     [Parameter, Formula]
     public string? LogDensity { get; set; }
 
-    /// <summary>Each variable's law, as in @{ mu = 'Normal(0, 10)' } or 'mu ~ Normal(0, 10)'; or densities. A law's arguments may use other variables.</summary>
+    /// <summary>
+    /// Each variable's law, as in @{ mu = 'Normal(0, 10)' } or 'mu ~ Normal(0, 10)'; or densities. A law's arguments may use other variables.
+    /// </summary>
     [Parameter, ValidateNotNull]
     public object? Prior { get; set; }
 

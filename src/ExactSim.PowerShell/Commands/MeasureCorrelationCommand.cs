@@ -6,8 +6,8 @@ namespace ExactSim.PowerShell.Commands;
 
 /// <summary>Measures Pearson's, Spearman's or Kendall's correlation for every pair of columns.</summary>
 /// <remarks>
-/// <para>Without -Property it takes every column of numbers, apart from counters such as Index. Spearman's coefficient gives ties their mean rank, and Kendall's is tau-b.
-/// Each takes O(n log n) time at most. PValue is that of the two-sided test of independence.</para>
+/// <para>Without -Property it takes every column of numbers, apart from counters such as Index. Spearman's coefficient gives ties their mean rank, and
+/// Kendall's is tau-b. Each takes O(n log n) time at most. PValue is that of the two-sided test of independence.</para>
 /// <para>A constant column has no correlation, and a missing or non-numeric cell has no value: both are errors, and no row is left out.</para>
 /// </remarks>
 /// <example>
@@ -39,7 +39,8 @@ public sealed class MeasureCorrelationCommand : DataCommand
         IReadOnlyList<SampleColumn> chosen = this.WarnIfCensored(Property is null ? [.. columns.Where(column => column.IsMeasurement)] : columns);
         foreach (string method in Method)
         {
-            WriteObject(Correlation.Measure(chosen, Enum.Parse<CorrelationMethod>(method, ignoreCase: true), Cancellation).ToArray(), enumerateCollection: true);
+            WriteObject(
+                Correlation.Measure(chosen, Enum.Parse<CorrelationMethod>(method, ignoreCase: true), Cancellation).ToArray(), enumerateCollection: true);
         }
     }
 }

@@ -31,5 +31,14 @@ public abstract class ProposalCommand : InferenceCommand
     /// <summary>The problem with the shared parameters filled in.</summary>
     private protected TProblem Complete<TProblem>(TProblem problem)
         where TProblem : ProposalProblem =>
-        problem with { Density = Density, LogDensity = LogDensity, Lower = Lower, Upper = Upper, Statistic = Statistic, Parameter = this.Constants(Parameter), Warn = WriteWarning };
+        problem with
+        {
+            Density = Density,
+            LogDensity = LogDensity,
+            Lower = Lower,
+            Upper = Upper,
+            Statistic = Statistic,
+            Parameter = this.Constants(Parameter),
+            Warn = WriteWarning,
+        };
 }

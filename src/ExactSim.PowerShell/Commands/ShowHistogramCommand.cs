@@ -56,7 +56,8 @@ public sealed class ShowHistogramCommand : PlotCommand
     private bool HasColor => $"{PSObject.AsPSObject(GetVariableValue("PSStyle")).Properties["OutputRendering"]?.Value}" switch
     {
         "Ansi" => true,
-        "Host" => Host.UI is { SupportsVirtualTerminal: true } && !Console.IsOutputRedirected && Setting("NO_COLOR") is null && MyInvocation.PipelinePosition == MyInvocation.PipelineLength,
+        "Host" => Host.UI is { SupportsVirtualTerminal: true } && !Console.IsOutputRedirected
+            && Setting("NO_COLOR") is null && MyInvocation.PipelinePosition == MyInvocation.PipelineLength,
         _ => false,
     };
 
@@ -79,7 +80,9 @@ public sealed class ShowHistogramCommand : PlotCommand
     private protected override void Begin()
     {
         Options.Validated();
-        Reader = Width is < 40 or > 1000 ? throw ExactSimException.Invalid($"-Width is {Width}. Give a number from 40 to 1000.") : new PlotReader(PlotKind.Histogram, Property, null, WriteWarning);
+        Reader = Width is < 40 or > 1000
+            ? throw ExactSimException.Invalid($"-Width is {Width}. Give a number from 40 to 1000.")
+            : new PlotReader(PlotKind.Histogram, Property, null, WriteWarning);
     }
 
     private protected override void End()

@@ -45,7 +45,9 @@ public sealed class TestSampleCommand : DataCommand
     [Parameter(Mandatory = true, ParameterSetName = nameof(Distribution)), Law(KeepObject = true), ArgumentCompleter(typeof(LawCompleter))]
     public object Distribution { get; set; } = null!;
 
-    /// <summary>The distribution function, as a formula in x or t, or as a script block of $_. It may have jumps, and need not reach 1 before a horizon.</summary>
+    /// <summary>
+    /// The distribution function, as a formula in x or t, or as a script block of $_. It may have jumps, and need not reach 1 before a horizon.
+    /// </summary>
     [Parameter(Mandatory = true, ParameterSetName = nameof(Cdf)), FormulaOrScript]
     public object Cdf { get; set; } = null!;
 
@@ -61,7 +63,9 @@ public sealed class TestSampleCommand : DataCommand
     [Parameter(Mandatory = true, ParameterSetName = nameof(Reference))]
     public object Reference { get; set; } = null!;
 
-    /// <summary>The reference's properties, one for each that is tested. By default they are -Property, if it has those, and otherwise its main number.</summary>
+    /// <summary>
+    /// The reference's properties, one for each that is tested. By default they are -Property, if it has those, and otherwise its main number.
+    /// </summary>
     [Parameter(ParameterSetName = nameof(Reference)), ValidateNotNullOrEmpty]
     public string[]? ReferenceProperty { get; set; }
 
@@ -77,7 +81,9 @@ public sealed class TestSampleCommand : DataCommand
     [Parameter, Alias("Alpha"), Number]
     public double Significance { get; set; } = FitTest.DefaultSignificance;
 
-    /// <summary>Values from here on count only as "this or more". By default it is the Time of records whose Hit is false; bare numbers need it given.</summary>
+    /// <summary>
+    /// Values from here on count only as "this or more". By default it is the Time of records whose Hit is false; bare numbers need it given.
+    /// </summary>
     [Parameter, Number]
     public double? Horizon { get; set; }
 

@@ -34,8 +34,12 @@ internal abstract class ArchimedeanCopula(CopulaFamily family, int dimension, do
         };
         if (!(isTau ? value >= leastTau && value <= 1 : value >= leastTheta))
         {
-            string range = isTau ? FormattableString.Invariant($"a tau from {leastTau:G6} to 1") : FormattableString.Invariant($"a theta of {leastTheta:G6} or more");
-            string mend = value is < 0 and >= -1 ? "For this negative dependence use -Family Gaussian or StudentT, or Frank in two dimensions." : "Give one in that range.";
+            string range = isTau
+                ? FormattableString.Invariant($"a tau from {leastTau:G6} to 1")
+                : FormattableString.Invariant($"a theta of {leastTheta:G6} or more");
+            string mend = value is < 0 and >= -1
+                ? "For this negative dependence use -Family Gaussian or StudentT, or Frank in two dimensions."
+                : "Give one in that range.";
             throw ExactSimException.Invalid($"{source} is {value}, but the {family} copula in {dimension} dimensions needs {range}. {mend}");
         }
 

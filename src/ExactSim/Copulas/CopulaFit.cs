@@ -40,7 +40,9 @@ internal static class CopulaFit
         }
 
         // A little is left of each eigenvalue, so that the factor is found without loss.
-        Matrix<double> root = (spectrum.EigenVectors * Matrix<double>.Build.DiagonalOfDiagonalVector(spectrum.D.Diagonal().PointwiseMaximum(1e-14).PointwiseSqrt())).NormalizeRows(2);
+        Matrix<double> root =
+            (spectrum.EigenVectors * Matrix<double>.Build.DiagonalOfDiagonalVector(spectrum.D.Diagonal().PointwiseMaximum(1e-14).PointwiseSqrt()))
+                .NormalizeRows(2);
         Matrix<double> mended = root.TransposeAndMultiply(root).MapIndexed((i, j, entry) => i == j ? 1 : Math.Clamp(entry, -1, 1));
         return (mended.ToArray(), (mended - given).Enumerate().Max(Math.Abs));
     }
@@ -57,7 +59,8 @@ internal static class CopulaFit
             var quantiles = BinadeTable.OfSmooth(new StudentT(df).UpperQuantile);
             double[][] scores = [.. shares.Select(column => Array.ConvertAll(column, u => u == 0.5 ? 0 : u < 0.5 ? -quantiles.At(u) : quantiles.At(1 - u)))];
             double[] margins = [.. scores.Select(column => (df + 1) / 2 * column.Sum(x => Math.Log(1 + (x * x / df))))];
-            double constant = shares[0].Length * (SpecialFunctions.GammaLn((df / 2) + 1) + SpecialFunctions.GammaLn(df / 2) - (2 * SpecialFunctions.GammaLn((df + 1) / 2)));
+            double constant =
+                shares[0].Length * (SpecialFunctions.GammaLn((df / 2) + 1) + SpecialFunctions.GammaLn(df / 2) - (2 * SpecialFunctions.GammaLn((df + 1) / 2)));
             return pairs.Sum(pair =>
             {
                 cancellation.ThrowIfCancellationRequested();
@@ -70,7 +73,8 @@ internal static class CopulaFit
         return Math.Round(Math.Exp(Peak(Score, Math.Log(LeastFreedom), Math.Log(MostFreedom))), 2);
     }
 
-    private static IEnumerable<(int I, int J)> Pairs(int count) => from i in Enumerable.Range(0, count) from j in Enumerable.Range(i + 1, count - i - 1) select (i, j);
+    private static IEnumerable<(int I, int J)> Pairs(int count) =>
+        from i in Enumerable.Range(0, count) from j in Enumerable.Range(i + 1, count - i - 1) select (i, j);
 
     private static double LogSpread(double[] x, double[] y, double rho, double df)
     {

@@ -33,10 +33,21 @@ internal sealed record CopulaProblem(CopulaFamily Family)
     public Action<FormattableString>? Warn { get; init; }
 
     /// <summary>The variables' names.</summary>
-    public string[] Names() => Data is null ? [.. Enumerable.Range(1, CheckedDimension()).Select(i => $"X{i}")]
-        : Data.Any(column => column.Name.Equals("Index", StringComparison.OrdinalIgnoreCase))
-            ? throw ExactSimException.Invalid($"A column of -Data is called Index, which is the name of the draws' numbers. Rename it, or choose the others with -Property.")
-            : [.. Data.Select(column => column.Name)];
+    public string[] Names()
+    {
+        if (Data is null)
+        {
+            return [.. Enumerable.Range(1, CheckedDimension()).Select(i => $"X{i}")];
+        }
+
+        if (Data.Any(column => column.Name.Equals("Index", StringComparison.OrdinalIgnoreCase)))
+        {
+            throw ExactSimException.Invalid(
+                $"A column of -Data is called Index, which is the name of the draws' numbers. Rename it, or choose the others with -Property.");
+        }
+
+        return [.. Data.Select(column => column.Name)];
+    }
 
     /// <summary>Checks the parameters, and fits those that are left to the data.</summary>
     public Copula Fit(CancellationToken cancellation = default)
@@ -45,7 +56,9 @@ internal sealed record CopulaProblem(CopulaFamily Family)
         bool isElliptical = Family is CopulaFamily.Gaussian or CopulaFamily.StudentT;
         if (given > 1 || (given == 0 && Data is null) || (isElliptical ? Theta is not null : Correlation is not null))
         {
-            throw ExactSimException.Invalid($"The {Family} copula takes its dependence from one of {(isElliptical ? "-Correlation" : "-Theta")} and -KendallTau, or else from -Data. Give one of them.");
+            throw ExactSimException.Invalid(
+                $"The {Family} copula takes its dependence from one of {(isElliptical ? "-Correlation" : "-Theta")} and -KendallTau, or else from -Data.",
+                $"Give one of them.");
         }
 
         if (DegreesOfFreedom is not null && Family != CopulaFamily.StudentT)
@@ -53,11 +66,7 @@ internal sealed record CopulaProblem(CopulaFamily Family)
             throw ExactSimException.Invalid($"The {Family} copula has no -DegreesOfFreedom. Leave it out, or use -Family StudentT.");
         }
 
-        return isElliptical ? FitElliptical(dimension, cancellation)
-            : Theta is { } theta ? ArchimedeanCopula.Create(Family, dimension, theta, isTau: false, "-Theta")
-            : KendallTau is null ? ArchimedeanCopula.Create(Family, dimension, CopulaFit.MeanTau(CopulaFit.Taus(Data!, cancellation)), isTau: true, "Kendall's tau of -Data")
-            : KendallTau.Length == 1 ? ArchimedeanCopula.Create(Family, dimension, KendallTau[0, 0], isTau: true, "-KendallTau")
-            : throw ExactSimException.Invalid($"The {Family} copula has one tau for all pairs. Give -KendallTau one number, or use -Family Gaussian or StudentT.");
+        return isElliptical ? FitElliptical(dimension, cancellation) : FitArchimedean(dimension, cancellation);
     }
 
     /// <summary>Joins a copula from <see cref="Fit"/> to the margins.</summary>
@@ -70,12 +79,15 @@ internal sealed record CopulaProblem(CopulaFamily Family)
             { Expression: "Uniform(0, 1)" } => Margin.Uniform,
             { } law => named.TryGetValue(law.Expression, out Margin? known) ? known : named[law.Expression] = Margin.Of(law),
             _ when Data is not null => Margin.Empirical(Data[i]),
-            _ => Margins is null ? Margin.Uniform : throw ExactSimException.Invalid($"-Margin Empirical needs -Data. Give some, or name a law such as 'Normal(0, 1)'."),
+            _ => Margins is null
+                ? Margin.Uniform
+                : throw ExactSimException.Invalid($"-Margin Empirical needs -Data. Give some, or name a law such as 'Normal(0, 1)'."),
         };
 
         CopulaDescription shape = copula.Description;
         Margin[] margins = [.. Enumerable.Range(0, shape.Dimension).Select(Choose)];
-        return new CopulaSampler(copula, margins, Names()).Named(Family, shape.Theta, shape.Correlation, shape.DegreesOfFreedom, margins.Select(margin => margin.Identity));
+        return new CopulaSampler(copula, margins, Names())
+            .Named(Family, shape.Theta, shape.Correlation, shape.DegreesOfFreedom, margins.Select(margin => margin.Identity));
     }
 
     private static double[,] Correlations(double[,] matrix, string parameter, bool areTaus)
@@ -91,11 +103,34 @@ internal sealed record CopulaProblem(CopulaFamily Family)
                     : entry is >= -1 and <= 1 ? (areTaus ? EllipticalCopula.CorrelationOf(entry) : entry)
                     : throw Refuse("from -1 to 1");
 
-                ExactSimException Refuse(string range) => ExactSimException.Invalid($"-{parameter} is {entry}{(matrix.Length > 1 ? $" in row {i + 1}, column {j + 1}" : "")}, but must be {range}.");
+                ExactSimException Refuse(string range) =>
+                    ExactSimException.Invalid($"-{parameter} is {entry}{(matrix.Length > 1 ? $" in row {i + 1}, column {j + 1}" : "")}, but must be {range}.");
             }
         }
 
         return correlation;
+    }
+
+    private Copula FitArchimedean(int dimension, CancellationToken cancellation)
+    {
+        if (Theta is { } theta)
+        {
+            return ArchimedeanCopula.Create(Family, dimension, theta, isTau: false, "-Theta");
+        }
+
+        if (KendallTau is null)
+        {
+            double tau = CopulaFit.MeanTau(CopulaFit.Taus(Data!, cancellation));
+            return ArchimedeanCopula.Create(Family, dimension, tau, isTau: true, "Kendall's tau of -Data");
+        }
+
+        if (KendallTau.Length != 1)
+        {
+            throw ExactSimException.Invalid(
+                $"The {Family} copula has one tau for all pairs. Give -KendallTau one number, or use -Family Gaussian or StudentT.");
+        }
+
+        return ArchimedeanCopula.Create(Family, dimension, KendallTau[0, 0], isTau: true, "-KendallTau");
     }
 
     private EllipticalCopula FitElliptical(int dimension, CancellationToken cancellation)
@@ -107,7 +142,9 @@ internal sealed record CopulaProblem(CopulaFamily Family)
             (correlation, double change) = dimension == 2 ? (new[,] { { correlation[0, 1] } }, 0) : CopulaFit.Consistent(correlation);
             if (change > 1e-9)
             {
-                Warn?.Invoke($"The correlations that the data's pairs give do not form a correlation matrix, so they were changed, by up to {change:G2}. More rows would settle them.");
+                const string Mend = "More rows would settle them.";
+                Warn?.Invoke(
+                    $"The correlations that the data's pairs give do not form a correlation matrix, so they were changed, by up to {change:G2}. {Mend}");
             }
         }
 
@@ -121,12 +158,19 @@ internal sealed record CopulaProblem(CopulaFamily Family)
     {
         static int? Side(double[,]? matrix) => matrix?.Length > 1 ? matrix.GetLength(0) : null;
         (string Source, int? Size)[] all =
-            [("-Dimension", Dimension), ("-Data", Data?.Count), ("-Correlation", Side(Correlation)), ("-KendallTau", Side(KendallTau)), ("-Margin", Margins?.Count > 1 ? Margins.Count : null)];
+        [
+            ("-Dimension", Dimension),
+            ("-Data", Data?.Count),
+            ("-Correlation", Side(Correlation)),
+            ("-KendallTau", Side(KendallTau)),
+            ("-Margin", Margins?.Count > 1 ? Margins.Count : null),
+        ];
         (string Source, int? Size)[] shown = Array.FindAll(all, one => one.Size is not null);
         (string source, int? size) = shown.FirstOrDefault(("", 2));
         if (size is < 2 or > MostDimensions)
         {
-            throw ExactSimException.Invalid($"{source} gives {size} as the number of variables, but a copula joins from 2 to {MostDimensions:N0}. Give a number of columns in that range.");
+            throw ExactSimException.Invalid(
+                $"{source} gives {size} as the number of variables, but a copula joins from 2 to {MostDimensions:N0}. Give a number of columns in that range.");
         }
 
         return Array.Find(shown, one => one.Size != size) is ({ } other, { } otherSize)

@@ -33,7 +33,8 @@ internal sealed class EllipticalCopula : Copula
         {
             double rho = correlation[0, 0], least = -1.0 / (dimension - 1);
             (own, shared) = rho >= least - 1e-15 ? (Math.Sqrt(1 - rho), Math.Sqrt(Math.Max(0, 1 + ((dimension - 1) * rho)))) : throw ExactSimException.Invalid(
-                $"-{parameter} is too far below 0: {dimension} variables cannot all have a correlation below {least:G6}, which is a tau of {TauOf(least):G6}. Give a weaker dependence, or a matrix.");
+                $"-{parameter} is too far below 0: {dimension} variables cannot all have a correlation below {least:G6},",
+                $"which is a tau of {TauOf(least):G6}. Give a weaker dependence, or a matrix.");
         }
         else
         {

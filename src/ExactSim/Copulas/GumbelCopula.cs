@@ -12,7 +12,8 @@ internal sealed class GumbelCopula(int dimension, double theta) : ArchimedeanCop
     {
         double angle = random.NextUniform(), index = 1 / Theta;
         return Theta == 1 ? 0
-            : Math.Log(double.SinPi(index * angle)) - (Theta * Math.Log(double.SinPi(angle))) + ((Theta - 1) * Math.Log(double.SinPi((1 - index) * angle) / random.NextExponential()));
+            : Math.Log(double.SinPi(index * angle)) - (Theta * Math.Log(double.SinPi(angle)))
+                + ((Theta - 1) * Math.Log(double.SinPi((1 - index) * angle) / random.NextExponential()));
     }
 
     protected override Tails Generator(double logT) => FromMinusLog(Math.Exp(logT / Theta));

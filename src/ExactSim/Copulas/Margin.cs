@@ -29,6 +29,7 @@ internal sealed record Margin(object Identity, Func<Tails, double> Quantile)
         bool isDiscrete = law is DiscreteDistribution;
         BinadeTable lower = isDiscrete ? BinadeTable.OfSteps(law.Quantile, law.Cdf, isRising: true) : BinadeTable.OfSmooth(law.Quantile);
         BinadeTable upper = isDiscrete ? BinadeTable.OfSteps(law.UpperQuantile, law.Survival, isRising: false) : BinadeTable.OfSmooth(law.UpperQuantile);
-        return new(law.Expression, tails => Math.Min(tails.Lower, tails.Upper) >= 0.5 ? law.Quantile(0.5) : tails.Lower < tails.Upper ? lower.At(tails.Lower) : upper.At(tails.Upper));
+        return new(law.Expression, tails =>
+            Math.Min(tails.Lower, tails.Upper) >= 0.5 ? law.Quantile(0.5) : tails.Lower < tails.Upper ? lower.At(tails.Lower) : upper.At(tails.Upper));
     }
 }

@@ -23,7 +23,9 @@ internal sealed class AliasTable : IWholeSource
         }
 
         // The buckets that are short of their share stack up from the front, and the others from the back.
-        (buckets, double[] shares, int[] waiting) = (new Bucket[size], new double[size], new int[size]);
+        buckets = new Bucket[size];
+        double[] shares = new double[size];
+        int[] waiting = new int[size];
         for (int i = 0; i < size; i++)
         {
             shares[i] = i < weights.Length ? weights[i] / total * size : 0;

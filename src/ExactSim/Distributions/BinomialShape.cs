@@ -14,7 +14,9 @@ internal readonly struct BinomialShape
         double count = n + 1, product = count * p, whole = Math.Floor(product);
         double rest = product - whole + Math.FusedMultiplyAdd(count, p, -product) + ((n + 1 - (long)count) * p);
         Mode = Math.Min(n, (long)whole + (long)Math.Floor(rest));
-        (this.n, this.p, excess) = (n, p, rest + ((long)whole - Mode));
+        this.n = n;
+        this.p = p;
+        excess = rest + ((long)whole - Mode);
     }
 
     public long Mode { get; }

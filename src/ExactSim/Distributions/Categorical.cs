@@ -17,7 +17,8 @@ internal sealed class Categorical(double[] probabilities) : DiscreteDistribution
         }
     }
 
-    private protected override (double Low, double High) Support { get; } = (Array.FindIndex(probabilities, p => p > 0), Array.FindLastIndex(probabilities, p => p > 0));
+    private protected override (double Low, double High) Support { get; } =
+        (Array.FindIndex(probabilities, p => p > 0), Array.FindLastIndex(probabilities, p => p > 0));
 
     /// <summary>Checks that probabilities add up to 1, and takes out what rounding they have.</summary>
     /// <param name="probabilities">The probabilities.</param>
@@ -35,7 +36,8 @@ internal sealed class Categorical(double[] probabilities) : DiscreteDistribution
         double total = probabilities.Sum();
         return Math.Abs(total - 1) <= 1e-9
             ? [.. probabilities.Select(p => p / total)]
-            : throw ExactSimException.Invalid($"{source}: the probabilities add up to {total:G12}, but must add up to 1. Divide each by that sum, or write fractions such as 1/3.");
+            : throw ExactSimException.Invalid(
+                $"{source}: the probabilities add up to {total:G12}, but must add up to 1. Divide each by that sum, or write fractions such as 1/3.");
     }
 
     /// <summary>Picks a place in proportion to its weight, in one pass. A weight of 0 is never picked.</summary>

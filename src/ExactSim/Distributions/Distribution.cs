@@ -106,7 +106,8 @@ public abstract class Distribution
 
     private static double Checked(double x) => double.IsNaN(x) ? throw ExactSimException.Invalid($"x is NaN. Give a number.") : x;
 
-    private static double Probability(double p) => p is >= 0 and <= 1 ? p : throw ExactSimException.Invalid($"p is {p}. Give a probability from 0 to 1, such as 0.95.");
+    private static double Probability(double p) =>
+        p is >= 0 and <= 1 ? p : throw ExactSimException.Invalid($"p is {p}. Give a probability from 0 to 1, such as 0.95.");
 
     private Tails Split(double x) => x < Support.Low || double.IsNegativeInfinity(x) ? Tails.Before : x >= Support.High ? Tails.After : TailsAt(x);
 

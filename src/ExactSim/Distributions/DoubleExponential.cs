@@ -12,9 +12,11 @@ internal sealed class DoubleExponential(double centre, double pUp, double scaleU
 
     public override double Mean => centre + ((pUp * scaleUp) - (pDown * scaleDown));
 
-    public override double Variance => (pUp * scaleUp * scaleUp) + (pDown * scaleDown * scaleDown) + (pUp * pDown * (scaleUp + scaleDown) * (scaleUp + scaleDown));
+    public override double Variance =>
+        (pUp * scaleUp * scaleUp) + (pDown * scaleDown * scaleDown) + (pUp * pDown * (scaleUp + scaleDown) * (scaleUp + scaleDown));
 
-    private protected override (double Low, double High) Support => (pDown == 0 ? centre : double.NegativeInfinity, pUp == 0 ? centre : double.PositiveInfinity);
+    private protected override (double Low, double High) Support =>
+        (pDown == 0 ? centre : double.NegativeInfinity, pUp == 0 ? centre : double.PositiveInfinity);
 
     internal override double Draw(ref RandomStream random) => centre + (random.NextExponential() * (random.NextUniform() < pUp ? scaleUp : -scaleDown));
 
@@ -36,7 +38,8 @@ internal sealed class DoubleExponential(double centre, double pUp, double scaleU
         ? Math.Log(pUp) - Math.Log(scaleUp) - ((x - centre) / scaleUp)
         : Math.Log(pDown) - Math.Log(scaleDown) - ((centre - x) / scaleDown);
 
-    private protected override Tails TailsAt(double x) => x >= centre ? Side(pUp, pDown, (x - centre) / scaleUp) : Side(pDown, pUp, (centre - x) / scaleDown).Swapped;
+    private protected override Tails TailsAt(double x) =>
+        x >= centre ? Side(pUp, pDown, (x - centre) / scaleUp) : Side(pDown, pUp, (centre - x) / scaleDown).Swapped;
 
     private protected override double QuantileAt(Tails tails) => (tails.Lower < 0.5 ? tails.Lower > pDown : tails.Upper < pUp)
         ? centre + (scaleUp * Distance(pUp, pDown, tails))

@@ -134,7 +134,8 @@ internal readonly struct GammaVariate
         {
             Vector<double> square = z[i] * z[i], root = Vector<double>.One + (spread * z[i]);
             draws[i] = scale * root * (root * root);
-            unsettled.Note(i * Vector<double>.Count, Vector.LessThanOrEqualAny(bound * chances[i] * Vector.MinNative(root, Vector<double>.One), square * square));
+            unsettled.Note(
+                i * Vector<double>.Count, Vector.LessThanOrEqualAny(bound * chances[i] * Vector.MinNative(root, Vector<double>.One), square * square));
         }
 
         return unsettled.Starts;

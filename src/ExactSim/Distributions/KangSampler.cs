@@ -20,7 +20,10 @@ internal sealed class KangSampler : WholeSampler
 
     public KangSampler(ShiftedPoisson law, ShiftedPoissonMethod method)
     {
-        (this.law, this.method, shift, rate) = (law, method, law.Shift, law.Rate);
+        this.law = law;
+        this.method = method;
+        shift = law.Shift;
+        rate = law.Rate;
         Grain = (int)Math.Clamp(LaneStream.Block * Math.Exp(-LogIterations(law, method)), 1, LaneStream.Block);
         if (method == ShiftedPoissonMethod.Inversion)
         {

@@ -16,7 +16,8 @@ internal static class LawCatalog
         new("Normal", ["mean", "sd"], a => new Normal(a.Finite(0), a.Positive(1))),
         new("LogNormal", ["mu", "sigma"], a => new LogNormal(a.Finite(0), a.Positive(1))),
         new("Exponential", ["rate"], a => new Exponential(a.Rate(0))),
-        new("Uniform", ["low", "high"], a => new Uniform(a.Finite(0), a.Check(1, high => high - a.Finite(0) is > 0 and <= double.MaxValue, "above low, by less than 1.7e308"))),
+        new("Uniform", ["low", "high"], a =>
+            new Uniform(a.Finite(0), a.Check(1, high => high - a.Finite(0) is > 0 and <= double.MaxValue, "above low, by less than 1.7e308"))),
         new("Laplace", ["location", "scale"], a => new DoubleExponential(a.Finite(0), 0.5, a.Positive(1), a.Positive(1))),
         new("DoubleExponential", ["pUp", "rateUp", "rateDown"], a => new DoubleExponential(0, a.Probability(0), 1 / a.Rate(1), 1 / a.Rate(2))),
         new("Gamma", ["shape", "rate"], a => new Gamma(a.Shape(0), a.Rate(1))),
@@ -29,21 +30,25 @@ internal static class LawCatalog
         new("Weibull", ["shape", "scale"], a => new Weibull(a.Shape(0), a.Positive(1))),
         new("Pareto", ["scale", "shape"], a => new Pareto(a.Positive(0), a.Shape(1))),
         new("Bernoulli", ["p"], a => new Categorical([1 - a.Probability(0), a.Probability(0)])),
-        new("Binomial", ["n", "p"], a => new Binomial(a.Check(0, n => double.IsInteger(n) && n is >= 0 and <= MaxCount, "a whole number from 0 to 1e18"), a.Probability(1))),
+        new("Binomial", ["n", "p"], a =>
+            new Binomial(a.Check(0, n => double.IsInteger(n) && n is >= 0 and <= MaxCount, "a whole number from 0 to 1e18"), a.Probability(1))),
         new("Poisson", ["rate"], a => new ShiftedPoisson(0, a.MeanCount(0))),
         new("ShiftedPoisson", ["shift", "rate"], a => new ShiftedPoisson(a.ShapeOrZero(0), a.MeanCount(1))),
         new("Categorical", ["p1", "p2", Law.More], a => new Categorical(Categorical.Normalized(a.Values, a.Source.ToString()))),
     ];
 
     /// <summary>Each law with the names of its parameters, in alphabetical order.</summary>
-    public static IEnumerable<string> Signatures => Laws.Select(law => $"{law.Name}({string.Join(", ", law.Parameters.Except([Law.More]))})").Order(StringComparer.OrdinalIgnoreCase);
+    public static IEnumerable<string> Signatures =>
+        Laws.Select(law => $"{law.Name}({string.Join(", ", law.Parameters.Except([Law.More]))})").Order(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>The arguments may be formulas of the scope's constants; the scope must offer no variable.</summary>
     public static Distribution Parse(FormulaText source, Scope scope) => Read(source, scope).Fix();
 
     public static bool Knows(string name) => Find(name) is not null;
 
-    /// <summary>Reads a law whose arguments may depend on the scope's variables. Refusals of their values quote <paramref name="shown"/>, if it is given.</summary>
+    /// <summary>
+    /// Reads a law whose arguments may depend on the scope's variables. Refusals of their values quote <paramref name="shown"/>, if it is given.
+    /// </summary>
     public static LawCall Read(FormulaText source, Scope scope, FormulaText? shown = null)
     {
         (Token name, Expr[] arguments) = Parser.ParseCall(source, scope, "Normal(0, 1)");
@@ -55,7 +60,9 @@ internal static class LawCatalog
         if (law.Parameters[^1] != Law.More && arguments.Length != law.Parameters.Length)
         {
             string mend = arguments.Length > law.Parameters.Length ? ", and decimals with a point" : "";
-            throw source.Error(name.Position, $"{law.Name} takes {law.Parameters.Length}, not {arguments.Length}, arguments. Write {law.Name}({string.Join(", ", law.Parameters)}){mend}.");
+            throw source.Error(
+                name.Position,
+                $"{law.Name} takes {law.Parameters.Length}, not {arguments.Length}, arguments. Write {law.Name}({string.Join(", ", law.Parameters)}){mend}.");
         }
 
         return new LawCall(law.Name, arguments, values => law.Create(new Arguments(shown ?? source, law, values)));

@@ -29,13 +29,15 @@ internal static class LawFormula
         ("Exponential", [var rate]) => Log(rate) - (rate * x),
         ("Uniform", [var low, var high]) => -Log(high - low),
         ("Laplace", [var location, var scale]) => -Log(2 * scale) - (Function.Abs.Of(x - location) / scale),
-        ("DoubleExponential", [var p, var up, var down]) => Expr.If(Expr.Apply(Op.Less, x, 0), Log(1 - p) + Log(down) + (down * x), Log(p) + Log(up) - (up * x)),
+        ("DoubleExponential", [var p, var up, var down]) =>
+            Expr.If(Expr.Apply(Op.Less, x, 0), Log(1 - p) + Log(down) + (down * x), Log(p) + Log(up) - (up * x)),
         ("Gamma", [var shape, var rate]) => GammaLaw(x, shape, rate),
         ("ChiSquared", [var df]) => GammaLaw(x, df / 2, 0.5),
         ("Beta", [var a, var b]) => Times(a - 1, x) + Times(b - 1, 1 - x) - LogBeta(a, b),
         ("StudentT", [var df]) => (-0.5 * (df + 1) * Log(1 + (x * x / df))) - (0.5 * Log(df)) - LogBeta(0.5, df / 2),
         ("F", [var m, var n]) => Times((m / 2) - 1, x) - ((m + n) / 2 * Log(1 + (m / n * x))) + (m / 2 * Log(m / n)) - LogBeta(m / 2, n / 2),
-        ("InverseGaussian", [var mean, var shape]) => (0.5 * Log(shape / Math.Tau)) - (1.5 * Log(x)) - (0.5 * shape * Expr.Pow((x / mean) - 1, 2) / x) + Positive(mean),
+        ("InverseGaussian", [var mean, var shape]) =>
+            (0.5 * Log(shape / Math.Tau)) - (1.5 * Log(x)) - (0.5 * shape * Expr.Pow((x / mean) - 1, 2) / x) + Positive(mean),
         ("Weibull", [var shape, var scale]) => Log(shape) + Times(shape - 1, x) - (shape * Log(scale)) - Expr.Pow(x / scale, shape),
         ("Pareto", [var scale, var shape]) => Log(shape) + (shape * Log(scale)) - ((shape + 1) * Log(x)),
         ("Bernoulli", [var p]) => Trials(x, 1, p),

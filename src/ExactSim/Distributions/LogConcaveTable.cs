@@ -36,11 +36,14 @@ internal sealed class LogConcaveTable : IWholeSource
     /// <param name="logRatio">log(P(mode + k) / P(mode)), as a function of k.</param>
     public LogConcaveTable(long mode, long last, Func<long, double> logRatio)
     {
-        (this.mode, this.last, this.logRatio) = (mode, last, logRatio);
+        this.mode = mode;
+        this.last = last;
+        this.logRatio = logRatio;
         long below = Reach(-1), above = Reach(1);
         shift = BitOperations.Log2(BitOperations.RoundUpToPowerOf2((ulong)((below + above) / (MostCells - 2)) + 1));
         long width = 1L << shift, cellsBelow = (below + width - 1) >> shift;
-        (start, cells) = (mode - (cellsBelow << shift), (int)(cellsBelow + (above >> shift) + 1));
+        start = mode - (cellsBelow << shift);
+        cells = (int)(cellsBelow + (above >> shift) + 1);
 
         heights = new (double, double)[cells];
         double[] areas = new double[(shift == 0 ? cells : 2 * cells) + 2];
@@ -57,8 +60,10 @@ internal sealed class LogConcaveTable : IWholeSource
             }
         }
 
-        (left, right) = (NewTail(start - 1, -1), NewTail(start + (cells * width), 1));
-        (areas[cells], areas[cells + 1]) = (left.Area, right.Area);
+        left = NewTail(start - 1, -1);
+        right = NewTail(start + (cells * width), 1);
+        areas[cells] = left.Area;
+        areas[cells + 1] = right.Area;
         pieces = new AliasTable(areas);
     }
 

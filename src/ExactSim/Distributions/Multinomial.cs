@@ -8,7 +8,8 @@ public static class Multinomial
 {
     /// <summary>Checks the law, and readies it for sampling.</summary>
     /// <exception cref="ExactSimException">The trials are out of range, or the probabilities do not add up to 1.</exception>
-    public static Simulation<VectorVariate<long>, long> Prepare(long trials, IReadOnlyList<double> probability) => trials is >= 0 and <= (long)LawCatalog.MaxCount
+    public static Simulation<VectorVariate<long>, long> Prepare(long trials, IReadOnlyList<double> probability) =>
+        trials is >= 0 and <= (long)LawCatalog.MaxCount
         ? new Sampler(trials, Categorical.Normalized(probability, "-Probability")).Named(nameof(Multinomial), trials, probability)
         : throw ExactSimException.Invalid($"-Trials is {trials}, but must be from 0 to 1e18.");
 
@@ -23,7 +24,8 @@ public static class Multinomial
         public Sampler(long trials, double[] probabilities)
             : base(probabilities.Length)
         {
-            (this.trials, splits) = (trials, new (double, bool)[probabilities.Length]);
+            this.trials = trials;
+            splits = new (double, bool)[probabilities.Length];
             double later = 0;
             for (int i = splits.Length - 1; i >= 0; later += probabilities[i--])
             {

@@ -17,9 +17,17 @@ public static class MultivariateNormal
         double[,] factor = CovarianceFactor.Of(covariance, "Covariance");
         int size = factor.GetLength(0);
         double[] centre = mean is null ? new double[size] : [.. mean];
-        return centre.Length != size ? throw ExactSimException.Invalid($"-Mean has {centre.Length} numbers, but -Covariance has {size} rows. Give one mean for each row.")
-            : !centre.All(double.IsFinite) ? throw ExactSimException.Invalid($"-Mean has an entry that is not a finite number. Give one that is.")
-            : new Sampler(centre, factor).Named(nameof(MultivariateNormal), centre, covariance);
+        if (centre.Length != size)
+        {
+            throw ExactSimException.Invalid($"-Mean has {centre.Length} numbers, but -Covariance has {size} rows. Give one mean for each row.");
+        }
+
+        if (!centre.All(double.IsFinite))
+        {
+            throw ExactSimException.Invalid($"-Mean has an entry that is not a finite number. Give one that is.");
+        }
+
+        return new Sampler(centre, factor).Named(nameof(MultivariateNormal), centre, covariance);
     }
 
     private sealed class Sampler(double[] mean, double[,] factor) : VectorSampler<double>(mean.Length)
@@ -28,7 +36,10 @@ public static class MultivariateNormal
 
         // The factor's columns that are not zero, padded to whole vectors.
         private readonly Vector<double>[][] columns =
-            [.. Enumerable.Range(0, mean.Length).Select(j => mean.Select((_, i) => factor[i, j]).ToArray()).Where(column => column.Any(entry => entry != 0)).Select(Padded)];
+            [.. Enumerable.Range(0, mean.Length)
+                .Select(j => mean.Select((_, i) => factor[i, j]).ToArray())
+                .Where(column => column.Any(entry => entry != 0))
+                .Select(Padded)];
 
         private readonly Vector<double>[] centre = Padded(mean);
 

@@ -5,7 +5,9 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Distributions;
 
-/// <summary>The noncentral chi-squared law: twice a gamma variate whose shape is df / 2 plus a Poisson count of rate lambda / 2. With df 0 it has an atom at 0.</summary>
+/// <summary>
+/// The noncentral chi-squared law: twice a gamma variate whose shape is df / 2 plus a Poisson count of rate lambda / 2. With df 0 it has an atom at 0.
+/// </summary>
 internal sealed class NoncentralChiSquared(double df, double lambda) : Distribution
 {
     private readonly double shape = df / 2, rate = lambda / 2;
@@ -69,11 +71,14 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
             return df == 0 ? Tails.FromHazard(rate).Swapped : Tails.Before;
         }
 
-        return Tails.FromSmaller(x < Mean, lower => Math.Exp(LogMixture(lower ? Math.Min(Peak(x), rate) : Math.Max(Math.Max(Peak(x), rate), FirstCount), count =>
+        double LogTail(bool lower, double count)
         {
             Tails tails = shape + count == 0 ? Tails.After : At(count, x).Tails;
             return Math.Log(lower ? tails.Lower : tails.Upper);
-        })));
+        }
+
+        double Start(bool lower) => lower ? Math.Min(Peak(x), rate) : Math.Max(Math.Max(Peak(x), rate), FirstCount);
+        return Tails.FromSmaller(x < Mean, lower => Math.Exp(LogMixture(Start(lower), count => LogTail(lower, count))));
     }
 
     private IncompleteGamma At(double count, double x) =>

@@ -86,7 +86,8 @@ internal sealed class ShiftedPoisson(double shift, double rate) : DiscreteDistri
         double sum = 0;
         for (double term = Math.Exp(LogMass(count)); count >= 0; count--)
         {
-            (sum, term) = (sum + term, term * ((shift + count) / rate));
+            sum = sum + term;
+            term = term * ((shift + count) / rate);
         }
 
         return sum;

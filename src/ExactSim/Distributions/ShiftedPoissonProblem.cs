@@ -62,6 +62,7 @@ public sealed record ShiftedPoissonProblem(double Shift, double Rate)
 
         FormattableString cost = digits < 300 ? (FormattableString)$"{Math.Pow(10, digits):0.0#e0}" : $"10^{digits:G6}";
         throw ExactSimException.Limit(
-            $"-Method {Method} is expected to take {cost} iterations for each draw at -Shift {Shift} and -Rate {Rate}, and the limit is {MaxIterations:0e0}. Use -Method Auto, which is exact too, and fast for all parameters.");
+            $"-Method {Method} is expected to take {cost} iterations for each draw at -Shift {Shift} and -Rate {Rate}, and the limit is {MaxIterations:0e0}.",
+            $"Use -Method Auto, which is exact too, and fast for all parameters.");
     }
 }

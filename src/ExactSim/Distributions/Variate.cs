@@ -22,7 +22,11 @@ public sealed class Variate : NumericRecord
 public sealed class WholeVariate : NumericRecord
 {
     internal WholeVariate(long index, long value)
-        : base(value) => (Index, Value) = (index, value);
+        : base(value)
+    {
+        Index = index;
+        Value = value;
+    }
 
     /// <summary>The number of the draw, from 0.</summary>
     public long Index { get; }
@@ -38,7 +42,11 @@ public sealed class WholeVariate : NumericRecord
 /// <typeparam name="T">The type of a component.</typeparam>
 public sealed class VectorVariate<T>
 {
-    internal VectorVariate(long index, T[] values) => (Index, Values) = (index, values.AsReadOnly());
+    internal VectorVariate(long index, T[] values)
+    {
+        Index = index;
+        Values = values.AsReadOnly();
+    }
 
     /// <summary>The number of the draw, from 0.</summary>
     public long Index { get; }

@@ -30,7 +30,8 @@ internal sealed class RealSampler(Distribution law) : VariateSampler<Variate, do
 {
     private readonly BlockFill<double> fill = law.Fill;
 
-    protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation) => LaneBlocks.Fill(streams, first, rows, fill);
+    protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation) =>
+        LaneBlocks.Fill(streams, first, rows, fill);
 
     protected override Variate ToRecord(long index, int part, in double row) => new(index, row);
 
@@ -59,5 +60,6 @@ internal sealed class TableSampler(IWholeSource source) : WholeSampler
 {
     private readonly BlockFill<long> fill = source.Fill;
 
-    protected internal override void Fill(in StreamFamily streams, long first, Span<long> rows, CancellationToken cancellation) => LaneBlocks.Fill(streams, first, rows, fill);
+    protected internal override void Fill(in StreamFamily streams, long first, Span<long> rows, CancellationToken cancellation) =>
+        LaneBlocks.Fill(streams, first, rows, fill);
 }

@@ -17,7 +17,8 @@ internal abstract class VectorSampler<T>(int size, IEnumerable<string>? names = 
 
     protected sealed override IReadOnlyList<string> Columns => ["Index", .. Statistics.Select(statistic => statistic.Name)];
 
-    protected sealed override IReadOnlyList<Statistic> Statistics { get; } = [.. (names ?? Enumerable.Range(1, size).Select(i => $"X{i}")).Select(name => new Statistic(name))];
+    protected sealed override IReadOnlyList<Statistic> Statistics { get; } = [.. (names ?? Enumerable.Range(1, size).Select(i => $"X{i}"))
+        .Select(name => new Statistic(name))];
 
     protected sealed override VectorVariate<T> ToRecord(long index, int part, ReadOnlySpan<T> rows) => new(index, rows.ToArray());
 

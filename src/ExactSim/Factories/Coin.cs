@@ -5,7 +5,11 @@ public class Coin
 {
     private readonly Func<bool>? source;
 
-    private protected Coin(double? probability = null, Func<bool>? source = null) => (Probability, this.source) = (probability, source);
+    private protected Coin(double? probability = null, Func<bool>? source = null)
+    {
+        Probability = probability;
+        this.source = source;
+    }
 
     /// <summary>The probability of heads if the coin is simulated, or else null.</summary>
     public double? Probability { get; }

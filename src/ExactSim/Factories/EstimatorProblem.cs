@@ -14,7 +14,11 @@ public sealed record EstimatorProblem : FactoryProblem
     public EstimatorProblem(Func<double> estimator) => draw = (ref _) => estimator();
 
     /// <summary>An estimator with a known law, which is drawn from the run's seed.</summary>
-    public EstimatorProblem(Distribution estimator) => (draw, law) = (estimator.Draw, estimator);
+    public EstimatorProblem(Distribution estimator)
+    {
+        draw = estimator.Draw;
+        law = estimator;
+    }
 
     private delegate double Estimate(ref RandomStream random);
 
@@ -41,7 +45,9 @@ public sealed record EstimatorProblem : FactoryProblem
             double value = draw(ref tosser.Random), share = target.ToUnit(value);
             return share is >= 0 and <= 1
                 ? tosser.Random.NextUniform() < share
-                : throw ExactSimException.Invalid($"-Estimator gave {value}, which is outside {target}, and clipping it would bias the result. Rescale it, or give a -Magnitude that bounds its size.");
+                : throw ExactSimException.Invalid(
+                    $"-Estimator gave {value}, which is outside {target}, and clipping it would bias the result.",
+                    $"Rescale it, or give a -Magnitude that bounds its size.");
         }
     }
 }

@@ -26,7 +26,9 @@ internal sealed class ExponentialBlocks
 
     private ExponentialBlocks(double rate, double chance, double onTails, double onHeads)
     {
-        (this.chance, headsBelow, isRising) = (chance, Math.Max(onTails, onHeads), onHeads > onTails);
+        this.chance = chance;
+        headsBelow = Math.Max(onTails, onHeads);
+        isRising = onHeads > onTails;
         double mass = Math.Abs(onHeads - onTails) / Elementary.ExpM1(rate);
         for (int events = 1; events <= MaxEvents; events++)
         {

@@ -8,7 +8,11 @@ namespace ExactSim.Factories;
 public sealed class FactoryDraw : NumericRecord
 {
     internal FactoryDraw(long index, double value, long flips)
-        : base(value) => (Index, Flips) = (index, flips);
+        : base(value)
+    {
+        Index = index;
+        Flips = flips;
+    }
 
     /// <summary>The number of the draw, from 0.</summary>
     public long Index { get; }

@@ -4,7 +4,9 @@ using ExactSim.Sampling;
 
 namespace ExactSim.Factories;
 
-/// <summary>An event whose probability is known only through a coin, an estimator or bounds (Łatuszyński, Kosmidis, Papaspiliopoulos and Roberts 2009).</summary>
+/// <summary>
+/// An event whose probability is known only through a coin, an estimator or bounds (Łatuszyński, Kosmidis, Papaspiliopoulos and Roberts 2009).
+/// </summary>
 public abstract record FactoryProblem
 {
     /// <summary>The largest budget of flips.</summary>
@@ -55,7 +57,9 @@ public abstract record FactoryProblem
         CheckCoin(Coin, "Probability");
         Recipe recipe = Plan();
         ConstantTable.WarnOfUnread(Parameter);
-        IEnumerable<object> constants = (Parameter ?? []).OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase).Select(pair => new object[] { pair.Key, pair.Value });
+        IEnumerable<object> constants = (Parameter ?? [])
+            .OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase)
+            .Select(pair => new object[] { pair.Key, pair.Value });
         return new FactorySampler(recipe, Coin, MaxFlip, Magnitude).Named(GetType().Name, recipe.Identity, Coin?.Probability, Magnitude, constants);
     }
 

@@ -24,12 +24,14 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
 
     public FactorySampler(Recipe recipe, Coin? coin, long? maxFlip, double? magnitude)
     {
-        (this.recipe, this.coin) = (recipe, coin);
+        this.recipe = recipe;
+        this.coin = coin;
         bool isSimulated = coin is not { Probability: null } && recipe.SecondCoin is not { Probability: null };
         IsSequential = recipe.CallsOut || !isSimulated;
         long usual = (isSimulated ? recipe.Budget : null) ?? (IsSequential ? CalledFlips : SimulatedFlips);
         budget = maxFlip ?? (coin is RecordedCoin ? FactoryProblem.MostFlips : Math.Max(usual, recipe.LeastBudget));
-        (onTails, onHeads) = (-magnitude ?? 0, magnitude ?? 1);
+        onTails = -magnitude ?? 0;
+        onHeads = magnitude ?? 1;
         Statistics = [new("Value", IsProbability: magnitude is null), new("Flips")];
         if (coin?.Probability is { } p)
         {

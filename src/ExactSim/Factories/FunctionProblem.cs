@@ -35,7 +35,8 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
 
         var source = new FormulaText(nameof(Function), Function ?? "");
         Expr f = (Parser.Parse(source, ScopeOf("p")) - Target.Low) / Target.Width;
-        Choice choice = new FactoryChooser(Magnitude is null ? source : source with { Text = FormattableString.Invariant($"({Function})/{Target.Width} + 1/2") }, f, Method, Epsilon).Choose();
+        Choice choice = new FactoryChooser(
+            Magnitude is null ? source : source with { Text = FormattableString.Invariant($"({Function})/{Target.Width} + 1/2") }, f, Method, Epsilon).Choose();
         if (Coin!.Probability is { } p)
         {
             CheckAt(p, new Tape(f).Evaluate(p), choice, source);
@@ -54,12 +55,14 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
         if (choice.Promise is { } promise && !(value >= promise.Low - 1e-12 && value <= promise.High + 1e-12))
         {
             FormattableString promised = value > promise.High ? (FormattableString)$"at most {promise.High:G6}" : $"at least {promise.Low:G6}";
-            throw ExactSimException.Invalid($"-Epsilon {Epsilon} promises that {source} is {promised}, but at -Probability {p} it is {value:G6}. Lower -Epsilon, or change -Probability.");
+            throw ExactSimException.Invalid(
+                $"-Epsilon {Epsilon} promises that {source} is {promised}, but at -Probability {p} it is {value:G6}. Lower -Epsilon, or change -Probability.");
         }
 
         if (choice.Factory is VonNeumann && p is 0 or 1)
         {
-            throw ExactSimException.OutOfReach($"With -Probability {p}, two flips never differ, so von Neumann's factory would never stop. Give a probability inside (0, 1).");
+            throw ExactSimException.OutOfReach(
+                $"With -Probability {p}, two flips never differ, so von Neumann's factory would never stop. Give a probability inside (0, 1).");
         }
     }
 }

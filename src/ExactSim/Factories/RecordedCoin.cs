@@ -27,16 +27,22 @@ public sealed class RecordedCoin(IEnumerable<bool> tosses) : Coin
     /// <param name="limit">The most draws wanted, or null for all.</param>
     public TossTally Tally(Simulation<FactoryDraw, double> simulation, RunOptions options, long? limit = null)
     {
-        (int start, int end, long draws, long free) = (Used, Used, 0, 0);
+        int start = Used;
+        int end = Used;
+        long draws = 0;
+        long free = 0;
         hasRunOut = false;
         try
         {
             foreach (FactoryDraw _ in simulation.Stream(options with { Count = limit ?? (RunOptions.MaxDraws - Math.Max(options.Skip, 0)), Progress = null }))
             {
-                (draws, free, end) = (draws + 1, Used == end ? free + 1 : 0, Used);
+                draws = draws + 1;
+                free = Used == end ? free + 1 : 0;
+                end = Used;
                 if (free == MaxFreeDraws && limit is null)
                 {
-                    throw ExactSimException.Invalid($"This factory made {MaxFreeDraws:N0} draws in a row without a toss, so the tosses would never run out. Give -Count.");
+                    throw ExactSimException.Invalid(
+                        $"This factory made {MaxFreeDraws:N0} draws in a row without a toss, so the tosses would never run out. Give -Count.");
                 }
             }
         }
@@ -55,6 +61,8 @@ public sealed class RecordedCoin(IEnumerable<bool> tosses) : Coin
     internal override bool Toss()
     {
         hasRunOut = Used == tosses.Length;
-        return hasRunOut ? throw ExactSimException.Limit($"All {Used:N0} recorded tosses are used, and a draw needs more. Lower -Count, or record more tosses.") : tosses[Used++];
+        return hasRunOut
+            ? throw ExactSimException.Limit($"All {Used:N0} recorded tosses are used, and a draw needs more. Lower -Count, or record more tosses.")
+            : tosses[Used++];
     }
 }

@@ -9,7 +9,11 @@ public sealed class Sequence
     private readonly string? formula;
     private readonly Func<long, long, double>? call;
 
-    private Sequence(string? formula, Func<long, long, double>? call) => (this.formula, this.call) = (formula, call);
+    private Sequence(string? formula, Func<long, long, double>? call)
+    {
+        this.formula = formula;
+        this.call = call;
+    }
 
     internal bool CallsOut => call is not null;
 

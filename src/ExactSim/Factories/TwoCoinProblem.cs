@@ -19,7 +19,8 @@ public sealed record TwoCoinProblem(Coin SecondCoin, double Weight = 1, double S
 
         if ((Weight == 0 || Coin!.Probability == 0) && (SecondWeight == 0 || SecondCoin.Probability == 0))
         {
-            throw ExactSimException.Invalid($"Neither coin can give heads, so c1 p1 / (c1 p1 + c2 p2) is 0/0. Raise -Probability, -SecondProbability or -Weight.");
+            throw ExactSimException.Invalid(
+                $"Neither coin can give heads, so c1 p1 / (c1 p1 + c2 p2) is 0/0. Raise -Probability, -SecondProbability or -Weight.");
         }
 
         var factory = new TwoCoin(Weight / (Weight + SecondWeight), InputCoin.First, InputCoin.Second);

@@ -10,7 +10,13 @@ public sealed class ChainDraw : NumericRecord
     private readonly double[] values;
 
     internal ChainDraw(long index, int chains, double[] values)
-        : base(values[0]) => (Index, Chain, Iteration, this.values) = (index, (int)(index % chains), index / chains, values);
+        : base(values[0])
+    {
+        Index = index;
+        Chain = (int)(index % chains);
+        Iteration = index / chains;
+        this.values = values;
+    }
 
     /// <summary>The number of the draw, from 0.</summary>
     public long Index { get; }

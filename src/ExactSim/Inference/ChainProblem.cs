@@ -67,14 +67,19 @@ public abstract record ChainProblem
             throw ExactSimException.Invalid($"-Chain is {chains}. Give from 1 to {MaxChains} chains.");
         }
 
-        if (Array.FindIndex(starts, start => start is not null && ((start.Length != 1 && start.Length != chains) || !start.All(double.IsFinite))) is >= 0 and var odd)
+        bool IsOdd(double[]? start) => start is not null && ((start.Length != 1 && start.Length != chains) || !start.All(double.IsFinite));
+        if (Array.FindIndex(starts, IsOdd) is >= 0 and var odd)
         {
-            throw ExactSimException.Invalid($"-Start has {starts[odd]!.Length} values for {model.Variables[odd]}, and there are {chains} chains. Give one finite number, or one for each chain.");
+            throw ExactSimException.Invalid(
+                $"-Start has {starts[odd]!.Length} values for {model.Variables[odd]}, and there are {chains} chains.",
+                $"Give one finite number, or one for each chain.");
         }
 
         if (BurnIn < 0 || Thin < 1)
         {
-            throw BurnIn < 0 ? ExactSimException.Invalid($"-BurnIn is {BurnIn}. Give 0 or more iterations.") : ExactSimException.Invalid($"-Thin is {Thin}. Give 1 to keep every iteration, or more.");
+            throw BurnIn < 0
+                ? ExactSimException.Invalid($"-BurnIn is {BurnIn}. Give 0 or more iterations.")
+                : ExactSimException.Invalid($"-Thin is {Thin}. Give 1 to keep every iteration, or more.");
         }
 
         Expr[] Bounds(string parameter, IReadOnlyList<KeyValuePair<string, string>> table, double otherwise) =>

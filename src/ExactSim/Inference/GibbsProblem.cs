@@ -19,6 +19,10 @@ public sealed record GibbsProblem : ChainProblem
         ? [.. Conditional.Select(entry => entry.Key)]
         : throw ExactSimException.Invalid($"-Conditional is empty. Give each variable its law, as in @{{ x = 'Normal(y/2, 1)'; y = 'Normal(x/2, 1)' }}.");
 
-    private protected override Kernel KernelFor(ChainModel model, (Expr Low, Expr High)[] bounds) =>
-        new Gibbs(model, [.. Conditional.Select((entry, i) => ConditionalReader.Read(new Site(model, i, new FormulaText($"Conditional {entry.Key}", entry.Value), bounds[i].Low, bounds[i].High)))]);
+    private protected override Kernel KernelFor(ChainModel model, (Expr Low, Expr High)[] bounds)
+    {
+        Site SiteOf(KeyValuePair<string, string> entry, int i) =>
+            new(model, i, new FormulaText($"Conditional {entry.Key}", entry.Value), bounds[i].Low, bounds[i].High);
+        return new Gibbs(model, [.. Conditional.Select(SiteOf).Select(ConditionalReader.Read)]);
+    }
 }

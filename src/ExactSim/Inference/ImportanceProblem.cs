@@ -13,7 +13,9 @@ public sealed record ImportanceProblem : ProposalProblem
     /// <summary>How many draws to resample from the weighted proposals; by default, as many as there are proposals.</summary>
     public long? Resample { get; init; }
 
-    /// <summary>Checks the problem, and readies it for sampling. Its estimates are <see cref="WeightedEstimate"/>s, and its records are resampled draws.</summary>
+    /// <summary>
+    /// Checks the problem, and readies it for sampling. Its estimates are <see cref="WeightedEstimate"/>s, and its records are resampled draws.
+    /// </summary>
     /// <exception cref="ExactSimException">The problem is malformed.</exception>
     public Simulation<Variate, double> Prepare(CancellationToken cancellation = default)
     {

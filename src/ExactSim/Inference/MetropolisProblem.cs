@@ -36,8 +36,13 @@ public sealed record MetropolisProblem : ChainProblem
     /// <summary>The names in the prior's statements and in the tables of settings, in that order; x if there are none.</summary>
     public override IReadOnlyList<string> Variables =>
     [
-        .. Prior.Select(Posterior.Subject).OfType<string>().Concat(Start.Select(entry => entry.Key)).Concat(Proposal.Concat(Lower).Concat(Upper).Select(entry => entry.Key))
-            .Where(name => name != Every).Distinct(StringComparer.OrdinalIgnoreCase).DefaultIfEmpty("x"),
+        .. Prior.Select(Posterior.Subject)
+            .OfType<string>()
+            .Concat(Start.Select(entry => entry.Key))
+            .Concat(Proposal.Concat(Lower).Concat(Upper).Select(entry => entry.Key))
+            .Where(name => name != Every)
+            .Distinct(StringComparer.OrdinalIgnoreCase)
+            .DefaultIfEmpty("x"),
     ];
 
     private protected override Kernel KernelFor(ChainModel model, (Expr Low, Expr High)[] bounds)
@@ -48,18 +53,32 @@ public sealed record MetropolisProblem : ChainProblem
             throw ExactSimException.Invalid($"-StepSize is for a random walk, and -Proposal for an independence chain. Give one.");
         }
 
-        return Proposal.Count > 0 ? new Independence(target, ForEach(model, nameof(Proposal), Proposal, source => ProposalLaw.Continuous(Fixed(model.ParseLaw(source), source))), Warn)
-            : StepSize.Count > 0 ? new RandomWalk(target, ForEach(model, nameof(StepSize), StepSize, source => model.Parse(source) is { IsConstant: true, Value: > 0 } size
-                ? size.Value
-                : throw ExactSimException.Invalid($"{source} is not a number above 0. Give one, or leave -StepSize out to have the steps tuned.")))
-            : new RandomWalk(target, null);
+        if (Proposal.Count > 0)
+        {
+            return new Independence(target, ForEach(model, nameof(Proposal), Proposal, source => ReadProposal(model, source)), Warn);
+        }
+
+        return new RandomWalk(target, StepSize.Count > 0 ? ForEach(model, nameof(StepSize), StepSize, source => ReadStepSize(model, source)) : null);
     }
 
-    private static LawCall Fixed(LawCall law, FormulaText source) =>
-        law.IsFixed ? law : throw ExactSimException.Invalid($"{source} depends on the variables, but an independence chain proposes from a fixed law. Leave -Proposal out for a random walk.");
+    private static Distribution ReadProposal(ChainModel model, FormulaText source)
+    {
+        LawCall law = model.ParseLaw(source);
+        return law.IsFixed ? ProposalLaw.Continuous(law) : throw ExactSimException.Invalid(
+            $"{source} depends on the variables, but an independence chain proposes from a fixed law. Leave -Proposal out for a random walk.");
+    }
 
-    private static T[] ForEach<T>(ChainModel model, string parameter, IReadOnlyList<KeyValuePair<string, string>> table, Func<FormulaText, T> read) =>
-        [.. ByVariable(model, parameter, table).Select((text, i) => read(new FormulaText(parameter, text ?? throw ExactSimException.Invalid($"-{parameter} has no entry for {model.Variables[i]}. Give one for each variable."))))];
+    private static double ReadStepSize(ChainModel model, FormulaText source) => model.Parse(source) is { IsConstant: true, Value: > 0 } size
+        ? size.Value
+        : throw ExactSimException.Invalid($"{source} is not a number above 0. Give one, or leave -StepSize out to have the steps tuned.");
+
+    private static T[] ForEach<T>(ChainModel model, string parameter, IReadOnlyList<KeyValuePair<string, string>> table, Func<FormulaText, T> read)
+    {
+        T Read(string? text, int i) => text is null
+            ? throw ExactSimException.Invalid($"-{parameter} has no entry for {model.Variables[i]}. Give one for each variable.")
+            : read(new FormulaText(parameter, text));
+        return [.. ByVariable(model, parameter, table).Select(Read)];
+    }
 
     private Posterior ReadFactors(ChainModel model)
     {
@@ -78,7 +97,10 @@ public sealed record MetropolisProblem : ChainProblem
         {
             try
             {
-                posterior.Multiply(new FormulaText(parameter, text!), isLog: parameter.StartsWith("Log", StringComparison.Ordinal), perRow: parameter.EndsWith("Likelihood", StringComparison.Ordinal));
+                posterior.Multiply(
+                    new FormulaText(parameter, text!),
+                    isLog: parameter.StartsWith("Log", StringComparison.Ordinal),
+                    perRow: parameter.EndsWith("Likelihood", StringComparison.Ordinal));
             }
             catch (ExactSimException refusal) when (refusal.Message.Contains("is not a known name", StringComparison.Ordinal))
             {

@@ -16,7 +16,9 @@ public sealed class Observations
 
     internal Observations(string[] names, int count, Func<string, double[]> read, Func<int, string>? place)
     {
-        (Names, Count, this.read) = (names, count, read);
+        Names = names;
+        Count = count;
+        this.read = read;
         Place = place ?? (row => string.Create(CultureInfo.InvariantCulture, $"row {row + 1}"));
         if (count == 0)
         {
@@ -34,8 +36,12 @@ public sealed class Observations
     internal double[] Read(string name)
     {
         double[] values = read(name);
-        return values.Length != Count ? throw ExactSimException.Invalid($"In -Data, '{name}' has {values.Length} values but '{Names[0]}' has {Count}. Give columns of one length.")
-            : Array.FindIndex(values, value => !double.IsFinite(value)) is >= 0 and var row ? throw ExactSimException.Invalid($"In -Data, {Place(row)}, '{name}' is {values[row]}. Give a finite number.")
-            : values;
+        if (values.Length != Count)
+        {
+            throw ExactSimException.Invalid($"In -Data, '{name}' has {values.Length} values but '{Names[0]}' has {Count}. Give columns of one length.");
+        }
+
+        int row = Array.FindIndex(values, value => !double.IsFinite(value));
+        return row < 0 ? values : throw ExactSimException.Invalid($"In -Data, {Place(row)}, '{name}' is {values[row]}. Give a finite number.");
     }
 }

@@ -8,7 +8,11 @@ namespace ExactSim.Inference;
 public sealed class RejectionDraw : NumericRecord
 {
     internal RejectionDraw(long index, double value, long trials)
-        : base(value) => (Index, Trials) = (index, trials);
+        : base(value)
+    {
+        Index = index;
+        Trials = trials;
+    }
 
     /// <summary>The number of the draw, from 0.</summary>
     public long Index { get; }

@@ -109,7 +109,8 @@ internal static class CovarianceFactor
                 if (Math.Abs(below) > most * (1 + Tolerance))
                 {
                     throw ExactSimException.Invalid(
-                        $"-{parameter} is not positive semidefinite: row {j + 1}, column {i + 1} is {above}, but the diagonal allows at most {most} either way.",
+                        $"-{parameter} is not positive semidefinite: row {j + 1},",
+                        $"column {i + 1} is {above}, but the diagonal allows at most {most} either way.",
                         $"Shrink it.");
                 }
             }

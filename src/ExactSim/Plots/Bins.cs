@@ -3,7 +3,9 @@ namespace ExactSim.Plots;
 /// <summary>A histogram's bins. Each holds its lower edge, and the last its upper edge too.</summary>
 /// <param name="Edges">Increasing.</param>
 /// <param name="IsLog">Whether the bins are even in the logarithm.</param>
-/// <param name="Step">The spacing of the lattice that the values lie on, or 0. Edges then fall halfway between its points, so that no bin gets more points than the next.</param>
+/// <param name="Step">
+/// The spacing of the lattice that the values lie on, or 0. Edges then fall halfway between its points, so that no bin gets more points than the next.
+/// </param>
 internal sealed record Bins(double[] Edges, bool IsLog, double Step = 0)
 {
     private const int MaxLattice = 2000;
@@ -27,7 +29,9 @@ internal sealed record Bins(double[] Edges, bool IsLog, double Step = 0)
     public static Bins Choose(Ranked values, bool? isLog, long? count, int most)
     {
         // Whole numbers on a logarithmic axis would leave gaps between the first few.
-        Scale window = values.Window(isLog ?? (values.WantsLog && (values.Quantile(0.05) > 20 || !Array.TrueForAll(values.Values, double.IsInteger))), nameof(PlotOptions.LogX));
+        const int FewWholes = 20;
+        isLog ??= values.WantsLog && (values.Quantile(0.05) > FewWholes || !Array.TrueForAll(values.Values, double.IsInteger));
+        Scale window = values.Window(isLog.Value, nameof(PlotOptions.LogX));
         int target = (int)(count ?? Math.Clamp(values.IsWeighted ? most : 2 * Math.Cbrt(values.Values.Length), 5, 0.7 * most));
         if (count is not null || window.IsLog)
         {
@@ -65,7 +69,8 @@ internal sealed record Bins(double[] Edges, bool IsLog, double Step = 0)
 
     /// <summary>The weight in each bin.</summary>
     public double[] Weigh(Ranked values) =>
-        [.. Enumerable.Range(0, Count).Select(bin => values.Below(bin == Count - 1 ? Math.BitIncrement(Edges[^1]) : Edges[bin + 1]) - values.Below(Edges[bin]))];
+        [.. Enumerable.Range(0, Count)
+            .Select(bin => values.Below(bin == Count - 1 ? Math.BitIncrement(Edges[^1]) : Edges[bin + 1]) - values.Below(Edges[bin]))];
 
     private static Bins OnLattice(Ranked values, Scale window, double step, double width)
     {
@@ -86,8 +91,10 @@ internal sealed record Bins(double[] Edges, bool IsLog, double Step = 0)
         }
 
         // Sums of the same terms in another order differ in their last digits, and are one point.
-        double step = points.Zip(points.Skip(1), (a, b) => b - a).Where(gap => gap > 1e-9 * span).Min();
-        bool isLattice = step > Math.Max(1e-4 * span, 1e-13 * size) && Array.TrueForAll(points, point => Math.Abs(Math.IEEERemainder(point - points[0], step)) < 1e-3 * step);
+        const double SamePoint = 1e-9, FinestStep = 1e-4, Rounding = 1e-13, OffLattice = 1e-3;
+        double step = points.Zip(points.Skip(1), (a, b) => b - a).Where(gap => gap > SamePoint * span).Min();
+        bool IsOnLattice(double point) => Math.Abs(Math.IEEERemainder(point - points[0], step)) < OffLattice * step;
+        bool isLattice = step > Math.Max(FinestStep * span, Rounding * size) && Array.TrueForAll(points, IsOnLattice);
         return isLattice ? step : whole;
     }
 }

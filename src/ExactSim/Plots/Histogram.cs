@@ -22,7 +22,8 @@ internal sealed class Histogram
     {
         Bins? points = isLog == true || binCount is not null || sample.Seen.IsEmpty ? null : Bins.OfPoints(sample.Seen, mostBins);
         atomValues = points is null && findsAtoms ? Heavy(sample.Seen) : [];
-        (Sample, Spread) = (sample, sample.Seen.Without(atomValues));
+        Sample = sample;
+        Spread = sample.Seen.Without(atomValues);
         Bins = points ?? Bins.Choose(!Spread.IsEmpty ? Spread : Ranked.Of([.. atomValues, .. sample.Censored.Distinct()]), isLog, binCount, mostBins);
         if (!Spread.IsEmpty && !sample.Censored.IsEmpty && sample.Censored.Values[^1] >= Spread.Values[^1])
         {
@@ -31,7 +32,13 @@ internal sealed class Histogram
     }
 
     /// <summary>Shares out a part of a sample as the whole was.</summary>
-    public Histogram(Sample part, Histogram whole) => (Sample, atomValues, Spread, Bins) = (part, whole.atomValues, part.Seen.Without(whole.atomValues), whole.Bins);
+    public Histogram(Sample part, Histogram whole)
+    {
+        Sample = part;
+        atomValues = whole.atomValues;
+        Spread = part.Seen.Without(whole.atomValues);
+        Bins = whole.Bins;
+    }
 
     public Sample Sample { get; }
 
@@ -48,7 +55,10 @@ internal sealed class Histogram
 
     /// <summary>Sentences on all that is in no bin and no atom.</summary>
     public IEnumerable<string> Remainder => Spread.Outside(Bins.Scale, Sample.Name, Sample.Total)
-        .Concat(HasManyHorizons ? [$"Not shown: {Wording.Percent(Sample.Censored.Total / Sample.Total)} censored at various times, which a survival curve allows for."] : []);
+        .Concat(
+            HasManyHorizons
+                ? [$"Not shown: {Wording.Percent(Sample.Censored.Total / Sample.Total)} censored at various times, which a survival curve allows for."]
+                : []);
 
     private bool HasManyHorizons => Sample.Censored.Distinct().Skip(MaxAtoms).Any();
 

@@ -2,7 +2,9 @@ using ExactSim.Statistics;
 
 namespace ExactSim.Plots;
 
-/// <summary>Kaplan and Meier's estimate of the probability of exceeding each value. With one horizon or none, it is the share of the sample that does.</summary>
+/// <summary>
+/// Kaplan and Meier's estimate of the probability of exceeding each value. With one horizon or none, it is the share of the sample that does.
+/// </summary>
 internal static class KaplanMeier
 {
     /// <summary>

@@ -28,7 +28,9 @@ internal sealed record PathBundle(string? Name, List<int>[] Paths)
 
         if (bundles.Count > PlotData.MaxGroups)
         {
-            throw ExactSimException.Limit($"The rows make {bundles.Count} sets of paths, and a picture can tell {PlotData.MaxGroups} apart. Give fewer components or groups, and each path its own number in Path.");
+            throw ExactSimException.Limit(
+                $"The rows make {bundles.Count} sets of paths, and a picture can tell {PlotData.MaxGroups} apart.",
+                $"Give fewer components or groups, and each path its own number in Path.");
         }
 
         Comparison<int> byTime = (a, b) => times[a].CompareTo(times[b]);
@@ -38,8 +40,11 @@ internal sealed record PathBundle(string? Name, List<int>[] Paths)
         }
 
         bool hasRuns = bundles.Keys.Any(key => key.Run > 0);
-        string Describe((string? Label, double Component, int Run) key) =>
-            string.Join(", ", new[] { key.Label, components is null ? null : $"Component {Wording.Number(key.Component)}", hasRuns ? $"Run {key.Run + 1}" : null }.OfType<string>());
+        string Describe((string? Label, double Component, int Run) key)
+        {
+            string?[] parts = [key.Label, components is null ? null : $"Component {Wording.Number(key.Component)}", hasRuns ? $"Run {key.Run + 1}" : null];
+            return string.Join(", ", parts.OfType<string>());
+        }
         return [.. bundles.Select(pair => new PathBundle(bundles.Count == 1 ? null : Describe(pair.Key), [.. pair.Value]))];
     }
 

@@ -29,7 +29,8 @@ internal sealed record PlotData(IReadOnlyList<SampleColumn> Columns, IReadOnlyDi
         IGrouping<string, int>[] groups = [.. Enumerable.Range(0, Count).GroupBy(row => Labels[row])];
         return groups.Length <= MaxGroups
             ? Array.ConvertAll(groups, group => ((string?)group.Key, Only([.. group])))
-            : throw ExactSimException.Limit($"-GroupBy makes {groups.Length} groups, and a picture can tell {MaxGroups} apart. Group by a property with fewer values.");
+            : throw ExactSimException.Limit(
+                $"-GroupBy makes {groups.Length} groups, and a picture can tell {MaxGroups} apart. Group by a property with fewer values.");
     }
 
     /// <summary>Refuses more columns than the picture has room for.</summary>
@@ -38,7 +39,8 @@ internal sealed record PlotData(IReadOnlyList<SampleColumn> Columns, IReadOnlyDi
         if (Columns.Count < least || Columns.Count > most)
         {
             string names = string.Join(", ", Columns.Take(12).Select(column => column.Name)), wanted = least == most ? $"{least}" : $"from {least} to {most}";
-            throw ExactSimException.Invalid($"The {kind} picture takes {wanted} columns of numbers here, but has {Columns.Count}: {names}. Choose with -Property, or name another -Kind.");
+            throw ExactSimException.Invalid(
+                $"The {kind} picture takes {wanted} columns of numbers here, but has {Columns.Count}: {names}. Choose with -Property, or name another -Kind.");
         }
     }
 

@@ -40,9 +40,17 @@ internal sealed record PlotOptions
         Within(nameof(PathCount), PathCount, 0, 200);
         Within(nameof(Width), Width, 360, 4000);
         Within(nameof(Height), Height, 200, 4000);
-        return Confidence is <= 0 or >= 1 ? throw ExactSimException.Invalid($"-Confidence is {Confidence}. Give a level between 0 and 1, such as 0.95.")
-            : Distribution is not null && Density is not null ? throw ExactSimException.Invalid($"-Distribution and -Density each give the curve to draw. Give one of them.")
-            : this;
+        if (Confidence is <= 0 or >= 1)
+        {
+            throw ExactSimException.Invalid($"-Confidence is {Confidence}. Give a level between 0 and 1, such as 0.95.");
+        }
+
+        if (Distribution is not null && Density is not null)
+        {
+            throw ExactSimException.Invalid($"-Distribution and -Density each give the curve to draw. Give one of them.");
+        }
+
+        return this;
     }
 
     /// <summary>Refuses an option that this picture would ignore.</summary>

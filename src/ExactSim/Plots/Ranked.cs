@@ -73,7 +73,8 @@ internal sealed class Ranked
             throw Scale.NotPositive(option, Values[0]);
         }
 
-        (double low, double high) = (Quantile(0.05), Quantile(0.95));
+        double low = Quantile(0.05);
+        double high = Quantile(0.95);
         if (low == high || (Values.Length < 20 && !IsWeighted))
         {
             return new Scale(Values[0], Values[^1], log);
@@ -89,14 +90,15 @@ internal sealed class Ranked
     /// <summary>A sentence for each side of the scale beyond which there are values, with their share of this total.</summary>
     public IEnumerable<string> Outside(Scale scale, string name, double? total = null)
     {
+        string Lead(double weight) => $"Off the picture: {Wording.Percent(weight / (total ?? Total))} of {name}";
         if (!IsEmpty && Values[0] < scale.Low)
         {
-            yield return $"Off the picture: {Wording.Percent(Below(scale.Low) / (total ?? Total))} of {name} below {Wording.Number(scale.Low)}, down to {Wording.Number(Values[0])}.";
+            yield return $"{Lead(Below(scale.Low))} below {Wording.Number(scale.Low)}, down to {Wording.Number(Values[0])}.";
         }
 
         if (!IsEmpty && Values[^1] > scale.High)
         {
-            yield return $"Off the picture: {Wording.Percent(Above(scale.High) / (total ?? Total))} of {name} above {Wording.Number(scale.High)}, up to {Wording.Number(Values[^1])}.";
+            yield return $"{Lead(Above(scale.High))} above {Wording.Number(scale.High)}, up to {Wording.Number(Values[^1])}.";
         }
     }
 

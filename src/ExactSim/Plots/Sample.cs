@@ -11,7 +11,8 @@ internal sealed record Sample(string Name, Ranked Seen, Ranked Censored)
     {
         if (weights is not null && (weights.Min() < 0 || weights.Max() is 0 or > 1))
         {
-            throw ExactSimException.Invalid($"The probabilities of '{column.Name}' run from {weights.Min()} to {weights.Max()}. Give numbers from 0 to 1, not all of them 0.");
+            throw ExactSimException.Invalid(
+                $"The probabilities of '{column.Name}' run from {weights.Min()} to {weights.Max()}. Give numbers from 0 to 1, not all of them 0.");
         }
 
         return column.Censored is { } censored

@@ -15,7 +15,9 @@ internal sealed class Scale
 
         double size = Math.Max(Math.Abs(low), Math.Abs(high)), least = Math.Max(1e-13 * size, isLog ? 0 : 1e-300);
         double room = high - low > least ? 0 : low != high ? least : size > 1e-290 ? size / 10 : 1;
-        (Low, High, IsLog) = (isLog && room >= low ? low : low - room, Math.Min(high + room, double.MaxValue), isLog);
+        Low = isLog && room >= low ? low : low - room;
+        High = Math.Min(high + room, double.MaxValue);
+        IsLog = isLog;
         start = Straighten(Low);
         span = Math.Max(Straighten(High) - start, double.Epsilon);
     }
@@ -29,7 +31,8 @@ internal sealed class Scale
     /// <summary>The scale of these values, all of which it holds.</summary>
     public static Scale Holding(IEnumerable<double> values, bool isLog, string option)
     {
-        (double low, double high) = values.Aggregate((Low: double.MaxValue, High: double.MinValue), (range, value) => (Math.Min(range.Low, value), Math.Max(range.High, value)));
+        (double low, double high) = values.Aggregate((Low: double.MaxValue, High: double.MinValue), (range, value) =>
+            (Math.Min(range.Low, value), Math.Max(range.High, value)));
         return isLog && low <= 0 ? throw NotPositive(option, low) : new Scale(low, high, isLog);
     }
 
@@ -49,7 +52,8 @@ internal sealed class Scale
     /// <summary>Values far off the scale, and those that a logarithmic one lacks, are put well outside it.</summary>
     public double Position(double value) => IsLog && value <= 0 ? -100 : Math.Clamp((Straighten(value) - start) / span, -100, 100);
 
-    public double At(double position) => IsLog ? Math.Clamp(Math.Pow(10, start + (position * span)), double.Epsilon, double.MaxValue) : start + (position * span);
+    public double At(double position) =>
+        IsLog ? Math.Clamp(Math.Pow(10, start + (position * span)), double.Epsilon, double.MaxValue) : start + (position * span);
 
     /// <summary>The distance between two values: in decades, on a logarithmic scale.</summary>
     public double Length(double from, double to) => Straighten(to) - Straighten(from);

@@ -23,7 +23,9 @@ internal sealed record TerminalHistogram(int Width, bool HasUnicode, bool HasCol
         var histogram = new Histogram(sample, options.LogX, options.BinCount, MostBins);
         (string Label, double Share, bool IsBin)[] rows = [.. Rows(histogram)];
         string[] counts = Array.ConvertAll(rows, row => sample.Seen.IsWeighted ? "" : (row.Share * sample.Total).ToString("N0", CultureInfo.InvariantCulture));
-        int labelWidth = rows.Max(row => row.Label.Length), countWidth = counts.Max(count => count.Length), room = Math.Max(5, Width - labelWidth - countWidth - 11);
+        int labelWidth = rows.Max(row => row.Label.Length);
+        int countWidth = counts.Max(count => count.Length);
+        int room = Math.Max(5, Width - labelWidth - countWidth - 11);
 
         // An atom can be far taller than every bin, and is then cut short rather than flatten them.
         double tallestBin = rows.Max(row => row.IsBin ? row.Share : 0), tallest = rows.Max(row => row.Share);
@@ -33,13 +35,16 @@ internal sealed record TerminalHistogram(int Width, bool HasUnicode, bool HasCol
         foreach (((string label, double share, bool isBin), string count) in rows.Zip(counts))
         {
             string percent = (100 * share).ToString("F1", CultureInfo.InvariantCulture) + "%", bar = Bar(share / full, room);
-            yield return $"{label.PadLeft(labelWidth)}  {count.PadLeft(countWidth)} {percent,6} |{(HasColor && bar.Length > 0 ? (isBin ? Cyan : Yellow) + bar + Reset : bar)}";
+            string painted = HasColor && bar.Length > 0 ? (isBin ? Cyan : Yellow) + bar + Reset : bar;
+            yield return $"{label.PadLeft(labelWidth)}  {count.PadLeft(countWidth)} {percent,6} |{painted}";
         }
     }
 
     private static IEnumerable<(string Label, double Share, bool IsBin)> Rows(Histogram histogram)
     {
-        (Bins bins, Ranked spread, Sample sample) = (histogram.Bins, histogram.Spread, histogram.Sample);
+        Bins bins = histogram.Bins;
+        Ranked spread = histogram.Spread;
+        Sample sample = histogram.Sample;
         double[] lows = [.. bins.Edges.Select(edge => edge + (bins.Step / 2)).Select(edge => Math.Abs(edge) < 1e-9 * bins.Step ? 0 : edge)];
         string[] edges = Wording.Numbers(lows);
         string[] ends = bins.Step > 0 ? [.. lows.Skip(1).Select(edge => Wording.Number(edge - bins.Step, 13))] : edges[1..];
@@ -53,9 +58,12 @@ internal sealed record TerminalHistogram(int Width, bool HasUnicode, bool HasCol
         IEnumerable<(string Label, double Share, bool)> after =
         [
             ($"above {ends[^1]}", spread.Above(bins.Edges[^1]) / sample.Total, false),
-            (histogram.Atoms.Where(atom => atom.IsCensored).ToArray() is [var horizon] ? $"not hit by {Wording.Number(horizon.Value, 6)}" : "censored", sample.Censored.Total / sample.Total, false),
+            (histogram.Atoms.Where(atom => atom.IsCensored)
+                .ToArray() is [var horizon] ? $"not hit by {Wording.Number(horizon.Value, 6)}" : "censored", sample.Censored.Total / sample.Total, false),
         ];
-        IEnumerable<(string, double, bool)> middle = spread.IsEmpty ? [] : histogram.Shares.Select((share, bin) => (bins.ArePoints ? edges[bin] : $"{edges[bin]} to {ends[bin].PadRight(endWidth)}", share, true));
+        IEnumerable<(string, double, bool)> middle = spread.IsEmpty
+            ? []
+            : histogram.Shares.Select((share, bin) => (bins.ArePoints ? edges[bin] : $"{edges[bin]} to {ends[bin].PadRight(endWidth)}", share, true));
         return before.Where(row => row.Share > 0).Concat(middle).Concat(after.Where(row => row.Share > 0));
     }
 

@@ -43,9 +43,13 @@ internal static partial class Wording
     /// <summary>With the fewest digits that keep neighbours apart and each near its place.</summary>
     public static string[] Numbers(IReadOnlyList<double> values)
     {
-        bool Suffice(int digits) => Enumerable.Range(0, values.Count).All(i =>
-            Math.Abs(double.Parse(Number(values[i], digits), CultureInfo.InvariantCulture) - values[i]) <= 0.02 * Math.Abs(values[i] - values[i == 0 ? Math.Min(1, values.Count - 1) : i - 1]));
-        int enough = Enumerable.Range(3, 14).FirstOrDefault(Suffice, 17);
+        // Rounding may move a number by this share of the way to its neighbour.
+        const double MostShift = 0.02;
+        const int FewestDigits = 3;
+        double Shift(int i, int digits) => Math.Abs(double.Parse(Number(values[i], digits), CultureInfo.InvariantCulture) - values[i]);
+        double Gap(int i) => Math.Abs(values[i] - values[i == 0 ? Math.Min(1, values.Count - 1) : i - 1]);
+        bool Suffice(int digits) => Enumerable.Range(0, values.Count).All(i => Shift(i, digits) <= MostShift * Gap(i));
+        int enough = Enumerable.Range(FewestDigits, AllDigits - FewestDigits).FirstOrDefault(Suffice, AllDigits);
         return [.. values.Select(value => Number(value, enough))];
     }
 

@@ -26,7 +26,8 @@ internal sealed class Bootstrap
     {
         options.Validate();
         return options.Count <= MostReplicates / statistics.Count ? resampler.Replicates(options) : throw ExactSimException.Limit(
-            $"-Count is {options.Count}, but at most {MostReplicates:N0} replicates are kept, over all statistics. Lower it: 1e5 resamples fix an interval to about two digits.");
+            $"-Count is {options.Count}, but at most {MostReplicates:N0} replicates are kept, over all statistics.",
+            $"Lower it: 1e5 resamples fix an interval to about two digits.");
     }
 
     public IReadOnlyList<BootstrapEstimate> Estimate(BootstrapMethod method, RunOptions options)
@@ -81,14 +82,16 @@ internal sealed class Bootstrap
         (double lower, double upper) = jackknife is not null && varies ? Corrected(tail, BiasScore(name, observed, sorted), jackknife) : (tail, 1 - tail);
         if (!varies)
         {
-            Warn?.Invoke($"{name} is {sorted[0]} on every resample, so its interval has no width. That shows what the data lacks, not that the value is certain.");
+            Warn?.Invoke(
+                $"{name} is {sorted[0]} on every resample, so its interval has no width. That shows what the data lacks, not that the value is certain.");
         }
         else if (Math.Min(lower, 1 - upper) * sorted.Length < 1)
         {
             Warn?.Invoke($"The interval of {name} ends at its most extreme replicates, so it may be too short. Raise -Count, or lower -Confidence.");
         }
 
-        (double low, double high) = (Samples.Quantile(sorted, lower), Samples.Quantile(sorted, upper));
+        double low = Samples.Quantile(sorted, lower);
+        double high = Samples.Quantile(sorted, upper);
         return method == BootstrapMethod.Basic ? (observed - (high - observed), observed - (low - observed)) : (low, high);
     }
 
@@ -98,15 +101,18 @@ internal sealed class Bootstrap
         double rounding = Math.Max(1e-9 * (Samples.Quantile(sorted, 0.9) - Samples.Quantile(sorted, 0.1)), 1e-15 * Math.Abs(observed));
         double share = sorted.Sum(value => value < observed - rounding ? 1 : value <= observed + rounding ? 0.5 : 0) / sorted.Length;
         return share is > 0 and < 1 ? StandardNormal.Quantile(Tails.FromLower(share)) : throw ExactSimException.OutOfReach(
-            $"Every replicate of {name} is {(share == 0 ? "above" : "below")} its value on the data, so BCa's correction is infinite. Raise -Count, or use -Method Percentile or Basic.");
+            $"Every replicate of {name} is {(share == 0 ? "above" : "below")} its value on the data, so BCa's correction is infinite.",
+            $"Raise -Count, or use -Method Percentile or Basic.");
     }
 
     private static (double Lower, double Upper) Corrected(double tail, double bias, double[] jackknife)
     {
-        double acceleration = -(Samples.Shape(jackknife)?.Skewness ?? 0) / (6 * Math.Sqrt(jackknife.Length)), z = StandardNormal.Quantile(Tails.FromLower(tail));
+        double acceleration = -(Samples.Shape(jackknife)?.Skewness ?? 0) / (6 * Math.Sqrt(jackknife.Length));
+        double z = StandardNormal.Quantile(Tails.FromLower(tail));
 
         // Past its pole the formula turns round, and the level has reached its end.
-        double Level(double score) => acceleration * score >= 1 ? Math.Max(0, Math.Sign(score)) : StandardNormal.Tails(bias + (score / (1 - (acceleration * score)))).Lower;
+        double Level(double score) =>
+            acceleration * score >= 1 ? Math.Max(0, Math.Sign(score)) : StandardNormal.Tails(bias + (score / (1 - (acceleration * score)))).Lower;
         return (Level(bias + z), Level(bias - z));
     }
 }

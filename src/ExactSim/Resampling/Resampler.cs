@@ -35,7 +35,8 @@ internal sealed class Resampler(int size, IReadOnlyList<RowStatistic> statistics
             (order[i], order[other]) = (order[other], order[i]);
         }
 
-        return Evaluate(options with { Skip = 0, Count = groups }, Without, number => groups < size ? "the data less a few rows, which BCa needs" : $"the data less row {number + 1}, which BCa needs");
+        return Evaluate(options with { Skip = 0, Count = groups }, Without, number =>
+            groups < size ? "the data less a few rows, which BCa needs" : $"the data less row {number + 1}, which BCa needs");
 
         ReadOnlySpan<int> Without(long group, Span<int> room)
         {
@@ -112,5 +113,6 @@ internal sealed class Resampler(int size, IReadOnlyList<RowStatistic> statistics
     }
 
     private static ExactSimException Undefined(RowStatistic statistic, string rows) => ExactSimException.OutOfReach(
-        $"{statistic.Name} has no finite value on {rows}: a column is constant there, a divisor is 0, or the numbers overflow. Leaving that out would bias the result. Use more rows, or a statistic that is always defined.");
+        $"{statistic.Name} has no finite value on {rows}: a column is constant there, a divisor is 0, or the numbers overflow.",
+        $"Leaving that out would bias the result. Use more rows, or a statistic that is always defined.");
 }

@@ -37,8 +37,16 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
     public bool IsSequential { get; init; }
 
     /// <summary>A built-in statistic's name in its own case, or a refusal.</summary>
-    public static string Find(string name) => Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw ExactSimException.Invalid(
-        $"-Statistic '{name}' is not known. {(Spelling.Nearest(name, Names) is { } meant ? $"Did you mean '{meant}'? " : "")}Give a script block, or one of {string.Join(", ", Names)}.");
+    public static string Find(string name)
+    {
+        if (Names.FirstOrDefault(known => known.Equals(name, StringComparison.OrdinalIgnoreCase)) is { } found)
+        {
+            return found;
+        }
+
+        string guess = Spelling.Nearest(name, Names) is { } meant ? $"Did you mean '{meant}'? " : "";
+        throw ExactSimException.Invalid($"-Statistic '{name}' is not known. {guess}Give a script block, or one of {string.Join(", ", Names)}.");
+    }
 
     public static bool NeedsTwoColumns(string name) => OfTwo.ContainsKey(name);
 
@@ -57,13 +65,15 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
         }
 
         return columns.SelectMany(column => name != Quantile ? [new RowStatistic($"{name}({column.Name})", OfOne[name](column.Values))] : probabilities!.Select(
-            p => new RowStatistic(string.Create(CultureInfo.InvariantCulture, $"{name}({column.Name}, {p})"), QuantileOf(Ranks.Of(column.Values), Samples.CheckProbability(p)))));
+            p => new RowStatistic(
+                string.Create(CultureInfo.InvariantCulture, $"{name}({column.Name}, {p})"), QuantileOf(Ranks.Of(column.Values), Samples.CheckProbability(p)))));
     }
 
     // The range holds the mean of equal values to that very value, whatever the rounding of their sum.
     private static Func<ReadOnlySpan<int>, double> Mean(double[] x)
     {
-        (double low, double high) = (x.Min(), x.Max());
+        double low = x.Min();
+        double high = x.Max();
         return rows => Sum(x, rows) is var sum && double.IsFinite(sum) ? Math.Clamp(sum / rows.Length, low, high) : sum;
     }
 
@@ -73,7 +83,10 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
         double a = 0, b = 0, c = 0, d = 0;
         for (; rows.Length >= 4; rows = rows[4..])
         {
-            (a, b, c, d) = (a + x[rows[0]], b + x[rows[1]], c + x[rows[2]], d + x[rows[3]]);
+            a = a + x[rows[0]];
+            b = b + x[rows[1]];
+            c = c + x[rows[2]];
+            d = d + x[rows[3]];
         }
 
         foreach (int row in rows)
@@ -96,7 +109,8 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
     {
         int[] counts = ranks.Take(rows).Counts();
         (int below, double share) = Samples.QuantilePlace(rows.Length, probability);
-        (int level, int through) = (0, counts[0]);
+        int level = 0;
+        int through = counts[0];
         double At(int place)
         {
             while (through <= place)
@@ -114,7 +128,8 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
 
     private static Func<ReadOnlySpan<int>, double> OfRanks(double[] x, double[] y, Func<Ranks, Ranks, double> measure)
     {
-        (Ranks first, Ranks second) = (Ranks.Of(x), Ranks.Of(y));
+        Ranks first = Ranks.Of(x);
+        Ranks second = Ranks.Of(y);
         return rows => measure(first.Take(rows), second.Take(rows));
     }
 }

@@ -33,7 +33,9 @@ internal static class Correlation
         Check(columns);
         int count = columns[0].Values.Length;
         Ranks[] ranks = method == CorrelationMethod.Pearson ? [] : Each(column => Ranks.Of(columns[column].Values));
-        double[][] scores = method == CorrelationMethod.Kendall ? [] : Each(column => Samples.Standardized(method == CorrelationMethod.Pearson ? columns[column].Values : ranks[column].MidRanks())!);
+        double[][] scores = method == CorrelationMethod.Kendall
+            ? []
+            : Each(column => Samples.Standardized(method == CorrelationMethod.Pearson ? columns[column].Values : ranks[column].MidRanks())!);
         return from i in Enumerable.Range(0, columns.Count) from j in Enumerable.Range(i + 1, columns.Count - i - 1) select Pair(i, j);
 
         T[] Each<T>(Func<int, T> prepare) => [.. Enumerable.Range(0, columns.Count).Select(column =>
@@ -52,14 +54,16 @@ internal static class Correlation
     }
 
     /// <summary>NaN if a column is constant.</summary>
-    public static double Pearson(double[] x, double[] y) => (Samples.Standardized(x), Samples.Standardized(y)) is ({ } first, { } second) ? Cosine(first, second) : double.NaN;
+    public static double Pearson(double[] x, double[] y) =>
+        (Samples.Standardized(x), Samples.Standardized(y)) is ({ } first, { } second) ? Cosine(first, second) : double.NaN;
 
     private static void Check(IReadOnlyList<SampleColumn> columns)
     {
         if (columns.Count < 2)
         {
             throw ExactSimException.Invalid(
-                $"Dependence needs two or more columns of numbers, but the data has {(columns.Count == 0 ? "none" : $"only '{columns[0].Name}'")}. Give objects with two properties, or two lists as @{{ x = $x; y = $y }}.");
+                $"Dependence needs two or more columns of numbers, but the data has {(columns.Count == 0 ? "none" : $"only '{columns[0].Name}'")}.",
+                $"Give objects with two properties, or two lists as @{{ x = $x; y = $y }}.");
         }
 
         if (columns[0].Values.Length < 2)
@@ -69,7 +73,8 @@ internal static class Correlation
 
         if (columns.FirstOrDefault(column => !column.Values.AsSpan().ContainsAnyExcept(column.Values[0])) is { } flat)
         {
-            throw ExactSimException.Invalid($"'{flat.Name}' is constant: it is {flat.Values[0]} in every row, so it has no correlation. Choose other columns with -Property.");
+            throw ExactSimException.Invalid(
+                $"'{flat.Name}' is constant: it is {flat.Values[0]} in every row, so it has no correlation. Choose other columns with -Property.");
         }
     }
 
@@ -78,7 +83,9 @@ internal static class Correlation
         double cross = 0, first = 0, second = 0;
         for (int i = 0; i < x.Length; i++)
         {
-            (cross, first, second) = (cross + (x[i] * y[i]), first + (x[i] * x[i]), second + (y[i] * y[i]));
+            cross = cross + (x[i] * y[i]);
+            first = first + (x[i] * x[i]);
+            second = second + (y[i] * y[i]);
         }
 
         return Math.Clamp(cross / Math.Sqrt(first * second), -1, 1);

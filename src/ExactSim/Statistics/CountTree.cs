@@ -14,7 +14,8 @@ internal readonly struct CountTree
     private readonly int[][] tiers;
 
     /// <summary>For numbers from 0 to the greatest.</summary>
-    public CountTree(int greatest) => tiers = [.. Enumerable.Range(0, (int.Log2(greatest) / DigitBits) + 1).Select(tier => new int[(greatest >> (tier * DigitBits)) + Siblings])];
+    public CountTree(int greatest) =>
+        tiers = [.. Enumerable.Range(0, (int.Log2(greatest) / DigitBits) + 1).Select(tier => new int[(greatest >> (tier * DigitBits)) + Siblings])];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Add(int number)

@@ -53,7 +53,9 @@ internal static class RadixOrder
 
             for (int digit = 0, total = 0; digit < Digits; digit++)
             {
-                (starts[digit], total) = (total, total + starts[digit]);
+                int inBucket = starts[digit];
+                starts[digit] = total;
+                total += inBucket;
             }
 
             foreach (ulong key in keys)

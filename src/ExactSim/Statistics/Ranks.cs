@@ -16,7 +16,8 @@ internal readonly record struct Ranks(int[] Levels, double[] Distinct)
         for (int i = 0; i < sorted.Length; i++)
         {
             level += sorted[i] == sorted[level] ? 0 : 1;
-            (sorted[level], levels[rows[i]]) = (sorted[i], level);
+            sorted[level] = sorted[i];
+            levels[rows[i]] = level;
         }
 
         return new Ranks(levels, sorted[..(level + 1)]);

@@ -29,7 +29,8 @@ internal sealed record SampleColumn(string Name, double[] Values)
     public int CensoredCount => Censored?.AsSpan().Count(true) ?? 0;
 
     /// <summary>The range of the censored values; null if there is none.</summary>
-    public (double Least, double Greatest)? Horizons => Censored is { } censored && Values.Where((_, row) => censored[row]) is var times ? (times.Min(), times.Max()) : null;
+    public (double Least, double Greatest)? Horizons =>
+        Censored is { } censored && Values.Where((_, row) => censored[row]) is var times ? (times.Min(), times.Max()) : null;
 
     /// <summary>False for flags, and for the columns that only number our own records.</summary>
     public bool IsMeasurement => !IsFlag && !(Name is "Index" or "Path" or "Scenario" or "Chain" or "Iteration" && Array.TrueForAll(Values, double.IsInteger));

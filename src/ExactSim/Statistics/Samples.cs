@@ -49,7 +49,8 @@ internal static class Samples
     public static double[]? Standardized(double[] values)
     {
         Moments moments = Moments.Of(values);
-        (double low, double range) = (moments.Minimum, moments.Maximum - moments.Minimum);
+        double low = moments.Minimum;
+        double range = moments.Maximum - moments.Minimum;
         if (range == 0)
         {
             return null;
@@ -84,7 +85,9 @@ internal static class Samples
         foreach (double deviation in deviations)
         {
             double square = deviation * deviation;
-            (second, third, fourth) = (second + square, third + (square * deviation), fourth + (square * square));
+            second = second + square;
+            third = third + (square * deviation);
+            fourth = fourth + (square * square);
         }
 
         return (third / second / Math.Sqrt(second / values.Length), (values.Length * fourth / second / second) - 3);

@@ -2,7 +2,9 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Validation;
 
-/// <summary>Anderson and Darling's tests: of a continuous law up to a horizon (Pettitt and Stephens 1976), and of two samples with any ties (Scholz and Stephens 1987).</summary>
+/// <summary>
+/// Anderson and Darling's tests: of a continuous law up to a horizon (Pettitt and Stephens 1976), and of two samples with any ties (Scholz and Stephens 1987).
+/// </summary>
 internal static class AndersonDarling
 {
     /// <summary>Fewer values than this are too far from the limit law.</summary>
@@ -17,12 +19,15 @@ internal static class AndersonDarling
     {
         if (sample.HasAtoms)
         {
-            throw ExactSimException.OutOfReach($"-Method AndersonDarling needs a continuous law, but this one has atoms, so its p-value would be wrong. Use -Method ChiSquare or KolmogorovSmirnov.");
+            throw ExactSimException.OutOfReach(
+                $"-Method AndersonDarling needs a continuous law, but this one has atoms, so its p-value would be wrong.",
+                $"Use -Method ChiSquare or KolmogorovSmirnov.");
         }
 
         if (sample.Count * sample.Reach < Fewest)
         {
-            throw ExactSimException.OutOfReach($"-Method AndersonDarling needs {Fewest} values before any horizon, but {sample.Count * sample.Reach:G3} are expected. {Instead}");
+            throw ExactSimException.OutOfReach(
+                $"-Method AndersonDarling needs {Fewest} values before any horizon, but {sample.Count * sample.Reach:G3} are expected. {Instead}");
         }
 
         // n times the integral of (G - t)² / (t (1 - t)), which is G² / t + (1 - G)² / (1 - t) - 1, over the steps of G.
@@ -31,7 +36,8 @@ internal static class AndersonDarling
         {
             double share = total / sample.Count, width = to - from;
             sum += (share > 0 ? Part(share, width, from) : 0) + (share < 1 ? Part(1 - share, width, 1 - to) : 0) - width;
-            (total, from) = (total + count, to);
+            total = total + count;
+            from = to;
         }
 
         double statistic = sample.Count * sum, p = Limit(sample.Reach).Tail(statistic);
@@ -42,20 +48,24 @@ internal static class AndersonDarling
 
     public static FitResult Test(PooledSamples samples)
     {
-        (double Place, double Weight)[] points = [.. samples.Groups.SkipLast(1).Select(group => (group.Through / samples.Count, (group.Through - group.Below) / samples.Count))];
+        (double Place, double Weight)[] points = [.. samples.Groups.SkipLast(1)
+            .Select(group => (group.Through / samples.Count, (group.Through - group.Below) / samples.Count))];
         double reach = points.Sum(point => point.Weight), smaller = Math.Min(samples.First, samples.Second);
 
         // The statistic is far from its limit if much of its weight is where few values lie on one side.
         if (smaller * reach < Fewest - 1 || points.Any(point => point.Weight > Math.Max(0.05, 1.5 / samples.Count) && smaller * (1 - point.Place) < 5))
         {
-            throw ExactSimException.OutOfReach($"-Method AndersonDarling needs {Fewest} values in each sample before any horizon, and 5 beyond any value that many share. {Instead}");
+            throw ExactSimException.OutOfReach(
+                $"-Method AndersonDarling needs {Fewest} values in each sample before any horizon, and 5 beyond any value that many share. {Instead}");
         }
 
-        double statistic = points.Zip(samples.Totals, (point, total) => point.Weight * Math.Pow((double)samples.Lead(total) / samples.First / samples.Second, 2) / point.Place / (1 - point.Place)).Sum()
-            * samples.EffectiveCount;
+        IEnumerable<double> terms = points.Zip(samples.Totals, (point, total) =>
+            point.Weight * Math.Pow((double)samples.Lead(total) / samples.First / samples.Second, 2) / point.Place / (1 - point.Place));
+        double statistic = terms.Sum() * samples.EffectiveCount;
 
         // Dealing without replacement makes every variance N / (N - 1) times the bridge's.
-        return new FitResult(FitMethod.AndersonDarling, statistic, (new BridgeSquares(Thinned(points, reach)).Tail(statistic * (1 - (1 / samples.Count))), PValueKind.Asymptotic));
+        double p = new BridgeSquares(Thinned(points, reach)).Tail(statistic * (1 - (1 / samples.Count)));
+        return new FitResult(FitMethod.AndersonDarling, statistic, (p, PValueKind.Asymptotic));
     }
 
     /// <summary>The midpoint rule in the angle whose squared sine is t, in which the bridge decorrelates evenly.</summary>
@@ -68,22 +78,27 @@ internal static class AndersonDarling
     /// <summary>Merges neighbours of small weight at their centre.</summary>
     private static IEnumerable<(double Place, double Weight)> Thinned((double Place, double Weight)[] points, double reach)
     {
-        (double moment, double weight) = (0, 0);
+        double moment = 0;
+        double weight = 0;
         foreach ((double place, double own) in points)
         {
             if (weight > 0 && weight + own > reach / Points)
             {
                 yield return (moment / weight, weight);
-                (moment, weight) = (0, 0);
+                moment = 0;
+                weight = 0;
             }
 
-            (moment, weight) = (moment + (own * place), weight + own);
+            moment = moment + (own * place);
+            weight = weight + own;
         }
 
         yield return (moment / weight, weight);
     }
 
-    /// <summary>Marsaglia and Marsaglia's (2004) correction for the sample's size. Their fit does not vanish in the far tail, where its ratio is kept instead.</summary>
+    /// <summary>
+    /// Marsaglia and Marsaglia's (2004) correction for the sample's size. Their fit does not vanish in the far tail, where its ratio is kept instead.
+    /// </summary>
     private static double ForSize(double p, int count)
     {
         const double FarTail = 0.002;

@@ -9,7 +9,8 @@ namespace ExactSim.Validation;
 /// <param name="points">The places t, in order and strictly between 0 and 1, and their weights w.</param>
 internal sealed class BridgeSquares(IEnumerable<(double Place, double Weight)> points)
 {
-    private readonly (double Odds, double Weight)[] terms = [.. points.Select(point => (point.Place / (1 - point.Place), point.Weight * (1 - point.Place) / point.Place))];
+    private readonly (double Odds, double Weight)[] terms =
+        [.. points.Select(point => (point.Place / (1 - point.Place), point.Weight * (1 - point.Place) / point.Place))];
 
     /// <summary>The chance of this value or more, to full relative accuracy: an inversion integral along a parabola through the saddle point.</summary>
     public double Tail(double value)
@@ -32,7 +33,8 @@ internal sealed class BridgeSquares(IEnumerable<(double Place, double Weight)> p
         {
             Complex s = new(saddle + (y * y / (4 * focus)), y);
             Complex term = Complex.Exp(LogGenerating(s) - (s * value) - peak) / s * new Complex(1, -y / (2 * focus));
-            (sum, size) = (sum + term.Real, term.Magnitude);
+            sum = sum + term.Real;
+            size = term.Magnitude;
         }
 
         return Math.Exp(peak) * sum * step / Math.PI;
@@ -52,7 +54,9 @@ internal sealed class BridgeSquares(IEnumerable<(double Place, double Weight)> p
     /// <summary>A Kalman filter. Each pivot stays in one half of the plane, so their logarithms add up on the right branch. NaN past the singularity.</summary>
     private Complex LogGenerating(Complex s)
     {
-        (Complex log, Complex variance, double before) = (0, 0, 0);
+        Complex log = 0;
+        Complex variance = 0;
+        double before = 0;
         foreach ((double odds, double weight) in terms)
         {
             variance += odds - before;
@@ -62,7 +66,9 @@ internal sealed class BridgeSquares(IEnumerable<(double Place, double Weight)> p
                 return double.NaN;
             }
 
-            (log, variance, before) = (log - (0.5 * Complex.Log(pivot)), variance / pivot, odds);
+            log = log - (0.5 * Complex.Log(pivot));
+            variance = variance / pivot;
+            before = odds;
         }
 
         return log;

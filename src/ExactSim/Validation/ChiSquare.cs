@@ -64,10 +64,13 @@ internal static class ChiSquare
 
     private static FitResult? Result(double statistic, int cells)
     {
-        double shape = (cells - 1) / 2.0, half = statistic / 2;
-        return cells < 2 ? null : new FitResult(FitMethod.ChiSquare, statistic, (half == 0 ? 1 : new IncompleteGamma(shape, half, shape - half).Tails.Upper, PValueKind.Asymptotic))
+        if (cells < 2)
         {
-            DegreesOfFreedom = cells - 1,
-        };
+            return null;
+        }
+
+        double shape = (cells - 1) / 2.0, half = statistic / 2;
+        double p = half == 0 ? 1 : new IncompleteGamma(shape, half, shape - half).Tails.Upper;
+        return new FitResult(FitMethod.ChiSquare, statistic, (p, PValueKind.Asymptotic)) { DegreesOfFreedom = cells - 1 };
     }
 }

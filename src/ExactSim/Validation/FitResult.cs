@@ -32,8 +32,13 @@ public enum PValueKind
 /// <summary>The outcome of a test of fit.</summary>
 public sealed record FitResult
 {
-    internal FitResult(FitMethod method, double statistic, (double Value, PValueKind Kind) p) =>
-        (Method, Statistic, PValue, PValueKind) = (method, statistic, Math.Clamp(p.Value, 0, 1), p.Kind);
+    internal FitResult(FitMethod method, double statistic, (double Value, PValueKind Kind) p)
+    {
+        Method = method;
+        Statistic = statistic;
+        PValue = Math.Clamp(p.Value, 0, 1);
+        PValueKind = p.Kind;
+    }
 
     /// <summary>The column that was tested.</summary>
     public string Name { get; internal init; } = "";
@@ -78,6 +83,7 @@ public sealed record FitResult
     public long Impossible { get; internal init; }
 
     /// <summary>One line, for the message of a failed assertion.</summary>
-    public override string ToString() => FormattableString.Invariant(
-        $"{Method} of {Count} values of {Name} against {Against}: statistic {Statistic:G4}, p-value {PValue:G3}{(Impossible > 0 ? $", {Impossible} impossible values" : "")}");
+    public override string ToString() => ExactSimException.Join(
+        $"{Method} of {Count} values of {Name} against {Against}:",
+        $"statistic {Statistic:G4}, p-value {PValue:G3}{(Impossible > 0 ? $", {Impossible} impossible values" : "")}");
 }

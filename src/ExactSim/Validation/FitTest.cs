@@ -28,7 +28,8 @@ internal sealed record FitTest
         double[] sorted = sample.Values.Sorted();
         if (double.IsNegativeInfinity(sorted[0]) || (double.IsPositiveInfinity(sorted[^1]) && horizon is null))
         {
-            throw ExactSimException.Invalid($"'{sample.Name}' has infinite values. If they stand for times that never came, give the -Horizon up to which they were awaited.");
+            throw ExactSimException.Invalid(
+                $"'{sample.Name}' has infinite values. If they stand for times that never came, give the -Horizon up to which they were awaited.");
         }
 
         var placed = new PlacedSample(sorted, law, horizon, Resolution, Cancellation);
@@ -61,7 +62,8 @@ internal sealed record FitTest
     }
 
     private static ExactSimException TooFewCells() => ExactSimException.OutOfReach(
-        $"-Method ChiSquare needs two cells that each expect {ChiSquare.Fewest} values, which this sample is too small to give. Use -Method KolmogorovSmirnov, which is exact here.");
+        $"-Method ChiSquare needs two cells that each expect {ChiSquare.Fewest} values, which this sample is too small to give.",
+        $"Use -Method KolmogorovSmirnov, which is exact here.");
 
     /// <summary>Checks the options, and finds the time before which every value of the samples is known.</summary>
     private double? CheckedHorizon(params SampleColumn[] samples)
@@ -80,8 +82,11 @@ internal sealed record FitTest
         {
             if (Horizon is { } given ? given - least > 1e-9 * Math.Abs(given) : greatest - least > 1e-9 * Math.Abs(least))
             {
-                string times = least == greatest ? FormattableString.Invariant($"at {least}") : FormattableString.Invariant($"at times from {least} to {greatest}");
-                throw ExactSimException.OutOfReach($"Rows with Hit false were censored {times}, so the law can be tested only before {least}. Give a -Horizon of that or less.");
+                string times = least == greatest
+                    ? FormattableString.Invariant($"at {least}")
+                    : FormattableString.Invariant($"at times from {least} to {greatest}");
+                throw ExactSimException.OutOfReach(
+                    $"Rows with Hit false were censored {times}, so the law can be tested only before {least}. Give a -Horizon of that or less.");
             }
         }
 
@@ -102,20 +107,25 @@ internal sealed record FitTest
         if (sample.Impossible > 0)
         {
             double example = sample.Groups.First(group => !law.IsPossible(group.Value)).Value;
-            Warn?.Invoke($"{sample.Impossible} of the values of '{name}', such as {example}, cannot come from {law.Name}. The test fails whatever its p-value.");
+            Warn?.Invoke(
+                $"{sample.Impossible} of the values of '{name}', such as {example}, cannot come from {law.Name}. The test fails whatever its p-value.");
         }
 
         if (sample.Seen == 0 && sample.Reach * sample.Count < 1)
         {
-            Warn?.Invoke($"No value of '{name}' came before the horizon, and none was expected, so this test shows little. Take a later horizon or a larger sample.");
+            Warn?.Invoke(
+                $"No value of '{name}' came before the horizon, and none was expected, so this test shows little. Take a later horizon or a larger sample.");
         }
 
         // Ties matter once a step of the sample's distribution function is a visible part of 1 / √n, the scale of chance.
-        Placed tie = sample.Groups.Take(sample.Seen).Where(group => group.Below == group.Through && law.IsPossible(group.Value)).DefaultIfEmpty().MaxBy(group => group.Count);
+        Placed tie = sample.Groups.Take(sample.Seen)
+            .Where(group => group.Below == group.Through && law.IsPossible(group.Value))
+            .DefaultIfEmpty()
+            .MaxBy(group => group.Count);
         if (tie.Count - 1 > 0.05 * Math.Sqrt(sample.Count))
         {
-            Warn?.Invoke(
-                $"'{name}' has ties ({tie.Value} occurs {tie.Count} times) where the law is continuous, and they count against it. If the values were rounded, give -Resolution; if they were cut off at a horizon, give -Horizon.");
+            const string Mend = "If the values were rounded, give -Resolution; if they were cut off at a horizon, give -Horizon.";
+            Warn?.Invoke($"'{name}' has ties ({tie.Value} occurs {tie.Count} times) where the law is continuous, and they count against it. {Mend}");
         }
     }
 }

@@ -12,7 +12,8 @@ internal sealed class Gaps
     public Gaps(IEnumerable<(double Start, double End)> intervals)
     {
         (double Start, double End)[] open = [.. intervals.Where(gap => gap.End > gap.Start)];
-        (starts, ends) = (Array.ConvertAll(open, gap => gap.Start), Array.ConvertAll(open, gap => gap.End));
+        starts = Array.ConvertAll(open, gap => gap.Start);
+        ends = Array.ConvertAll(open, gap => gap.End);
     }
 
     public bool IsEmpty => starts.Length == 0;

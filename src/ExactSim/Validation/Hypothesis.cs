@@ -78,7 +78,8 @@ internal abstract class Hypothesis
         public override string Name => name;
 
         public override double Cdf(double x) => cdf(x) is var p && p is >= -1e-9 and <= 1 + 1e-9 ? Math.Clamp(p, 0, 1) : throw ExactSimException.Invalid(
-            $"-Cdf is {p} at x = {x}, which is not a probability. Give a distribution function that holds for every value of the sample, as in 'if(x < 0, 0, 1 - exp(-x))'.");
+            $"-Cdf is {p} at x = {x}, which is not a probability.",
+            $"Give a distribution function that holds for every value of the sample, as in 'if(x < 0, 0, 1 - exp(-x))'.");
 
         // A jump is looked for a little to the left, since one unit in the last place would be lost in a sum such as floor(x + 1).
         public override (double Below, double Through) At(double x, bool isTied, double room)

@@ -35,7 +35,8 @@ internal static class KolmogorovSmirnov
 
         // Samples this large are as far apart as one sample of the effective size is from the pooled law.
         int count = Math.Max(1, (int)Math.Round(samples.EffectiveCount));
-        var ties = new Gaps(samples.Groups.Where(group => group.Through - group.Below > 1).Select(group => (group.Below / samples.Count, group.Through / samples.Count)));
+        var ties = new Gaps(samples.Groups.Where(group => group.Through - group.Below > 1)
+            .Select(group => (group.Below / samples.Count, group.Through / samples.Count)));
         (double p, PValueKind kind) = PValue(count, Math.Min(1, distance * Math.Sqrt(samples.EffectiveCount / count)), ties, cancellation);
         return new FitResult(FitMethod.KolmogorovSmirnov, distance, (p, kind == PValueKind.Exact ? PValueKind.Asymptotic : kind));
     }

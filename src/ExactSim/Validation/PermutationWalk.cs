@@ -25,7 +25,10 @@ internal static class PermutationWalk
         // States far less likely than the answer are let go, before they become denormal and slow.
         double negligible = Math.Max(1e-300, 1e-25 * Math.Exp(-2 * samples.EffectiveCount * Math.Pow((double)lead / samples.First / samples.Second, 2)));
         double[] law = new double[samples.First + 2];
-        (law[0], int low, int high, double left) = (1, 0, 0, 0);
+        law[0] = 1;
+        int low = 0;
+        int high = 0;
+        double left = 0;
         foreach ((int below, int through) in groups)
         {
             for (int dealt = below + 1; dealt <= through && low <= high; dealt++)
@@ -55,7 +58,9 @@ internal static class PermutationWalk
         double carried = 0, each = 1 / remaining;
         foreach (ref double chance in law)
         {
-            (chance, carried) = ((chance * each * (remaining - wanted)) + carried, chance * each * wanted);
+            double share = chance * each;
+            chance = (share * (remaining - wanted)) + carried;
+            carried = share * wanted;
             wanted--;
         }
     }

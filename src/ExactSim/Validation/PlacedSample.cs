@@ -77,7 +77,8 @@ internal sealed class PlacedSample
         if (Math.Min(place.Below, place.Through) < last.Through - 1e-6 || place.Through < place.Below)
         {
             throw ExactSimException.Invalid(
-                $"The distribution function falls between x = {last.Value} and x = {x}. Give -Cdf one that never does, not a density or a survival function; and give a -Resolution only if every value is rounded to it.");
+                $"The distribution function falls between x = {last.Value} and x = {x}.",
+                $"Give -Cdf one that never does, not a density or a survival function; and give a -Resolution only if every value is rounded to it.");
         }
 
         // What rounding leaves between two atoms is closed, so that a discrete law is seen at its jumps alone.

@@ -8,7 +8,8 @@ internal sealed class PooledSamples
     /// <summary>From the values of each, in order.</summary>
     public PooledSamples(double[] first, double[] second, double? horizon)
     {
-        (First, Second) = (first.Length, second.Length);
+        First = first.Length;
+        Second = second.Length;
         for (int i = 0, j = 0; i < First || j < Second; totals.Add((i, j)))
         {
             double value = j == Second || (i < First && first[i] < second[j]) ? first[i] : second[j];
@@ -40,7 +41,8 @@ internal sealed class PooledSamples
     public IReadOnlyList<(int First, int Second)> Totals => totals;
 
     /// <summary>For each distinct value, how many values of both samples are below it, and at or below it.</summary>
-    public IEnumerable<(int Below, int Through)> Groups => totals.Select((total, i) => (i == 0 ? 0 : totals[i - 1].First + totals[i - 1].Second, total.First + total.Second));
+    public IEnumerable<(int Below, int Through)> Groups =>
+        totals.Select((total, i) => (i == 0 ? 0 : totals[i - 1].First + totals[i - 1].Second, total.First + total.Second));
 
     /// <summary>The difference of the two distribution functions, times both sizes, so that it is exact.</summary>
     public long Lead((int First, int Second) total) => ((long)total.First * Second) - ((long)total.Second * First);

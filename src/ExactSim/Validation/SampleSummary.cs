@@ -46,7 +46,8 @@ public sealed record SampleSummary : Estimate
 
         double[] sorted = column.Values.Sorted();
         (double Skewness, double Kurtosis)? shape = Samples.Shape(column.Values);
-        Estimate mean = Estimator.From(new Statistic(column.Name, IsProbability: column.IsFlag), moments, column.Censored is null ? "Sample" : "Censored sample", options);
+        Estimate mean = Estimator.From(
+            new Statistic(column.Name, IsProbability: column.IsFlag), moments, column.Censored is null ? "Sample" : "Censored sample", options);
         return new SampleSummary(mean, Array.ConvertAll(probabilities, probability => Samples.Quantile(sorted, Samples.CheckProbability(probability))))
         {
             Median = Samples.Quantile(sorted, 0.5),

@@ -32,7 +32,10 @@ internal static class UniformWalk
         double Latest(int i) => i > count ? 1 : Math.Min(1, gaps.Around(((i - 1.0) / count) + distance).End);
 
         double[] law = [1];
-        (int offset, int least, int most, double now) = (0, 0, 0, 0);
+        int offset = 0;
+        int least = 0;
+        int most = 0;
+        double now = 0;
         while (now < 1 && law.Length > 0)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -60,7 +63,8 @@ internal static class UniformWalk
     {
         double reach = (9 * Math.Sqrt(mean)) + (ShortKernel / 2);
         int fewest = (int)Math.Max(0, mean - reach), greatest = (int)(mean + reach);
-        (least, most) = (Math.Max(least, offset + fewest), Math.Min(most, offset + law.Length - 1 + greatest));
+        least = Math.Max(least, offset + fewest);
+        most = Math.Min(most, offset + law.Length - 1 + greatest);
         double[] sums = new double[Math.Max(0, most - least + 1)];
         double chance = Math.Exp(fewest == 0 ? -mean : Saddlepoint.LogPoisson(fewest, mean, fewest - mean));
         for (int added = fewest; added <= greatest && (added < mean || chance > 1e-20); chance *= mean / ++added)

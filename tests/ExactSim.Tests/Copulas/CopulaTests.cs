@@ -12,7 +12,8 @@ public class CopulaTests
     public static TheoryData<CopulaFamily, int, double> Taus()
     {
         TheoryData<CopulaFamily, int, double> cases = new() { { Clayton, 4, -0.2 }, { Clayton, 3, -0.1 }, { Gaussian, 3, -1.0 / 3 } };
-        (int, double)[] sizes = [(2, -1), (2, -0.999), (2, -0.6), (2, -1e-9), (2, 0), (2, 1e-9), (3, 0.05), (2, 0.5), (5, 0.9), (2, 0.999), (3, 1 - 1e-9), (2, 1)];
+        (int, double)[] sizes =
+            [(2, -1), (2, -0.999), (2, -0.6), (2, -1e-9), (2, 0), (2, 1e-9), (3, 0.05), (2, 0.5), (5, 0.9), (2, 0.999), (3, 1 - 1e-9), (2, 1)];
         foreach ((int dimension, double tau) in sizes)
         {
             foreach (CopulaFamily family in Enum.GetValues<CopulaFamily>().Where(family => family != Gumbel || tau >= 0))
@@ -44,7 +45,8 @@ public class CopulaTests
     [Theory]
     [InlineData(0.1)]
     [InlineData(1e9)]
-    public void StudentsCopulaTakesAnyDegreesOfFreedom(double df) => Holds(new CopulaProblem(StudentT) { Correlation = new[,] { { 0.5 } }, DegreesOfFreedom = df }, 1.0 / 3);
+    public void StudentsCopulaTakesAnyDegreesOfFreedom(double df) =>
+        Holds(new CopulaProblem(StudentT) { Correlation = new[,] { { 0.5 } }, DegreesOfFreedom = df }, 1.0 / 3);
 
     [Theory]
     [InlineData(Clayton, 3)]
@@ -60,7 +62,8 @@ public class CopulaTests
             _ => u => -Math.Log(1 + (u.Aggregate(1.0, (product, x) => product * (Math.Exp(-theta * x) - 1)) / Math.Pow(Math.Exp(-theta) - 1, 2))) / theta,
         };
         SampleColumn[] draws = Draw(new CopulaProblem(family) { Dimension = 3, Theta = theta }, 100_000);
-        Assert.All<double[]>([[0.02, 0.02, 0.02], [0.3, 0.6, 0.9], [0.8, 0.5, 0.5], [0.98, 0.98, 0.98]], corner => Agree.Share(copula(corner), Below(draws, corner), 100_000));
+        Assert.All<double[]>([[0.02, 0.02, 0.02], [0.3, 0.6, 0.9], [0.8, 0.5, 0.5], [0.98, 0.98, 0.98]], corner =>
+            Agree.Share(copula(corner), Below(draws, corner), 100_000));
     }
 
     // Both below their 2% points, at correlation 0.5: by quadrature of the conditional law.
@@ -68,7 +71,10 @@ public class CopulaTests
     [InlineData(Gaussian, null, 0.00338729)]
     [InlineData(StudentT, 3.0, 0.00680332)]
     public void HasTheJointTailOfItsLaw(CopulaFamily family, double? df, double chance) =>
-        Agree.Share(chance, Below(Draw(new CopulaProblem(family) { Correlation = new[,] { { 1, 0.5 }, { 0.5, 1 } }, DegreesOfFreedom = df }, 150_000), [0.02, 0.02]), 150_000);
+        Agree.Share(
+            chance,
+            Below(Draw(new CopulaProblem(family) { Correlation = new[,] { { 1, 0.5 }, { 0.5, 1 } }, DegreesOfFreedom = df }, 150_000), [0.02, 0.02]),
+            150_000);
 
     [Theory]
     [InlineData(Clayton)]
@@ -88,7 +94,11 @@ public class CopulaTests
     public void MendsCorrelationsThatDoNotFitTogether()
     {
         List<FormattableString> warnings = [];
-        var problem = new CopulaProblem(Gaussian) { Data = Draw(new CopulaProblem(Gaussian) { Dimension = 30, Correlation = new[,] { { 0.3 } } }, 8), Warn = warnings.Add };
+        var problem = new CopulaProblem(Gaussian)
+        {
+            Data = Draw(new CopulaProblem(Gaussian) { Dimension = 30, Correlation = new[,] { { 0.3 } } }, 8),
+            Warn = warnings.Add,
+        };
         Assert.All(Draw(problem, 200).Zip(problem.Data), pair => Assert.Subset(pair.Second.Values.ToHashSet(), pair.First.Values.ToHashSet()));
         Assert.Single(warnings);
     }
@@ -96,8 +106,10 @@ public class CopulaTests
     [Fact]
     public void DrawsDependOnTheSeedAndTheirNumberAlone()
     {
-        var problem = new CopulaProblem(StudentT) { Correlation = new[,] { { 0.5 } }, Margins = [ExactSim.Distributions.Distribution.Parse("LogNormal(0, 1)")] };
-        double[] Run(long skip, int threads) => problem.Prepare(problem.Fit()).ToArray(new RunOptions { Skip = skip, Count = 3000 - skip, Seed = 1, ThrottleLimit = threads });
+        var problem =
+            new CopulaProblem(StudentT) { Correlation = new[,] { { 0.5 } }, Margins = [ExactSim.Distributions.Distribution.Parse("LogNormal(0, 1)")] };
+        double[] Run(long skip, int threads) =>
+            problem.Prepare(problem.Fit()).ToArray(new RunOptions { Skip = skip, Count = 3000 - skip, Seed = 1, ThrottleLimit = threads });
         Assert.Equal(Run(0, 1)[2002..], Run(1001, 8));
     }
 
@@ -111,7 +123,10 @@ public class CopulaTests
         Agree.Refused(() => new CopulaProblem(Gaussian) { KendallTau = new[,] { { 1.2 } } }.Fit(), "-KendallTau is 1.2");
         Agree.Refused(() => new CopulaProblem(Gaussian) { Correlation = new[,] { { 2, 0.5 }, { 0.5, 1 } } }.Fit(), "row 1, column 1");
         Agree.Refused(() => new CopulaProblem(Gaussian) { Correlation = new[,] { { 1, 0.9, -0.9 }, { 0.9, 1, 0.9 }, { -0.9, 0.9, 1 } } }.Fit(), "semidefinite");
-        Agree.Refused(() => new CopulaProblem(Gaussian) { Correlation = new[,] { { 1, 0.5 }, { 0.5, 1 } }, Dimension = 3 }.Fit(), "-Dimension gives 3", "-Correlation gives 2");
+        Agree.Refused(
+            () => new CopulaProblem(Gaussian) { Correlation = new[,] { { 1, 0.5 }, { 0.5, 1 } }, Dimension = 3 }.Fit(),
+            "-Dimension gives 3",
+            "-Correlation gives 2");
         Agree.Refused(() => new CopulaProblem(Gaussian) { Theta = 2 }.Fit(), "-Correlation");
         Agree.Refused(() => new CopulaProblem(Gumbel) { Data = [new("a", [1, 2, 3]), new("b", [3, 1, 2])] }.Fit(), "tau of -Data", "negative");
     }
@@ -123,7 +138,8 @@ public class CopulaTests
         return [.. problem.Names().Select((name, i) => new SampleColumn(name, [.. Enumerable.Range(0, count).Select(row => values[(row * dimension) + i])]))];
     }
 
-    private static int Below(SampleColumn[] draws, double[] corner) => Enumerable.Range(0, draws[0].Values.Length).Count(row => draws.Zip(corner).All(pair => pair.First.Values[row] <= pair.Second));
+    private static int Below(SampleColumn[] draws, double[] corner) =>
+        Enumerable.Range(0, draws[0].Values.Length).Count(row => draws.Zip(corner).All(pair => pair.First.Values[row] <= pair.Second));
 
     // The variance of the sample's tau is at most 2 (1 - tau²) / n (Daniels and Kendall 1947).
     private static void Holds(CopulaProblem problem, double tau)
@@ -131,6 +147,9 @@ public class CopulaTests
         SampleColumn[] draws = Draw(problem, Count);
         Assert.Equal(tau, problem.Fit().Description.KendallTau, 1e-8);
         Assert.All(draws, column => Agree.Law(u => u is > 0 and < 1 ? u : double.PositiveInfinity, column.Values));
-        Assert.Equal(tau, Correlation.Measure([draws[0], draws[^1]], CorrelationMethod.Kendall, default).Single().Correlation, 3.5 * Math.Sqrt(2 * (1 - (tau * tau)) / Count));
+        Assert.Equal(
+            tau,
+            Correlation.Measure([draws[0], draws[^1]], CorrelationMethod.Kendall, default).Single().Correlation,
+            3.5 * Math.Sqrt(2 * (1 - (tau * tau)) / Count));
     }
 }

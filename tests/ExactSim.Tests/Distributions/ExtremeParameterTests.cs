@@ -44,14 +44,18 @@ public class ExtremeParameterTests
         const int Count = 2000;
         Assert.True(law is StudentT || (!double.IsNaN(law.Mean) && law.Variance >= 0), $"mean {law.Mean}, variance {law.Variance}");
         RandomStream random = new StreamFamily(13)[0];
-        double[][] samples = [law.Prepare().ToArray(new() { Count = Count, Seed = 13, ThrottleLimit = 1 }), [.. Enumerable.Range(0, Count).Select(_ => law.Draw(ref random))]];
+        double[][] samples =
+            [law.Prepare().ToArray(new() { Count = Count, Seed = 13, ThrottleLimit = 1 }), [.. Enumerable.Range(0, Count).Select(_ => law.Draw(ref random))]];
         Assert.DoesNotContain(double.NaN, samples.SelectMany(draws => draws));
         foreach (double p in (double[])[0.1, 0.5, 0.9])
         {
             // Many of these laws are narrower than the spacing of doubles, or lie beyond them, so a quantile is given a little room.
-            double quantile = law.Quantile(p), room = double.IsFinite(quantile) ? (1e-12 * Math.Abs(quantile)) + 1e-320 : 0, margin = 5.5 * Math.Sqrt(Count * p * (1 - p));
+            double quantile = law.Quantile(p);
+            double room = double.IsFinite(quantile) ? (1e-12 * Math.Abs(quantile)) + 1e-320 : 0;
+            double margin = 5.5 * Math.Sqrt(Count * p * (1 - p));
             Assert.All(samples, draws => Assert.True(
-                draws.Count(x => x < quantile - room) < (Count * p) + margin && draws.Count(x => x <= quantile + room) > (Count * p) - margin, $"quantile {p} is {quantile}"));
+                draws.Count(x => x < quantile - room) < (Count * p) + margin
+                    && draws.Count(x => x <= quantile + room) > (Count * p) - margin, $"quantile {p} is {quantile}"));
         }
 
         FunctionTests.AssertDefinedAndMonotone(law);

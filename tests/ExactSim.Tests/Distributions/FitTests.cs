@@ -22,7 +22,8 @@ public class FitTests
                 {
                     "Poisson" => [nameof(PoissonVariate)],
                     "Binomial" => [nameof(Multinomial)],
-                    "ShiftedPoisson" => [.. Enum.GetValues<ShiftedPoissonMethod>().Where(method => Affordable(law, method) >= 2000).Select(method => method.ToString())],
+                    "ShiftedPoisson" =>
+                        [.. Enum.GetValues<ShiftedPoissonMethod>().Where(method => Affordable(law, method) >= 2000).Select(method => method.ToString())],
                     _ => [],
                 };
                 Array.ForEach(["Scalar", "Bulk", .. own], path => rows.Add(law, path));
@@ -84,11 +85,14 @@ public class FitTests
 
     private static RunOptions Options(int count) => new() { Count = count, Seed = 3 };
 
-    private static double[] Arguments(string law) => [.. law.Split('(', ',', ')')[1..^1].Select(text => double.Parse(text, System.Globalization.CultureInfo.InvariantCulture))];
+    private static double[] Arguments(string law) =>
+        [.. law.Split('(', ',', ')')[1..^1].Select(text => double.Parse(text, System.Globalization.CultureInfo.InvariantCulture))];
 
     /// <summary>The draws that a method makes in a few million iterations.</summary>
     private static int Affordable(string law, ShiftedPoissonMethod method) =>
-        method == ShiftedPoissonMethod.Auto ? Count : (int)Math.Min(Count, 4e6 * Math.Exp(-KangSampler.LogIterations((ShiftedPoisson)Distribution.Parse(law), method)));
+        method == ShiftedPoissonMethod.Auto
+            ? Count
+            : (int)Math.Min(Count, 4e6 * Math.Exp(-KangSampler.LogIterations((ShiftedPoisson)Distribution.Parse(law), method)));
 
     private static IEnumerable<T> OneByOne<T>(int count, Func<RandomStream, T> draw)
     {
@@ -118,6 +122,7 @@ public class FitTests
             _ => ByMethod(Enum.Parse<ShiftedPoissonMethod>(path)),
         };
 
-        long[] ByMethod(ShiftedPoissonMethod method) => new ShiftedPoissonProblem(a[0], a[1]) { Method = method }.Prepare().ToArray(Options(Affordable(law, method)));
+        long[] ByMethod(ShiftedPoissonMethod method) =>
+            new ShiftedPoissonProblem(a[0], a[1]) { Method = method }.Prepare().ToArray(Options(Affordable(law, method)));
     }
 }

@@ -29,7 +29,9 @@ public class FunctionTests
             if (tail > 1e-300 && !isLevel)
             {
                 // A whole number is the quantile of all its step; aim at the middle. Elsewhere allow what the tail's own tolerance moves the point by.
-                (double half, double slack) = law is DiscreteDistribution ? (Math.Exp(point.LogDensity) / 2, 0.0) : (0.0, Tolerance * Math.Exp(Math.Log(tail) - point.LogDensity));
+                (double half, double slack) = law is DiscreteDistribution
+                    ? (Math.Exp(point.LogDensity) / 2, 0.0)
+                    : (0.0, Tolerance * Math.Exp(Math.Log(tail) - point.LogDensity));
                 double quantile = point.Cdf < 0.5 ? law.Quantile(point.Cdf - half) : law.UpperQuantile(point.Survival + half);
                 Close(point.X, quantile, "quantile", slack + (half > 0 ? 0 : 1e-15 * Math.Abs(point.X)));
             }
@@ -47,7 +49,9 @@ public class FunctionTests
         foreach (double x in sizes.SelectMany(size => new[] { size, -size }).Append(0).Order())
         {
             double cdf = law.Cdf(x);
-            Assert.True(cdf >= before * (1 - Tolerance) && Math.Abs(cdf + law.Survival(x) - 1) < 1e-15 && law.Density(x) >= 0, $"at {x}: {cdf} after {before}, density {law.Density(x)}");
+            Assert.True(
+                cdf >= before * (1 - Tolerance) && Math.Abs(cdf + law.Survival(x) - 1) < 1e-15 && law.Density(x) >= 0,
+                $"at {x}: {cdf} after {before}, density {law.Density(x)}");
             before = cdf;
         }
 

@@ -35,13 +35,16 @@ public class MultivariateTests
     public void FactorsReproduceMatricesOfAnyRankAndUnits(int size, int rank)
     {
         var random = new Random(9);
-        double[][] rows = [.. Enumerable.Range(0, size).Select(i => Enumerable.Range(0, rank).Select(_ => (random.NextDouble() - 0.5) * Math.Pow(1e20, (i % 5) - 2)).ToArray())];
+        double[][] rows = [.. Enumerable.Range(0, size)
+            .Select(i => Enumerable.Range(0, rank).Select(_ => (random.NextDouble() - 0.5) * Math.Pow(1e20, (i % 5) - 2)).ToArray())];
         (int I, int J)[] pairs = [.. Enumerable.Range(0, size * size).Select(k => Math.DivRem(k, size))];
         double[,] matrix = new double[size, size];
         Array.ForEach(pairs, pair => matrix[pair.I, pair.J] = rows[pair.I].Zip(rows[pair.J], (a, b) => a * b).Sum());
         double[,] factor = CovarianceFactor.Of(matrix, "Covariance");
         Assert.All(pairs, pair => Assert.Equal(
-            matrix[pair.I, pair.J], Enumerable.Range(0, size).Sum(k => factor[pair.I, k] * factor[pair.J, k]), 1e-13 * Math.Sqrt(matrix[pair.I, pair.I] * matrix[pair.J, pair.J])));
+            matrix[pair.I, pair.J],
+            Enumerable.Range(0, size).Sum(k => factor[pair.I, k] * factor[pair.J, k]),
+            1e-13 * Math.Sqrt(matrix[pair.I, pair.I] * matrix[pair.J, pair.J])));
     }
 
     [Fact]

@@ -20,7 +20,8 @@ public class ReproducibilityTests
     public void BulkDrawsAreTheSameAtEveryVectorWidth(string setting, string value, string hardware)
     {
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
-        var start = new ProcessStartInfo(host, [typeof(Digest).Assembly.Location, "Digest"]) { RedirectStandardOutput = true, Environment = { [setting] = value } };
+        var start =
+            new ProcessStartInfo(host, [typeof(Digest).Assembly.Location, "Digest"]) { RedirectStandardOutput = true, Environment = { [setting] = value } };
         using Process child = Process.Start(start);
         string output = child.StandardOutput.ReadToEnd();
         Assert.Contains(hardware, output, StringComparison.Ordinal);
@@ -42,8 +43,10 @@ public class ReproducibilityTests
     [Fact]
     public void ADrawDependsOnTheSeedAndItsNumberAlone()
     {
-        Assert.All(["Normal(0, 1)", "Beta(0.5, 3)", "Poisson(1e6)", "NoncentralChiSquared(0.5, 3)"], law => Check(Distribution.Parse(law).Prepare(), draw => [draw.Value]));
-        Assert.All(Enum.GetValues<ShiftedPoissonMethod>(), method => Check(new ShiftedPoissonProblem(1, 10) { Method = method }.Prepare(), draw => [draw.Value]));
+        Assert.All(["Normal(0, 1)", "Beta(0.5, 3)", "Poisson(1e6)", "NoncentralChiSquared(0.5, 3)"], law =>
+            Check(Distribution.Parse(law).Prepare(), draw => [draw.Value]));
+        Assert.All(Enum.GetValues<ShiftedPoissonMethod>(), method =>
+            Check(new ShiftedPoissonProblem(1, 10) { Method = method }.Prepare(), draw => [draw.Value]));
         Check(MultivariateNormal.Prepare([1, 2, 3], new double[,] { { 2, 1, 0 }, { 1, 2, 0 }, { 0, 0, 1 } }), draw => draw.Values);
         Check(Multinomial.Prepare(50, [0.2, 0.3, 0.5]), draw => draw.Values);
     }

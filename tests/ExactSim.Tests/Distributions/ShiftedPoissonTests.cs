@@ -43,10 +43,12 @@ public class ShiftedPoissonTests
     [InlineData(500, 0.1, 2)]
     [InlineData(0, 3, 3)]
     [InlineData(2, 0, 3)]
-    public void MethodsRunWhereKangTimedThem(double shift, double rate, int methods) => Assert.All(new[] { Inversion, Rejection, GammaPoisson }[..methods], method =>
+    public void MethodsRunWhereKangTimedThem(double shift, double rate, int methods) =>
+        Assert.All(new[] { Inversion, Rejection, GammaPoisson }[..methods], method =>
     {
         var law = new ShiftedPoisson(shift, rate);
-        Estimate estimate = new ShiftedPoissonProblem(shift, rate) { Method = method }.Prepare().Summarize(new() { Count = rate < 1 ? 200_000 : 2000, Seed = 7 })[0];
+        Estimate estimate = new ShiftedPoissonProblem(shift, rate) { Method = method }.Prepare()
+            .Summarize(new() { Count = rate < 1 ? 200_000 : 2000, Seed = 7 })[0];
         Assert.Equal(method.ToString(), estimate.Method);
         Agree.Scores([(estimate.Mean - law.Mean) / Math.Sqrt((law.Variance + 1e-300) / estimate.Count)]);
     });
@@ -68,7 +70,8 @@ public class ShiftedPoissonTests
     [InlineData(1, -1, "-Rate is -1")]
     [InlineData(1, double.NaN, "-Rate is NaN")]
     [InlineData(1, double.PositiveInfinity, "-Rate is Infinity")]
-    public void BadParametersAreNamed(double shift, double rate, string fault) => Agree.Refused(() => new ShiftedPoissonProblem(shift, rate).Prepare(), fault, "must be");
+    public void BadParametersAreNamed(double shift, double rate, string fault) =>
+        Agree.Refused(() => new ShiftedPoissonProblem(shift, rate).Prepare(), fault, "must be");
 
     private sealed record Known(double Shift, double Rate, double Mean, double Variance, double ProbabilityOfZero);
 }

@@ -30,5 +30,6 @@ internal static class Draws
         Assert.All(steps, n => Assert.InRange(Fit.Score(tail(n), flips.Count(taken => taken > n), count), 0, Fit.Limit));
     }
 
-    public static ExactSimException IsRefused(this FactoryProblem problem, params string[] parts) => Agree.Refused(() => problem.Prepare().Summarize(Options(2000)), parts);
+    public static ExactSimException IsRefused(this FactoryProblem problem, params string[] parts) =>
+        Agree.Refused(() => problem.Prepare().Summarize(Options(2000)), parts);
 }

@@ -16,8 +16,19 @@ public class EnvelopeTests
     [Fact]
     public void DerivedEnvelopesSatisfyInequality12()
     {
-        Gen<string> shapes = Property.Pick("sin(A*p + B)", "exp(A*p)*B", "(p - B)^4*A", "(p - B)^3", "1/(0.1 + B + p)", "min(A*p, B)", "abs(p - B)*A", "max(p^2, B) + sin(A*p)", "abs(p - B)^3");
-        Property.ForAll(Gen.Select(shapes, Gen.Int[1, 12], Gen.Int[1, 99], (shape, a, b) => shape.Replace("A", $"{a}", StringComparison.Ordinal).Replace("B", $"({b}/100)", StringComparison.Ordinal)), 60, text =>
+        Gen<string> shapes = Property.Pick(
+            "sin(A*p + B)",
+            "exp(A*p)*B",
+            "(p - B)^4*A",
+            "(p - B)^3",
+            "1/(0.1 + B + p)",
+            "min(A*p, B)",
+            "abs(p - B)*A",
+            "max(p^2, B) + sin(A*p)",
+            "abs(p - B)^3");
+        Gen<string> formulas = Gen.Select(shapes, Gen.Int[1, 12], Gen.Int[1, 99], (shape, a, b) =>
+            shape.Replace("A", $"{a}", StringComparison.Ordinal).Replace("B", $"({b}/100)", StringComparison.Ordinal));
+        Property.ForAll(formulas, 60, text =>
         {
             BernsteinEnvelope[] kinds = [.. TaylorEnvelopes.For(RecognitionTests.Parse(text))];
             Assert.NotEmpty(kinds);
@@ -71,7 +82,8 @@ public class EnvelopeTests
     public void FaultyEnvelopesAreRefused()
     {
         (Square with { LowerEnvelope = "(k/n)^2" }).IsRefused("-LowerEnvelope breaks inequality (12) at n = 2, k = 1");
-        (Square with { LowerEnvelope = "if(n < 512, 0, 0.1)", UpperEnvelope = "if(n < 1024, 0.8, 0.9)" }).IsRefused("-UpperEnvelope breaks inequality (12) at n = 1024");
+        (Square with { LowerEnvelope = "if(n < 512, 0, 0.1)", UpperEnvelope = "if(n < 1024, 0.8, 0.9)" }).IsRefused(
+            "-UpperEnvelope breaks inequality (12) at n = 1024");
         (Square with { LowerEnvelope = "0.6", UpperEnvelope = "0.4" }).IsRefused("cross");
         (Square with { LowerEnvelope = "k/n - 1/n" }).IsRefused("leave [0, 1]");
         (Square with { InitialFlip = 1 }).IsRefused("at n = 1");

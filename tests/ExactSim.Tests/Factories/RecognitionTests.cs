@@ -77,7 +77,8 @@ public class RecognitionTests
     [InlineData("3*p - 0.5", 0.1, 0.4)]
     [InlineData("0.1/p", 0.2, 1 / 3.0)]
     [InlineData("p/(1 - p)", 0.2, 3 / 7.0)]
-    public void EpsilonAdmitsAFunctionThatReachesAnEnd(string formula, double epsilon, double value) => Draws.Of(formula, 0.3, epsilon: epsilon).Give(value, 30_000);
+    public void EpsilonAdmitsAFunctionThatReachesAnEnd(string formula, double epsilon, double value) =>
+        Draws.Of(formula, 0.3, epsilon: epsilon).Give(value, 30_000);
 
     [Theory]
     [InlineData("cos(p)", FactoryMethod.AlternatingSeries, 0.8253356149)]
@@ -124,7 +125,9 @@ public class RecognitionTests
     {
         Gen<string> leaves = Property.Pick("p", "p", "(1-p)", "0.3", "2", "(p-0.4)", "(1+p)");
         Gen<string> Nested(int depth) => depth == 0 ? leaves : Gen.Select(
-            Property.Pick("(a+b)", "(a-b)", "(a*b)", "(a/(2+b))", "(a/(a+b))", "exp(-a)", "exp(a)", "sqrt(a)", "a^2", "a^1.5", "(1+a)^-0.7", "log(1+a)", "cos(a)", "sin(a)", "tanh(a)", "(0.5*a)", "abs(a)", "a*log(a)"),
+            Property.Pick(
+                "(a+b)", "(a-b)", "(a*b)", "(a/(2+b))", "(a/(a+b))", "exp(-a)", "exp(a)", "sqrt(a)", "a^2",
+                "a^1.5", "(1+a)^-0.7", "log(1+a)", "cos(a)", "sin(a)", "tanh(a)", "(0.5*a)", "abs(a)", "a*log(a)"),
             Nested(depth - 1),
             Nested(depth - 1),
             (shape, a, b) => System.Text.RegularExpressions.Regex.Replace(shape, @"\b[ab]\b", letter => $"({(letter.Value == "a" ? a : b)})"));
@@ -134,7 +137,9 @@ public class RecognitionTests
             Expr f = null;
             if (Record.Exception(() => f = Parse(text)) is null && new Tape(f).Evaluate(0.3) is var value && double.IsFinite(value))
             {
-                foreach (Carrier carrier in new CarrierPlanner(FactoryMethod.Auto, false).Arranged(f).Where(carrier => carrier.Cost < 100 && !carrier.Coin.Schemes.Contains("Integral")))
+                foreach (Carrier carrier in new CarrierPlanner(FactoryMethod.Auto, false)
+                    .Arranged(f)
+                    .Where(carrier => carrier.Cost < 100 && !carrier.Coin.Schemes.Contains("Integral")))
                 {
                     Assert.Equal(value, carrier.Low + (carrier.Width * carrier.Coin.At(1).Chance), 1e-7 * (1 + carrier.Width));
                     compared++;

@@ -11,13 +11,17 @@ public class CertificateTests
 {
     private static readonly Scope Scope = new(["x"]);
 
-    private static readonly Gen<string> Formulas = Gen.Recursive<string>((depth, inner) => depth > 3 ? Property.Pick("x", "x", "2", "0.3", "(x - 1)", "(1/x)") : Gen.OneOf(
+    private static readonly Gen<string> Formulas = Gen.Recursive<string>((depth, inner) =>
+        depth > 3 ? Property.Pick("x", "x", "2", "0.3", "(x - 1)", "(1/x)") : Gen.OneOf(
         Property.Pick("x", "1.5", "(x^2)"),
         Gen.Select(inner, Property.Pick("+", "-", "*", "/"), inner, (a, op, b) => $"({a} {op} {b})"),
         Gen.Select(inner, Property.Pick("+", "-", "*", "/"), inner, (a, op, b) => $"({a} {op} {b})"),
-        Gen.Select(Property.Pick("exp", "log", "sqrt", "abs", "sin", "cos", "atan", "tanh", "cosh", "sinh", "softplus", "logistic", "floor", "sign"), inner, (f, a) => $"{f}({a})"),
+        Gen.Select(
+            Property.Pick("exp", "log", "sqrt", "abs", "sin", "cos", "atan", "tanh", "cosh", "sinh", "softplus", "logistic", "floor", "sign"), inner, (f, a) =>
+                $"{f}({a})"),
         Gen.Select(inner, Property.Pick("2", "3", "-1", "-2", "0.7", "-1.5", "x"), (a, power) => $"({a})^{power}"),
-        Gen.Select(inner, inner, Property.Pick("max({0}, {1})", "min({0}, {1})", "if({0} > 0, {1}, x)", "({0} < 1)*{1}"), (a, b, form) => string.Format(null, form, a, b))));
+        Gen.Select(inner, inner, Property.Pick("max({0}, {1})", "min({0}, {1})", "if({0} > 0, {1}, x)", "({0} < 1)*{1}"), (a, b, form) =>
+            string.Format(null, form, a, b))));
 
     [Fact]
     public void SeriesHoldEveryValueOfATailOrAnApproach() => Property.ForAll(
@@ -34,7 +38,9 @@ public class CertificateTests
             foreach (double t in (double[])[1.0137, 1.618, 2.71, 7.77, 31.4, 513.7, 1.234e5])
             {
                 Interval there = tape.Enclose(origin + (reach * Math.Pow(t, power)));
-                Assert.True(!there.IsBounded || (there.Low <= bounds.High + (1e-9 * there.Magnitude) && there.High >= bounds.Low - (1e-9 * there.Magnitude)), $"{there} is outside {bounds} at t = {t}");
+                Assert.True(
+                    !there.IsBounded || (there.Low <= bounds.High + (1e-9 * there.Magnitude) && there.High >= bounds.Low - (1e-9 * there.Magnitude)),
+                    $"{there} is outside {bounds} at t = {t}");
             }
         });
 
@@ -42,7 +48,8 @@ public class CertificateTests
     public void TheLogFormIsTheDensity() => Property.ForAll(Gen.Select(Formulas, Gen.Double[-3, 3]), 1500, test =>
     {
         (string text, double x) = (test.Item1, test.Item2 + 0.0123);
-        if (TryParse(text) is { } formula && new Tape(formula).Enclose(x) is { IsBounded: true, Magnitude: < 1e100 } value && value.Width < 1e-9 * value.Magnitude)
+        if (TryParse(text) is { } formula && new Tape(formula).Enclose(x) is { IsBounded: true, Magnitude: < 1e100 } value
+            && value.Width < 1e-9 * value.Magnitude)
         {
             var form = LogForm.Of(formula);
             Assert.Equal(1, new Tape(form.Negativity).Evaluate(x) * Math.Exp(new Tape(form.LogOver(0)).Evaluate(x)) / value.Middle, 1e-6);
@@ -77,7 +84,8 @@ public class CertificateTests
     }
 
     [Fact]
-    public void TheNoncentralFloorLiesJustUnderTheDensity() => Property.ForAll(Gen.Select(Gen.Double[-2, 2.5], Gen.Double[-2, 3], Gen.Double[-6, 5]), 500, test =>
+    public void TheNoncentralFloorLiesJustUnderTheDensity() =>
+        Property.ForAll(Gen.Select(Gen.Double[-2, 2.5], Gen.Double[-2, 3], Gen.Double[-6, 5]), 500, test =>
     {
         (double df, double lambda, double x) = (Math.Pow(10, test.Item1), Math.Pow(10, test.Item2), Math.Pow(10, test.Item3));
         double density = Distribution.Parse(FormattableString.Invariant($"NoncentralChiSquared({df}, {lambda})")).LogDensity(x);

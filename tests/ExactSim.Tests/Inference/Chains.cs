@@ -28,7 +28,8 @@ internal static class Chains
         return warnings;
     }
 
-    public static KeyValuePair<string, double[]>[] At(params (string Name, double Value)[] start) => [.. start.Select(pair => KeyValuePair.Create(pair.Name, new[] { pair.Value }))];
+    public static KeyValuePair<string, double[]>[] At(params (string Name, double Value)[] start) =>
+        [.. start.Select(pair => KeyValuePair.Create(pair.Name, new[] { pair.Value }))];
 
     public static Observations Data(params (string Name, double[] Values)[] columns) => new(columns.ToDictionary());
 }

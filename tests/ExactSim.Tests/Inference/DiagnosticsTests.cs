@@ -33,8 +33,10 @@ public class DiagnosticsTests
     public void IntervalsCoverAsOftenAsTheySay()
     {
         // Each variable is an autoregression with coefficient 0.81, whose draws are worth (1 - 0.81)/(1 + 0.81) each.
-        Simulation<ChainDraw, double> sampler = new GibbsProblem { Conditional = [new("x", "Normal(0.9*y, 1)"), new("y", "Normal(0.9*x, 1)")], BurnIn = 50 }.Prepare();
-        ChainEstimate[] runs = [.. Enumerable.Range(1, 200).Select(seed => (ChainEstimate)sampler.Summarize(new RunOptions { Count = 4000, Seed = seed, ThrottleLimit = 1 })[0])];
+        Simulation<ChainDraw, double> sampler =
+            new GibbsProblem { Conditional = [new("x", "Normal(0.9*y, 1)"), new("y", "Normal(0.9*x, 1)")], BurnIn = 50 }.Prepare();
+        ChainEstimate[] runs = [.. Enumerable.Range(1, 200)
+            .Select(seed => (ChainEstimate)sampler.Summarize(new RunOptions { Count = 4000, Seed = seed, ThrottleLimit = 1 })[0])];
         Agree.Share(0.95, runs.Count(run => run.ConfidenceLow < 0 && run.ConfidenceHigh > 0), runs.Length);
         Assert.Equal(0.19 / 1.81, runs.Average(run => run.EffectiveCount / run.Count), 0.005);
     }

@@ -22,7 +22,12 @@ public class GibbsTests
     public void ANormalPosteriorHasItsClosedForm(string mu, string tau, int count)
     {
         double mean = Sample.Average(), variance = Sample.Sum(y => (y - mean) * (y - mean)) / 7;
-        Holds(Of(("mu", mu), ("tau", tau)) with { Data = Data(("y", Sample)), BurnIn = 20 }, count, ("mu", mean), ("tau", 1 / variance), ("(mu - mean(y))^2", variance / 8 * 7 / 5));
+        Holds(
+            Of(("mu", mu), ("tau", tau)) with { Data = Data(("y", Sample)), BurnIn = 20 },
+            count,
+            ("mu", mean),
+            ("tau", 1 / variance),
+            ("(mu - mean(y))^2", variance / 8 * 7 / 5));
     }
 
     [Theory]
@@ -32,11 +37,15 @@ public class GibbsTests
     [InlineData("Pareto(1, 3)", "1000", "Pareto(1000, 3)")]
     [InlineData("Pareto(1, 3)", "2", "Pareto(2, 3)")]
     public void OneConditionalIsDrawnExactly(string conditional, string lower, string law) => Agree.Law(
-        Distribution.Parse(law).Cdf, (Of(("x", conditional)) with { Lower = lower is null ? [] : [new("x", lower)], BurnIn = 0 }).Prepare().ToArray(Options with { Count = 800 }));
+        Distribution.Parse(law).Cdf, (Of(("x", conditional)) with { Lower = lower is null ? [] : [new("x", lower)], BurnIn = 0 })
+            .Prepare().ToArray(Options with { Count = 800 }));
 
     [Fact]
     public void BoundsMayBeOtherVariables() =>
-        Holds(Of(("a", "Normal(0, 1)"), ("b", "Normal(0, 1)")) with { Upper = [new("a", "b")], Lower = [new("b", "a")] }, ("b", 1 / Math.Sqrt(Math.PI)), ("a*b", 0));
+        Holds(
+            Of(("a", "Normal(0, 1)"), ("b", "Normal(0, 1)")) with { Upper = [new("a", "b")], Lower = [new("b", "a")] },
+            ("b", 1 / Math.Sqrt(Math.PI)),
+            ("a*b", 0));
 
     [Theory]
     [InlineData("Binomial(16, p)")]
@@ -79,8 +88,12 @@ public class GibbsTests
     {
         Refused(Of(("x", "Density(x, 0, 2)")) with { Start = At(("x", 5)) }, "zero at -Start x = 5");
         Refused(Of(("x", "Gamma(1, 1)")) with { Start = At(("z", 5)) }, "-Start names 'z'");
-        Refused(Of(("mu", "Normal(mean(y), 1/sqrt(n*tau))"), ("tau", "Gamma(n/2, sum((y - mu)^2)/2)")) with { Data = Data(("y", [2, 2, 2])) }, "-Conditional tau", "rate is 0");
+        Refused(
+            Of(("mu", "Normal(mean(y), 1/sqrt(n*tau))"), ("tau", "Gamma(n/2, sum((y - mu)^2)/2)")) with { Data = Data(("y", [2, 2, 2])) },
+            "-Conditional tau",
+            "rate is 0");
     }
 
-    private static GibbsProblem Of(params (string Name, string Text)[] conditionals) => new() { Conditional = [.. conditionals.Select(pair => KeyValuePair.Create(pair.Name, pair.Text))] };
+    private static GibbsProblem Of(params (string Name, string Text)[] conditionals) =>
+        new() { Conditional = [.. conditionals.Select(pair => KeyValuePair.Create(pair.Name, pair.Text))] };
 }

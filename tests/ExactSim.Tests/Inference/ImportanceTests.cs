@@ -22,7 +22,8 @@ public class ImportanceTests
     {
         TargetCase known = TargetCase.All[number];
         WeightedEstimate estimate = Estimate(new ImportanceProblem { Density = known.Density, Proposal = known.Proposal, Statistic = ["atan(x)"] }, Options);
-        Agree.Scores([(estimate.Mean - known.MeanOfAtan) / estimate.StandardError, (estimate.LogIntegral - Math.Log(known.Integral)) / estimate.LogIntegralError]);
+        Agree.Scores(
+            [(estimate.Mean - known.MeanOfAtan) / estimate.StandardError, (estimate.LogIntegral - Math.Log(known.Integral)) / estimate.LogIntegralError]);
     }
 
     [Fact]
@@ -40,7 +41,15 @@ public class ImportanceTests
     public void ARareEventIsEstimatedFromANormalizedDensity()
     {
         WeightedEstimate estimate = Estimate(
-            new ImportanceProblem { Density = "exp(-x^2/2)/sqrt(2*pi)", Proposal = "Normal(6, 1)", Normalized = true, Statistic = ["x > 6"], Warn = Assert.Fail }, Options);
+            new ImportanceProblem
+            {
+                Density = "exp(-x^2/2)/sqrt(2*pi)",
+                Proposal = "Normal(6, 1)",
+                Normalized = true,
+                Statistic = ["x > 6"],
+                Warn = Assert.Fail,
+            },
+            Options);
         Agree.Scores([(estimate.Mean - 9.865876450e-10) / estimate.StandardError]);
         Assert.InRange(estimate.StandardError / estimate.Mean, 0.01, 0.03);
     }
@@ -49,7 +58,8 @@ public class ImportanceTests
     public void AnEventNeverSeenHasAnInterval() => Assert.InRange(Estimate(Normal with { Statistic = ["x > 50"] }, Options).ConfidenceHigh, 1e-5, 1e-3);
 
     [Fact]
-    public void ResampledDrawsHaveTheLaw() => Agree.Law(Distribution.Parse("Normal(0, 1)").Cdf, (Normal with { Resample = 3000 }).Prepare().ToArray(Options with { Count = 200_000 }));
+    public void ResampledDrawsHaveTheLaw() =>
+        Agree.Law(Distribution.Parse("Normal(0, 1)").Cdf, (Normal with { Resample = 3000 }).Prepare().ToArray(Options with { Count = 200_000 }));
 
     [Fact]
     public void ThreadsChangeNothing()
@@ -76,5 +86,6 @@ public class ImportanceTests
     public void BadInputIsRefused(string density, string statistic, string cause) =>
         Agree.Refused(() => Estimate(new ImportanceProblem { Density = density, Proposal = "Normal(0, 1)", Statistic = [statistic] }, Options), cause);
 
-    private static WeightedEstimate Estimate(ImportanceProblem problem, RunOptions options) => (WeightedEstimate)Assert.Single(problem.Prepare().Summarize(options));
+    private static WeightedEstimate Estimate(ImportanceProblem problem, RunOptions options) =>
+        (WeightedEstimate)Assert.Single(problem.Prepare().Summarize(options));
 }

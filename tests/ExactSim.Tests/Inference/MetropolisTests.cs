@@ -7,7 +7,8 @@ namespace ExactSim.Tests.Inference;
 
 public class MetropolisTests
 {
-    private static readonly MetropolisProblem Counts = new() { Prior = ["rate ~ Gamma(2, 1)"], Likelihood = ["y ~ Poisson(rate)"], Data = Data(("y", [3, 5, 0, 4])) };
+    private static readonly MetropolisProblem Counts =
+        new() { Prior = ["rate ~ Gamma(2, 1)"], Likelihood = ["y ~ Poisson(rate)"], Data = Data(("y", [3, 5, 0, 4])) };
 
     [Theory]
     [InlineData("StudentT(3)", null)]
@@ -17,7 +18,12 @@ public class MetropolisTests
     {
         TargetCase known = TargetCase.All[0];
         Holds(
-            new MetropolisProblem { Density = known.Density, Proposal = proposal is null ? [] : [new("*", proposal)], StepSize = step is null ? [] : [new("x", step)] },
+            new MetropolisProblem
+            {
+                Density = known.Density,
+                Proposal = proposal is null ? [] : [new("*", proposal)],
+                StepSize = step is null ? [] : [new("x", step)],
+            },
             [("atan(x)", known.MeanOfAtan), .. known.Points.Select((point, i) => (FormattableString.Invariant($"x <= {point}"), known.Cdf[i]))]);
     }
 
@@ -26,7 +32,8 @@ public class MetropolisTests
     {
         ChainEstimate rate = Holds(Counts, ("rate", 14.0 / 5), ("rate^2", 14.0 * 15 / 25))[0];
         var law = Distribution.Parse("Gamma(14, 5)");
-        Assert.Equal([0.025, 0.5, 0.975], new[] { rate.CredibleLow, rate.Median, rate.CredibleHigh }.Select(law.Cdf), (a, b) => Math.Abs(a - b) < 4.5 * Math.Sqrt(a * (1 - a) / rate.EffectiveCount));
+        Assert.Equal([0.025, 0.5, 0.975], new[] { rate.CredibleLow, rate.Median, rate.CredibleHigh }.Select(law.Cdf), (a, b) =>
+            Math.Abs(a - b) < 4.5 * Math.Sqrt(a * (1 - a) / rate.EffectiveCount));
         Assert.InRange(rate.AcceptanceRate, 0.35, 0.55);
         Assert.Null(rate.Problem);
     }
@@ -41,7 +48,13 @@ public class MetropolisTests
     [InlineData(null, "y*log(p) + (1 - y)*log(1 - p)")]
     [InlineData(null, "n*(mean(y)*log(p) + mean(1 - y)*log(1 - p))")]
     public void EveryWayToWriteALikelihoodGivesOnePosterior(string likelihood, string log) => Holds(
-        new MetropolisProblem { Prior = ["p ~ Beta(2, 2)"], Likelihood = likelihood is null ? [] : [likelihood], LogLikelihood = log, Data = Data(("y", [1, 0, 1, 1, 1, 0, 1])) },
+        new MetropolisProblem
+        {
+            Prior = ["p ~ Beta(2, 2)"],
+            Likelihood = likelihood is null ? [] : [likelihood],
+            LogLikelihood = log,
+            Data = Data(("y", [1, 0, 1, 1, 1, 0, 1])),
+        },
         ("p", 7.0 / 11));
 
     [Fact]
@@ -76,7 +89,11 @@ public class MetropolisTests
     [Fact]
     public void TuningFindsAnyScaleAndCorrelation() => Assert.All(
         Holds(
-            new MetropolisProblem { LogDensity = "1e6 - ((a - 1e-3)/1e-8)^2/2 - (b/1e6 - 1000)^2/2 - ((c - b/1e6)/1e-4)^2/2", Start = At(("a", 0), ("b", 0), ("c", 0)) },
+            new MetropolisProblem
+            {
+                LogDensity = "1e6 - ((a - 1e-3)/1e-8)^2/2 - (b/1e6 - 1000)^2/2 - ((c - b/1e6)/1e-4)^2/2",
+                Start = At(("a", 0), ("b", 0), ("c", 0)),
+            },
             ("a", 1e-3), ("((a - 1e-3)/1e-8)^2", 1), ("c", 1000), ("(c - 1000)^2", 1)),
         estimate => Assert.InRange(estimate.EffectiveCount, 2000, 40_000));
 
@@ -91,9 +108,18 @@ public class MetropolisTests
     [Fact]
     public void DoubtsAreWarnedOf()
     {
-        Assert.Contains("chains disagree", Warnings(new MetropolisProblem { Density = "exp(-(x - 30)^2) + exp(-(x + 30)^2)", Start = [new("x", [-30, 30])] })[0], StringComparison.Ordinal);
-        Assert.Contains("has no value", Assert.Single(Warnings(new MetropolisProblem { LogDensity = "log(p) + log(1 - p)", Start = At(("p", 0.5)) })), StringComparison.Ordinal);
-        Assert.Contains("No proposal", Warnings(new MetropolisProblem { Density = "exp(-x^2)", Start = At(("x", 0)), StepSize = [new("x", "1e12")] })[0], StringComparison.Ordinal);
+        Assert.Contains(
+            "chains disagree",
+            Warnings(new MetropolisProblem { Density = "exp(-(x - 30)^2) + exp(-(x + 30)^2)", Start = [new("x", [-30, 30])] })[0],
+            StringComparison.Ordinal);
+        Assert.Contains(
+            "has no value",
+            Assert.Single(Warnings(new MetropolisProblem { LogDensity = "log(p) + log(1 - p)", Start = At(("p", 0.5)) })),
+            StringComparison.Ordinal);
+        Assert.Contains(
+            "No proposal",
+            Warnings(new MetropolisProblem { Density = "exp(-x^2)", Start = At(("x", 0)), StepSize = [new("x", "1e12")] })[0],
+            StringComparison.Ordinal);
     }
 
     [Fact]

@@ -18,7 +18,8 @@ public class RejectionTests
         TargetCase known = TargetCase.All[number];
         double[] draws = new RejectionProblem { Density = known.Density, Proposal = known.Proposal }.Prepare().ToArray(Options);
         Agree.Mean(known.MeanOfAtan, Array.ConvertAll(draws, Math.Atan));
-        Assert.All(known.Points.Zip(known.Cdf), point => Assert.InRange(Fit.Score(point.Second, draws.Count(draw => draw <= point.First), draws.Length), 0, Fit.Limit));
+        Assert.All(known.Points.Zip(known.Cdf), point =>
+            Assert.InRange(Fit.Score(point.Second, draws.Count(draw => draw <= point.First), draws.Length), 0, Fit.Limit));
     }
 
     [Theory]
@@ -29,7 +30,9 @@ public class RejectionTests
     [InlineData("-0.95*log(x) - 2*x", "Gamma(0.05, 1)", "Gamma(0.05, 2)")]
     [InlineData("log(x > 1) - 3*log(abs(x))", "StudentT(1)", "Pareto(1, 2)")]
     public void LogDensitiesOfAnySizeGiveTheirLaw(string logDensity, string proposal, string law) =>
-        Agree.Law(Distribution.Parse(law).Cdf, new RejectionProblem { LogDensity = logDensity, Proposal = proposal }.Prepare().ToArray(Options with { Count = 4000 }));
+        Agree.Law(
+            Distribution.Parse(law).Cdf,
+            new RejectionProblem { LogDensity = logDensity, Proposal = proposal }.Prepare().ToArray(Options with { Count = 4000 }));
 
     [Fact]
     public void ADensityThatOverflowsIsTakenInLogarithms() =>
@@ -75,7 +78,9 @@ public class RejectionTests
 
     [Fact]
     public void ADrawPastItsBudgetEndsTheRun() =>
-        Agree.Refused(() => new RejectionProblem { Density = "exp(-x^2/2)", Proposal = "Normal(0, 1)", Lower = 8, MaxTrial = 1000 }.Prepare().ToArray(Options), "-MaxTrial");
+        Agree.Refused(
+            () => new RejectionProblem { Density = "exp(-x^2/2)", Proposal = "Normal(0, 1)", Lower = 8, MaxTrial = 1000 }.Prepare().ToArray(Options),
+            "-MaxTrial");
 
     [Fact]
     public void DrawsDependOnTheSeedAndTheirNumberAlone()

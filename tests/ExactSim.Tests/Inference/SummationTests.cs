@@ -11,7 +11,11 @@ public class SummationTests
     private static readonly Gen<string> Terms = Gen.Recursive<string>((depth, inner) => depth > 3 ? Property.Pick("a", "b", "x", "y", "2", "n") : Gen.OneOf(
         Property.Pick("a", "x", "mean(x)", "sum(a*y)"),
         Gen.Select(inner, Property.Pick("+", "-", "*"), inner, (p, op, q) => $"({p} {op} {q})"),
-        Gen.Select(inner, inner, Property.Pick("({0} - {1})^2", "{0}/b - {1}/x", "if(y == 1, {0}, {1})", "if(a > b, {0}, {1})", "sin({0})*{1}", "b*({0} + {1})^2/a"), (p, q, form) => $"({string.Format(null, form, p, q)})")));
+        Gen.Select(
+            inner,
+            inner,
+            Property.Pick("({0} - {1})^2", "{0}/b - {1}/x", "if(y == 1, {0}, {1})", "if(a > b, {0}, {1})", "sin({0})*{1}", "b*({0} + {1})^2/a"),
+            (p, q, form) => $"({string.Format(null, form, p, q)})")));
 
     [Fact]
     public void ASumIsTheSameHoweverItIsReduced() => Property.ForAll(Terms, 300, term =>
@@ -29,7 +33,8 @@ public class SummationTests
     public void SufficientStatisticsNeedNoLoop(string formula, bool isDirect) => Assert.Equal(isDirect, Evaluate(formula).Routine.IsDirect);
 
     [Fact]
-    public void AnyTextIsReadOrRefused() => Property.ForAll(Property.Pick("sum(", "MEAN (", "lgamma(", "(", ")", ")", ",", "a", "x", "+", "1", "~", " ").Array[0, 8], 2000, parts =>
+    public void AnyTextIsReadOrRefused() =>
+        Property.ForAll(Property.Pick("sum(", "MEAN (", "lgamma(", "(", ")", ")", ",", "a", "x", "+", "1", "~", " ").Array[0, 8], 2000, parts =>
         Assert.True(Record.Exception(() => Evaluate(string.Concat(parts))) is null or ExactSimException));
 
     private static (Routine Routine, double Value) Evaluate(string formula)

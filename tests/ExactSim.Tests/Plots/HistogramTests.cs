@@ -66,8 +66,10 @@ public class HistogramTests
         var data = new PlotData([Plot.Stopped([.. Plot.Draws("StudentT(1)", 5000), .. new double[500]], horizon: 400)], new Dictionary<string, double[]>());
         string[] lines = [.. new TerminalHistogram(60, HasUnicode: false, HasColor: false).Draw(data, new PlotOptions { Title = "a\e[2Jb" })];
         Assert.All(lines, line => Assert.Matches("^[ -~]{1,60}$", line));
-        Assert.Equal(5500, lines[1..].Sum(line => int.Parse(line.Split('|')[0].Split(' ', StringSplitOptions.RemoveEmptyEntries)[^2], NumberStyles.AllowThousands, CultureInfo.InvariantCulture)));
-        Assert.Contains(new TerminalHistogram(60, HasUnicode: true, HasColor: true).Draw(data, new PlotOptions()), line => line.Contains("\e[36m█", StringComparison.Ordinal));
+        Assert.Equal(5500, lines[1..].Sum(line =>
+            int.Parse(line.Split('|')[0].Split(' ', StringSplitOptions.RemoveEmptyEntries)[^2], NumberStyles.AllowThousands, CultureInfo.InvariantCulture)));
+        Assert.Contains(new TerminalHistogram(60, HasUnicode: true, HasColor: true).Draw(data, new PlotOptions()), line =>
+            line.Contains("\e[36m█", StringComparison.Ordinal));
     }
 
     /// <summary>Worked by hand: 6 at risk at time 1, 5 at 2, where one is also censored, then 2 at time 4.</summary>
@@ -75,7 +77,8 @@ public class HistogramTests
     public void KaplanAndMeierAllowForCensoring()
     {
         var sample = Sample.Of(new SampleColumn("Time", [1, 2, 2, 3, 4, 5]) { Censored = [false, false, true, true, false, true] });
-        Assert.Equal([1, 5 / 6.0, 2 / 3.0, 2 / 3.0, 1 / 3.0], KaplanMeier.At(sample, [0.5, 1, 2, 3.5, 5], 0.95).Select(point => point.Share), (a, b) => Math.Abs(a - b) < 1e-12);
+        Assert.Equal([1, 5 / 6.0, 2 / 3.0, 2 / 3.0, 1 / 3.0], KaplanMeier.At(sample, [0.5, 1, 2, 3.5, 5], 0.95).Select(point => point.Share), (a, b) =>
+            Math.Abs(a - b) < 1e-12);
     }
 
     /// <summary>Wilson's interval for 81 of 263 is 0.2553 to 0.3662.</summary>

@@ -14,7 +14,8 @@ public class PictureTests
     [Fact]
     public void AnyFiniteNumbersAreDrawnOrRefused()
     {
-        Gen<double> offset = Property.Pick(0, 0, 1, -3, 1e9, 1e15, 1e18, 1e-300, 1e299, -1e308), spread = Property.Pick(0, 1, 1, 1e-3, 1e-15, 1e-310, 1e6, 1e290, 1e307);
+        Gen<double> offset = Property.Pick(0, 0, 1, -3, 1e9, 1e15, 1e18, 1e-300, 1e299, -1e308);
+        Gen<double> spread = Property.Pick(0, 1, 1, 1e-3, 1e-15, 1e-310, 1e6, 1e290, 1e307);
         Gen<string> law = Property.Pick("Normal(0, 1)", "Poisson(2)", "Bernoulli(0.02)", "StudentT(0.5)", "Pareto(1, 0.05)", "Gamma(0.01, 1)");
         Gen<bool?> log = Property.Pick<bool?>(null, null, true, false);
         int drawn = 0;
@@ -25,7 +26,11 @@ public class PictureTests
             PlotData data = For(kind, values);
             if (kind is PlotKind.Histogram or PlotKind.Survival && censoredShare > 0)
             {
-                data = data with { Columns = [Plot.Stopped(values, Math.Max(double.MinValue, Math.BitDecrement(values.Order().ElementAt((int)(count * (1 - censoredShare))))))] };
+                data = data with
+                {
+                    Columns =
+                        [Plot.Stopped(values, Math.Max(double.MinValue, Math.BitDecrement(values.Order().ElementAt((int)(count * (1 - censoredShare))))))],
+                };
             }
 
             try
@@ -47,7 +52,8 @@ public class PictureTests
     [Fact]
     public void AnyTextStaysText()
     {
-        Gen<string> nasty = Property.Pick("<script>alert(1)</script>", "]]>", "&amp;", "\"'", "a_{b}", "x^{2}", "{0}", "\0\e", "\ud800", "\uffff", "😀", "日本語", "\n", " ", new string('W', 90))
+        Gen<string> nasty = Property.Pick(
+            "<script>alert(1)</script>", "]]>", "&amp;", "\"'", "a_{b}", "x^{2}", "{0}", "\0\e", "\ud800", "\uffff", "😀", "日本語", "\n", " ", new string('W', 90))
             .Array[1, 4].Select(string.Concat);
         Property.ForAll(nasty, 60, text =>
         {
@@ -57,7 +63,9 @@ public class PictureTests
             AssertTextIsInside(figure.ToSvg());
             Assert.DoesNotContain("<script", figure.ToHtml(), StringComparison.Ordinal);
         });
-        Assert.Equal(3, Plot.Texts(Plot.Svg(PlotKind.Histogram, Plot.Data([1, 2]), new PlotOptions { Title = "a_{b} <&>", XLabel = "a_{b} <&>", YLabel = "a_{b} <&>" })).Count(text => text == "a_{b} <&>"));
+        Assert.Equal(
+            3, Plot.Texts(Plot.Svg(PlotKind.Histogram, Plot.Data([1, 2]), new PlotOptions { Title = "a_{b} <&>", XLabel = "a_{b} <&>", YLabel = "a_{b} <&>" }))
+                .Count(text => text == "a_{b} <&>"));
     }
 
     /// <summary>Each picture is at its limit of marks well before this many rows, so that more rows add nothing.</summary>
@@ -74,7 +82,10 @@ public class PictureTests
             Plot.Svg(PlotKind.Scatter, Plot.Data(noise[..2]) with { Labels = labels }),
             Plot.Svg(PlotKind.Survival, Plot.Data(noise[0]) with { Labels = labels }),
             Plot.Svg(PlotKind.Trace, Plot.Data(noise).Keyed(Key.Chain, Plot.Sequence(Count, row => row % 20))),
-            Plot.Svg(PlotKind.Paths, Plot.Data(noise[0]).Keyed(Key.Time, Plot.Sequence(Count, row => row / 200)).Keyed(Key.Path, Plot.Sequence(Count, row => row % 200)), new PlotOptions { PathCount = 200 }),
+            Plot.Svg(
+                PlotKind.Paths,
+                Plot.Data(noise[0]).Keyed(Key.Time, Plot.Sequence(Count, row => row / 200)).Keyed(Key.Path, Plot.Sequence(Count, row => row % 200)),
+                new PlotOptions { PathCount = 200 }),
         ];
         Assert.All(files, file => Assert.InRange(Encoding.UTF8.GetByteCount(file), 2000, 900_000));
     }
@@ -104,7 +115,8 @@ public class PictureTests
     public void PathsAreSortedOutOfAnyOrderAndRestartsAreNewRuns()
     {
         PathBundle[] bundles = PathBundle.Of(Plot.Data(new double[6]).Keyed(Key.Path, [1, 0, 0, 1, 0, 0]).Keyed(Key.Time, [2, 1, 2, 1, 1, 2]));
-        Assert.Equal(["Run 1: 3 0, 1 2", "Run 2: 4 5"], bundles.Select(bundle => $"{bundle.Name}: {string.Join(", ", bundle.Paths.Select(path => string.Join(' ', path)))}"));
+        Assert.Equal(["Run 1: 3 0, 1 2", "Run 2: 4 5"], bundles.Select(bundle =>
+            $"{bundle.Name}: {string.Join(", ", bundle.Paths.Select(path => string.Join(' ', path)))}"));
     }
 
     [Theory]
@@ -118,7 +130,8 @@ public class PictureTests
     private static PlotData For(PlotKind kind, double[] values) => kind switch
     {
         PlotKind.Scatter or PlotKind.Line => Plot.Data(values, [.. values.AsEnumerable().Reverse()]),
-        PlotKind.Paths => Plot.Data(values).Keyed(Key.Time, Plot.Sequence(values.Length, row => row / 25)).Keyed(Key.Path, Plot.Sequence(values.Length, row => row % 25)),
+        PlotKind.Paths =>
+            Plot.Data(values).Keyed(Key.Time, Plot.Sequence(values.Length, row => row / 25)).Keyed(Key.Path, Plot.Sequence(values.Length, row => row % 25)),
         PlotKind.Interval => Plot.Data(values).Keyed(Key.ConfidenceLow, values).Keyed(Key.ConfidenceHigh, values) with
         {
             Labels = [.. values.Select((_, row) => $"Row {row}")],

@@ -77,5 +77,6 @@ public class BootstrapTests
         Agree.Refused(() => distinct.Estimate(BootstrapMethod.Bca, Options with { Count = 100 }), "below", "Percentile");
     }
 
-    private static Bootstrap Of(string statistic, params SampleColumn[] columns) => new(columns[0].Values.Length, [.. RowStatistic.BuiltIn(statistic, columns, null)]);
+    private static Bootstrap Of(string statistic, params SampleColumn[] columns) =>
+        new(columns[0].Values.Length, [.. RowStatistic.BuiltIn(statistic, columns, null)]);
 }

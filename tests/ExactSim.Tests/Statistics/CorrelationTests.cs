@@ -37,13 +37,15 @@ public class CorrelationTests
     {
         double[] rising = [.. Enumerable.Range(0, 200_000).Select(i => (double)i)];
         Assert.Equal(-1, Measure(CorrelationMethod.Kendall, rising, [.. rising.Reverse()]).Correlation);
-        Assert.Equal(Math.Sqrt(1e10 / (1e5 * 199_999)), Measure(CorrelationMethod.Kendall, rising, [.. rising.Select(x => Math.Floor(x / 1e5))]).Correlation, 1e-14);
+        Assert.Equal(
+            Math.Sqrt(1e10 / (1e5 * 199_999)), Measure(CorrelationMethod.Kendall, rising, [.. rising.Select(x => Math.Floor(x / 1e5))]).Correlation, 1e-14);
     }
 
     [Theory]
     [InlineData(1e-300)]
     [InlineData(1e308)]
-    public void DoesNotDependOnTheScale(double scale) => Assert.Equal(0.5, Measure(CorrelationMethod.Pearson, [-scale, 0, scale], [1, 3, 2]).Correlation, 1e-15);
+    public void DoesNotDependOnTheScale(double scale) =>
+        Assert.Equal(0.5, Measure(CorrelationMethod.Pearson, [-scale, 0, scale], [1, 3, 2]).Correlation, 1e-15);
 
     [Fact]
     public void NegativeZeroTiesWithZero() => Assert.Equal(0, Measure(CorrelationMethod.Kendall, [0.0, -0.0, 1], [1, 3, 2]).Correlation);
@@ -55,5 +57,6 @@ public class CorrelationTests
         Agree.Refused(() => Measure(CorrelationMethod.Pearson, [1], [3]), "two or more rows");
     }
 
-    private static PairCorrelation Measure(CorrelationMethod method, double[] x, double[] y) => Correlation.Measure([new("x", x), new("y", y)], method, default).Single();
+    private static PairCorrelation Measure(CorrelationMethod method, double[] x, double[] y) =>
+        Correlation.Measure([new("x", x), new("y", y)], method, default).Single();
 }

@@ -28,8 +28,10 @@ public class FitNullTests
     {
         var law = Distribution.Parse(text);
         var test = new FitTest { Method = method, Horizon = horizon };
-        double[] values = [.. Draw(text, runs * (size + referenceSize)).Values.Chunk(size + referenceSize).Select(both =>
-            (referenceSize == 0 ? test.Run(new SampleColumn("x", both), Hypothesis.Of(law)) : test.Run(new SampleColumn("x", both[..size]), new SampleColumn("y", both[size..]))).PValue)];
+        FitResult Run(double[] both) => referenceSize == 0
+            ? test.Run(new SampleColumn("x", both), Hypothesis.Of(law))
+            : test.Run(new SampleColumn("x", both[..size]), new SampleColumn("y", both[size..]));
+        double[] values = [.. Draw(text, runs * (size + referenceSize)).Values.Chunk(size + referenceSize).Select(both => Run(both).PValue)];
         Agree.Law(p => p, values);
         Agree.Share(0.1, values.Count(p => p <= 0.1), runs);
     }
@@ -53,7 +55,8 @@ public class FitNullTests
         FitResult exact = KolmogorovSmirnov.Test(pooled, default);
         var censored = new Gaps([(1 - Math.Exp(-0.4), 1)]);
         Assert.Equal(PValueKind.Exact, exact.PValueKind);
-        Assert.Equal(exact.PValue, KolmogorovSmirnov.PValue(100_000_000, exact.Statistic * Math.Sqrt(pooled.EffectiveCount / 1e8), censored, default).Value, 0.005);
+        Assert.Equal(
+            exact.PValue, KolmogorovSmirnov.PValue(100_000_000, exact.Statistic * Math.Sqrt(pooled.EffectiveCount / 1e8), censored, default).Value, 0.005);
     }
 
     [Theory]
@@ -63,7 +66,8 @@ public class FitNullTests
     [InlineData("Poisson(1e12)")]
     [InlineData("Bernoulli(1)")]
     public void LawsWithAtomsPassTheirOwnDraws(string law) =>
-        Assert.True(new FitTest { Significance = 1e-5, Warn = message => Assert.Fail($"{message}") }.Run(Draw(law, 2000), Hypothesis.Of(Distribution.Parse(law))).Passed);
+        Assert.True(new FitTest { Significance = 1e-5, Warn = message => Assert.Fail($"{message}") }.Run(
+            Draw(law, 2000), Hypothesis.Of(Distribution.Parse(law))).Passed);
 
     [Fact]
     public void FindsTheJumpsOfAFormula()
@@ -82,8 +86,9 @@ public class FitNullTests
         var normal = Hypothesis.Of(Distribution.Parse("Normal(0, 1)"));
         List<FormattableString> warnings = [];
         Assert.False(new FitTest { Warn = warnings.Add }.Run(rounded, normal).Passed);
-        Assert.All([Ks, Chi], method => Assert.True(new FitTest { Method = method, Resolution = 0.1, Warn = warnings.Add, Significance = 1e-5 }.Run(rounded, normal).Passed));
-        Assert.Contains("-Resolution", Assert.Single(warnings).Format, StringComparison.Ordinal);
+        Assert.All([Ks, Chi], method =>
+            Assert.True(new FitTest { Method = method, Resolution = 0.1, Warn = warnings.Add, Significance = 1e-5 }.Run(rounded, normal).Passed));
+        Assert.Contains("-Resolution", FormattableString.Invariant(Assert.Single(warnings)), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -108,5 +113,6 @@ public class FitNullTests
         Agree.Refused(() => new FitTest().Run(new SampleColumn("x", [1, double.PositiveInfinity]), poisson), "-Horizon");
     }
 
-    private static SampleColumn Draw(string law, int count, long seed = 1) => new("x", Distribution.Parse(law).Prepare().ToArray(new RunOptions { Count = count, Seed = seed }));
+    private static SampleColumn Draw(string law, int count, long seed = 1) =>
+        new("x", Distribution.Parse(law).Prepare().ToArray(new RunOptions { Count = count, Seed = seed }));
 }

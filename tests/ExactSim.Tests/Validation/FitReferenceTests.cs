@@ -21,7 +21,8 @@ public class FitReferenceTests
     // Beyond 140 values SciPy's own law is an expansion, good to about five digits.
     [Fact]
     public void KolmogorovsLawAgreesWithSciPyAtEverySize() => SciPyCase.Each("Kolmogorov", known => Assert.All(
-        known.X.Zip(known.Y, known.PValues), row => SciPyCase.Near(row.Third, KolmogorovSmirnov.PValue((int)row.First, row.Second, new Gaps([]), default).Value, row.First <= 140 ? 1e-9 : 2e-4)));
+        known.X.Zip(known.Y, known.PValues), row =>
+            SciPyCase.Near(row.Third, KolmogorovSmirnov.PValue((int)row.First, row.Second, new Gaps([]), default).Value, row.First <= 140 ? 1e-9 : 2e-4)));
 
     [Fact]
     public void AndersonDarlingAgreesWithSciPysSimulation() => SciPyCase.Each("AndersonDarling", known =>
@@ -55,8 +56,10 @@ public class FitReferenceTests
                         let counts = new[] { zeros, ones, size - zeros - ones }
                         select (
                             Chance: new MathNet.Numerics.Distributions.Multinomial(chances, size).Probability(counts),
-                            Result: new FitTest { Method = FitMethod.KolmogorovSmirnov }.Run(new SampleColumn("x", [.. counts.SelectMany((count, value) => Enumerable.Repeat((double)value, count))]), law))).ToArray();
-        Assert.All(outcomes, one => Assert.Equal(outcomes.Where(other => other.Result.Statistic > one.Result.Statistic - 1e-12).Sum(other => other.Chance), one.Result.PValue, 1e-12));
+                            Result: new FitTest { Method = FitMethod.KolmogorovSmirnov }.Run(
+                                new SampleColumn("x", [.. counts.SelectMany((count, value) => Enumerable.Repeat((double)value, count))]), law))).ToArray();
+        Assert.All(outcomes, one =>
+            Assert.Equal(outcomes.Where(other => other.Result.Statistic > one.Result.Statistic - 1e-12).Sum(other => other.Chance), one.Result.PValue, 1e-12));
     }
 
     private static FitResult Run(FitMethod method, SciPyCase known, string law) => known.Y is null

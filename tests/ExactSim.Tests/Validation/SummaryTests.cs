@@ -9,7 +9,8 @@ public class SummaryTests
     public void AgreesWithSciPy() => SciPyCase.Each("Summary", known =>
     {
         var found = SampleSummary.Of(known.Columns[0], [0, 0.1, 0.5, 0.975, 1], 0.9);
-        double[] values = [found.Mean, found.Variance, found.Skewness.Value, found.Kurtosis.Value, found.ConfidenceLow, found.ConfidenceHigh, .. found.GetQuantiles()];
+        double[] values =
+            [found.Mean, found.Variance, found.Skewness.Value, found.Kurtosis.Value, found.ConfidenceLow, found.ConfidenceHigh, .. found.GetQuantiles()];
         Assert.All(known.Values.Zip(values), pair => SciPyCase.Near(pair.First, pair.Second, 1e-9));
     });
 

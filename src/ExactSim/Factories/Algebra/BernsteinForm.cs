@@ -18,7 +18,8 @@ internal sealed record BernsteinForm(double[] Top, double[] Bottom)
         {
             if (Bottom[k] > 0)
             {
-                (low, high) = (Math.Min(low, Top[k] / Bottom[k]), Math.Max(high, Top[k] / Bottom[k]));
+                low = Math.Min(low, Top[k] / Bottom[k]);
+                high = Math.Max(high, Top[k] / Bottom[k]);
             }
             else if (Bottom[k] < 0 || Top[k] != 0)
             {

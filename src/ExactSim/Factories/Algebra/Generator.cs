@@ -40,11 +40,14 @@ internal sealed class Generator
             .Where(node => node.Function == Function.Sqrt || (node.Op == Op.Power && node[1].IsConstant && !double.IsInteger(node[1].Value)))
             .GroupBy(node => node[0].Key, (_, like) => Root([.. like.Select(node => new Atom(node, 1, node.Op == Op.Power ? node[1].Value : 0.5))], plain));
         IEnumerable<Generator?> exponentials = nodes
-            .Where(node => node.Function == Function.Exp && normal(node).Terms is [{ Factors: [{ Base.Op: Op.Call } only] }] && only.Base.Function == Function.Exp)
+            .Where(node =>
+                node.Function == Function.Exp && normal(node).Terms is [{ Factors: [{ Base.Op: Op.Call } only] }] && only.Base.Function == Function.Exp)
             .Select(node => (Node: node, Term: normal(node).Terms[0]))
             .GroupBy(pair => pair.Term.Factors[0].Base.Key, (_, like) =>
-                Exponential(like.First().Term.Factors[0].Base[0], [.. like.Select(pair => new Atom(pair.Node, pair.Term.Coefficient, pair.Term.Factors[0].Power))]));
-        IEnumerable<Generator> calls = nodes.Where(node => node.Op == Op.Call && node.Function != Function.Sqrt && node.Function != Function.Exp).Select(node => new Generator(node));
+                Exponential(
+                    like.First().Term.Factors[0].Base[0], [.. like.Select(pair => new Atom(pair.Node, pair.Term.Coefficient, pair.Term.Factors[0].Power))]));
+        IEnumerable<Generator> calls = nodes.Where(node => node.Op == Op.Call && node.Function != Function.Sqrt && node.Function != Function.Exp)
+            .Select(node => new Generator(node));
         return roots.Concat(exponentials).Concat(calls).OfType<Generator>();
     }
 

@@ -23,7 +23,10 @@ internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
     {
         int shift = value == 0 ? 0 : 52 - Math.ILogB(value);
         BigInteger top = new BigInteger(Math.ScaleB(Math.Abs(value), shift)) << Math.Max(-shift, 0), bottom = BigInteger.One << Math.Max(shift, 0);
-        (BigInteger h, BigInteger k, BigInteger lastH, BigInteger lastK) = (1, 0, 0, 1);
+        BigInteger h = 1;
+        BigInteger k = 0;
+        BigInteger lastH = 0;
+        BigInteger lastK = 1;
         for ((BigInteger a, BigInteger b) = (top, bottom); k.IsZero || BigInteger.Abs((h * bottom) - (k * top)) << 52 > k * top; (a, b) = (b, a % b))
         {
             (h, k, lastH, lastK) = ((a / b * h) + lastH, (a / b * k) + lastK, h, k);
@@ -57,7 +60,8 @@ internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
         Polynomial top = Polynomial.One, bottom = Polynomial.One;
         for (int i = 0; i < count; i++)
         {
-            (top, bottom) = (top * Top, bottom * Bottom);
+            top = top * Top;
+            bottom = bottom * Bottom;
         }
 
         return power < 0 ? Reduced(bottom, top) : new(top, bottom);
@@ -73,7 +77,8 @@ internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
         if (bottom.Degree > 0 && (top.Degree + bottom.Degree) * Math.Max(top.Bits, bottom.Bits) <= MaxCancelling)
         {
             var factor = Polynomial.CommonFactor(top, bottom);
-            (top, bottom) = (top / factor, bottom / factor);
+            top = top / factor;
+            bottom = bottom / factor;
         }
 
         var content = new Polynomial(BigInteger.GreatestCommonDivisor(top.Content, bottom.Content));

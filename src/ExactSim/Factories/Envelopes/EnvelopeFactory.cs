@@ -25,9 +25,12 @@ internal sealed class EnvelopeFactory(FactoryMethod method, BernsteinEnvelope en
             return (lower, upper);
         }
 
-        (string parameter, double value, string side, double mean) = now.Upper <= upper + Slack ? ("Lower", now.Lower, "below", lower) : ("Upper", now.Upper, "above", upper);
+        (string parameter, double value, string side, double mean) = now.Upper <= upper + Slack
+            ? ("Lower", now.Lower, "below", lower)
+            : ("Upper", now.Upper, "above", upper);
         throw ExactSimException.Invalid(
-            $"-{parameter}Envelope breaks inequality (12) at n = {n}, k = {k}: its value {value} is {side} {mean}, the hypergeometric mean of its values at n = {n / 2}. The draws would be biased. Widen the envelopes at small n, or raise -InitialFlip.");
+            $"-{parameter}Envelope breaks inequality (12) at n = {n}, k = {k}: its value {value} is {side} {mean},",
+            $"the hypergeometric mean of its values at n = {n / 2}. The draws would be biased. Widen the envelopes at small n, or raise -InitialFlip.");
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -56,7 +59,8 @@ internal sealed class EnvelopeFactory(FactoryMethod method, BernsteinEnvelope en
         for (long n = start; n <= Math.Max(start, ForecastFlips); n *= 2)
         {
             (double lower, double upper) = envelope(n, (long)Math.Round(q * n));
-            (chance, flips) = (lower, flips + (n * (upper - lower)));
+            chance = lower;
+            flips = flips + (n * (upper - lower));
         }
 
         return new(chance, flips);

@@ -41,7 +41,9 @@ internal static class Kinks
     public static double? FirstJump(Expr f)
     {
         var values = new Tape(f);
-        return Places(f)?.Where(place => place.Low > 0 && place.High < 1 && values.Enclose(place).IsBounded && Jumps(f, place)).Select(place => (double?)place.Middle).FirstOrDefault();
+        return Places(f)?.Where(place => place.Low > 0 && place.High < 1 && values.Enclose(place).IsBounded && Jumps(f, place))
+            .Select(place => (double?)place.Middle)
+            .FirstOrDefault();
     }
 
     private static bool Jumps(Expr f, Interval place)

@@ -19,7 +19,8 @@ internal sealed class Carrier
     {
         (Low, High, Coin) = onTails <= onHeads ? (onTails, onHeads, coin) : (onHeads, onTails, Affine.Not(coin));
         double noise = Rounding * Math.Min(Width, 1);
-        (Low, High) = (Low < 0 && Low > -noise ? 0 : Low, High > 0 && High < noise ? 0 : High);
+        Low = Low < 0 && Low > -noise ? 0 : Low;
+        High = High > 0 && High < noise ? 0 : High;
     }
 
     public double Low { get; }
@@ -64,7 +65,9 @@ internal sealed class Carrier
     /// <summary>The coin of f itself, where that is a probability.</summary>
     public Factory ToFactory() => Affine.Of(Math.Clamp(Low, 0, 1), Math.Clamp(High, 0, 1), Coin);
 
-    /// <summary>Brings the ends back to 0 and 1 with Huber's factory, given a range that holds f. It is null if the range leaves no margin at such an end.</summary>
+    /// <summary>
+    /// Brings the ends back to 0 and 1 with Huber's factory, given a range that holds f. It is null if the range leaves no margin at such an end.
+    /// </summary>
     public Carrier? Tighten(Interval range) => Cap(range.High)?.Map(-1, 1).Cap(1 - range.Low)?.Map(-1, 1);
 
     private Carrier? Cap(double most) =>

@@ -16,7 +16,8 @@ internal sealed class CarrierPlanner
     private const int MaxPlanned = 4 * MaxNodes, MaxGenerators = 8;
 
     /// <summary>For each of these, the cheapest carrier that meets it is kept. Which matters depends on what is done with the part.</summary>
-    private static readonly Func<Carrier, bool>[] Virtues = [_ => true, carrier => carrier.IsProbability, carrier => carrier.Low >= 0, carrier => carrier.Low > 0];
+    private static readonly Func<Carrier, bool>[] Virtues =
+        [_ => true, carrier => carrier.IsProbability, carrier => carrier.Low >= 0, carrier => carrier.Low > 0];
 
     private readonly Dictionary<ExprKey, List<Carrier>> planned = [];
     private readonly Dictionary<ExprKey, TermSum<Monomial>> forms = [];
@@ -28,8 +29,12 @@ internal sealed class CarrierPlanner
 
     /// <param name="method">A scheme whose carriers are kept even where they are not the cheapest.</param>
     /// <param name="mayEnvelopParts">Whether a part that has no other carrier gets envelopes.</param>
-    public CarrierPlanner(FactoryMethod method, bool mayEnvelopParts) =>
-        (this.method, products, envelopes) = (method, new ProductRules(this), mayEnvelopParts ? new EnvelopeRules(this) : null);
+    public CarrierPlanner(FactoryMethod method, bool mayEnvelopParts)
+    {
+        this.method = method;
+        products = new ProductRules(this);
+        envelopes = mayEnvelopParts ? new EnvelopeRules(this) : null;
+    }
 
     public TermSum<Monomial> Normal(Expr formula) => NormalForm.Of(formula, forms);
 

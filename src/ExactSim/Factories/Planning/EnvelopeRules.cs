@@ -18,9 +18,12 @@ internal sealed class EnvelopeRules(CarrierPlanner planner)
     public Carrier? Whole(Expr f) => Views(f).Select(view => Try(view.Outer, 0, 1, view.Coin)).FirstOrDefault(carrier => carrier is not null);
 
     /// <summary>Carriers for a part of a formula, which may have any bounded range.</summary>
-    public IEnumerable<Carrier> Part(Expr f) =>
-        Views(f).Select(view => Ranges(UnitInterval.Bound(view.Outer)).Select(range => Try(view.Outer, range.Low, range.High, view.Coin)).OfType<Carrier>().ToList())
-            .FirstOrDefault(found => found.Count > 0) ?? [];
+    public IEnumerable<Carrier> Part(Expr f)
+    {
+        List<Carrier> Found(Expr outer, Factory coin) =>
+            [.. Ranges(UnitInterval.Bound(outer)).Select(range => Try(outer, range.Low, range.High, coin)).OfType<Carrier>()];
+        return Views(f).Select(view => Found(view.Outer, view.Coin)).FirstOrDefault(found => found.Count > 0) ?? [];
+    }
 
     // Envelopes need room on both sides, and a product needs its factors to keep their signs.
     private static IEnumerable<Interval> Ranges(Interval bounds)
@@ -40,7 +43,8 @@ internal sealed class EnvelopeRules(CarrierPlanner planner)
         yield return (f, InputCoin.First);
         foreach (Expr part in Expr.InOrder(f).Where(node => node.Op is Op.Call or Op.Power && !node.Is(f)).Take(CarrierPlanner.MaxNodes))
         {
-            if (triesLeft > 0 && f.Substitute(part, Inner) is var outer && !outer.DependsOn(UnitInterval.X) && planner.Arranged(part).MinBy(carrier => carrier.Width) is { } inner)
+            if (triesLeft > 0 && f.Substitute(part, Inner) is var outer && !outer.DependsOn(UnitInterval.X)
+                && planner.Arranged(part).MinBy(carrier => carrier.Width) is { } inner)
             {
                 yield return (outer.Substitute(Inner, inner.Low + (inner.Width * UnitInterval.X)), inner.Coin);
             }

@@ -22,7 +22,9 @@ internal sealed class Existence
     {
         tape = new Tape(f);
         Gap = Places().Where(p => double.IsNaN(tape.Evaluate(p)) && double.IsNaN(tape.Evaluate(p + 1e-9))).Select(p => (double?)p).FirstOrDefault();
-        (Jump, Floor, Ceiling) = (Kinks.FirstJump(f), Find(0, 1), Find(1, -1));
+        Jump = Kinks.FirstJump(f);
+        Floor = Find(0, 1);
+        Ceiling = Find(1, -1);
     }
 
     /// <summary>A place where the function has no value.</summary>
@@ -50,8 +52,10 @@ internal sealed class Existence
             .Select(i => Lowest(Room, places[i - 1], places[i + 1]))];
 
         // A value that is merely tiny, as exp(-1/p) is near 0, is no contact: it must be exactly at the level, or dip to it from both sides.
-        bool Touches(double p) => Certain(p) is { IsBounded: true } room
-            && (room.Magnitude == 0 || (dips.Contains(p) && room.Low <= Rounding && Math.Min(Room(Math.Max(p - 0.1, p / 2)), Room(Math.Min(p + 0.1, (1 + p) / 2))) > 1e-9));
+        const double Aside = 0.1, LeastRise = 1e-9;
+        bool RisesBeside(double p) => Math.Min(Room(Math.Max(p - Aside, p / 2)), Room(Math.Min(p + Aside, (1 + p) / 2))) > LeastRise;
+        bool Touches(double p) =>
+            Certain(p) is { IsBounded: true } room && (room.Magnitude == 0 || (dips.Contains(p) && room.Low <= Rounding && RisesBeside(p)));
 
         Contact? At(IEnumerable<double> found, bool isBeyond) => found.Select(p => new Contact(p, tape.Evaluate(p), isBeyond)).FirstOrDefault();
         IEnumerable<double> all = dips.Concat(places.Where((_, i) => i % 64 == 0 && i % Points != 0)).Concat(places);

@@ -38,14 +38,21 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
     }
 
     // Under the promise, a cut at 1 or at 0 is never reached.
-    private static Expr Uncut(Expr e) =>
-        e.Op is Op.Min or Op.Max && Array.FindIndex(e.Arguments, cut => cut.IsConstant && (e.Op == Op.Min ? cut.Value >= 1 : cut.Value <= 0)) is var side and >= 0 ? Uncut(e[1 - side]) : e;
+    private static Expr Uncut(Expr e)
+    {
+        bool IsCut(Expr side) => side.IsConstant && (e.Op == Op.Min ? side.Value >= 1 : side.Value <= 0);
+        int cut = e.Op is Op.Min or Op.Max ? Array.FindIndex(e.Arguments, IsCut) : -1;
+        return cut < 0 ? e : Uncut(e[1 - cut]);
+    }
 
-    private Factory Constant(double value) =>
-        !Carrier.Constant(value).IsProbability ? throw ExactSimException.Invalid($"{source} is {value}, which is not a probability. Give a function with values from 0 to 1.")
-        : value == 0.5 && method is FactoryMethod.Auto or FactoryMethod.VonNeumann ? new VonNeumann()
-        : method is FactoryMethod.Auto or FactoryMethod.Polynomial ? Carrier.Constant(value).ToFactory()
-        : throw ExactSimException.OutOfReach($"-Method {method} does not fit {source}, which is the constant {value}. Leave -Method out.");
+    private Factory Constant(double value) => method switch
+    {
+        _ when !Carrier.Constant(value).IsProbability =>
+            throw ExactSimException.Invalid($"{source} is {value}, which is not a probability. Give a function with values from 0 to 1."),
+        FactoryMethod.Auto or FactoryMethod.VonNeumann when value == 0.5 => new VonNeumann(),
+        FactoryMethod.Auto or FactoryMethod.Polynomial => Carrier.Constant(value).ToFactory(),
+        _ => throw ExactSimException.OutOfReach($"-Method {method} does not fit {source}, which is the constant {value}. Leave -Method out."),
+    };
 
     private Choice? Search(List<Carrier> carriers)
     {
@@ -99,7 +106,10 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
         Interval bounds = Expr.InOrder(g).Count <= CarrierPlanner.MaxNodes ? RangeFinder.Over(g, new Interval(0, 1), 0).Bounds : UnitInterval.Bound(g);
         bounds = bounds.IsBounded ? bounds : Interval.Whole;
         bounds = promise is { } kept ? new(Math.Max(bounds.Low, kept.Low), Math.Min(bounds.High, kept.High)) : bounds;
-        return bounds.Width >= 0 ? bounds : throw ExactSimException.Invalid($"For no p is {source} as far inside [0, 1] as -Epsilon {epsilon} promises. Scale the function, or lower -Epsilon.");
+        return bounds.Width >= 0
+            ? bounds
+            : throw ExactSimException.Invalid(
+                $"For no p is {source} as far inside [0, 1] as -Epsilon {epsilon} promises. Scale the function, or lower -Epsilon.");
     }
 
     private Carrier? Cheapest(IEnumerable<Carrier?> carriers) =>
@@ -111,12 +121,15 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
         var found = new Existence(f);
         if (found.Gap is { } gap)
         {
-            throw ExactSimException.Invalid($"{source} has no value at p = {gap:G6}. A factory does not know p, so give a function that is defined from 0 to 1.");
+            throw ExactSimException.Invalid(
+                $"{source} has no value at p = {gap:G6}. A factory does not know p, so give a function that is defined from 0 to 1.");
         }
 
         if (found.Jump is { } jump)
         {
-            throw ExactSimException.OutOfReach($"No factory exists for {source}: it is discontinuous at p = {jump:G6}, and no finite number of flips tells on which side p lies. Join the pieces.");
+            throw ExactSimException.OutOfReach(
+                $"No factory exists for {source}: it is discontinuous at p = {jump:G6}, and no finite number of flips tells on which side p lies.",
+                $"Join the pieces.");
         }
 
         if ((found.Ceiling ?? found.Floor) is not { } contact)
@@ -157,7 +170,8 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
     {
         // A cut below 1 is part of the function. Otherwise the promise gives a place to cut at no cost.
         int cut = f.Op == Op.Min ? Array.FindIndex(f.Arguments, side => side.IsConstant && side.Value < 1) : -1;
-        if (planner.Rational(cut < 0 ? Uncut(f) : f[1 - cut]) is not { IsPolynomial: true, Degree: 1 } line || !line.Top[0].IsZero || line.Top[1] != 2 * line.Bottom[0])
+        if (planner.Rational(cut < 0 ? Uncut(f) : f[1 - cut]) is not { IsPolynomial: true, Degree: 1 } line
+            || !line.Top[0].IsZero || line.Top[1] != 2 * line.Bottom[0])
         {
             return null;
         }
@@ -166,7 +180,9 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
         double half = cut < 0 ? Math.Min(epsilon!.Value / 2, 0.12) : (1 - f[cut].Value) / 2;
         return half is >= NacuPeres.MinEpsilon and < NacuPeres.MaxEpsilon
             ? new(NacuPeres.Create(half), promise)
-            : throw ExactSimException.OutOfReach($"-Method NacuPeres needs 2*p to be cut above 0.75 and at most at {1 - (2 * NacuPeres.MinEpsilon)}, not at {1 - (2 * half):G6}. Leave -Method out.");
+            : throw ExactSimException.OutOfReach(
+                $"-Method NacuPeres needs 2*p to be cut above 0.75 and at most at {1 - (2 * NacuPeres.MinEpsilon)}, not at {1 - (2 * half):G6}.",
+                $"Leave -Method out.");
     }
 
     private ExactSimException Unfit()
@@ -186,8 +202,10 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
         // The factory is refused either way. This only chooses the words.
         string verdict = UnitInterval.Bound(f) is { IsBounded: true, Low: > 0, High: < 1 } && Continuity.Holds(f, new Interval(0, 1))
             ? "A factory exists in theory, since the function is continuous and stays inside (0, 1)"
-            : "A factory may still exist in theory: it does if the function is continuous, stays inside (0, 1) for p inside (0, 1), and nears 0 and 1 no faster than a power of p or 1 - p";
+            : "A factory may still exist in theory: it does if the function is continuous, stays inside (0, 1) for p inside (0, 1), "
+                + "and nears 0 and 1 no faster than a power of p or 1 - p";
         return ExactSimException.OutOfReach(
-            $"ExactSim has no factory for {source}. {verdict} (Keane and O'Brien 1994). Write it as a product or mixture of simpler functions, keep it further from 0 and 1, or give your own -LowerEnvelope and -UpperEnvelope.");
+            $"ExactSim has no factory for {source}. {verdict} (Keane and O'Brien 1994).",
+            $"Write it as a product or mixture of simpler functions, keep it further from 0 and 1, or give your own -LowerEnvelope and -UpperEnvelope.");
     }
 }

@@ -71,7 +71,11 @@ internal static class PowerRules
     // The binomial series, about whichever end makes its coefficients all of one sign.
     private static IEnumerable<Carrier> AwayFromZero(Carrier x, double power)
     {
-        double fall = x.Width / x.High, rise = x.Width / x.Low, atLow = Math.Pow(x.Low, power), atHigh = Math.Pow(x.High, power), span = power * Elementary.Log1P(rise);
+        double fall = x.Width / x.High;
+        double rise = x.Width / x.Low;
+        double atLow = Math.Pow(x.Low, power);
+        double atHigh = Math.Pow(x.High, power);
+        double span = power * Elementary.Log1P(rise);
         if (power < 1 && -power * fall / Elementary.ExpM1(-span) is var down and > Tiny)
         {
             yield return new(atHigh, atLow, Positive(down, n => fall * (n - 1 - power) / n, Affine.Not(x.Coin), neverRises: power >= -1));

@@ -11,18 +11,33 @@ internal sealed class ProductRules(CarrierPlanner planner)
     private const int MaxOrder = 4, SmoothnessPieces = 16;
 
     public IEnumerable<Carrier> Of(Monomial product) => product.Factors.SelectMany(factor =>
-        factor.Base.Function == Function.Log && factor.Power == 1 ? Entropies(product.Without(factor), factor.Base[0])
-        : factor.Base.Is(UnitInterval.X) && double.IsInteger(factor.Power) && factor.Power is < 0 and >= -MaxOrder ? Cancelled(product.Without(factor).ToExpr(), (int)-factor.Power)
-        : factor.Power == -1 ? Shares(planner.Normal(product.Without(factor).ToExpr()), planner.Normal(factor.Base)).Concat(Inverted(product.Without(factor), factor.Base))
-        : []);
+    {
+        if (factor.Base.Function == Function.Log && factor.Power == 1)
+        {
+            return Entropies(product.Without(factor), factor.Base[0]);
+        }
+
+        if (factor.Base.Is(UnitInterval.X) && double.IsInteger(factor.Power) && factor.Power is < 0 and >= -MaxOrder)
+        {
+            return Cancelled(product.Without(factor).ToExpr(), (int)-factor.Power);
+        }
+
+        if (factor.Power == -1)
+        {
+            Monomial top = product.Without(factor);
+            return Shares(planner.Normal(top.ToExpr()), planner.Normal(factor.Base)).Concat(Inverted(top, factor.Base));
+        }
+
+        return [];
+    });
 
     /// <summary>f(0) + p^k g(p), for the highest k that leaves g bounded.</summary>
     public IEnumerable<Carrier> Expanded(Expr f)
     {
         double start = new Tape(f).Evaluate(0);
-        return Enumerable.Range(1, MaxOrder).Reverse()
-            .Select(order => Cancelled(f - start, order).Select(rest => (new Carrier(0, 1, order == 1 ? InputCoin.First : new Power(order, InputCoin.First)) * rest).Map(1, start)).ToList())
-            .FirstOrDefault(found => found.Count > 0) ?? [];
+        static Carrier PowerOfP(int order) => new(0, 1, order == 1 ? InputCoin.First : new Power(order, InputCoin.First));
+        List<Carrier> Found(int order) => [.. Cancelled(f - start, order).Select(rest => (PowerOfP(order) * rest).Map(1, start))];
+        return Enumerable.Range(1, MaxOrder).Reverse().Select(Found).FirstOrDefault(found => found.Count > 0) ?? [];
     }
 
     // A value that is merely small would become a pole. It must be one that rounding, in p or in the formula's own terms, can account for.

@@ -31,7 +31,8 @@ internal sealed class BernsteinRatio(double[] ones, double[]? zeros, Factory inp
         for (int k = 0; k <= Degree; k++)
         {
             double weight = Math.Exp(SpecialFunctions.BinomialLn(Degree, k) + (k * Math.Log(q)) + ((Degree - k) * Math.Log(1 - q)));
-            (one, either) = (one + (weight * ones[k]), either + (weight * (zeros is null ? 1 : ones[k] + zeros[k])));
+            one = one + (weight * ones[k]);
+            either = either + (weight * (zeros is null ? 1 : ones[k] + zeros[k]));
         }
 
         return new(one / either, Degree / either);

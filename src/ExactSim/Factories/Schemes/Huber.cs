@@ -24,7 +24,9 @@ internal sealed class Huber(double multiple, double epsilon, Factory input) : Un
                 return i == 0;
             }
 
-            (logMultiple, margin, limit) = (logMultiple + growth, margin / 2, 2 * limit);
+            logMultiple = logMultiple + growth;
+            margin = margin / 2;
+            limit = 2 * limit;
         }
     }
 

@@ -115,10 +115,13 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
         cancellation.ThrowIfCancellationRequested();
         if (rounds - (RoundsPerFlip * Flips) > Math.Clamp(budget, FreeRounds, MostFreeRounds))
         {
-            throw ExactSimException.Limit($"A draw was still undecided after {rounds:N0} rounds, most of them without a flip. The function's constants are too extreme for its factory: bring them nearer to 1.");
+            throw ExactSimException.Limit(
+                $"A draw was still undecided after {rounds:N0} rounds, most of them without a flip.",
+                $"The function's constants are too extreme for its factory: bring them nearer to 1.");
         }
     }
 
     private readonly void Overspent() => throw ExactSimException.Limit(
-        $"A draw was still undecided when its budget of {budget:N0} flips ran out, and a guess would bias the result. Raise -MaxFlip. If that does not help, p or f(p) is too near 0 or 1 for this factory, or the bounds do not converge.");
+        $"A draw was still undecided when its budget of {budget:N0} flips ran out, and a guess would bias the result.",
+        $"Raise -MaxFlip. If that does not help, p or f(p) is too near 0 or 1 for this factory, or the bounds do not converge.");
 }

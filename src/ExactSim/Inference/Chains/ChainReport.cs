@@ -16,7 +16,9 @@ internal sealed class ChainReport(ChainPlan plan, ChainRun run, RunOptions optio
     {
         if (run.Chains.Select(chain => chain.Undefined).FirstOrDefault(row => row is not null) is { } row)
         {
-            yield return $"The density has no value at some proposals, such as {plan.Model.Describe(row)}, and was taken to be zero there. If that is meant, say so with -Lower and -Upper.";
+            yield return ExactSimException.Join(
+                $"The density has no value at some proposals, such as {plan.Model.Describe(row)}, and was taken to be zero there.",
+                $"If that is meant, say so with -Lower and -Upper.");
         }
 
         if (options.Count / plan.Chains < Diagnostics.ShortestChain)
@@ -31,7 +33,9 @@ internal sealed class ChainReport(ChainPlan plan, ChainRun run, RunOptions optio
 
         if (List(i => Diagnostics.RHat(run.Traces[i]) is > WorstRHat and var rHat ? Invariant($"{rHat:G3}") : null) is { } apart)
         {
-            yield return Invariant($"The chains disagree: R-hat is {apart}, and should be below {WorstRHat}. Do not trust the draws. Raise -BurnIn and -Count, and look for several modes.");
+            yield return ExactSimException.Join(
+                $"The chains disagree: R-hat is {apart}, and should be below {WorstRHat}. Do not trust the draws.",
+                $"Raise -BurnIn and -Count, and look for several modes.");
         }
     }
 
@@ -45,11 +49,16 @@ internal sealed class ChainReport(ChainPlan plan, ChainRun run, RunOptions optio
             warn?.Invoke($"The effective count is only {few}, too few to trust the standard errors. Raise -Count.");
         }
 
-        return [.. Enumerable.Range(0, counts.Length).Skip(plan.Statistics.Length > 0 ? plan.Size : 0).Select(i => Estimate(plan.Quantities[i].Statistic, run.Traces[i], counts[i] ?? fallback))];
+        return [.. Enumerable.Range(0, counts.Length)
+            .Skip(plan.Statistics.Length > 0 ? plan.Size : 0)
+            .Select(i => Estimate(plan.Quantities[i].Statistic, run.Traces[i], counts[i] ?? fallback))];
     }
 
     private string? List(Func<int, string?> figure) =>
-        Enumerable.Range(0, run.Traces.Length).Select(i => figure(i) is { } text ? $"{text} for {plan.Quantities[i].Statistic.Name}" : null).OfType<string>().ToArray() is [_, ..] found
+        Enumerable.Range(0, run.Traces.Length)
+            .Select(i => figure(i) is { } text ? $"{text} for {plan.Quantities[i].Statistic.Name}" : null)
+            .OfType<string>()
+            .ToArray() is [_, ..] found
             ? string.Join(", ", found.Take(8)) + (found.Length > 8 ? " and more" : "")
             : null;
 

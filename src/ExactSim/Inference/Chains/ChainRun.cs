@@ -22,12 +22,14 @@ internal sealed class ChainRun
 
     public ChainRun(ChainPlan plan, RunOptions options, bool isSummary)
     {
-        (this.plan, this.options, this.isSummary) = (plan, options, isSummary);
+        this.plan = plan;
+        this.options = options;
+        this.isSummary = isSummary;
         var streams = new StreamFamily(options.Seed);
         Chains = [.. plan.Starts.Select((start, chain) => plan.Kernel.Begin(start, streams[chain], plan.BurnIn))];
         plan.Kernel.Check(Chains[0].Row);
-        Traces = Array.ConvertAll(
-            plan.Quantities[..(isSummary ? ^0 : plan.Size)], _ => Array.ConvertAll(Chains, _ => new Trace(options.Count / plan.Chains, isSummary ? MaxKept / plan.Chains : 1)));
+        Trace NewTrace(Chain _) => new(options.Count / plan.Chains, isSummary ? MaxKept / plan.Chains : 1);
+        Traces = Array.ConvertAll(plan.Quantities[..(isSummary ? ^0 : plan.Size)], _ => Array.ConvertAll(Chains, NewTrace));
     }
 
     public Chain[] Chains { get; }
@@ -48,14 +50,16 @@ internal sealed class ChainRun
         {
             to = from + Math.Min(Math.Min(length, end - from), isSummary ? long.MaxValue : Math.Max(0, plan.BurnIn - from) + (capacity * plan.Thin));
             double started = clock.Elapsed.TotalMilliseconds;
-            foreach (object _ in new BlockRunner<object>(round, 1, 1, (_, chain, _, cancellation) => Advance((int)chain, from, to, buffers[chain], cancellation)).Run())
+            var runner = new BlockRunner<object>(round, 1, 1, (_, chain, _, cancellation) => Advance((int)chain, from, to, buffers[chain], cancellation));
+            foreach (object _ in runner.Run())
             {
             }
 
             length = (long)Math.Max(1, (to - from) * Math.Min(8, RoundMilliseconds / (clock.Elapsed.TotalMilliseconds - started)));
             if (clock.Elapsed.TotalSeconds > 1)
             {
-                options.Progress?.Invoke(new RunProgress(DrawsBy(to), options.Count, TimeSpan.FromSeconds(Math.Min(clock.Elapsed.TotalSeconds * (end - to) / to, int.MaxValue))));
+                options.Progress?.Invoke(
+                    new RunProgress(DrawsBy(to), options.Count, TimeSpan.FromSeconds(Math.Min(clock.Elapsed.TotalSeconds * (end - to) / to, int.MaxValue))));
             }
 
             int kept = isSummary ? 0 : (int)(DrawsBy(to) - DrawsBy(from));

@@ -14,7 +14,8 @@ internal sealed class ChainSampler(ChainPlan plan, Action<string>? warn) : Simul
 
     public override string Description => FormattableString.Invariant($"{plan.Chains} chains, each with a burn-in of {plan.BurnIn} iterations{outcome}");
 
-    public override IEnumerable<ChainDraw> Stream(RunOptions options) => Draws(Checked(options)).Select(draw => new ChainDraw(draw.Index, plan.Chains, draw.Values.ToArray()));
+    public override IEnumerable<ChainDraw> Stream(RunOptions options) =>
+        Draws(Checked(options)).Select(draw => new ChainDraw(draw.Index, plan.Chains, draw.Values.ToArray()));
 
     public override double[] ToArray(RunOptions options)
     {
@@ -36,7 +37,8 @@ internal sealed class ChainSampler(ChainPlan plan, Action<string>? warn) : Simul
         if (Checked(options).Count / plan.Chains < Diagnostics.ShortestChain)
         {
             throw ExactSimException.Invalid(
-                $"-Count is {options.Count}, too few draws to judge the error of {plan.Chains} chains. Give at least {Diagnostics.ShortestChain * plan.Chains}, and better 1e5.");
+                $"-Count is {options.Count}, too few draws to judge the error of {plan.Chains} chains.",
+                $"Give at least {Diagnostics.ShortestChain * plan.Chains}, and better 1e5.");
         }
 
         var run = new ChainRun(plan, options, isSummary: true);
@@ -80,9 +82,17 @@ internal sealed class ChainSampler(ChainPlan plan, Action<string>? warn) : Simul
     private RunOptions Checked(RunOptions options)
     {
         options.Validate();
-        return options.Skip != 0 ? throw ExactSimException.Invalid($"-Skip cannot be used with a Markov chain, whose every draw depends on the one before. Use -BurnIn.")
-            : plan.BurnIn + ((double)options.Count * plan.Thin) > MaxIterations ? throw ExactSimException.Limit($"-BurnIn plus -Count times -Thin passes the limit of 1e18 iterations. Lower them.")
-            : options;
+        if (options.Skip != 0)
+        {
+            throw ExactSimException.Invalid($"-Skip cannot be used with a Markov chain, whose every draw depends on the one before. Use -BurnIn.");
+        }
+
+        if (plan.BurnIn + ((double)options.Count * plan.Thin) > MaxIterations)
+        {
+            throw ExactSimException.Limit($"-BurnIn plus -Count times -Thin passes the limit of 1e18 iterations. Lower them.");
+        }
+
+        return options;
     }
 
     private IEnumerable<(long Index, ReadOnlyMemory<double> Values)> Draws(RunOptions options)

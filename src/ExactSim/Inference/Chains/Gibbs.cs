@@ -19,7 +19,8 @@ internal sealed class Gibbs(ChainModel model, Conditional[] conditionals) : Kern
             row[i] = start[i] ?? conditional.Guess();
             if (!range.Contains(row[i]))
             {
-                throw ExactSimException.Invalid($"The density is zero at -Start {model.Variables[i]} = {row[i]}, which is not from {range.Low} to {range.High}. Start within that range.");
+                throw ExactSimException.Invalid(
+                    $"The density is zero at -Start {model.Variables[i]} = {row[i]}, which is not from {range.Low} to {range.High}. Start within that range.");
             }
         }
 

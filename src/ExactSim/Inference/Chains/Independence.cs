@@ -15,7 +15,8 @@ internal sealed class Independence(TargetDensity target, Distribution[] laws, Ac
         foreach ((int i, Distribution law) in laws.Index())
         {
             Interval range = target.Ranges[i];
-            (double? lower, double? upper) = (double.IsFinite(range.Low) ? range.Low : null, double.IsFinite(range.High) ? range.High : null);
+            double? lower = double.IsFinite(range.Low) ? range.Low : null;
+            double? upper = double.IsFinite(range.High) ? range.High : null;
             ProposalLaw.Range(law, lower, upper, target.Model.Variables[i]);
             if ((lower is null && double.IsFinite(law.Range.Low)) || (upper is null && double.IsFinite(law.Range.High)))
             {
@@ -30,7 +31,9 @@ internal sealed class Independence(TargetDensity target, Distribution[] laws, Ac
         {
             if (start[i] is { } value && !double.IsFinite(laws[i].LogDensity(value)))
             {
-                throw ExactSimException.Invalid($"The density of -Proposal '{laws[i]}' is zero or infinite at -Start {target.Model.Variables[i]} = {value}. Start within its range, or leave -Start out.");
+                throw ExactSimException.Invalid(
+                    $"The density of -Proposal '{laws[i]}' is zero or infinite at -Start {target.Model.Variables[i]} = {value}.",
+                    $"Start within its range, or leave -Start out.");
             }
         }
 

@@ -19,7 +19,8 @@ internal abstract class MetropolisChain(TargetDensity target, double[] row, Rand
         double log = target.LogDensity(Candidate), level = log + correction;
         if (Random.NextExponential() > Level - level)
         {
-            (Row, Candidate, Level) = (Candidate, Row, level);
+            (Row, Candidate) = (Candidate, Row);
+            Level = level;
             return true;
         }
 

@@ -39,7 +39,8 @@ internal sealed class RandomWalk(TargetDensity target, double[]? sizes) : Kernel
         public Walker(TargetDensity target, double[]? sizes, double[] row, RandomStream random, long burnIn)
             : base(target, row, random)
         {
-            (this.target, isTuned) = (target, sizes is null);
+            this.target = target;
+            isTuned = sizes is null;
             maps = Array.ConvertAll(target.Ranges, range => new Unfolding(isTuned ? range : Interval.Whole));
             free = [.. maps.Select((map, i) => map.ToFree(row[i]))];
             next = [.. free];
@@ -99,7 +100,8 @@ internal sealed class RandomWalk(TargetDensity target, double[]? sizes) : Kernel
                 if (Math.Abs(Row[i]) > Runaway)
                 {
                     throw ExactSimException.OutOfReach(
-                        $"A chain ran off to {target.Model.Variables[i]} = {Row[i]:G3}, so the density seems to have no finite integral. Check its signs, or give {target.Model.Variables[i]} a -Prior or bounds.");
+                        $"A chain ran off to {target.Model.Variables[i]} = {Row[i]:G3}, so the density seems to have no finite integral.",
+                        $"Check its signs, or give {target.Model.Variables[i]} a -Prior or bounds.");
                 }
             }
 

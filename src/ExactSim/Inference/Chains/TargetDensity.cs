@@ -29,18 +29,21 @@ internal sealed class TargetDensity
             string name = model.Variables[i];
             if (!low.IsConstant || !high.IsConstant)
             {
-                throw ExactSimException.Invalid($"The -Lower or -Upper of {name} depends on the variables. Give a number, and put the condition in the density, as in -Prior 'a < b'.");
+                throw ExactSimException.Invalid(
+                    $"The -Lower or -Upper of {name} depends on the variables. Give a number, and put the condition in the density, as in -Prior 'a < b'.");
             }
 
             Ranges[i] = new Interval(Math.Max(low.Value, posterior.Ranges[i].Low), Math.Min(high.Value, posterior.Ranges[i].High));
             if (!(Ranges[i].Width > 0))
             {
-                throw ExactSimException.Invalid($"-Lower, -Upper and -Prior leave {name} the range from {Ranges[i].Low} to {Ranges[i].High}, which is empty. Mend one of them.");
+                throw ExactSimException.Invalid(
+                    $"-Lower, -Upper and -Prior leave {name} the range from {Ranges[i].Low} to {Ranges[i].High}, which is empty. Mend one of them.");
             }
 
             if (!used.Contains(i) && !Ranges[i].IsBounded)
             {
-                throw ExactSimException.Invalid($"The density does not depend on {name}, so it has no finite integral. Give {name} a -Prior, or both -Lower and -Upper, or remove it.");
+                throw ExactSimException.Invalid(
+                    $"The density does not depend on {name}, so it has no finite integral. Give {name} a -Prior, or both -Lower and -Upper, or remove it.");
             }
         }
     }
@@ -109,7 +112,8 @@ internal sealed class TargetDensity
                 if (given[i] <= Ranges[i].Low || given[i] >= Ranges[i].High)
                 {
                     throw ExactSimException.Invalid(
-                        $"The density is zero at -Start {Model.Variables[i]} = {row[i]}, which is not strictly between {Ranges[i].Low} and {Ranges[i].High}. Start within that range.");
+                        $"The density is zero at -Start {Model.Variables[i]} = {row[i]}, which is not strictly between {Ranges[i].Low} and {Ranges[i].High}.",
+                        $"Start within that range.");
                 }
             }
 
@@ -119,10 +123,14 @@ internal sealed class TargetDensity
             }
         }
 
-        string fault = double.IsNaN(log.Evaluate(row)) ? "has no value" : "is zero", where = isGiven ? "-Start" : $"all {StartTries} starting points that were tried, such as";
-        throw ExactSimException.Invalid($"The density {fault} at {where} {Model.Describe(row)}{Model.Blame(log, row)}. Give a -Start where it is positive, and check the arguments of its laws.");
+        string fault = double.IsNaN(log.Evaluate(row)) ? "has no value" : "is zero";
+        string where = isGiven ? "-Start" : $"all {StartTries} starting points that were tried, such as";
+        throw ExactSimException.Invalid(
+            $"The density {fault} at {where} {Model.Describe(row)}{Model.Blame(log, row)}.",
+            $"Give a -Start where it is positive, and check the arguments of its laws.");
     }
 
     private ExactSimException Negative(double[] row) => ExactSimException.Invalid(
-        $"The density is negative or infinite at {Model.Describe(row)}{Model.Blame(log, row)}. Keep the variables where it is a density, with -Lower and -Upper or with if(condition, density, 0).");
+        $"The density is negative or infinite at {Model.Describe(row)}{Model.Blame(log, row)}.",
+        $"Keep the variables where it is a density, with -Lower and -Upper or with if(condition, density, 0).");
 }

@@ -3,7 +3,9 @@ using ExactSim.Statistics;
 
 namespace ExactSim.Inference.Chains;
 
-/// <summary>What is remembered of one quantity along one chain, in bounded memory: the moments and batch means of each half, and evenly spaced values.</summary>
+/// <summary>
+/// What is remembered of one quantity along one chain, in bounded memory: the moments and batch means of each half, and evenly spaced values.
+/// </summary>
 internal sealed class Trace
 {
     /// <summary>Up to this length of a half, a batch is one draw.</summary>
@@ -16,8 +18,10 @@ internal sealed class Trace
     /// <summary>A trace for a chain of this length; the odd draw in the middle, and one more at the end, belong to neither half.</summary>
     public Trace(long length, long mostKept)
     {
-        (half, secondStart) = (length / 2, length - (length / 2));
-        (batch, stride) = (Math.Max(1, (half + MaxBatches - 1) / MaxBatches), Math.Max(1, (length + mostKept - 1) / mostKept));
+        half = length / 2;
+        secondStart = length - (length / 2);
+        batch = Math.Max(1, (half + MaxBatches - 1) / MaxBatches);
+        stride = Math.Max(1, (length + mostKept - 1) / mostKept);
         Halves = [new(half / batch, batch), new(half / batch, batch)];
     }
 

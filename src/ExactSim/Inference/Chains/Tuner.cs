@@ -24,7 +24,12 @@ internal sealed class Tuner
     {
         size = sizes.Length;
         axes = [.. sizes.Select((length, axis) => sizes.Select((_, i) => i == axis ? length : 0).ToArray())];
-        (lengths, position, mean, gap, history, products) = ([.. sizes.Select(_ => 1.0)], new double[size], new double[size], new double[size], new (int, bool)[size], new double[size, size]);
+        lengths = [.. sizes.Select(_ => 1.0)];
+        position = new double[size];
+        mean = new double[size];
+        gap = new double[size];
+        history = new (int, bool)[size];
+        products = new double[size, size];
         Sweeps = burnIn - (burnIn / 10);
         OpenWindow(0);
     }
@@ -82,7 +87,8 @@ internal sealed class Tuner
     // Short windows find the ridge, and one long one measures it.
     private void OpenWindow(long start)
     {
-        (windowStart, windowEnd) = (start, start + Math.Max(40 + (4 * size), start / 8));
+        windowStart = start;
+        windowEnd = start + Math.Max(40 + (4 * size), start / 8);
         windowEnd = windowEnd > Sweeps / 2 ? Sweeps : windowEnd;
         Array.ForEach<Array>([position, mean, history, products], Array.Clear);
     }
@@ -105,7 +111,8 @@ internal sealed class Tuner
             }
         }
 
-        (axes, Scale) = (turned, BestStep / Math.Sqrt(size));
+        axes = turned;
+        Scale = BestStep / Math.Sqrt(size);
         Array.Fill(lengths, BestStep);
     }
 }

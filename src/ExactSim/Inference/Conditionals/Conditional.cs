@@ -14,11 +14,24 @@ internal sealed record Site(ChainModel Model, int Variable, FormulaText Source, 
     public string Name => Model.Variables[Variable];
 
     public Site Within(Expr low, Expr high) =>
-        this with { Low = double.IsInfinity(Low.Value) ? low : Expr.Apply(Op.Max, Low, low), High = double.IsInfinity(High.Value) ? high : Expr.Apply(Op.Min, High, high) };
+        this with
+        {
+            Low = double.IsInfinity(Low.Value) ? low : Expr.Apply(Op.Max, Low, low),
+            High = double.IsInfinity(High.Value) ? high : Expr.Apply(Op.Min, High, high),
+        };
 
     /// <summary>Compiles a formula that must not use the variable itself.</summary>
-    public Routine Given(Expr formula) => !Model.Layout.Needs(Model.Whole(formula, Source)).Contains(Variable) ? new Routine(Model.Layout, formula) : throw ExactSimException.Invalid(
-        $"{Source} has an argument or a bound that depends on {Name} itself, but a full conditional depends on the other variables only. For a density in {Name}, write Density(formula, low, high).");
+    public Routine Given(Expr formula)
+    {
+        if (Model.Layout.Needs(Model.Whole(formula, Source)).Contains(Variable))
+        {
+            throw ExactSimException.Invalid(
+                $"{Source} has an argument or a bound that depends on {Name} itself, but a full conditional depends on the other variables only.",
+                $"For a density in {Name}, write Density(formula, low, high).");
+        }
+
+        return new Routine(Model.Layout, formula);
+    }
 
     /// <summary>A refusal that says what the chain's state was.</summary>
     public ExactSimException Fault(double[] row, params FormattableString[] problem) =>

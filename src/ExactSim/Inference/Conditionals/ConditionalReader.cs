@@ -16,13 +16,16 @@ internal static class ConditionalReader
         "LOGMASS" => ByFormula(site, LogForm.FromLog, (within, form) => new MassConditional(within, form)),
         { } head when LawCatalog.Knows(head) || Builtins.Find(head) is null => new LawConditional(site, site.Model.ParseLaw(site.Source)),
         _ => throw ExactSimException.Invalid(
-            $"{site.Source} is not a conditional. Write a law such as Normal(mean, sd), or InverseCdf(formula in u), Density(formula, low, high) or Mass(formula, low, high)."),
+            $"{site.Source} is not a conditional.",
+            $"Write a law such as Normal(mean, sd), or InverseCdf(formula in u), Density(formula, low, high) or Mass(formula, low, high)."),
     };
 
-    private static Conditional ByFormula(Site site, Func<Expr, LogForm> read, Func<Site, LogForm, Conditional> create) => site.Model.ParseArguments(site.Source) switch
+    private static Conditional ByFormula(Site site, Func<Expr, LogForm> read, Func<Site, LogForm, Conditional> create) =>
+        site.Model.ParseArguments(site.Source) switch
     {
         [var formula] => create(site, read(formula)),
         [var formula, var low, var high] => create(site.Within(low, high), read(formula)),
-        var arguments => throw ExactSimException.Invalid($"{site.Source} has {arguments.Length} arguments. Give a formula in {site.Name}, alone or with the two ends of its range."),
+        var arguments => throw ExactSimException.Invalid(
+            $"{site.Source} has {arguments.Length} arguments. Give a formula in {site.Name}, alone or with the two ends of its range."),
     };
 }

@@ -34,7 +34,9 @@ internal sealed class DensityConditional : FormulaConditional
 
     public override Update ForChain()
     {
-        (Interval[] box, List<HatSegment> segments, List<double> areas) = (new Interval[Site.Model.Layout.Width], [], []);
+        Interval[] box = new Interval[Site.Model.Layout.Width];
+        List<HatSegment> segments = [];
+        List<double> areas = [];
         return (double[] row, ref RandomStream random) => Draw(row, box, segments, areas, ref random);
     }
 

@@ -20,9 +20,10 @@ internal sealed class InverseConditional : Conditional
         }
 
         Expr u = site.Model.Layout.Add(new Slot.Free());
-        (uniform, quantile) = ((int)u.Value, site.Model.ParseArguments(site.Source, ("u", u)) is [var formula]
+        uniform = (int)u.Value;
+        quantile = site.Model.ParseArguments(site.Source, ("u", u)) is [var formula]
             ? site.Given(formula)
-            : throw ExactSimException.Invalid($"{site.Source} takes one argument: a formula in u, which is uniform on (0, 1)."));
+            : throw ExactSimException.Invalid($"{site.Source} takes one argument: a formula in u, which is uniform on (0, 1).");
     }
 
     public override Update ForChain() => Draw;
@@ -33,6 +34,8 @@ internal sealed class InverseConditional : Conditional
         double value = quantile.Evaluate(row);
         Interval bounds = Bounds(row);
         return double.IsFinite(value) && bounds.Contains(value) ? value : throw Site.Fault(
-            row, $"{(double.IsFinite(value) ? "leaves the range of -Lower and -Upper" : "has no finite value")} for u = {row[uniform]:G6}{Site.Model.Blame(quantile, row)}. Mend the formula, or -Start.");
+            row,
+            $"{(double.IsFinite(value) ? "leaves the range of -Lower and -Upper" : "has no finite value")}",
+            $"for u = {row[uniform]:G6}{Site.Model.Blame(quantile, row)}. Mend the formula, or -Start.");
     }
 }

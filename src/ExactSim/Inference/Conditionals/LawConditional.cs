@@ -28,7 +28,9 @@ internal sealed class LawConditional(Site site, LawCall call) : Conditional(site
 
     // The probabilities of a conditional are known up to a constant.
     private static Expr[] Weighed(LawCall call) =>
-        call is { Name: "Categorical", Arguments: [_, ..] } && call.Arguments.Aggregate((a, b) => a + b) is var total ? Array.ConvertAll(call.Arguments, weight => weight / total) : call.Arguments;
+        call is { Name: "Categorical", Arguments: [_, ..] } && call.Arguments.Aggregate((a, b) => a + b) is var total
+            ? Array.ConvertAll(call.Arguments, weight => weight / total)
+            : call.Arguments;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Draw(double[] row, double[] values, ref RandomStream random)
@@ -46,11 +48,15 @@ internal sealed class LawConditional(Site site, LawCall call) : Conditional(site
         catch (ExactSimException refusal)
         {
             throw ExactSimException.Invalid(
-                $"{refusal.Message} That was at {Site.Model.Describe(row)}{string.Concat(arguments.Select(argument => Site.Model.Blame(argument, row)).Distinct())}. Mend the formula, or -Start.");
+                $"{refusal.Message} That was at",
+                $"{Site.Model.Describe(row)}{string.Concat(arguments.Select(argument => Site.Model.Blame(argument, row)).Distinct())}.",
+                $"Mend the formula, or -Start.");
         }
 
         double draw = isTruncated ? Truncated(law, row, ref random) : law.DrawOnce(ref random);
-        return double.IsFinite(draw) ? draw : throw Site.Fault(row, $"drew a number too large to hold. The chain may be running off: check that the conditionals have a joint law.");
+        return double.IsFinite(draw)
+            ? draw
+            : throw Site.Fault(row, $"drew a number too large to hold. The chain may be running off: check that the conditionals have a joint law.");
     }
 
     private double Truncated(Distribution law, double[] row, ref RandomStream random)
@@ -70,7 +76,10 @@ internal sealed class LawConditional(Site site, LawCall call) : Conditional(site
         (double from, double to) = isUpper ? (law.Survival(bounds.High), law.Survival(before)) : (law.Cdf(before), law.Cdf(bounds.High));
         if (!(to - from > 1e-290 + (1e-9 * to)))
         {
-            throw Site.Fault(row, $"has too little probability from {bounds.Low:G6} to {bounds.High:G6} to be drawn from. Mend the bounds or -Start, or write it as {(IsDiscrete ? "LogMass" : "LogDensity")}(formula).");
+            throw Site.Fault(
+                row,
+                $"has too little probability from {bounds.Low:G6} to {bounds.High:G6} to be drawn from.",
+                $"Mend the bounds or -Start, or write it as {(IsDiscrete ? "LogMass" : "LogDensity")}(formula).");
         }
 
         double tail = from + (share * (to - from));

@@ -20,7 +20,9 @@ internal sealed class MassConditional(Site site, LogForm form) : FormulaConditio
         double first = Math.Ceiling(bounds.Low), count = Math.Floor(bounds.High) - first + 1;
         if (count is not (>= 1 and <= MaxValues))
         {
-            throw Site.Fault(row, $"runs from {bounds.Low} to {bounds.High}. Give a range that holds from 1 to {MaxValues:N0} whole numbers, as in Mass(formula, 0, 100).");
+            throw Site.Fault(
+                row,
+                $"runs from {bounds.Low} to {bounds.High}. Give a range that holds from 1 to {MaxValues:N0} whole numbers, as in Mass(formula, 0, 100).");
         }
 
         Settle(row);

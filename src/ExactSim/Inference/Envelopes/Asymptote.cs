@@ -3,7 +3,9 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Inference.Envelopes;
 
-/// <summary>Encloses a function on all of t ≥ 1 as exp(Exponent) times Factor. With x = a + b t that covers a tail, and with x = a + b/t the approach to a pole.</summary>
+/// <summary>
+/// Encloses a function on all of t ≥ 1 as exp(Exponent) times Factor. With x = a + b t that covers a tail, and with x = a + b/t the approach to a pole.
+/// </summary>
 internal sealed record Asymptote(AsymptoticSeries Exponent, AsymptoticSeries Factor)
 {
     /// <summary>The power of t that stands in for an exponential, which outgrows it.</summary>
@@ -14,7 +16,8 @@ internal sealed record Asymptote(AsymptoticSeries Exponent, AsymptoticSeries Fac
     /// <summary>1 or -1 if the function has that sign for all t, and otherwise 0. An exponent that may be the logarithm of 0 leaves it open.</summary>
     private int Sign => double.IsNegativeInfinity(Exponent[0].Low) ? 0 : Factor.Sign;
 
-    private bool IsLogOfZero => Exponent.IsZero && Factor.Order == 0 && Factor[0] is { Low: double.NegativeInfinity } constant && Enclosure.IsZero(constant.High);
+    private bool IsLogOfZero =>
+        Exponent.IsZero && Factor.Order == 0 && Factor[0] is { Low: double.NegativeInfinity } constant && Enclosure.IsZero(constant.High);
 
     public static Asymptote operator -(Asymptote a) => a with { Factor = -a.Factor };
 
@@ -87,7 +90,9 @@ internal sealed record Asymptote(AsymptoticSeries Exponent, AsymptoticSeries Fac
         _ => Of(Flatten().Through(function)),
     };
 
-    private Asymptote Abs() => Factor.Sign != 0 ? Choose(Factor.Sign, this, -this) : this with { Factor = AsymptoticSeries.Of(IntervalMath.Abs(Factor.Shift(-Factor.Order).Range), Factor.Order) };
+    private Asymptote Abs() => Factor.Sign != 0
+        ? Choose(Factor.Sign, this, -this)
+        : this with { Factor = AsymptoticSeries.Of(IntervalMath.Abs(Factor.Shift(-Factor.Order).Range), Factor.Order) };
 
     private Asymptote Exp() => IsLogOfZero ? Of(0) : new(Flatten(), One.Factor);
 
@@ -103,7 +108,8 @@ internal sealed record Asymptote(AsymptoticSeries Exponent, AsymptoticSeries Fac
         Interval range = unit.Range;
         return range.High <= 0 ? Of(Enclosure.LogOfZero)
             : double.IsFinite(range.High) ? Of(log + unit.Through(Function.Log))
-            : Of(log + Enclosure.Log(new Interval(range.Low, unit.Shift(-AsymptoticSeries.Gentle).Range.High)) + AsymptoticSeries.Of(new Interval(0, AsymptoticSeries.Gentle), 0, 1));
+            : Of(log + Enclosure.Log(new Interval(range.Low, unit.Shift(-AsymptoticSeries.Gentle).Range.High))
+                + AsymptoticSeries.Of(new Interval(0, AsymptoticSeries.Gentle), 0, 1));
     }
 
     // As a plain series: exactly for a power of t times something bounded, and otherwise under a power of t.

@@ -35,7 +35,9 @@ internal sealed record Landmarks(Interval Range, double Centre, double Scale)
         double digits = -Math.Floor(Math.Log10(box.Width / 2)), unit = Math.Pow(10, Math.Abs(digits));
         foreach (double coarseness in (ReadOnlySpan<double>)[10, 1])
         {
-            double round = digits >= 0 ? Math.Round(box.Middle * unit / coarseness) * coarseness / unit : Math.Round(box.Middle / unit / coarseness) * coarseness * unit;
+            double round = digits >= 0
+                ? Math.Round(box.Middle * unit / coarseness) * coarseness / unit
+                : Math.Round(box.Middle / unit / coarseness) * coarseness * unit;
             if (Math.Abs(round - box.Middle) <= 0.3 * box.Width && box.Low < round && round < box.High)
             {
                 return round;

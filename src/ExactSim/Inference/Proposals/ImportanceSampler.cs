@@ -9,7 +9,9 @@ using ExactSim.Statistics;
 
 namespace ExactSim.Inference.Proposals;
 
-/// <summary>Weighs proposals in logarithms. Estimates take constant memory; the other output forms hold the proposals, and resample them (Rubin 1987).</summary>
+/// <summary>
+/// Weighs proposals in logarithms. Estimates take constant memory; the other output forms hold the proposals, and resample them (Rubin 1987).
+/// </summary>
 internal sealed class ImportanceSampler(Weighting target, ImportanceProblem problem) : Simulation<Variate, double>
 {
     public const string NormalizedMethod = "PlainImportance";
@@ -79,7 +81,9 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
         options.Validate();
         if (options.Count > Resampled.MaxPool)
         {
-            throw ExactSimException.Limit($"Resampling holds all -Count {options.Count:N0} proposals in memory, and the limit is {Resampled.MaxPool:N0}. Lower -Count; estimates alone have no limit.");
+            throw ExactSimException.Limit(
+                $"Resampling holds all -Count {options.Count:N0} proposals in memory, and the limit is {Resampled.MaxPool:N0}.",
+                $"Lower -Count; estimates alone have no limit.");
         }
 
         (double[] Values, double[] LogWeights) pool = (new double[options.Count], new double[options.Count]);
@@ -143,7 +147,8 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
         }
 
         return !totals[0].IsEmpty ? totals : throw ExactSimException.OutOfReach(
-            $"{target.Source} is 0 at all {options.Count:N0} draws of -Proposal '{target.Law}'. Move the proposal to where the density's mass is, or raise -Count.");
+            $"{target.Source} is 0 at all {options.Count:N0} draws of -Proposal '{target.Law}'.",
+            $"Move the proposal to where the density's mass is, or raise -Count.");
     }
 
     // Makes and weighs one run of proposals, and adds a tally for each statistic unless every weight is 0.
@@ -158,7 +163,9 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
             RandomStream random = streams[first + i];
             if ((logs[i] = target.LogWeight(draws[i] = target.Law.Draw(ref random))) > double.NegativeInfinity)
             {
-                (kept[count], weights[count], top) = (draws[i], logs[i], double.MaxNative(top, logs[i]));
+                kept[count] = draws[i];
+                weights[count] = logs[i];
+                top = double.MaxNative(top, logs[i]);
                 count++;
             }
         }
@@ -173,11 +180,13 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
         {
             for (int i = 0; i < count; i++)
             {
-                (values[i], squares[i]) = (observe(kept[i]), weights[i] * weights[i]);
+                values[i] = observe(kept[i]);
+                squares[i] = weights[i] * weights[i];
             }
 
             var plain = Moments.Of(values[..count]);
-            tallies.Add(new WeightedTally(WeightedMoments.Of(values[..count], weights, top), WeightedMoments.Of(values[..count], squares, 2 * top), top, plain.Minimum, plain.Maximum));
+            tallies.Add(new WeightedTally(
+                WeightedMoments.Of(values[..count], weights, top), WeightedMoments.Of(values[..count], squares, 2 * top), top, plain.Minimum, plain.Maximum));
         }
     }
 }

@@ -4,7 +4,9 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Inference.Proposals;
 
-/// <summary>A certified cover of a density: a multiple of the proposal, with flat steps in its place under any peak that would make the multiple wasteful.</summary>
+/// <summary>
+/// A certified cover of a density: a multiple of the proposal, with flat steps in its place under any peak that would make the multiple wasteful.
+/// </summary>
 /// <param name="LogConstant">The logarithm of the multiple.</param>
 /// <param name="Steps">Pieces in rising order, each with a bound on the logarithm of the density itself.</param>
 internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
@@ -37,7 +39,8 @@ internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
 
         if (Enclosure.IsZero(top.Bound))
         {
-            throw ExactSimException.Invalid($"{target.Source} is 0 wherever -Proposal '{target.Law}' goes. Check the formula, -Lower and -Upper, or move the proposal.");
+            throw ExactSimException.Invalid(
+                $"{target.Source} is 0 wherever -Proposal '{target.Law}' goes. Check the formula, -Lower and -Upper, or move the proposal.");
         }
 
         // The pilot has a seed of its own, so that the envelope depends on the problem alone.

@@ -7,7 +7,8 @@ using ExactSim.Sampling;
 namespace ExactSim.Inference.Proposals;
 
 /// <summary>Von Neumann's rejection method, in logarithms.</summary>
-internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envelope, long maxTrial) : Sampler<(double Value, long Trials), RejectionDraw, double>
+internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envelope, long maxTrial)
+    : Sampler<(double Value, long Trials), RejectionDraw, double>
 {
     private readonly Lottery parts = new([.. envelope.LogAreas]);
     private readonly BoxBound[] steps = envelope.Steps;
@@ -42,7 +43,8 @@ internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envel
                 if (trials == maxTrial)
                 {
                     throw ExactSimException.Limit(
-                        $"Draw {first + i} was rejected {maxTrial:N0} times, since {target.Source} fills almost none of its envelope. Move -Proposal '{target.Law}' to where the density's mass is, or raise -MaxTrial.");
+                        $"Draw {first + i} was rejected {maxTrial:N0} times, since {target.Source} fills almost none of its envelope.",
+                        $"Move -Proposal '{target.Law}' to where the density's mass is, or raise -MaxTrial.");
                 }
             }
 

@@ -6,7 +6,8 @@ namespace ExactSim.Inference.Proposals;
 /// <summary>All that an importance estimate needs to know of a run of proposals: one statistic's moments under the weights and under their squares.</summary>
 internal readonly record struct WeightedTally(WeightedMoments ByWeight, WeightedMoments BySquare, double LogLargest, double Minimum, double Maximum)
 {
-    public static WeightedTally None => new(WeightedMoments.None, WeightedMoments.None, double.NegativeInfinity, double.PositiveInfinity, double.NegativeInfinity);
+    public static WeightedTally None =>
+        new(WeightedMoments.None, WeightedMoments.None, double.NegativeInfinity, double.PositiveInfinity, double.NegativeInfinity);
 
     public bool IsEmpty => double.IsNegativeInfinity(LogLargest);
 
@@ -26,9 +27,15 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
     }
 
     public WeightedTally Merge(in WeightedTally other) => new(
-        ByWeight.Merge(other.ByWeight), BySquare.Merge(other.BySquare), Math.Max(LogLargest, other.LogLargest), Math.Min(Minimum, other.Minimum), Math.Max(Maximum, other.Maximum));
+        ByWeight.Merge(other.ByWeight),
+        BySquare.Merge(other.BySquare),
+        Math.Max(LogLargest, other.LogLargest),
+        Math.Min(Minimum, other.Minimum),
+        Math.Max(Maximum, other.Maximum));
 
-    /// <summary>The estimate: the mean of weight times value for a normalised density, and otherwise that over the mean weight, with the delta method's error.</summary>
+    /// <summary>
+    /// The estimate: the mean of weight times value for a normalised density, and otherwise that over the mean weight, with the delta method's error.
+    /// </summary>
     public WeightedEstimate ToEstimate(Statistic statistic, bool isNormalized, string method, RunOptions options)
     {
         double count = options.Count, effective = Math.Min(EffectiveCount, count), logIntegral = ByWeight.LogTotal - Math.Log(count);
@@ -36,7 +43,8 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
         double spread = isNormalized ? Math.Max(0, (BySquare.About(0) / effective) - (mean * mean / count)) : BySquare.About(mean) / effective;
         if (!double.IsFinite(scale * mean) || double.IsNaN(spread + ByWeight.Variance))
         {
-            throw ExactSimException.Limit($"The weighted values of '{statistic.Name}' are too large to add up. Rescale it{(isNormalized ? ", or leave out -Normalized" : "")}.");
+            throw ExactSimException.Limit(
+                $"The weighted values of '{statistic.Name}' are too large to add up. Rescale it{(isNormalized ? ", or leave out -Normalized" : "")}.");
         }
 
         // Shards merge by their weighted variances, which must therefore have their digits.
@@ -45,7 +53,8 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
             throw ExactSimException.Limit($"The values of '{statistic.Name}' differ too little for a variance. Multiply it by {1 / (Maximum - Minimum):0e0}.");
         }
 
-        double unbias = count / (count - 1), error = count == 1 || (effective == 1 && !isNormalized) ? double.PositiveInfinity : scale * Math.Sqrt(spread * unbias);
+        double unbias = count / (count - 1);
+        double error = count == 1 || (effective == 1 && !isNormalized) ? double.PositiveInfinity : scale * Math.Sqrt(spread * unbias);
         double variance = isNormalized ? Math.Max(0, scale * (ByWeight.Variance + ((1 - scale) * mean * mean))) : ByWeight.Variance;
         (double low, double high) = statistic.IsProbability && error == 0
             ? ConfidenceInterval.ForProbability(mean, (long)Math.Round(effective), options.Confidence)

@@ -35,11 +35,15 @@ internal sealed class Weighting
         Law = ProposalLaw.Continuous(call);
         Expr? exact = call.LogDensity(X);
         proposal = exact ?? LawFormula.NoncentralChiSquaredFloor(call.Arguments[0].Value, call.Arguments[1].Value, X);
-        (Ratio, LogDensity) = (form.LogOver(proposal), form.LogOver(0));
-        (ratio, density, floor) = (form.Checked(Ratio).Compile(), form.Checked(LogDensity).Compile(), exact is null ? proposal.Compile() : null);
+        Ratio = form.LogOver(proposal);
+        LogDensity = form.LogOver(0);
+        ratio = form.Checked(Ratio).Compile();
+        density = form.Checked(LogDensity).Compile();
+        floor = exact is null ? proposal.Compile() : null;
 
         Marks = ProposalLaw.Landmarks(Law, ProposalLaw.Range(Law, problem.Lower, problem.Upper, "x"));
-        (least, most) = (Math.Max(Math.BitIncrement(Marks.Range.Low), -1e150), Math.Min(Math.BitDecrement(Marks.Range.High), 1e150));
+        least = Math.Max(Math.BitIncrement(Marks.Range.Low), -1e150);
+        most = Math.Min(Math.BitDecrement(Marks.Range.High), 1e150);
         check = new DensityCheck(Source, form);
         check.Search(Marks);
         new SupportCheck("x", form.Checked(LogDensity), x => density(x, 0, 0)).Run(Law, (problem.Lower, problem.Upper), problem.Warn);
@@ -68,7 +72,9 @@ internal sealed class Weighting
 
     public object[] Identity { get; }
 
-    /// <summary>The logarithm of the density over the proposal's. A draw that was rounded onto an end, where a pole may be, is weighed just inside it.</summary>
+    /// <summary>
+    /// The logarithm of the density over the proposal's. A draw that was rounded onto an end, where a pole may be, is weighed just inside it.
+    /// </summary>
     public double LogWeight(double x)
     {
         if (!Marks.Range.Contains(x))
@@ -114,6 +120,8 @@ internal sealed class Weighting
     private static Func<double, double> Observer(Quantity quantity)
     {
         Compiled formula = quantity.Formula.Compile();
-        return x => formula(x, 0, 0) is var value && double.IsFinite(value) ? value : throw quantity.Fault(value, string.Create(CultureInfo.InvariantCulture, $"x = {x:G6}"));
+        return x => formula(x, 0, 0) is var value && double.IsFinite(value)
+            ? value
+            : throw quantity.Fault(value, string.Create(CultureInfo.InvariantCulture, $"x = {x:G6}"));
     }
 }

@@ -43,7 +43,8 @@ internal sealed record Bilinear((Expr Free, Expr Data)[] Products)
     /// </summary>
     public Expr? SumOfSquares(StateLayout layout)
     {
-        double[][] columns = Array.ConvertAll(Products, product => layout.Column(product.Data)), triangle = Array.ConvertAll(Products, _ => new double[Products.Length]);
+        double[][] columns = Array.ConvertAll(Products, product => layout.Column(product.Data));
+        double[][] triangle = Array.ConvertAll(Products, _ => new double[Products.Length]);
         double[] rest = new double[Products.Length];
         for (int row = 0; row < layout.RowCount; row++)
         {
@@ -73,7 +74,8 @@ internal sealed record Bilinear((Expr Free, Expr Data)[] Products)
         }
     }
 
-    private Expr Combine(double[] weights) => weights.Zip(Products).Where(pair => pair.First != 0).Aggregate((Expr)0, (sum, pair) => sum + (pair.First * pair.Second.Free));
+    private Expr Combine(double[] weights) =>
+        weights.Zip(Products).Where(pair => pair.First != 0).Aggregate((Expr)0, (sum, pair) => sum + (pair.First * pair.Second.Free));
 
     private (Expr, Expr)[] Map(Func<Expr, Expr> free, Func<Expr, Expr> data) => Array.ConvertAll(Products, product => (free(product.Free), data(product.Data)));
 }

@@ -38,7 +38,8 @@ internal sealed class ChainModel
             string name = string.Concat(column.Trim().Select(letter => char.IsLetterOrDigit(letter) ? letter : '_'));
             if (Has(name))
             {
-                throw ExactSimException.Invalid($"-Data has a column '{column}', but a variable, a constant or another column is called {name} too, and names ignore case. Rename one.");
+                throw ExactSimException.Invalid(
+                    $"-Data has a column '{column}', but a variable, a constant or another column is called {name} too, and names ignore case. Rename one.");
             }
 
             names.Add(name);
@@ -96,13 +97,16 @@ internal sealed class ChainModel
 
     /// <summary>Refuses a formula that uses a column outside a sum.</summary>
     public Expr Whole(Expr formula, FormulaText source) => !Layout.UsesCells(formula) ? formula : throw ExactSimException.Invalid(
-        $"{source} uses the column {names[StateLayout.Places(formula).First(place => Layout[place] is Slot.Cell)]}, which has a value for each row. Put that part in sum(...) or mean(...).");
+        $"{source} uses the column {names[StateLayout.Places(formula).First(place => Layout[place] is Slot.Cell)]}, which has a value for each row.",
+        $"Put that part in sum(...) or mean(...).");
 
-    public Expr Sum(Expr term, FormulaText source) => summation?.Of(term, source) ?? throw ExactSimException.Invalid($"{source} adds over the rows of data, but there are none. Give -Data.");
+    public Expr Sum(Expr term, FormulaText source) => summation?.Of(term, source)
+        ?? throw ExactSimException.Invalid($"{source} adds over the rows of data, but there are none. Give -Data.");
 
     /// <summary>The variables' values, as messages show them.</summary>
     public string Describe(double[] row) =>
-        string.Join(", ", Variables.Take(12).Select((name, i) => FormattableString.Invariant($"{name} = {row[i]:G6}"))) + (Variables.Length > 12 ? ", ..." : "");
+        string.Join(", ", Variables.Take(12).Select((name, i) => FormattableString.Invariant($"{name} = {row[i]:G6}")))
+            + (Variables.Length > 12 ? ", ..." : "");
 
     /// <summary>Names the row of data that keeps a routine from having a finite value, if one does.</summary>
     public string Blame(Routine routine, double[] row) => routine.FaultyRow(row) is { } faulty ? $", because of {data!.Place(faulty)} of -Data" : "";
@@ -114,9 +118,12 @@ internal sealed class ChainModel
             throw ExactSimException.Limit($"There are {variables.Length} variables, past the limit of {MaxVariables}. Integrate some out.");
         }
 
-        if (variables.Where((name, i) => !Lexer.IsName(name) || Reserved.Concat(variables.Take(i)).Contains(name, StringComparer.OrdinalIgnoreCase)).FirstOrDefault() is { } bad)
+        if (variables.Where((name, i) => !Lexer.IsName(name) || Reserved.Concat(variables.Take(i)).Contains(name, StringComparer.OrdinalIgnoreCase))
+            .FirstOrDefault() is { } bad)
         {
-            throw ExactSimException.Invalid($"'{bad}' cannot name a variable. Use letters, digits and _, begin with a letter, use each name once, and avoid {string.Join(", ", Reserved)}.");
+            throw ExactSimException.Invalid(
+                $"'{bad}' cannot name a variable.",
+                $"Use letters, digits and _, begin with a letter, use each name once, and avoid {string.Join(", ", Reserved)}.");
         }
     }
 
@@ -131,7 +138,8 @@ internal sealed class ChainModel
             for (; InnerCall.Last(rest, "sum", "mean", "lgamma") is { } call; rest = call.Rest)
             {
                 Expr argument = Resolve(call.Argument, (text, scope) => [Parser.Parse(text, scope)])[0];
-                standIns.Add((call.StandIn, call.Name == "lgamma" ? Logarithms.Gamma(argument) : Sum(argument, source) / (call.Name == "mean" ? Layout.RowCount : 1)));
+                standIns.Add(
+                    (call.StandIn, call.Name == "lgamma" ? Logarithms.Gamma(argument) : Sum(argument, source) / (call.Name == "mean" ? Layout.RowCount : 1)));
                 calls.Push(call);
             }
 
@@ -139,7 +147,8 @@ internal sealed class ChainModel
         }
         catch (ExactSimException refusal)
         {
-            throw new ExactSimException(refusal.Reason, calls.Aggregate(refusal.Message, (message, call) => message.Replace(call.StandIn, call.Text, StringComparison.Ordinal)));
+            throw new ExactSimException(refusal.Reason, calls.Aggregate(refusal.Message, (message, call) =>
+                message.Replace(call.StandIn, call.Text, StringComparison.Ordinal)));
         }
 
         Expr[] Resolve(FormulaText text, Func<FormulaText, Scope, Expr[]> read)

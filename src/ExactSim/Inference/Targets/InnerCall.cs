@@ -22,10 +22,19 @@ internal sealed record InnerCall(FormulaText Source, string Name, int Start, int
             if (tokens[i + 1].Text == "(" && Array.Find(functions, name => name.Equals(tokens[i].Text, StringComparison.OrdinalIgnoreCase)) is { } name)
             {
                 int depth = 0;
-                Token? close = tokens.Skip(i + 1).FirstOrDefault(token => (depth += token.Text switch { "(" => 1, ")" => -1, _ => 0 }) == (token.Text == "," ? 1 : 0));
-                return close is null ? throw source.Error(tokens[i + 1].Position, "this '(' is never closed. Add a ')'.")
-                    : close == tokens[i + 2] || close.Text == "," ? throw source.Error(close.Position, $"'{name}' takes 1 argument. Close it with ')', and write decimals with a point.")
-                    : new InnerCall(source, name, tokens[i].Position, tokens[i + 1].Position, close.Position);
+                Token? close = tokens.Skip(i + 1).FirstOrDefault(token =>
+                    (depth += token.Text switch { "(" => 1, ")" => -1, _ => 0 }) == (token.Text == "," ? 1 : 0));
+                if (close is null)
+                {
+                    throw source.Error(tokens[i + 1].Position, "this '(' is never closed. Add a ')'.");
+                }
+
+                if (close == tokens[i + 2] || close.Text == ",")
+                {
+                    throw source.Error(close.Position, $"'{name}' takes 1 argument. Close it with ')', and write decimals with a point.");
+                }
+
+                return new InnerCall(source, name, tokens[i].Position, tokens[i + 1].Position, close.Position);
             }
         }
 

@@ -32,10 +32,12 @@ internal sealed class Posterior(ChainModel model)
         }
         else if (ChainModel.Head(source) is { } head && LawCatalog.Knows(head) && !model.Has(head))
         {
-            log = perRow && model.Columns.Length == 0 ? throw ExactSimException.Invalid($"{source} is the law of a row of data, but there are none. Give -Data.")
+            log = perRow && model.Columns.Length == 0
+                ? throw ExactSimException.Invalid($"{source} is the law of a row of data, but there are none. Give -Data.")
                 : (perRow ? model.Columns : model.Variables) is [var only]
                 ? Statement(source with { Text = only }, source)
-                : throw ExactSimException.Invalid($"{source} does not say which {(perRow ? "column of -Data" : "variable")} has this law. Write 'name ~ {head}(...)'.");
+                : throw ExactSimException.Invalid(
+                    $"{source} does not say which {(perRow ? "column of -Data" : "variable")} has this law. Write 'name ~ {head}(...)'.");
         }
         else
         {
@@ -60,23 +62,29 @@ internal sealed class Posterior(ChainModel model)
         LawCall law = model.ParseLaw(source);
         (Expr low, Expr high) = law.Support();
         Distribution? fixedLaw = law.IsFixed ? law.Fix() : null;
-        Expr log = law.LogDensity(x) ?? throw ExactSimException.OutOfReach($"{source}: the density of {law.Name} is no elementary formula, so it cannot be a factor. Write the density out, or choose another law.");
+        Expr log = law.LogDensity(x) ?? throw ExactSimException.OutOfReach(
+            $"{source}: the density of {law.Name} is no elementary formula, so it cannot be a factor. Write the density out, or choose another law.");
         if (x.Op == Op.Variable && (int)x.Value is var variable && variable < Ranges.Length)
         {
             if (law.IsDiscrete)
             {
-                throw ExactSimException.OutOfReach($"{source} makes {subject.Text} a whole number, but Metropolis-Hastings moves through real numbers. Use Invoke-GibbsSampler, or sum {subject.Text} out.");
+                throw ExactSimException.OutOfReach(
+                    $"{source} makes {subject.Text} a whole number, but Metropolis-Hastings moves through real numbers.",
+                    $"Use Invoke-GibbsSampler, or sum {subject.Text} out.");
             }
 
-            Ranges[variable] = Ranges[variable].Within(low.IsConstant ? low.Value : double.NegativeInfinity, high.IsConstant ? high.Value : double.PositiveInfinity);
+            Ranges[variable] = Ranges[variable].Within(
+                low.IsConstant ? low.Value : double.NegativeInfinity, high.IsConstant ? high.Value : double.PositiveInfinity);
             Medians[variable] = fixedLaw?.Quantile(0.5);
         }
         else if (!model.Layout.UsesCells(x) && model.Layout.Needs(x).Any(place => place < Ranges.Length))
         {
-            throw ExactSimException.Invalid($"{subject} is a formula of the variables, whose law would need a Jacobian. Put a variable or data before ~, or write the density out.");
+            throw ExactSimException.Invalid(
+                $"{subject} is a formula of the variables, whose law would need a Jacobian. Put a variable or data before ~, or write the density out.");
         }
 
-        return (double.IsInfinity(low.Value) ? 0 : Unless(Expr.Apply(Op.Less, x, low))) + (double.IsInfinity(high.Value) ? 0 : Unless(Expr.Apply(Op.Less, high, x)))
+        return (double.IsInfinity(low.Value) ? 0 : Unless(Expr.Apply(Op.Less, x, low)))
+            + (double.IsInfinity(high.Value) ? 0 : Unless(Expr.Apply(Op.Less, high, x)))
             + (law.IsDiscrete ? Unless(Expr.Apply(Op.Less, Function.Floor.Of(x), x)) : 0) + log;
     }
 }

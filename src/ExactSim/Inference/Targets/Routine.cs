@@ -5,7 +5,9 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Inference.Targets;
 
-/// <summary>A compiled formula, with the shared parts and the sums over the data that it needs. It works in the caller's row, so threads may share it.</summary>
+/// <summary>
+/// A compiled formula, with the shared parts and the sums over the data that it needs. It works in the caller's row, so threads may share it.
+/// </summary>
 internal sealed class Routine
 {
     private readonly Step[] steps;
@@ -19,12 +21,16 @@ internal sealed class Routine
     /// <param name="moving">If given, only what depends on this variable is computed; the rest must be in the row already.</param>
     public Routine(StateLayout layout, Expr formula, int? moving = null)
     {
-        (this.layout, last, bounds) = (layout, formula.CompileRow(), new Enclosure(formula));
+        this.layout = layout;
+        last = formula.CompileRow();
+        bounds = new Enclosure(formula);
         steps =
         [
             .. layout.Needs(formula)
                 .Where(place => layout[place] is Slot.Shared or Slot.Total && (moving is null || layout.Needs(Expr.Variable(place)).Contains(moving.Value)))
-                .Select(place => layout[place] is Slot.Total total ? new Step(place, total.Term, layout.Cells(total.Term)) : new Step(place, ((Slot.Shared)layout[place]).Formula, null)),
+                .Select(place => layout[place] is Slot.Total total
+                    ? new Step(place, total.Term, layout.Cells(total.Term))
+                    : new Step(place, ((Slot.Shared)layout[place]).Formula, null)),
         ];
     }
 

@@ -42,7 +42,8 @@ internal sealed class Summation(StateLayout layout, Observations data)
         if (DependenceOf(term) == Dependence.Data && Array.FindIndex(layout.Column(term), value => !double.IsFinite(value)) is >= 0 and var row)
         {
             throw ExactSimException.Invalid(
-                $"{source} is impossible or has no value at {data.Place(row)} of -Data, whatever the variables are. Mend that row, or choose a law whose range holds it.");
+                $"{source} is impossible or has no value at {data.Place(row)} of -Data, whatever the variables are.",
+                $"Mend that row, or choose a law whose range holds it.");
         }
 
         if (Bilinear.Of(term, DependenceOf) is { } linear)
@@ -52,7 +53,8 @@ internal sealed class Summation(StateLayout layout, Observations data)
 
         // A square, as in a normal likelihood, times or over formulas of the variables.
         Stack<Func<Expr, Expr>> factors = new();
-        while ((term.Op == Op.Multiply && DependenceOf(term[0]) < Dependence.Data) || (term.Op is Op.Multiply or Op.Divide && DependenceOf(term[1]) < Dependence.Data))
+        while ((term.Op == Op.Multiply && DependenceOf(term[0]) < Dependence.Data)
+            || (term.Op is Op.Multiply or Op.Divide && DependenceOf(term[1]) < Dependence.Data))
         {
             Expr outer = term;
             bool isFirst = DependenceOf(outer[1]) < Dependence.Data;

@@ -47,7 +47,8 @@ internal sealed class Figure(string title, PlotOptions options, double rowHeight
         Write(canvas, heading, Margin, TitleSize, Ink.Text, FontWeights.Bold);
 
         // The panels of a column share a margin, so that their axes line up.
-        double[] margins = [.. columns.Select((share, i) => rows.Index().Max(row => row.Item.ElementAtOrDefault(i)?.Fit(share * width, each + legends[row.Index]) ?? 0))];
+        double[] margins =
+            [.. columns.Select((share, i) => rows.Index().Max(row => row.Item.ElementAtOrDefault(i)?.Fit(share * width, each + legends[row.Index]) ?? 0))];
         foreach ((Panel?[] row, double legend) in rows.Zip(legends))
         {
             for (int i = 0; i < row.Length; i++)
@@ -83,7 +84,8 @@ internal sealed class Figure(string title, PlotOptions options, double rowHeight
     {
         foreach ((int number, string line) in lines.Index())
         {
-            canvas.DrawText(new ScreenPoint(Margin, top + (number * Leading * size)), line, color, "", size, weight, 0, HorizontalAlignment.Left, VerticalAlignment.Top, null);
+            var corner = new ScreenPoint(Margin, top + (number * Leading * size));
+            canvas.DrawText(corner, line, color, "", size, weight, 0, HorizontalAlignment.Left, VerticalAlignment.Top, null);
         }
     }
 }

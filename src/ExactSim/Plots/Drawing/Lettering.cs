@@ -22,8 +22,15 @@ internal static class Lettering
         while (rest.Length > 0)
         {
             int end = 1;
-            for (double width = 0; end < rest.Length && ((width += SvgCanvas.TextWidth(rest[end..(end + 1)], size)) < room - size || char.IsLowSurrogate(rest[end]));)
+            double width = 0;
+            while (end < rest.Length)
             {
+                width += SvgCanvas.TextWidth(rest[end..(end + 1)], size);
+                if (width >= room - size && !char.IsLowSurrogate(rest[end]))
+                {
+                    break;
+                }
+
                 end++;
             }
 

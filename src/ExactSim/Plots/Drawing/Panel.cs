@@ -20,7 +20,17 @@ internal sealed class Panel(Ruler across, Ruler up)
         TitlePadding = 0,
         TextColor = Ink.Text,
         PlotAreaBorderColor = Ink.Faint,
-        Legends = { new Legend { LegendPlacement = LegendPlacement.Outside, LegendPosition = LegendPosition.TopLeft, LegendOrientation = LegendOrientation.Horizontal, LegendMargin = 2, LegendPadding = 2 } },
+        Legends =
+        {
+            new Legend
+            {
+                LegendPlacement = LegendPlacement.Outside,
+                LegendPosition = LegendPosition.TopLeft,
+                LegendOrientation = LegendOrientation.Horizontal,
+                LegendMargin = 2,
+                LegendPadding = 2,
+            },
+        },
     };
 
     public Scale X => across.Range;
@@ -29,19 +39,23 @@ internal sealed class Panel(Ruler across, Ruler up)
 
     /// <summary>The height that the legend takes, near enough, in a panel of this width.</summary>
     public double LegendHeight(double width) =>
-        1.5 * Ruler.TextSize * Math.Ceiling(model.Series.Sum(series => series.Title is null ? 0 : SvgCanvas.TextWidth(series.Title, Ruler.TextSize) + 44) / Math.Max(100, width - 100));
+        1.5 * Ruler.TextSize * Math.Ceiling(
+            model.Series.Sum(series => series.Title is null ? 0 : SvgCanvas.TextWidth(series.Title, Ruler.TextSize) + 44) / Math.Max(100, width - 100));
 
     /// <summary>A line through points in order of x. Where they crowd, each of so many strips keeps its lowest and highest, so that no spike is lost.</summary>
-    public void Line(IEnumerable<(double X, double Y)> points, OxyColor color, string? name = null, double thickness = 1.5, bool isDashed = false, int strips = Strips)
+    public void Line(
+        IEnumerable<(double X, double Y)> points, OxyColor color, string? name = null, double thickness = 1.5, bool isDashed = false, int strips = Strips)
     {
-        var line = new LineSeries { Color = color, StrokeThickness = thickness, LineStyle = isDashed ? LineStyle.Dash : LineStyle.Solid, MinimumSegmentLength = 0.3 };
+        var line =
+            new LineSeries { Color = color, StrokeThickness = thickness, LineStyle = isDashed ? LineStyle.Dash : LineStyle.Solid, MinimumSegmentLength = 0.3 };
         line.Points.AddRange(Thinned(points.Select(Place), strips));
         Add(line, name);
     }
 
     public void Band(IEnumerable<(double X, double Low, double High)> points, OxyColor color, string? name = null)
     {
-        var band = new AreaSeries { Fill = color, Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, StrokeThickness = 0, MinimumSegmentLength = 0.3 };
+        var band =
+            new AreaSeries { Fill = color, Color = OxyColors.Transparent, Color2 = OxyColors.Transparent, StrokeThickness = 0, MinimumSegmentLength = 0.3 };
         (double X, double Low, double High)[] all = [.. points];
         band.Points.AddRange(Thinned(all.Select(point => Place((point.X, point.Low))), Strips));
         band.Points2.AddRange(Thinned(all.Select(point => Place((point.X, point.High))), Strips));

@@ -13,9 +13,15 @@ internal sealed class Ruler : LinearAxis
 
     public Ruler(Scale range, string name)
     {
-        (Range, this.name) = (range, name);
-        (Minimum, Maximum, AxisTitleDistance, MajorTickSize) = (0, 1, 8, 4);
-        (MajorGridlineStyle, MajorGridlineColor, TicklineColor) = (LineStyle.Solid, Ink.Grid, Ink.Faint);
+        Range = range;
+        this.name = name;
+        Minimum = 0;
+        Maximum = 1;
+        AxisTitleDistance = 8;
+        MajorTickSize = 4;
+        MajorGridlineStyle = LineStyle.Solid;
+        MajorGridlineColor = Ink.Grid;
+        TicklineColor = Ink.Faint;
         LabelFormatter = position => marks.GetValueOrDefault(position, "");
     }
 
@@ -37,16 +43,23 @@ internal sealed class Ruler : LinearAxis
         Title = Lettering.Fitted(name, length - SvgCanvas.TextWidth(suffix, TextSize), TextSize) + suffix;
         for (int count = Math.Max(4, (int)(length / (IsHorizontal() ? 80 : 45))); count > 0; count--)
         {
-            double[] ticks = Names is null ? Array.FindAll(Range.Ticks(count), tick => !IsWhole || double.IsInteger(tick)) : [.. Names.Select((_, i) => (double)i)];
+            double[] ticks = Names is null
+                ? Array.FindAll(Range.Ticks(count), tick => !IsWhole || double.IsInteger(tick))
+                : [.. Names.Select((_, i) => (double)i)];
             marks = ticks.Zip(Names?.Select(text => Lettering.Fitted(text, 180, TextSize)) ?? Wording.Numbers(ticks))
                 .DistinctBy(mark => Range.Position(mark.First)).ToDictionary(mark => Math.Clamp(Range.Position(mark.First), 0, 1), mark => mark.Second);
-            if (Names is not null || marks.Keys.Zip(marks.Keys.Skip(1)).All(pair => (pair.Second - pair.First) * length > (IsHorizontal() ? MarkWidth + 6 : TextSize + 2)))
+            if (Names is not null || marks.Keys.Zip(marks.Keys.Skip(1))
+                .All(pair => (pair.Second - pair.First) * length > (IsHorizontal() ? MarkWidth + 6 : TextSize + 2)))
             {
                 return;
             }
         }
     }
 
-    public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues) =>
-        (majorLabelValues, majorTickValues, minorTickValues) = ([.. marks.Keys], [.. marks.Keys], []);
+    public override void GetTickValues(out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)
+    {
+        majorLabelValues = [.. marks.Keys];
+        majorTickValues = [.. marks.Keys];
+        minorTickValues = [];
+    }
 }

@@ -48,15 +48,27 @@ internal sealed class SvgCanvas(XElement root) : ClippingRenderContext
             new XAttribute("font-size", fontSize),
             Paint("fill", fill),
             fontWeight > FontWeights.Normal ? new XAttribute("font-weight", "bold") : null,
-            horizontalAlignment == HorizontalAlignment.Left ? null : new XAttribute("text-anchor", horizontalAlignment == HorizontalAlignment.Right ? "end" : "middle"),
+            horizontalAlignment == HorizontalAlignment.Left
+                ? null
+                : new XAttribute("text-anchor", horizontalAlignment == HorizontalAlignment.Right ? "end" : "middle"),
             rotation == 0 ? null : new XAttribute("transform", $"rotate({Short(rotation)} {Short(p.X)} {Short(p.Y)})"),
             text.Replace(Guard, "", StringComparison.Ordinal)));
     }
 
-    public override void DrawLine(IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
-        Add(new Style(OxyColors.Undefined, stroke, thickness, dashArray is null ? null : string.Join(' ', dashArray.Select(dash => Short(dash * thickness)))), Outline(points));
+    public override void DrawLine(
+        IList<ScreenPoint> points, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
+        Add(
+            new Style(OxyColors.Undefined, stroke, thickness, dashArray is null ? null : string.Join(' ', dashArray.Select(dash => Short(dash * thickness)))),
+            Outline(points));
 
-    public override void DrawPolygon(IList<ScreenPoint> points, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode, double[] dashArray, LineJoin lineJoin) =>
+    public override void DrawPolygon(
+        IList<ScreenPoint> points,
+        OxyColor fill,
+        OxyColor stroke,
+        double thickness,
+        EdgeRenderingMode edgeRenderingMode,
+        double[] dashArray,
+        LineJoin lineJoin) =>
         Add(new Style(fill, stroke, thickness), Outline(points) + "z");
 
     public override void DrawRectangle(OxyRect rectangle, OxyColor fill, OxyColor stroke, double thickness, EdgeRenderingMode edgeRenderingMode) => Add(
@@ -71,7 +83,10 @@ internal sealed class SvgCanvas(XElement root) : ClippingRenderContext
     protected override void SetClip(OxyRect clippingRectangle)
     {
         string[] box = Array.ConvertAll([clippingRectangle.Left, clippingRectangle.Top, clippingRectangle.Width, clippingRectangle.Height], Short);
-        root.Add(clipped = new XElement(Svg + "svg", box.Zip(["x", "y", "width", "height"], (value, name) => new XAttribute(name, value)), new XAttribute("viewBox", string.Join(' ', box))));
+        root.Add(clipped = new XElement(
+            Svg + "svg",
+            box.Zip(["x", "y", "width", "height"], (value, name) => new XAttribute(name, value)),
+            new XAttribute("viewBox", string.Join(' ', box))));
     }
 
     protected override void ResetClip()
@@ -86,7 +101,8 @@ internal sealed class SvgCanvas(XElement root) : ClippingRenderContext
 
     private static string Short(double value) => (Math.Round(value, 1) + 0.0).ToString(CultureInfo.InvariantCulture);
 
-    private static string Outline(IList<ScreenPoint> points) => new StringBuilder("M").AppendJoin(' ', points.Select(point => $"{Short(point.X)} {Short(point.Y)}")).ToString();
+    private static string Outline(IList<ScreenPoint> points) =>
+        new StringBuilder("M").AppendJoin(' ', points.Select(point => $"{Short(point.X)} {Short(point.Y)}")).ToString();
 
     private static XAttribute?[] Paint(string part, OxyColor color) => color.IsVisible()
         ? [new(part, $"#{color.R:x2}{color.G:x2}{color.B:x2}"), color.A == byte.MaxValue ? null : new(part + "-opacity", Math.Round(color.A / 255.0, 2))]

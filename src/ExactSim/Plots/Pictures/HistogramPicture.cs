@@ -33,13 +33,19 @@ internal static class HistogramPicture
         double[] heights = Heights(histogram);
         double slot = 1.0 / Math.Max(bins.Count, 30), area = histogram.Spread.IsEmpty || bins.ArePoints ? 1 : slot * range.Length(range.Low, range.High);
         Atom[] atoms = [.. histogram.Atoms.Where(atom => range.Position(atom.Value) is > -1 and < 2)];
-        (double Left, double Right)[] places = Array.ConvertAll(atoms, atom => (range.Position(atom.Value) - (atom.IsCensored ? 0 : slot / 2)) is var left ? (range.At(left), range.At(left + slot)) : default);
-        Scale across = new Scale(places.Select(place => place.Left).Append(range.Low).Min(), places.Select(place => place.Right).Append(range.High).Max(), range.IsLog).Padded(0.01, 0.01);
+        (double Left, double Right)[] places =
+        [
+            .. atoms.Select(atom => range.Position(atom.Value) - (atom.IsCensored ? 0 : slot / 2)).Select(start => (range.At(start), range.At(start + slot))),
+        ];
+        double leftmost = places.Select(place => place.Left).Append(range.Low).Min();
+        double rightmost = places.Select(place => place.Right).Append(range.High).Max();
+        Scale across = new Scale(leftmost, rightmost, range.IsLog).Padded(0.01, 0.01);
         (double X, double Y)[] curve = Overlay(bins, options);
         Panel panel = NewPanel(histogram, across, heights, [.. atoms.Select(atom => atom.Share / area), .. curve.Select(point => point.Y)], options);
 
         double gap = bins.ArePoints ? 0.1 * bins.Step : 0;
-        panel.Boxes(Enumerable.Range(0, bins.Count).Where(bin => heights[bin] > 0).Select(bin => (bins.Edges[bin] + gap, bins.Edges[bin + 1] - gap, 0.0, heights[bin])), Ink.Of(0).Tint(0.65));
+        IEnumerable<int> filled = Enumerable.Range(0, bins.Count).Where(bin => heights[bin] > 0);
+        panel.Boxes(filled.Select(bin => (bins.Edges[bin] + gap, bins.Edges[bin + 1] - gap, 0.0, heights[bin])), Ink.Of(0).Tint(0.65));
         foreach ((int i, Atom atom) in atoms.Index())
         {
             double height = atom.Share / area;
@@ -54,12 +60,15 @@ internal static class HistogramPicture
     private static Panel Outlines(Histogram whole, PlotData data, PlotOptions options, List<string> notes)
     {
         Bins bins = whole.Bins;
-        (string Name, Histogram Part)[] groups = Array.ConvertAll(data.Groups(), group => (group.Name!, new Histogram(Sample.Of(group.Rows.Columns[0], group.Rows[Key.Probability]), whole)));
+        (string Name, Histogram Part)[] groups = Array.ConvertAll(data.Groups(), group =>
+            (group.Name!, new Histogram(Sample.Of(group.Rows.Columns[0], group.Rows[Key.Probability]), whole)));
         (double X, double Y)[] curve = Overlay(bins, options);
-        Panel panel = NewPanel(whole, bins.Scale.Padded(0.01, 0.01), [.. groups.SelectMany(group => Heights(group.Part))], [.. curve.Select(point => point.Y)], options);
+        Panel panel = NewPanel(
+            whole, bins.Scale.Padded(0.01, 0.01), [.. groups.SelectMany(group => Heights(group.Part))], [.. curve.Select(point => point.Y)], options);
         foreach ((int i, (string name, Histogram part)) in groups.Index())
         {
-            panel.Line(Heights(part).SelectMany((height, bin) => new[] { (bins.Edges[bin], height), (bins.Edges[bin + 1], height) }), Ink.Of(i), name, strips: 2000);
+            panel.Line(
+                Heights(part).SelectMany((height, bin) => new[] { (bins.Edges[bin], height), (bins.Edges[bin + 1], height) }), Ink.Of(i), name, strips: 2000);
             notes.AddRange(part.Atoms.Select(atom => $"Not drawn: {atom}.").Concat(part.Remainder).Select(note => $"{Wording.Plain(name, 40)}. {note}"));
         }
 
@@ -89,11 +98,14 @@ internal static class HistogramPicture
             return [];
         }
 
-        Bins fine = bins.Step > 0 ? bins : new Bins([.. Enumerable.Range(0, CurvePoints + 1).Select(i => bins.Scale.At((double)i / CurvePoints)).Distinct()], bins.IsLog);
+        Bins fine = bins.Step > 0
+            ? bins
+            : new Bins([.. Enumerable.Range(0, CurvePoints + 1).Select(i => bins.Scale.At((double)i / CurvePoints)).Distinct()], bins.IsLog);
         double Share(double from, double to, double middle) => options.Distribution is not { } law ? options.Density!.At(middle) * (to - from)
             : law.Cdf(from) < 0.5 ? law.Cdf(to) - law.Cdf(from)
             : law.Survival(from) - law.Survival(to);
-        return [.. Enumerable.Range(0, fine.Count).Select(bin => (fine.Middle(bin), Share(fine.Edges[bin], fine.Edges[bin + 1], fine.Middle(bin)) / fine.Width(bin)))];
+        return [.. Enumerable.Range(0, fine.Count)
+            .Select(bin => (fine.Middle(bin), Share(fine.Edges[bin], fine.Edges[bin + 1], fine.Middle(bin)) / fine.Width(bin)))];
     }
 
     private static void DrawOverlay(Panel panel, Bins bins, (double X, double Y)[] curve, PlotOptions options)

@@ -12,12 +12,14 @@ internal static class IntervalPicture
         data.RequireColumns(PlotKind.Interval, 1, 1);
         if (data.Count > MostRows)
         {
-            throw ExactSimException.Limit($"There are {data.Count} estimates, and a picture has room for {MostRows}. Give fewer, or draw their means with -Property Mean.");
+            throw ExactSimException.Limit(
+                $"There are {data.Count} estimates, and a picture has room for {MostRows}. Give fewer, or draw their means with -Property Mean.");
         }
 
         double[] means = data.Columns[0].Values, lows = data[Key.ConfidenceLow]!, highs = data[Key.ConfidenceHigh]!;
+        Scale across = Scale.Holding([.. means, .. lows, .. highs], options.LogX == true, nameof(options.LogX)).Padded(0.05, 0.05);
         var panel = new Panel(
-            new Ruler(Scale.Holding([.. means, .. lows, .. highs], options.LogX == true, nameof(options.LogX)).Padded(0.05, 0.05), options.XLabel ?? data.Columns[0].Name),
+            new Ruler(across, options.XLabel ?? data.Columns[0].Name),
             new Ruler(new Scale(-0.6, data.Count - 0.4), options.YLabel ?? "Estimate") { Names = [.. RowNames(data).Reverse()] });
         for (int row = 0; row < data.Count; row++)
         {

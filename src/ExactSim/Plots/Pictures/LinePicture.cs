@@ -10,13 +10,16 @@ internal static class LinePicture
 
     public static Figure Draw(PlotData data, PlotOptions options)
     {
-        data = data.Columns.Count > 1 ? data : data with { Columns = [new SampleColumn("Row", [.. Enumerable.Range(1, data.Count).Select(row => (double)row)]), data.Columns[0]] };
+        data = data.Columns.Count > 1
+            ? data
+            : data with { Columns = [new SampleColumn("Row", [.. Enumerable.Range(1, data.Count).Select(row => (double)row)]), data.Columns[0]] };
         (string? Name, PlotData Rows)[] groups = data.Groups();
         data.RequireColumns(PlotKind.Line, 2, 1 + (PlotData.MaxGroups / groups.Length));
         SampleColumn x = data.Columns[0];
         SampleColumn[] ys = [.. data.Columns.Skip(1)];
         Scale across = Scale.Holding(x.Values, options.LogX == true, nameof(options.LogX));
-        IEnumerable<double> heights = ys.SelectMany(y => y.Values).Concat(options.Levels.SelectMany(level => Levels.Points(level, across)).Select(point => point.Y));
+        IEnumerable<double> heights = ys.SelectMany(y => y.Values)
+            .Concat(options.Levels.SelectMany(level => Levels.Points(level, across)).Select(point => point.Y));
         string measure = string.Join(", ", ys.Select(y => y.Name));
         var panel = new Panel(
             new Ruler(across.Padded(), options.XLabel ?? x.Name) { IsWhole = Array.TrueForAll(x.Values, double.IsInteger) },

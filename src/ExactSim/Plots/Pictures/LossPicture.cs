@@ -13,21 +13,26 @@ internal static class LossPicture
         double[]? probabilities = data[Key.Probability];
         if (probabilities is not null && Math.Abs(probabilities.Sum() - 1) > 1e-3)
         {
-            throw ExactSimException.Invalid($"The rows' probabilities add up to {probabilities.Sum():G6}, so they are not one whole distribution. Give all its rows, or draw these with -Kind Line.");
+            throw ExactSimException.Invalid(
+                $"The rows' probabilities add up to {probabilities.Sum():G6}, so they are not one whole distribution.",
+                $"Give all its rows, or draw these with -Kind Line.");
         }
 
         var sample = Sample.Of(data.Columns[0] with { Censored = null }, probabilities);
         Ranked losses = sample.Seen;
         var figure = new Figure("Loss distribution", options, 250, 1);
-        figure.Notes.Add($"{(probabilities is null ? Wording.Count(data.Count, "value") + ". " : "")}VaR is the value at risk: the least loss that is not exceeded with that probability.");
+        string size = probabilities is null ? Wording.Count(data.Count, "value") + ". " : "";
+        figure.Notes.Add($"{size}VaR is the value at risk: the least loss that is not exceeded with that probability.");
         var histogram = new Histogram(sample, options.LogX, options.BinCount, HistogramPicture.MostBins);
         List<string> notes = [];
         figure.Panels.Add(HistogramPicture.Bars(histogram, options with { YLabel = null }, notes));
         figure.Notes.AddRange(notes.Select(note => "Upper panel. " + note));
 
         Scale bins = histogram.Bins.Scale;
-        Scale across = new Scale(bins.IsLog ? bins.Low : Math.Min(bins.Low, losses.Values[0]), Math.Max(bins.High, losses.Values[^1]), bins.IsLog).Padded(0.01, 0.01);
-        double[] corners = SurvivalPicture.Corners(losses, across, across.High), beyond = Array.ConvertAll(corners, corner => losses.Above(corner) / losses.Total);
+        Scale across = new Scale(bins.IsLog ? bins.Low : Math.Min(bins.Low, losses.Values[0]), Math.Max(bins.High, losses.Values[^1]), bins.IsLog)
+            .Padded(0.01, 0.01);
+        double[] corners = SurvivalPicture.Corners(losses, across, across.High);
+        double[] beyond = Array.ConvertAll(corners, corner => losses.Above(corner) / losses.Total);
         Scale up = new Scale(beyond.Where(share => share > 1e-14).Append(0.1).Min() / 2, 1, isLog: true).Padded(0, 0.03);
         var tail = new Panel(new Ruler(across, options.XLabel ?? sample.Name), new Ruler(up, options.YLabel ?? "P(larger loss)"));
         tail.Line(SurvivalPicture.Steps(corners, beyond), Ink.Of(0), strips: 2000);

@@ -21,7 +21,8 @@ internal static class PathPicture
         each = Math.Min(each, 200 / bundles.Length);
 
         // A stopped path keeps its value to the end, but is drawn only as far as the first time at which it had stopped.
-        int[][][] shown = Array.ConvertAll(bundles, bundle => bundle.Paths.Take(each).Select(path => path.TakeWhile((_, i) => i == 0 || hits?[path[i - 1]] != 1).ToArray()).ToArray());
+        int[][][] shown = Array.ConvertAll(bundles, bundle =>
+            bundle.Paths.Take(each).Select(path => path.TakeWhile((_, i) => i == 0 || hits?[path[i - 1]] != 1).ToArray()).ToArray());
         Scale across = Scale.Holding(times, options.LogX == true, nameof(options.LogX));
         Curve[] levels = options.Levels.Count > 0 ? [.. options.Levels] : StoppingLevels(bundles, values, hits);
         IEnumerable<double> heights = shown.SelectMany(paths => paths).SelectMany(path => path).Select(row => values[row])
@@ -53,7 +54,9 @@ internal static class PathPicture
     private static string Caption(int count, int shown, bool hasFan, double[]? hits) =>
         $"{Wording.Count(count, "path")}{(shown < count ? $", of which {shown} are drawn" : "")}."
         + (hasFan ? " The fan has the median, and the middle 50% and 90% of all." : "")
-        + (hits?.Contains(1) != true ? "" : $" A dot marks the first of the times at which a path had stopped{(hasFan ? "; in the fan it keeps its value" : "")}.");
+        + (hits?.Contains(1) != true
+            ? ""
+            : $" A dot marks the first of the times at which a path had stopped{(hasFan ? "; in the fan it keeps its value" : "")}.");
 
     private static (double Time, double[] Values)[] Fan(PathBundle bundle, double[] times, double[] values)
     {
@@ -63,7 +66,8 @@ internal static class PathPicture
         }
 
         IEnumerable<int> slices = Enumerable.Range(0, MostFanTimes + 1).Select(i => (int)((long)i * (shared.Length - 1) / MostFanTimes)).Distinct();
-        return [.. slices.Select(slice => (shared[slice], Array.ConvertAll(Quantiles, Ranked.Of(Array.ConvertAll(bundle.Paths, path => values[path[slice]])).Quantile)))];
+        return [.. slices.Select(slice =>
+            (shared[slice], Array.ConvertAll(Quantiles, Ranked.Of(Array.ConvertAll(bundle.Paths, path => values[path[slice]])).Quantile)))];
     }
 
     private static void DrawFan(Panel panel, (double Time, double[] Values)[] fan, OxyColor color, string? name)

@@ -19,7 +19,8 @@ internal static class ScatterPicture
         // Groups need their colours, so they stay dots, of rows taken at even intervals.
         int stride = (int)Math.Ceiling((double)data.Count * pairs / MostDots);
         bool asCells = data.Labels is null && stride > 1;
-        figure.Notes.Add(Wording.Count(data.Count, "row") + (asCells ? ". Darker cells hold more of the sample, by its square root." : stride > 1 ? $", of which one in {stride} is drawn." : "."));
+        figure.Notes.Add(Wording.Count(data.Count, "row")
+            + (asCells ? ". Darker cells hold more of the sample, by its square root." : stride > 1 ? $", of which one in {stride} is drawn." : "."));
         Scale[] scales = [.. columns.Select((column, i) =>
         {
             Ranked values = Ranked.Of(column.Values);
@@ -31,7 +32,8 @@ internal static class ScatterPicture
         (string? Name, PlotData Rows)[] groups = data.Groups();
         for (int cell = 0; cell < side * side; cell++)
         {
-            (int x, int y) = (cell % side, (cell / side) + 1);
+            int x = cell % side;
+            int y = (cell / side) + 1;
             Panel? panel = x >= y ? null : new Panel(
                 new Ruler(scales[x], (side == 1 ? options.XLabel : null) ?? columns[x].Name),
                 new Ruler(scales[y], (side == 1 ? options.YLabel : null) ?? columns[y].Name));
@@ -54,7 +56,8 @@ internal static class ScatterPicture
         (double opacity, double radius) = crowd switch { < 300 => (0.8, 3), < 5000 => (0.5, 1.8), _ => (0.35, 1.2) };
         foreach ((int i, (string? name, PlotData rows)) in groups.Index())
         {
-            panel.Dots(rows.Columns[pair.X].Values.Zip(rows.Columns[pair.Y].Values).Where((_, row) => row % stride == 0), Ink.Of(i).Veil(opacity), radius, pair.Y == 1 ? name : null);
+            IEnumerable<(double, double)> points = rows.Columns[pair.X].Values.Zip(rows.Columns[pair.Y].Values);
+            panel.Dots(points.Where((_, row) => row % stride == 0), Ink.Of(i).Veil(opacity), radius, pair.Y == 1 ? name : null);
         }
     }
 
@@ -75,9 +78,9 @@ internal static class ScatterPicture
         double full = filled.Length == 0 ? 1 : Ranked.Of(Array.ConvertAll(filled, cell => counts[cell])).Quantile(0.99);
         foreach (IGrouping<int, int> shade in filled.GroupBy(cell => (int)Math.Min(Shades - 1, Shades * Math.Sqrt(counts[cell] / full))))
         {
-            IEnumerable<(double, double, double, double)> boxes = shade.Select(cell => (Across: (double)(cell % side), Up: (double)(cell / side))).Select(cell =>
-                (panel.X.At(cell.Across / side), panel.X.At((cell.Across + 1) / side), panel.Y.At(cell.Up / side), panel.Y.At((cell.Up + 1) / side)));
-            panel.Boxes(boxes, Ink.Of(0).Tint((shade.Key + 1.0) / Shades));
+            (double, double, double, double) Box(double across, double up) =>
+                (panel.X.At(across / side), panel.X.At((across + 1) / side), panel.Y.At(up / side), panel.Y.At((up + 1) / side));
+            panel.Boxes(shade.Select(cell => Box(cell % side, cell / side)), Ink.Of(0).Tint((shade.Key + 1.0) / Shades));
         }
     }
 }

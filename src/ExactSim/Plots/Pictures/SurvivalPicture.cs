@@ -13,7 +13,8 @@ internal static class SurvivalPicture
         data.RequireColumns(PlotKind.Survival, 1, data.Labels is null ? 6 : 1);
         if (data[Key.Probability] is not null)
         {
-            throw ExactSimException.Invalid($"These rows are a distribution, and a survival curve is estimated from single draws. -Kind Loss draws their tail.");
+            throw ExactSimException.Invalid(
+                $"These rows are a distribution, and a survival curve is estimated from single draws. -Kind Loss draws their tail.");
         }
 
         var figure = Figure.Grid(data.Columns is [var only] ? $"Survival curve of {only.Name}" : "Survival curves", options, data.Columns.Count);
@@ -22,7 +23,8 @@ internal static class SurvivalPicture
         (string? Name, PlotData Rows)[] groups = data.Groups();
         foreach ((int i, SampleColumn column) in data.Columns.Index())
         {
-            figure.Panels.Add(Curves(column, Array.ConvertAll(groups, group => (group.Name, Sample.Of(group.Rows.Columns[i]))), confidence, options, figure.Notes));
+            figure.Panels.Add(
+                Curves(column, Array.ConvertAll(groups, group => (group.Name, Sample.Of(group.Rows.Columns[i]))), confidence, options, figure.Notes));
         }
 
         return figure;
@@ -36,7 +38,9 @@ internal static class SurvivalPicture
     public static double[] Corners(Ranked values, Scale across, double end)
     {
         double[] inner = [.. values.Distinct(across.Low).TakeWhile(value => value < end).Take(MostSteps + 1)];
-        inner = inner.Length <= MostSteps ? inner : [.. Enumerable.Range(1, MostSteps).Select(i => across.At((double)i / MostSteps)).Where(point => point < end)];
+        inner = inner.Length <= MostSteps
+            ? inner
+            : [.. Enumerable.Range(1, MostSteps).Select(i => across.At((double)i / MostSteps)).Where(point => point < end)];
         return [Math.Min(across.Low, end), .. inner, end];
     }
 
@@ -54,7 +58,8 @@ internal static class SurvivalPicture
         {
             // Nothing is known beyond the last horizon.
             double last = group.Sample.Censored.Values.LastOrDefault(double.MinValue);
-            double[] corners = Corners(group.Sample.Seen, across, last >= group.Sample.Seen.Values.LastOrDefault(last) ? Math.Min(last, across.High) : across.High);
+            double[] corners = Corners(
+                group.Sample.Seen, across, last >= group.Sample.Seen.Values.LastOrDefault(last) ? Math.Min(last, across.High) : across.High);
             return Steps(corners, KaplanMeier.At(group.Sample, corners, confidence)).ToArray();
         });
 

@@ -13,7 +13,8 @@ internal static class TracePicture
         data.RequireColumns(PlotKind.Trace, 1, 16);
         double[]? numbers = data[Key.Chain], iterations = data[Key.Iteration];
         IGrouping<double, int>[] chains = [.. Enumerable.Range(0, data.Count).GroupBy(row => numbers?[row] ?? 0)];
-        (double Step, int Row)[][] traces = [.. chains.Take(MostChains).Select(chain => chain.Select((row, i) => (Step: iterations?[row] ?? i, row)).OrderBy(point => point.Step).ToArray())];
+        (double Step, int Row)[][] traces = [.. chains.Take(MostChains)
+            .Select(chain => chain.Select((row, i) => (Step: iterations?[row] ?? i, row)).OrderBy(point => point.Step).ToArray())];
         Scale across = Scale.Holding(traces.SelectMany(trace => new[] { trace[0].Step, trace[^1].Step }), options.LogX == true, nameof(options.LogX));
         int strips = Math.Min(450, MostPoints / 2 / (traces.Length * data.Columns.Count));
 
@@ -25,7 +26,9 @@ internal static class TracePicture
             // A trace hides nothing: a chain that strays is what it is there to show.
             var sample = Sample.Of(column);
             Scale up = Scale.Holding([sample.Seen.Values[0], sample.Seen.Values[^1]], options.LogY ?? sample.Seen.WantsLog, nameof(options.LogY)).Padded();
-            var panel = new Panel(new Ruler(across, options.XLabel ?? Key.Iteration) { IsWhole = true }, new Ruler(up, (data.Columns.Count == 1 ? options.YLabel : null) ?? column.Name));
+            var panel = new Panel(
+                new Ruler(across, options.XLabel ?? Key.Iteration) { IsWhole = true },
+                new Ruler(up, (data.Columns.Count == 1 ? options.YLabel : null) ?? column.Name));
             foreach ((int c, (double Step, int Row)[] trace) in traces.Index())
             {
                 string? name = v == 0 && traces.Length is > 1 and <= PlotData.MaxGroups ? $"Chain {Wording.Number(chains[c].Key, 15)}" : null;
