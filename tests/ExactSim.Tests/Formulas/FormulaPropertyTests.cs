@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using CsCheck;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
@@ -5,7 +6,7 @@ using ExactSim.Numerics;
 namespace ExactSim.Tests;
 
 /// <summary>Random formulas, each built twice: as text, and as plain C# that knows nothing of the parser.</summary>
-public class FormulaPropertyTests
+public partial class FormulaPropertyTests
 {
     private static readonly (string Name, Func<double, double> Apply)[] Unary =
     [
@@ -34,19 +35,31 @@ public class FormulaPropertyTests
     public void CompiledCodeMatchesTheTapeToTheBit() => ForValid((_, expr, x, _) => Assert.Equal(new Tape(expr).Evaluate(x), expr.Compile()(x, 0, 0)));
 
     [Fact]
-    public void BoundsHoldEveryValue() => ForValid((_, expr, x, reach) =>
+    public void BoundsHoldEveryValue()
     {
-        foreach (Tape tape in new[] { new Tape(expr), new Tape(expr.Derivative(Expr.Variable(0))) })
+        int whole = 0;
+        ForValid((formula, expr, x, reach) =>
         {
-            // Whatever was in doubt, the bounds hold wherever there is a value; and where there is none, they must say so.
-            Interval bounds = tape.Enclose(new Interval(x, x + reach));
-            foreach (double value in Enumerable.Range(0, 17).Select(i => tape.Evaluate(x + (reach * (i / 16.0)))))
+            double[] points = [.. Enumerable.Range(0, 17).Select(i => x + (reach * (i / 16.0)))];
+            bool isTame = !HasPoleOrEdge().IsMatch(formula.Text) && Array.TrueForAll(points, point => IsEveryPartSmall(expr, point));
+            whole += isTame ? 1 : 0;
+            foreach (Tape tape in new[] { new Tape(expr), new Tape(expr.Derivative(Expr.Variable(0))) })
             {
-                bool isHeld = double.IsFinite(value) ? bounds.Contains(value) : !bounds.IsBounded || bounds.Doubts != Doubts.None;
-                Assert.True(isHeld, $"{value} is outside {bounds}");
+                // Infinite bounds would hold anything. They are allowed only about a pole or the edge of a domain, or near overflow.
+                Interval bounds = tape.Enclose(new Interval(x, x + reach));
+                Assert.True(bounds.IsBounded || !isTame, $"The bounds are {bounds}");
+                Assert.True(tape.Enclose(new Interval(x, x + 1e-12)).IsBounded || !IsEveryPartModerate(expr, x), "A narrow box has no bounds");
+
+                // Whatever was in doubt, the bounds hold wherever there is a value; and where there is none, they must say so.
+                foreach (double value in points.Select(point => tape.Evaluate(point)))
+                {
+                    bool isHeld = double.IsFinite(value) ? bounds.Contains(value) : !bounds.IsBounded || bounds.Doubts != Doubts.None;
+                    Assert.True(isHeld, $"{value} is outside {bounds}");
+                }
             }
-        }
-    });
+        });
+        Assert.InRange(whole, 2000, 4000);
+    }
 
     [Fact]
     public void BoundsCloseInOnASmoothValue()
@@ -117,6 +130,11 @@ public class FormulaPropertyTests
     // No part is so near zero, or so large, that the formula may be at the edge of its domain or lose its digits.
     private static bool IsEveryPartModerate(Expr expr, double x) =>
         Expr.InOrder(expr).TrueForAll(part => part.IsConstant || part.Op == Op.Less || Math.Abs(new Tape(part).Evaluate(x)) is > 1e-3 and < 1e3);
+
+    private static bool IsEveryPartSmall(Expr expr, double x) => Expr.InOrder(expr).TrueForAll(part => Math.Abs(new Tape(part).Evaluate(x)) < 100);
+
+    [GeneratedRegex(@"\b(tan|log|sqrt|asin)\(|\) / \((?!2 \+)|\^[-(]")]
+    private static partial Regex HasPoleOrEdge();
 
     private static Gen<Sample> Formulas(int depth)
     {
