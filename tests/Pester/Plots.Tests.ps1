@@ -130,6 +130,7 @@ Describe 'Legends' {
         $inT, $inX = 't.svg', 'x.svg' | ForEach-Object { (Get-Content $_ -Raw) -replace '(?s)(.*)<svg x=.*', '$1' }
         $inT | Should -BeExactly $inX -Because 'only the legend, which comes last, may differ'
         { $rows.Passages | Export-SamplePlot both.svg -Density 'exp(-x*t)' } | Should -Throw '*both x and t*'
+        { $rows.Passages | Export-SamplePlot other.svg -Density 'exp(-y)' } | Should -Throw '*may use x, t*'
     }
 }
 

@@ -69,13 +69,13 @@ internal static class FactoryScripts
 /// <summary>Binds a script block as it is, and anything else as a formula.</summary>
 internal sealed class FormulaOrScriptAttribute : ArgumentTransformationAttribute
 {
-    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Unwrap(inputData) as ScriptBlock
-        ?? (object)Argument.Formula(inputData);
+    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) =>
+        Argument.Unwrap(inputData) as ScriptBlock ?? (object)Argument.Formula(inputData);
 }
 
 /// <summary>Binds a script block as it is, and anything else as a law's text.</summary>
 internal sealed class LawOrScriptAttribute : ArgumentTransformationAttribute
 {
-    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Unwrap(inputData) as ScriptBlock
-        ?? (object)LawArgument.Text(inputData);
+    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) =>
+        Argument.Unwrap(inputData) as ScriptBlock ?? (object)LawArgument.Text(inputData);
 }

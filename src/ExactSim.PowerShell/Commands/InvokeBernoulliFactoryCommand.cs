@@ -132,9 +132,9 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
         nameof(RandomBound) => new RandomBoundsProblem(() => FactoryScripts.Bounds(RandomBound, IsBound(nameof(Magnitude)) ? Magnitude : null)),
         Envelopes =>
             new EnvelopeProblem(FactoryScripts.InNAndK(LowerEnvelope, nameof(LowerEnvelope)), FactoryScripts.InNAndK(UpperEnvelope, nameof(UpperEnvelope)))
-        {
-            InitialFlip = IsBound(nameof(InitialFlip)) ? InitialFlip : null,
-        },
+            {
+                InitialFlip = IsBound(nameof(InitialFlip)) ? InitialFlip : null,
+            },
         _ => Weight is [var first, var second]
             ? new TwoCoinProblem(CoinOf(nameof(SecondProbability), SecondProbability, nameof(SecondCoin), SecondCoin)!, first, second)
             : throw ExactSimException.Invalid($"-Weight takes two numbers, c1 and c2, not {Weight.Length}."),

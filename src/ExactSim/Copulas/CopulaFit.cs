@@ -9,6 +9,9 @@ namespace ExactSim.Copulas;
 /// <summary>Estimates a copula's parameters from the ranks of data, so that the margins play no part.</summary>
 internal static class CopulaFit
 {
+    /// <summary>A matrix whose eigenvalues all exceed this needs no repair.</summary>
+    private const double LeastEigenvalue = 1e-10;
+
     /// <summary>The range that is searched for the degrees of freedom.</summary>
     private const double LeastFreedom = 1, MostFreedom = 200;
 
@@ -34,7 +37,7 @@ internal static class CopulaFit
     {
         Matrix<double> given = Matrix<double>.Build.DenseOfArray(correlation);
         var spectrum = given.Evd(Symmetricity.Symmetric);
-        if (spectrum.D.Diagonal().Minimum() > 1e-10)
+        if (spectrum.D.Diagonal().Minimum() > LeastEigenvalue)
         {
             return (correlation, 0);
         }

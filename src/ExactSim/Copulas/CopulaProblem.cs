@@ -7,6 +7,9 @@ namespace ExactSim.Copulas;
 /// <summary>A copula and its margins, as a user gives them.</summary>
 internal sealed record CopulaProblem(CopulaFamily Family)
 {
+    /// <summary>How far from 1 the diagonal may be, and the least repair of fitted correlations that earns a warning.</summary>
+    private const double DiagonalRounding = 1e-12, LeastChange = 1e-9;
+
     public const int MostDimensions = 100_000;
     public const double DefaultFreedom = 4;
 
@@ -99,7 +102,7 @@ internal sealed record CopulaProblem(CopulaFamily Family)
             {
                 double entry = matrix[i, j];
                 bool isDiagonal = i == j && matrix.Length > 1;
-                correlation[i, j] = isDiagonal ? (Math.Abs(entry - 1) <= 1e-12 ? 1 : throw Refuse("1, as on all of the diagonal"))
+                correlation[i, j] = isDiagonal ? (Math.Abs(entry - 1) <= DiagonalRounding ? 1 : throw Refuse("1, as on all of the diagonal"))
                     : entry is >= -1 and <= 1 ? (areTaus ? EllipticalCopula.CorrelationOf(entry) : entry)
                     : throw Refuse("from -1 to 1");
 
@@ -111,7 +114,7 @@ internal sealed record CopulaProblem(CopulaFamily Family)
         return correlation;
     }
 
-    private Copula FitArchimedean(int dimension, CancellationToken cancellation)
+    private ArchimedeanCopula FitArchimedean(int dimension, CancellationToken cancellation)
     {
         if (Theta is { } theta)
         {
@@ -140,7 +143,7 @@ internal sealed record CopulaProblem(CopulaFamily Family)
         if (parameter == nameof(Data))
         {
             (correlation, double change) = dimension == 2 ? (new[,] { { correlation[0, 1] } }, 0) : CopulaFit.Consistent(correlation);
-            if (change > 1e-9)
+            if (change > LeastChange)
             {
                 const string Mend = "More rows would settle them.";
                 Warn?.Invoke(

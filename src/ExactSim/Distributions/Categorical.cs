@@ -6,6 +6,9 @@ namespace ExactSim.Distributions;
 /// <summary>A law on 0, 1, 2 and so on, with a probability for each. Bernoulli's law is its case of two.</summary>
 internal sealed class Categorical(double[] probabilities) : DiscreteDistribution
 {
+    /// <summary>How far from 1 the probabilities may add up.</summary>
+    private const double TotalRounding = 1e-9;
+
     public override double Mean => probabilities.Select((p, i) => p * i).Sum();
 
     public override double Variance
@@ -34,7 +37,7 @@ internal sealed class Categorical(double[] probabilities) : DiscreteDistribution
         }
 
         double total = probabilities.Sum();
-        return Math.Abs(total - 1) <= 1e-9
+        return Math.Abs(total - 1) <= TotalRounding
             ? [.. probabilities.Select(p => p / total)]
             : throw ExactSimException.Invalid(
                 $"{source}: the probabilities add up to {total:G12}, but must add up to 1. Divide each by that sum, or write fractions such as 1/3.");

@@ -10,18 +10,18 @@ public static class Multinomial
     /// <exception cref="ExactSimException">The trials are out of range, or the probabilities do not add up to 1.</exception>
     public static Simulation<VectorVariate<long>, long> Prepare(long trials, IReadOnlyList<double> probability) =>
         trials is >= 0 and <= (long)LawCatalog.MaxCount
-        ? new Sampler(trials, Categorical.Normalized(probability, "-Probability")).Named(nameof(Multinomial), trials, probability)
+        ? new MultinomialSampler(trials, Categorical.Normalized(probability, "-Probability")).Named(nameof(Multinomial), trials, probability)
         : throw ExactSimException.Invalid($"-Trials is {trials}, but must be from 0 to 1e18.");
 
     /// <summary>Each count is binomial, given those before it.</summary>
-    private sealed class Sampler : VectorSampler<long>
+    private sealed class MultinomialSampler : VectorSampler<long>
     {
         private readonly long trials;
 
         // The chance of a category among those from it on, or of the later ones if that is less. Neither is taken from the other, which would cancel.
         private readonly (double Chance, bool IsOfLater)[] splits;
 
-        public Sampler(long trials, double[] probabilities)
+        public MultinomialSampler(long trials, double[] probabilities)
             : base(probabilities.Length)
         {
             this.trials = trials;

@@ -27,10 +27,10 @@ public static class MultivariateNormal
             throw ExactSimException.Invalid($"-Mean has an entry that is not a finite number. Give one that is.");
         }
 
-        return new Sampler(centre, factor).Named(nameof(MultivariateNormal), centre, covariance);
+        return new NormalVectorSampler(centre, factor).Named(nameof(MultivariateNormal), centre, covariance);
     }
 
-    private sealed class Sampler(double[] mean, double[,] factor) : VectorSampler<double>(mean.Length)
+    private sealed class NormalVectorSampler(double[] mean, double[,] factor) : VectorSampler<double>(mean.Length)
     {
         private readonly int size = mean.Length;
 

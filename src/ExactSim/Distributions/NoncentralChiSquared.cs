@@ -10,6 +10,9 @@ namespace ExactSim.Distributions;
 /// </summary>
 internal sealed class NoncentralChiSquared(double df, double lambda) : Distribution
 {
+    /// <summary>The mixture's sum ends at a term that is this share of it.</summary>
+    private const double LeastTerm = 1e-18;
+
     private readonly double shape = df / 2, rate = lambda / 2;
 
     // From one degree of freedom on, one of them can carry all the noncentrality, and these are the others.
@@ -112,7 +115,7 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
 
         foreach (double step in (ReadOnlySpan<double>)[stride, -stride])
         {
-            for (double count = first + step, term = 1; count >= 0 && term > 1e-18 * sum; count += step)
+            for (double count = first + step, term = 1; count >= 0 && term > LeastTerm * sum; count += step)
             {
                 double logTerm = Term(count);
                 (top, sum) = logTerm > top ? (logTerm, sum * Math.Exp(top - logTerm)) : (top, sum);

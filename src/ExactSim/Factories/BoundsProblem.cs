@@ -18,7 +18,7 @@ public sealed record BoundsProblem(Sequence LowerBound, Sequence UpperBound) : F
 
     private protected override string Coinless => nameof(LowerBound);
 
-    private protected override Recipe Plan()
+    private protected override FactoryPlan Plan()
     {
         Func<long, long, double> lower = LowerBound.Bind(nameof(LowerBound), ScopeOf("n"));
         Func<long, long, double> upper = UpperBound.Bind(nameof(UpperBound), ScopeOf("n"));
@@ -33,7 +33,7 @@ public sealed record BoundsProblem(Sequence LowerBound, Sequence UpperBound) : F
         var factory = new Bracketing("Bounds", Brackets, Target, "-LowerBound and -UpperBound");
         bool callsOut = LowerBound.CallsOut || UpperBound.CallsOut;
         factory.CheckAhead(callsOut ? Brackets().Take(CalledSteps) : Brackets().TakeWhile(CanBeJudged()));
-        return new Recipe(factory, LowerBound, UpperBound) { CallsOut = callsOut, Budget = callsOut ? null : FormulaFlips };
+        return new FactoryPlan(factory, LowerBound, UpperBound) { CallsOut = callsOut, Budget = callsOut ? null : FormulaFlips };
     }
 
     // Bounds that meet too soon end every draw, so no draw would show a later fault. Formulas are therefore checked at every n that a draw

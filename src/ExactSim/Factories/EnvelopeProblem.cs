@@ -26,7 +26,7 @@ public sealed record EnvelopeProblem(Sequence LowerEnvelope, Sequence UpperEnvel
     /// <summary>The first n. By default, the first power of two at which both envelopes lie in [0, 1] for every k.</summary>
     public long? InitialFlip { get; init; }
 
-    private protected override Recipe Plan()
+    private protected override FactoryPlan Plan()
     {
         if (InitialFlip is < 1 or > FormulaFlips)
         {
@@ -51,7 +51,7 @@ public sealed record EnvelopeProblem(Sequence LowerEnvelope, Sequence UpperEnvel
         }
 
         long budget = callsOut ? CalledFlips : FormulaFlips;
-        return new Recipe(factory, LowerEnvelope, UpperEnvelope, start) { CallsOut = callsOut, Budget = budget, LeastBudget = LeastStarts * start };
+        return new FactoryPlan(factory, LowerEnvelope, UpperEnvelope, start) { CallsOut = callsOut, Budget = budget, LeastBudget = LeastStarts * start };
     }
 
     private static (double, double) Check((double Lower, double Upper) pair, long n, long k, TargetRange target)

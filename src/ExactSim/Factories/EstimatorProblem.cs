@@ -24,7 +24,7 @@ public sealed record EstimatorProblem : FactoryProblem
 
     private protected override string Coinless => "Estimator";
 
-    private protected override Recipe Plan()
+    private protected override FactoryPlan Plan()
     {
         if (law is not null && (Target.ToUnit(law.Quantile(0)) < 0 || Target.ToUnit(law.Quantile(1)) > 1))
         {
@@ -34,7 +34,7 @@ public sealed record EstimatorProblem : FactoryProblem
                 double.IsFinite(size) ? (FormattableString)$"Give a law that cannot, or -Magnitude {size}." : $"Give a law whose range is bounded.");
         }
 
-        return new Recipe(new Scheme(draw, Target), law?.Expression) { CallsOut = law is null };
+        return new FactoryPlan(new Scheme(draw, Target), law?.Expression) { CallsOut = law is null };
     }
 
     private sealed class Scheme(Estimate draw, TargetRange target) : Factory("Estimator")

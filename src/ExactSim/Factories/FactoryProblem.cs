@@ -9,6 +9,9 @@ namespace ExactSim.Factories;
 /// </summary>
 public abstract record FactoryProblem
 {
+    /// <summary>The largest -Magnitude.</summary>
+    private const double MostMagnitude = 1e100;
+
     /// <summary>The largest budget of flips.</summary>
     public const long MostFlips = 1L << 60;
 
@@ -42,7 +45,7 @@ public abstract record FactoryProblem
             throw ExactSimException.Invalid($"-MaxFlip is {MaxFlip}, but must be from 1 to {MostFlips}.");
         }
 
-        if (Magnitude is not (null or (> 0 and <= 1e100)))
+        if (Magnitude is not (null or (> 0 and <= MostMagnitude)))
         {
             throw ExactSimException.Invalid($"-Magnitude is {Magnitude}, but must be above 0, and at most 1e100.");
         }
@@ -55,12 +58,12 @@ public abstract record FactoryProblem
         }
 
         CheckCoin(Coin, "Probability");
-        Recipe recipe = Plan();
+        FactoryPlan plan = Plan();
         ConstantTable.WarnOfUnread(Parameter);
         IEnumerable<object> constants = (Parameter ?? [])
             .OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase)
             .Select(pair => new object[] { pair.Key, pair.Value });
-        return new FactorySampler(recipe, Coin, MaxFlip, Magnitude).Named(GetType().Name, recipe.Identity, Coin?.Probability, Magnitude, constants);
+        return new FactorySampler(plan, Coin, MaxFlip, Magnitude).Named(GetType().Name, plan.Identity, Coin?.Probability, Magnitude, constants);
     }
 
     private protected static void CheckCoin(Coin? coin, string parameter)
@@ -71,7 +74,7 @@ public abstract record FactoryProblem
         }
     }
 
-    private protected abstract Recipe Plan();
+    private protected abstract FactoryPlan Plan();
 
     private protected Scope ScopeOf(params string[] variables) => ConstantTable.ScopeOf(variables, Parameter);
 

@@ -16,31 +16,31 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
     /// <summary>A problem is refused at once if a draw's chance of ending within its budget is certainly below this.</summary>
     private const double Hopeless = 1e-6;
 
-    private readonly Recipe recipe;
+    private readonly FactoryPlan plan;
     private readonly Coin? coin;
     private readonly long budget;
     private readonly double onTails, onHeads;
     private readonly BlockFill<long>? blocks;
 
-    public FactorySampler(Recipe recipe, Coin? coin, long? maxFlip, double? magnitude)
+    public FactorySampler(FactoryPlan plan, Coin? coin, long? maxFlip, double? magnitude)
     {
-        this.recipe = recipe;
+        this.plan = plan;
         this.coin = coin;
-        bool isSimulated = coin is not { Probability: null } && recipe.SecondCoin is not { Probability: null };
-        IsSequential = recipe.CallsOut || !isSimulated;
-        long usual = (isSimulated ? recipe.Budget : null) ?? (IsSequential ? CalledFlips : SimulatedFlips);
-        budget = maxFlip ?? (coin is RecordedCoin ? FactoryProblem.MostFlips : Math.Max(usual, recipe.LeastBudget));
+        bool isSimulated = coin is not { Probability: null } && plan.SecondCoin is not { Probability: null };
+        IsSequential = plan.CallsOut || !isSimulated;
+        long usual = (isSimulated ? plan.Budget : null) ?? (IsSequential ? CalledFlips : SimulatedFlips);
+        budget = maxFlip ?? (coin is RecordedCoin ? FactoryProblem.MostFlips : Math.Max(usual, plan.LeastBudget));
         onTails = -magnitude ?? 0;
         onHeads = magnitude ?? 1;
         Statistics = [new("Value", IsProbability: magnitude is null), new("Flips")];
         if (coin?.Probability is { } p)
         {
             RefuseIfHopeless(p);
-            blocks = ExponentialBlocks.For(recipe.Factory, p);
+            blocks = ExponentialBlocks.For(plan.Factory, p);
         }
     }
 
-    public override string Method => recipe.Factory.Name;
+    public override string Method => plan.Factory.Name;
 
     protected override bool IsSequential { get; }
 
@@ -53,7 +53,7 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected internal override void Fill(in StreamFamily streams, long first, Span<long> rows, CancellationToken cancellation)
     {
-        var tosser = new Tosser(coin, recipe.SecondCoin, budget, cancellation);
+        var tosser = new Tosser(coin, plan.SecondCoin, budget, cancellation);
         if (blocks is not null)
         {
             LaneBlocks.Fill(streams, first, rows, blocks);
@@ -65,7 +65,7 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
         {
             cancellation.ThrowIfCancellationRequested();
             tosser.Start(streams[first + i]);
-            bool heads = recipe.Factory.Toss(ref tosser);
+            bool heads = plan.Factory.Toss(ref tosser);
             rows[i] = (2 * tosser.Flips) + (heads ? 1 : 0);
         }
     }
@@ -101,7 +101,7 @@ internal sealed class FactorySampler : Sampler<long, FactoryDraw, double>
     // This says sooner what spending the budget would. The draws of a problem that passes never see p.
     private void RefuseIfHopeless(double p)
     {
-        if (recipe.Factory.MostDecided(p, Tosser.MostRounds(budget)) < Hopeless)
+        if (plan.Factory.MostDecided(p, Tosser.MostRounds(budget)) < Hopeless)
         {
             throw ExactSimException.Limit(
                 $"At -Probability {p}, a draw of the factory {Method} is all but certain to be undecided after -MaxFlip {budget:N0},",

@@ -21,7 +21,7 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
     /// <summary>A scheme that the factory must use.</summary>
     public FactoryMethod Method { get; init; }
 
-    private protected override Recipe Plan()
+    private protected override FactoryPlan Plan()
     {
         if (Epsilon is not (null or (>= FactoryChooser.LeastEpsilon and < 1)))
         {
@@ -42,7 +42,7 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
             CheckAt(p, new Tape(f).Evaluate(p), choice, source);
         }
 
-        return new Recipe(choice.Factory, Function, Method, choice.Promise is null ? null : Epsilon)
+        return new FactoryPlan(choice.Factory, Function, Method, choice.Promise is null ? null : Epsilon)
         {
             Budget = choice.Factory is EnvelopeFactory { Input: InputCoin } ? BulkFlips : null,
             LeastBudget = choice.Factory.Uses(FactoryMethod.Envelope) || Method == FactoryMethod.NacuPeres ? EnvelopeFlips : 0,

@@ -8,7 +8,7 @@ public sealed record RandomBoundsProblem(Func<IEnumerable<(double Lower, double 
 {
     private protected override string Coinless => nameof(RandomBound);
 
-    private protected override Recipe Plan() => new(new Bracketing("RandomBounds", Brackets, Target, "-RandomBound")) { CallsOut = true };
+    private protected override FactoryPlan Plan() => new(new Bracketing("RandomBounds", Brackets, Target, "-RandomBound")) { CallsOut = true };
 
     private IEnumerable<Bracket> Brackets()
     {

@@ -16,7 +16,7 @@ public sealed record SeriesProblem(Sequence Coefficient) : FactoryProblem
     /// <summary>Whether every term is added instead. The coefficients then need not fall, but must add up to at most 1.</summary>
     public bool IsPositive { get; init; }
 
-    private protected override Recipe Plan()
+    private protected override FactoryPlan Plan()
     {
         RefuseMagnitude(nameof(Coefficient));
         Func<long, long, double> term = Coefficient.Bind(nameof(Coefficient), ScopeOf("n"));
@@ -28,7 +28,7 @@ public sealed record SeriesProblem(Sequence Coefficient) : FactoryProblem
         }
 
         Factory factory = IsPositive ? new PositiveSeries(Next, InputCoin.First) : new AlternatingSeries(Next, InputCoin.First);
-        return new Recipe(factory, Coefficient, IsPositive) { CallsOut = Coefficient.CallsOut };
+        return new FactoryPlan(factory, Coefficient, IsPositive) { CallsOut = Coefficient.CallsOut };
     }
 
     // No draw gets past a coefficient of 0, or a sum of 1, so none would show a fault beyond. One at n changes the probability by p^n at most.

@@ -8,7 +8,7 @@ namespace ExactSim.Factories;
 /// <param name="SecondWeight">c2.</param>
 public sealed record TwoCoinProblem(Coin SecondCoin, double Weight = 1, double SecondWeight = 1) : FactoryProblem
 {
-    private protected override Recipe Plan()
+    private protected override FactoryPlan Plan()
     {
         RefuseMagnitude(nameof(SecondCoin));
         CheckCoin(SecondCoin, "SecondProbability");
@@ -24,6 +24,6 @@ public sealed record TwoCoinProblem(Coin SecondCoin, double Weight = 1, double S
         }
 
         var factory = new TwoCoin(Weight / (Weight + SecondWeight), InputCoin.First, InputCoin.Second);
-        return new Recipe(factory, SecondCoin.Probability, Weight, SecondWeight) { SecondCoin = SecondCoin };
+        return new FactoryPlan(factory, SecondCoin.Probability, Weight, SecondWeight) { SecondCoin = SecondCoin };
     }
 }

@@ -45,7 +45,7 @@ internal static class Compiler
         // A delegate that is closed over an object is called without a thunk that shuffles the arguments.
         var method = new DynamicMethod("Formula", typeof(double), [typeof(object), .. parameters], typeof(Compiler).Module, skipVisibility: true);
         ILGenerator il = method.GetILGenerator();
-        foreach (Tape.Step step in tape.Steps)
+        foreach (Tape.Instruction step in tape.Steps)
         {
             Emit(il, step, isRow: parameters[0].IsByRef);
             il.Emit(OpCodes.Stloc, il.DeclareLocal(typeof(double)));
@@ -56,7 +56,7 @@ internal static class Compiler
         return method.CreateDelegate<TDelegate>(tape);
     }
 
-    private static void Emit(ILGenerator il, Tape.Step step, bool isRow)
+    private static void Emit(ILGenerator il, Tape.Instruction step, bool isRow)
     {
         Expr node = step.Node;
         bool square = node.Op == Op.Power && node[1].Is(2);

@@ -17,25 +17,25 @@ internal sealed class Tape
     [ThreadStatic]
     private static double[]? valueScratch;
 
-    private readonly Step[] steps;
+    private readonly Instruction[] steps;
     private readonly int[] outputs;
 
     public Tape(params Expr[] roots)
     {
         Dictionary<ExprKey, int> slots = [];
         List<Expr> order = Expr.InOrder(roots);
-        steps = new Step[order.Count];
+        steps = new Instruction[order.Count];
         foreach (Expr node in order)
         {
             int Slot(int argument) => argument < node.Arguments.Length ? slots[node[argument].Key] : 0;
-            steps[slots.Count] = new Step(node, Slot(0), Slot(1), Slot(2));
+            steps[slots.Count] = new Instruction(node, Slot(0), Slot(1), Slot(2));
             slots.Add(node.Key, slots.Count);
         }
 
         outputs = Array.ConvertAll(roots, root => slots[root.Key]);
     }
 
-    public ReadOnlySpan<Step> Steps => steps;
+    public ReadOnlySpan<Instruction> Steps => steps;
 
     /// <summary>Bounds the first expression over a box.</summary>
     public Interval Enclose(params ReadOnlySpan<Interval> box) => Enclose<RealArithmetic>(box);
@@ -81,7 +81,7 @@ internal sealed class Tape
     }
 
     /// <summary>A node, and the steps that computed its arguments.</summary>
-    internal readonly record struct Step(Expr Node, int A, int B, int C);
+    internal readonly record struct Instruction(Expr Node, int A, int B, int C);
 
     private readonly struct RealArithmetic : IIntervalArithmetic
     {

@@ -12,7 +12,7 @@ internal sealed class TaylorTape
     /// <summary>A whole power up to this is differentiated down to a product, so that its base may be zero.</summary>
     private const int MaxWholePower = 64;
 
-    private readonly Tape.Step[] steps;
+    private readonly Tape.Instruction[] steps;
     private readonly int output;
     private readonly int[] velocities;
 
@@ -98,7 +98,7 @@ internal sealed class TaylorTape
     // A comparison or a step that changes within the box has already left its doubt in the coefficient of order 0.
     private Interval Coefficient(Interval[][] series, int i, int k)
     {
-        Tape.Step step = steps[i];
+        Tape.Instruction step = steps[i];
         Interval[] a = series[step.A], b = series[step.B];
         switch (step.Node.Op)
         {

@@ -8,6 +8,9 @@ namespace ExactSim.Plots;
 /// </param>
 internal sealed record Bins(double[] Edges, bool IsLog, double Step = 0)
 {
+    /// <summary>Beyond this, numbers may be whole through rounding alone.</summary>
+    private const double LargestWhole = 1e13;
+
     private const int MaxLattice = 2000;
 
     public int Count => Edges.Length - 1;
@@ -84,7 +87,7 @@ internal sealed record Bins(double[] Edges, bool IsLog, double Step = 0)
     {
         double[] points = [.. values.Distinct(window.Low).TakeWhile(window.Holds).Take(MaxLattice)];
         double span = points[^1] - points[0], size = Math.Max(-points[0], points[^1]);
-        double whole = size < 1e13 && Array.TrueForAll(points, double.IsInteger) ? 1 : 0;
+        double whole = size < LargestWhole && Array.TrueForAll(points, double.IsInteger) ? 1 : 0;
         if (points.Length is 1 or MaxLattice || (!values.IsWeighted && 2 * points.Length > values.Values.Length))
         {
             return whole;

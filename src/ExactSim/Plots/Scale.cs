@@ -3,18 +3,24 @@ namespace ExactSim.Plots;
 /// <summary>The stretch of numbers that an axis shows. Pictures are drawn in positions from 0 to 1, so that no size of number troubles the layout.</summary>
 internal sealed class Scale
 {
+    /// <summary>Sizes beyond these would overflow or underflow in the arithmetic of an axis.</summary>
+    private const double Largest = 1e300, Smallest = 1e-290;
+
+    /// <summary>A tick may lie this share of a step, or of the axis, beyond an end.</summary>
+    private const double TickRounding = 1e-9;
+
     private readonly double start, span;
 
     /// <summary>A stretch that is too short to divide is widened.</summary>
     public Scale(double low, double high, bool isLog = false)
     {
-        if (!isLog && Math.Max(-low, high) > 1e300)
+        if (!isLog && Math.Max(-low, high) > Largest)
         {
             throw ExactSimException.Limit($"The values reach {(high > -low ? high : low):G3}, and a linear axis ends at 1e300. Rescale them.");
         }
 
         double size = Math.Max(Math.Abs(low), Math.Abs(high)), least = Math.Max(1e-13 * size, isLog ? 0 : 1e-300);
-        double room = high - low > least ? 0 : low != high ? least : size > 1e-290 ? size / 10 : 1;
+        double room = high - low > least ? 0 : low != high ? least : size > Smallest ? size / 10 : 1;
         Low = isLog && room >= low ? low : low - room;
         High = Math.Min(high + room, double.MaxValue);
         IsLog = isLog;
@@ -68,13 +74,14 @@ internal sealed class Scale
         if (!IsLog || span < 1)
         {
             double step = Round((High - Low) / count), first = Math.Ceiling((Low / step) - 1e-9);
-            return [.. Enumerable.Range(0, 3 * count).Select(i => Multiple(first + i, step)).Where(tick => tick - High <= 1e-9 * step).Distinct()];
+            return [.. Enumerable.Range(0, 3 * count).Select(i => Multiple(first + i, step)).Where(tick => tick - High <= TickRounding * step).Distinct()];
         }
 
         int stride = (int)Math.Max(1, Round(span / count));
         double[] leads = 3 * span <= count + 2 || span < 2 ? [1, 2, 5] : [1];
         IEnumerable<int> powers = Enumerable.Range((int)Math.Floor(start), (int)span + 2).Where(power => power % stride == 0);
-        return [.. powers.SelectMany(power => leads.Select(lead => lead * Math.Pow(10, power))).Where(tick => Position(tick) is > -1e-9 and < 1 + 1e-9)];
+        return [.. powers.SelectMany(power => leads.Select(lead => lead * Math.Pow(10, power)))
+            .Where(tick => Position(tick) is > -TickRounding and < 1 + TickRounding)];
     }
 
     private double Straighten(double value) => IsLog ? Math.Log10(value) : value;

@@ -8,6 +8,9 @@ namespace ExactSim.Plots;
 /// <param name="HasColor">Whether bars may carry ANSI colours.</param>
 internal sealed record TerminalHistogram(int Width, bool HasUnicode, bool HasColor)
 {
+    /// <summary>An edge within this share of a step from 0 is shown as 0.</summary>
+    private const double Rounding = 1e-9;
+
     private const int MostBins = 30;
     private const string Eighths = " ▏▎▍▌▋▊▉", Cyan = "\e[36m", Yellow = "\e[33m", Reset = "\e[0m";
 
@@ -45,7 +48,7 @@ internal sealed record TerminalHistogram(int Width, bool HasUnicode, bool HasCol
         Bins bins = histogram.Bins;
         Ranked spread = histogram.Spread;
         Sample sample = histogram.Sample;
-        double[] lows = [.. bins.Edges.Select(edge => edge + (bins.Step / 2)).Select(edge => Math.Abs(edge) < 1e-9 * bins.Step ? 0 : edge)];
+        double[] lows = [.. bins.Edges.Select(edge => edge + (bins.Step / 2)).Select(edge => Math.Abs(edge) < Rounding * bins.Step ? 0 : edge)];
         string[] edges = Wording.Numbers(lows);
         string[] ends = bins.Step > 0 ? [.. lows.Skip(1).Select(edge => Wording.Number(edge - bins.Step, 13))] : edges[1..];
         edges = bins.Step > 0 ? Array.ConvertAll(lows, edge => Wording.Number(edge, 13)) : edges;

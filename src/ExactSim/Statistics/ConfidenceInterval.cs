@@ -5,6 +5,9 @@ namespace ExactSim.Statistics;
 /// <summary>Two-sided confidence intervals.</summary>
 internal static class ConfidenceInterval
 {
+    /// <summary>Beyond so many degrees of freedom, Student's quantile is found from the normal one.</summary>
+    private const double ManyDegrees = 1e4;
+
     /// <summary>Student's interval for a mean.</summary>
     public static (double Low, double High) ForMean(double mean, double standardError, long count, double confidence)
     {
@@ -28,7 +31,7 @@ internal static class ConfidenceInterval
     private static double StudentQuantile(double freedom, double confidence)
     {
         double z = NormalQuantile(confidence);
-        if (freedom > 1e4)
+        if (freedom > ManyDegrees)
         {
             // Abramowitz and Stegun 26.7.5.
             double z2 = z * z;

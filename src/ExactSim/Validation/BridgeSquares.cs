@@ -9,6 +9,9 @@ namespace ExactSim.Validation;
 /// <param name="points">The places t, in order and strictly between 0 and 1, and their weights w.</param>
 internal sealed class BridgeSquares(IEnumerable<(double Place, double Weight)> points)
 {
+    /// <summary>As multiples of the mean, where the tail is taken as 1 and as 0; and the term at which the integral ends.</summary>
+    private const double NearZero = 1e-8, FarTail = 2000, LeastTerm = 1e-15;
+
     private readonly (double Odds, double Weight)[] terms =
         [.. points.Select(point => (point.Place / (1 - point.Place), point.Weight * (1 - point.Place) / point.Place))];
 
@@ -16,7 +19,7 @@ internal sealed class BridgeSquares(IEnumerable<(double Place, double Weight)> p
     public double Tail(double value)
     {
         double mean = terms.Sum(term => term.Odds * term.Weight);
-        if (value <= 1e-8 * mean || value > 2000 * mean)
+        if (value <= NearZero * mean || value > FarTail * mean)
         {
             // The chance is above 0.9999, or it underflows.
             return value < mean ? 1 : 0;
@@ -29,7 +32,7 @@ internal sealed class BridgeSquares(IEnumerable<(double Place, double Weight)> p
 
         // The parabola has its focus at the singularity, and the trapezoid rule converges geometrically in the distance to it and to the pole at 0.
         double focus = edge - saddle, step = Math.Min(focus, saddle) / 8, sum = 0.5, peak = Height(saddle);
-        for (double y = step, size = 1; size > 1e-15; y += step)
+        for (double y = step, size = 1; size > LeastTerm; y += step)
         {
             Complex s = new(saddle + (y * y / (4 * focus)), y);
             Complex term = Complex.Exp(LogGenerating(s) - (s * value) - peak) / s * new Complex(1, -y / (2 * focus));

@@ -5,6 +5,9 @@ namespace ExactSim.Validation;
 /// <summary>Tests a sample against a law or another sample.</summary>
 internal sealed record FitTest
 {
+    /// <summary>Horizons that differ by no more than this share are the same.</summary>
+    private const double HorizonRounding = 1e-9;
+
     public const double DefaultSignificance = 0.01;
 
     public FitMethod Method { get; init; }
@@ -80,7 +83,7 @@ internal sealed record FitTest
 
         foreach ((double least, double greatest) in samples.Select(sample => sample.Horizons).OfType<(double, double)>())
         {
-            if (Horizon is { } given ? given - least > 1e-9 * Math.Abs(given) : greatest - least > 1e-9 * Math.Abs(least))
+            if (Horizon is { } given ? given - least > HorizonRounding * Math.Abs(given) : greatest - least > HorizonRounding * Math.Abs(least))
             {
                 string times = least == greatest
                     ? FormattableString.Invariant($"at {least}")

@@ -6,6 +6,9 @@ namespace ExactSim.Validation;
 /// <summary>The law that a sample is said to follow.</summary>
 internal abstract class Hypothesis
 {
+    /// <summary>A smaller step in a continuous law's distribution function is rounding.</summary>
+    private const double LeastAtom = 1e-12;
+
     /// <summary>The law, as results and messages name it.</summary>
     public abstract string Name { get; }
 
@@ -55,7 +58,7 @@ internal abstract class Hypothesis
         {
             double through = law.Cdf(x == 0 ? double.Epsilon : x);
             double below = IsDiscrete || isTied || x == 0 || x == greatest ? law.Cdf(Math.BitDecrement(x)) : through;
-            return (IsDiscrete || through - below > 1e-12 ? below : through, through);
+            return (IsDiscrete || through - below > LeastAtom ? below : through, through);
         }
 
         public override bool IsPossible(double x) => x >= least && x <= greatest && !(IsDiscrete && double.IsNegativeInfinity(law.LogDensity(x)));
@@ -75,17 +78,20 @@ internal abstract class Hypothesis
 
     private sealed class Written(Func<double, double> cdf, string name) : Hypothesis
     {
+        /// <summary>How far a formula may pass 0 or 1; how far to the left of x, as a share, a jump is sought; and the least that counts as one.</summary>
+        private const double Rounding = 1e-9, LeftShare = 1e-9, LeastJump = 1e-7;
+
         public override string Name => name;
 
-        public override double Cdf(double x) => cdf(x) is var p && p is >= -1e-9 and <= 1 + 1e-9 ? Math.Clamp(p, 0, 1) : throw ExactSimException.Invalid(
+        public override double Cdf(double x) => cdf(x) is var p && Math.Abs(p - 0.5) <= 0.5 + Rounding ? Math.Clamp(p, 0, 1) : throw ExactSimException.Invalid(
             $"-Cdf is {p} at x = {x}, which is not a probability.",
             $"Give a distribution function that holds for every value of the sample, as in 'if(x < 0, 0, 1 - exp(-x))'.");
 
         // A jump is looked for a little to the left, since one unit in the last place would be lost in a sum such as floor(x + 1).
         public override (double Below, double Through) At(double x, bool isTied, double room)
         {
-            double through = Cdf(x), below = cdf(Math.Min(Math.BitDecrement(x), x - (1e-9 * (x == 0 ? room : Math.Min(room, Math.Abs(x))))));
-            return (through - below > 1e-7 ? Math.Max(below, 0) : through, through);
+            double through = Cdf(x), below = cdf(Math.Min(Math.BitDecrement(x), x - (LeftShare * (x == 0 ? room : Math.Min(room, Math.Abs(x))))));
+            return (through - below > LeastJump ? Math.Max(below, 0) : through, through);
         }
     }
 }

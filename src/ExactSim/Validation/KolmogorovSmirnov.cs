@@ -5,6 +5,9 @@ namespace ExactSim.Validation;
 /// <summary>Kolmogorov and Smirnov's two-sided tests, with the null law that atoms, ties and a horizon give the statistic.</summary>
 internal static class KolmogorovSmirnov
 {
+    /// <summary>A distance up to this is none.</summary>
+    private const double Rounding = 1e-14;
+
     /// <summary>One less the chance to stay in the band has no digits below this.</summary>
     private const double Floor = 1e-9;
 
@@ -44,7 +47,7 @@ internal static class KolmogorovSmirnov
     /// <summary>The chance that a uniform sample's distribution function is at least this far from the diagonal somewhere outside the gaps.</summary>
     public static (double Value, PValueKind Kind) PValue(int count, double distance, Gaps gaps, CancellationToken cancellation)
     {
-        if (distance <= 1e-14)
+        if (distance <= Rounding)
         {
             return (1, PValueKind.Exact);
         }

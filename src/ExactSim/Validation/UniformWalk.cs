@@ -10,6 +10,9 @@ namespace ExactSim.Validation;
 /// </summary>
 internal static class UniformWalk
 {
+    /// <summary>Counts, and states of the walk, that are less likely than these are let go.</summary>
+    private const double LeastPoissonChance = 1e-20, LeastStateChance = 1e-30;
+
     /// <summary>Multiplications: some tenths of a second.</summary>
     private const double Budget = 2e8;
 
@@ -67,7 +70,7 @@ internal static class UniformWalk
         most = Math.Min(most, offset + law.Length - 1 + greatest);
         double[] sums = new double[Math.Max(0, most - least + 1)];
         double chance = Math.Exp(fewest == 0 ? -mean : Saddlepoint.LogPoisson(fewest, mean, fewest - mean));
-        for (int added = fewest; added <= greatest && (added < mean || chance > 1e-20); chance *= mean / ++added)
+        for (int added = fewest; added <= greatest && (added < mean || chance > LeastPoissonChance); chance *= mean / ++added)
         {
             int from = Math.Max(least, offset + added), length = Math.Min(most + 1, offset + added + law.Length) - from;
             if (length > 0)
@@ -76,7 +79,7 @@ internal static class UniformWalk
             }
         }
 
-        int first = Array.FindIndex(sums, sum => sum > 1e-30), last = Array.FindLastIndex(sums, sum => sum > 1e-30);
+        int first = Array.FindIndex(sums, sum => sum > LeastStateChance), last = Array.FindLastIndex(sums, sum => sum > LeastStateChance);
         return first < 0 ? ([], 0) : (last - first + 1 == sums.Length ? sums : sums[first..(last + 1)], least + first);
     }
 

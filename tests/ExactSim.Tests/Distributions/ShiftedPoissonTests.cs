@@ -45,13 +45,13 @@ public class ShiftedPoissonTests
     [InlineData(2, 0, 3)]
     public void MethodsRunWhereKangTimedThem(double shift, double rate, int methods) =>
         Assert.All(new[] { Inversion, Rejection, GammaPoisson }[..methods], method =>
-    {
-        var law = new ShiftedPoisson(shift, rate);
-        Estimate estimate = new ShiftedPoissonProblem(shift, rate) { Method = method }.Prepare()
-            .Summarize(new() { Count = rate < 1 ? 200_000 : 2000, Seed = 7 })[0];
-        Assert.Equal(method.ToString(), estimate.Method);
-        Agree.Scores([(estimate.Mean - law.Mean) / Math.Sqrt((law.Variance + 1e-300) / estimate.Count)]);
-    });
+        {
+            var law = new ShiftedPoisson(shift, rate);
+            Estimate estimate = new ShiftedPoissonProblem(shift, rate) { Method = method }.Prepare()
+                .Summarize(new() { Count = rate < 1 ? 200_000 : 2000, Seed = 7 })[0];
+            Assert.Equal(method.ToString(), estimate.Method);
+            Agree.Scores([(estimate.Mean - law.Mean) / Math.Sqrt((law.Variance + 1e-300) / estimate.Count)]);
+        });
 
     // Kang gives the chance 2.52e-17 for the first; the second is 100^10 / 10!.
     [Theory]

@@ -86,11 +86,11 @@ public class CertificateTests
     [Fact]
     public void TheNoncentralFloorLiesJustUnderTheDensity() =>
         Property.ForAll(Gen.Select(Gen.Double[-2, 2.5], Gen.Double[-2, 3], Gen.Double[-6, 5]), 500, test =>
-    {
-        (double df, double lambda, double x) = (Math.Pow(10, test.Item1), Math.Pow(10, test.Item2), Math.Pow(10, test.Item3));
-        double density = Distribution.Parse(FormattableString.Invariant($"NoncentralChiSquared({df}, {lambda})")).LogDensity(x);
-        Assert.InRange(density - LawFormula.NoncentralChiSquaredFloor(df, lambda, x).Value, -1e-9, df < 1 ? 3 : 0.5);
-    });
+        {
+            (double df, double lambda, double x) = (Math.Pow(10, test.Item1), Math.Pow(10, test.Item2), Math.Pow(10, test.Item3));
+            double density = Distribution.Parse(FormattableString.Invariant($"NoncentralChiSquared({df}, {lambda})")).LogDensity(x);
+            Assert.InRange(density - LawFormula.NoncentralChiSquaredFloor(df, lambda, x).Value, -1e-9, df < 1 ? 3 : 0.5);
+        });
 
     // Null for a formula with a constant part that has no value.
     private static Expr TryParse(string text)

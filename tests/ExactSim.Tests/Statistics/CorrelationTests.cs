@@ -26,11 +26,11 @@ public class CorrelationTests
     [Fact]
     public void RanksOrderValuesThatDifferInTheirLastBits() => Property.ForAll(
         Gen.Select(Property.Pick(0, 1e-300, 1, -1, 1e9, -1e9), Gen.Int[-9, 9], (size, steps) => size * (1 + (steps * 1e-15))).Array[1, 80], 200, values =>
-    {
-        var ranks = Ranks.Of(values);
-        Assert.Equal(values.Order().Distinct(), ranks.Distinct);
-        Assert.Equal(values, ranks.Distinct.Take(ranks.Levels));
-    });
+        {
+            var ranks = Ranks.Of(values);
+            Assert.Equal(values.Order().Distinct(), ranks.Distinct);
+            Assert.Equal(values, ranks.Distinct.Take(ranks.Levels));
+        });
 
     [Fact]
     public void CountsMorePairsThan32BitsHold()

@@ -36,17 +36,17 @@ internal sealed record BernsteinForm(double[] Top, double[] Bottom)
         // With u = x / (1 - x), the point at x across the interval is (low + high u) / (1 + u), and u^k stands for x^k (1 - x)^(d - k).
         Ratio from = Ratio.Constant(low), to = Ratio.Constant(high);
         BigInteger common = from.Bottom[0] * to.Bottom[0];
-        Polynomial point = new(from.Top[0] * to.Bottom[0], to.Top[0] * from.Bottom[0]), unit = new(common, common);
+        IntegerPolynomial point = new(from.Top[0] * to.Bottom[0], to.Top[0] * from.Bottom[0]), unit = new(common, common);
         int degree = ratio.Degree;
-        Polynomial top = ratio.Top.At(point, unit, degree), bottom = ratio.Bottom.At(point, unit, degree);
-        Polynomial binomials = Polynomial.One.At(point, new Polynomial(1, 1), degree);
+        IntegerPolynomial top = ratio.Top.At(point, unit, degree), bottom = ratio.Bottom.At(point, unit, degree);
+        IntegerPolynomial binomials = IntegerPolynomial.One.At(point, new IntegerPolynomial(1, 1), degree);
         BigInteger scale = bottom[0];
         if (scale.Sign * bottom[degree].Sign <= 0)
         {
             yield break;
         }
 
-        double[] Read(Polynomial scaled) => [.. Enumerable.Range(0, degree + 1).Select(k => Ratio.Divide(scaled[k], binomials[k] * scale))];
+        double[] Read(IntegerPolynomial scaled) => [.. Enumerable.Range(0, degree + 1).Select(k => Ratio.Divide(scaled[k], binomials[k] * scale))];
         for (var form = new BernsteinForm(Read(top), Read(bottom)); form.Top.Length <= MaxDegree + 1; form = new(Raise(form.Top), Raise(form.Bottom)))
         {
             yield return form;

@@ -8,6 +8,9 @@ namespace ExactSim.Factories.Algebra;
 /// </summary>
 internal sealed class Generator
 {
+    /// <summary>A power within this share of a multiple of the unit is that multiple.</summary>
+    private const double PowerRounding = 1e-15;
+
     /// <summary>Powers are matched if they are whole multiples of the smallest over at most this.</summary>
     private const int MaxDivisor = 6;
 
@@ -16,14 +19,14 @@ internal sealed class Generator
 
     /// <summary>A generator with no powers of its own.</summary>
     public Generator(Expr value)
-        : this(value, [new Atom(value, 1, 1)], 1)
+        : this(value, [new Occurrence(value, 1, 1)], 1)
     {
     }
 
-    private Generator(Expr value, IEnumerable<Atom> parts, double unit)
+    private Generator(Expr value, IEnumerable<Occurrence> parts, double unit)
     {
         Value = value;
-        foreach (Atom part in parts)
+        foreach (Occurrence part in parts)
         {
             atoms.Add(part.Node.Key);
             ratios[part.Node.Key] = double.IsNormal(part.Multiple) ? Ratio.Variable.Raise(part.Power / unit)?.Times(Ratio.Constant(part.Multiple)) : null;
@@ -38,14 +41,16 @@ internal sealed class Generator
         List<Expr> nodes = Expr.InOrder(formulas);
         IEnumerable<Generator?> roots = nodes
             .Where(node => node.Function == Function.Sqrt || (node.Op == Op.Power && node[1].IsConstant && !double.IsInteger(node[1].Value)))
-            .GroupBy(node => node[0].Key, (_, like) => Root([.. like.Select(node => new Atom(node, 1, node.Op == Op.Power ? node[1].Value : 0.5))], plain));
+            .GroupBy(node => node[0].Key, (_, like) =>
+                Root([.. like.Select(node => new Occurrence(node, 1, node.Op == Op.Power ? node[1].Value : 0.5))], plain));
         IEnumerable<Generator?> exponentials = nodes
             .Where(node =>
                 node.Function == Function.Exp && normal(node).Terms is [{ Factors: [{ Base.Op: Op.Call } only] }] && only.Base.Function == Function.Exp)
             .Select(node => (Node: node, Term: normal(node).Terms[0]))
             .GroupBy(pair => pair.Term.Factors[0].Base.Key, (_, like) =>
                 Exponential(
-                    like.First().Term.Factors[0].Base[0], [.. like.Select(pair => new Atom(pair.Node, pair.Term.Coefficient, pair.Term.Factors[0].Power))]));
+                    like.First().Term.Factors[0].Base[0],
+                    [.. like.Select(pair => new Occurrence(pair.Node, pair.Term.Coefficient, pair.Term.Factors[0].Power))]));
         IEnumerable<Generator> calls = nodes.Where(node => node.Op == Op.Call && node.Function != Function.Sqrt && node.Function != Function.Exp)
             .Select(node => new Generator(node));
         return roots.Concat(exponentials).Concat(calls).OfType<Generator>();
@@ -74,7 +79,7 @@ internal sealed class Generator
         _ => null,
     };
 
-    private static Generator? Root(Atom[] parts, Generator plain)
+    private static Generator? Root(Occurrence[] parts, Generator plain)
     {
         Expr @base = parts[0].Node[0];
         if (Unit([.. parts.Select(part => part.Power), 1]) is not { } unit || Ratio.Variable.Raise(1 / unit) is not { } whole)
@@ -93,13 +98,13 @@ internal sealed class Generator
         return generator;
     }
 
-    private static Generator? Exponential(Expr exponent, Atom[] parts) =>
+    private static Generator? Exponential(Expr exponent, Occurrence[] parts) =>
         Unit([.. parts.Select(part => part.Power)]) is { } unit ? new Generator(Function.Exp.Of(-unit * exponent), parts, -unit) : null;
 
     private static double? Unit(double[] powers) => Enumerable.Range(1, MaxDivisor)
         .Select(divisor => (double?)(powers.Min(Math.Abs) / divisor))
-        .FirstOrDefault(unit => Array.TrueForAll(powers, power => Math.Abs(Math.IEEERemainder(power, unit!.Value)) < 1e-15 * Math.Abs(power)));
+        .FirstOrDefault(unit => Array.TrueForAll(powers, power => Math.Abs(Math.IEEERemainder(power, unit!.Value)) < PowerRounding * Math.Abs(power)));
 
     /// <summary>A node that equals a multiple of a power of the generator's base.</summary>
-    private sealed record Atom(Expr Node, double Multiple, double Power);
+    private sealed record Occurrence(Expr Node, double Multiple, double Power);
 }

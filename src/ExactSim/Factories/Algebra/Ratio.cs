@@ -3,11 +3,14 @@ using System.Numerics;
 namespace ExactSim.Factories.Algebra;
 
 /// <summary>A rational function in exact arithmetic, so that no arrangement of a formula loses digits. An operation past the limits gives null.</summary>
-internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
+internal sealed record Ratio(IntegerPolynomial Top, IntegerPolynomial Bottom)
 {
+    /// <summary>A power within this share of a whole number is that number.</summary>
+    private const double PowerRounding = 1e-15;
+
     public const int MaxDegree = 128;
 
-    public static readonly Ratio Variable = new(new Polynomial(0, 1), Polynomial.One);
+    public static readonly Ratio Variable = new(new IntegerPolynomial(0, 1), IntegerPolynomial.One);
 
     private const int MaxBits = 4096;
 
@@ -32,7 +35,7 @@ internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
             (h, k, lastH, lastK) = ((a / b * h) + lastH, (a / b * k) + lastK, h, k);
         }
 
-        return new(new Polynomial(value < 0 ? -h : h), new Polynomial(k));
+        return new(new IntegerPolynomial(value < 0 ? -h : h), new IntegerPolynomial(k));
     }
 
     /// <summary>The quotient of two whole numbers of any size.</summary>
@@ -52,12 +55,13 @@ internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
     public Ratio? Raise(double power)
     {
         double count = Math.Abs(Math.Round(power));
-        if (Math.Abs(Math.Abs(power) - count) > 1e-15 * count || count * Math.Max(Degree, 1) > MaxDegree || count * Math.Max(Top.Bits, Bottom.Bits) > MaxBits)
+        if (Math.Abs(Math.Abs(power) - count) > PowerRounding * count
+            || count * Math.Max(Degree, 1) > MaxDegree || count * Math.Max(Top.Bits, Bottom.Bits) > MaxBits)
         {
             return null;
         }
 
-        Polynomial top = Polynomial.One, bottom = Polynomial.One;
+        IntegerPolynomial top = IntegerPolynomial.One, bottom = IntegerPolynomial.One;
         for (int i = 0; i < count; i++)
         {
             top = top * Top;
@@ -67,7 +71,7 @@ internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
         return power < 0 ? Reduced(bottom, top) : new(top, bottom);
     }
 
-    private static Ratio? Reduced(Polynomial top, Polynomial bottom)
+    private static Ratio? Reduced(IntegerPolynomial top, IntegerPolynomial bottom)
     {
         if (bottom.Degree < 0)
         {
@@ -76,12 +80,12 @@ internal sealed record Ratio(Polynomial Top, Polynomial Bottom)
 
         if (bottom.Degree > 0 && (top.Degree + bottom.Degree) * Math.Max(top.Bits, bottom.Bits) <= MaxCancelling)
         {
-            var factor = Polynomial.CommonFactor(top, bottom);
+            var factor = IntegerPolynomial.CommonFactor(top, bottom);
             top = top / factor;
             bottom = bottom / factor;
         }
 
-        var content = new Polynomial(BigInteger.GreatestCommonDivisor(top.Content, bottom.Content));
+        var content = new IntegerPolynomial(BigInteger.GreatestCommonDivisor(top.Content, bottom.Content));
         var ratio = new Ratio(top / content, bottom / content);
         return ratio.Degree <= MaxDegree && Math.Max(ratio.Top.Bits, ratio.Bottom.Bits) <= MaxBits ? ratio : null;
     }

@@ -16,7 +16,7 @@ internal sealed class CarrierPlanner
     private const int MaxPlanned = 4 * MaxNodes, MaxGenerators = 8;
 
     /// <summary>For each of these, the cheapest carrier that meets it is kept. Which matters depends on what is done with the part.</summary>
-    private static readonly Func<Carrier, bool>[] Virtues =
+    private static readonly Func<Carrier, bool>[] Constraints =
         [_ => true, carrier => carrier.IsProbability, carrier => carrier.Low >= 0, carrier => carrier.Low > 0];
 
     private readonly Dictionary<ExprKey, List<Carrier>> planned = [];
@@ -127,6 +127,7 @@ internal sealed class CarrierPlanner
         Carrier[] usable = [.. carriers.Where(carrier => double.IsFinite(carrier.Width) && double.IsFinite(carrier.Cost)).OrderBy(carrier => carrier.Cost)];
         return [.. Choose(usable).Concat(Choose(Array.FindAll(usable, carrier => carrier.Coin.Uses(method)))).OfType<Carrier>().Distinct()];
 
-        static IEnumerable<Carrier?> Choose(Carrier[] ranked) => Virtues.Select(ranked.FirstOrDefault).Append(ranked.MinBy(carrier => (float)carrier.Width));
+        static IEnumerable<Carrier?> Choose(Carrier[] ranked) =>
+            Constraints.Select(ranked.FirstOrDefault).Append(ranked.MinBy(carrier => (float)carrier.Width));
     }
 }

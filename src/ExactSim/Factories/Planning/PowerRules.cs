@@ -54,7 +54,7 @@ internal static class PowerRules
                 : Repeated(x, power);
         }
 
-        IEnumerable<Carrier> direct = power > 0 ? [new(0, Math.Pow(x.High, power), new Power(power, x.Share()))] : [];
+        IEnumerable<Carrier> direct = power > 0 ? [new(0, Math.Pow(x.High, power), new PowerFactory(power, x.Share()))] : [];
         return x.Low == 0 ? direct : direct.Concat(AwayFromZero(x, power)).Concat(isWhole ? Repeated(x, power) : []);
     }
 

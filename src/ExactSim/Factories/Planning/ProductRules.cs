@@ -35,7 +35,7 @@ internal sealed class ProductRules(CarrierPlanner planner)
     public IEnumerable<Carrier> Expanded(Expr f)
     {
         double start = new Tape(f).Evaluate(0);
-        static Carrier PowerOfP(int order) => new(0, 1, order == 1 ? InputCoin.First : new Power(order, InputCoin.First));
+        static Carrier PowerOfP(int order) => new(0, 1, order == 1 ? InputCoin.First : new PowerFactory(order, InputCoin.First));
         List<Carrier> Found(int order) => [.. Cancelled(f - start, order).Select(rest => (PowerOfP(order) * rest).Map(1, start))];
         return Enumerable.Range(1, MaxOrder).Reverse().Select(Found).FirstOrDefault(found => found.Count > 0) ?? [];
     }

@@ -34,7 +34,7 @@ internal static class WaveRules
         {
             double square = x.High * x.High, total = Math.Asin(x.High), first = x.High / total;
             var series = new PositiveSeries(
-                (n, previous) => n == 0 ? first : previous * square * (n - 0.5) * (n - 0.5) / (n * (n + 0.5)), new Power(2, x.Share()));
+                (n, previous) => n == 0 ? first : previous * square * (n - 0.5) * (n - 0.5) / (n * (n + 0.5)), new PowerFactory(2, x.Share()));
             yield return new Carrier(0, total, x.Share()) * new Carrier(0, 1, series);
         }
     }
@@ -57,7 +57,7 @@ internal static class WaveRules
         }
 
         double total = shifted.Skip(1).Sum();
-        var squared = new Power(2, angle.Share());
+        var squared = new PowerFactory(2, angle.Share());
         var rising = new PositiveSeries((n, _) => n is > 0 and < Terms ? shifted[n] / total : 0, Affine.Not(squared));
         yield return new(shifted[0] < Carrier.Rounding ? 0 : shifted[0], 1, rising);
         if (Step(1) <= 1)

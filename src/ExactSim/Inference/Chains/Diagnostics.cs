@@ -21,7 +21,7 @@ internal static class Diagnostics
     /// <summary>The effective count; null if every value is the same. Batch means have the same mean as the draws, so they give its variance.</summary>
     public static double? EffectiveCount(IEnumerable<Trace> chains)
     {
-        Stretch[] halves = [.. Halves(chains)];
+        BatchedMoments[] halves = [.. Halves(chains)];
         Moments[] moments = Array.ConvertAll(halves, half => half.Moments);
         int exponent = ExponentFor(moments);
         double[][] means = Array.ConvertAll(halves, half => Moments.InUnit(half.BatchMeans, exponent));
@@ -40,7 +40,7 @@ internal static class Diagnostics
         return Math.Min(halves.Length * length / Math.Max(time, 0) * (pooled / ofBatches), draws * Math.Log10(draws));
     }
 
-    private static IEnumerable<Stretch> Halves(IEnumerable<Trace> chains) => chains.SelectMany(chain => chain.Halves);
+    private static IEnumerable<BatchedMoments> Halves(IEnumerable<Trace> chains) => chains.SelectMany(chain => chain.Halves);
 
     // Both diagnostics are ratios of variances, so any unit serves in which those can be held.
     private static int ExponentFor(Moments[] halves) => Moments.ExponentFor(halves.Min(half => half.Minimum), halves.Max(half => half.Maximum));

@@ -21,7 +21,7 @@ internal sealed class RandomWalk(TargetDensity target, double[]? sizes) : Kernel
     {
         double[] row = target.Start(start, i =>
         {
-            var map = new Unfolding(target.Ranges[i]);
+            var map = new UnconstrainingMap(target.Ranges[i]);
             double unused = 0, centre = target.Median(i) is { } median && map.ToFree(median) is var free && (free == median || Math.Abs(free) < 50) ? free : 0;
             return map.ToRange(centre + (4 * random.NextUniform()) - 2, ref unused);
         });
@@ -31,7 +31,7 @@ internal sealed class RandomWalk(TargetDensity target, double[]? sizes) : Kernel
     private sealed class Walker : MetropolisChain
     {
         private readonly TargetDensity target;
-        private readonly Unfolding[] maps;
+        private readonly UnconstrainingMap[] maps;
         private readonly Tuner tuner;
         private readonly bool isTuned;
         private double[] free, next;
@@ -41,7 +41,7 @@ internal sealed class RandomWalk(TargetDensity target, double[]? sizes) : Kernel
         {
             this.target = target;
             isTuned = sizes is null;
-            maps = Array.ConvertAll(target.Ranges, range => new Unfolding(isTuned ? range : Interval.Whole));
+            maps = Array.ConvertAll(target.Ranges, range => new UnconstrainingMap(isTuned ? range : Interval.Whole));
             free = [.. maps.Select((map, i) => map.ToFree(row[i]))];
             next = [.. free];
             tuner = new Tuner(sizes ?? [.. free.Select(value => Math.Max(1, 1e-6 * Math.Abs(value)))], burnIn);

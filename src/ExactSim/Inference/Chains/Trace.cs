@@ -12,7 +12,7 @@ internal sealed class Trace
     public const int MaxBatches = 2048;
 
     private readonly long half, secondStart, batch, stride;
-    private readonly Stretch middle = new(0, 1);
+    private readonly BatchedMoments middle = new(0, 1);
     private long seen, untilKept;
 
     /// <summary>A trace for a chain of this length; the odd draw in the middle, and one more at the end, belong to neither half.</summary>
@@ -25,7 +25,7 @@ internal sealed class Trace
         Halves = [new(half / batch, batch), new(half / batch, batch)];
     }
 
-    public Stretch[] Halves { get; }
+    public BatchedMoments[] Halves { get; }
 
     public List<double> Kept { get; } = [];
 
@@ -45,7 +45,7 @@ internal sealed class Trace
 }
 
 /// <summary>The moments of consecutive values, by Welford's (1962) method, and the means of their whole batches.</summary>
-internal sealed class Stretch(long batches, long batch)
+internal sealed class BatchedMoments(long batches, long batch)
 {
     private long count, inBatch, done;
     private double mean, squares, first, sum, minimum = double.PositiveInfinity, maximum = double.NegativeInfinity;

@@ -22,10 +22,10 @@ internal static class ConditionalReader
 
     private static Conditional ByFormula(Site site, Func<Expr, LogForm> read, Func<Site, LogForm, Conditional> create) =>
         site.Model.ParseArguments(site.Source) switch
-    {
-        [var formula] => create(site, read(formula)),
-        [var formula, var low, var high] => create(site.Within(low, high), read(formula)),
-        var arguments => throw ExactSimException.Invalid(
-            $"{site.Source} has {arguments.Length} arguments. Give a formula in {site.Name}, alone or with the two ends of its range."),
-    };
+        {
+            [var formula] => create(site, read(formula)),
+            [var formula, var low, var high] => create(site.Within(low, high), read(formula)),
+            var arguments => throw ExactSimException.Invalid(
+                $"{site.Source} has {arguments.Length} arguments. Give a formula in {site.Name}, alone or with the two ends of its range."),
+        };
 }

@@ -9,7 +9,7 @@ using ExactSim.Randomness;
 namespace ExactSim.Inference.Conditionals;
 
 /// <summary>
-/// Draws exactly from a density of any shape by adaptive rejection. Interval arithmetic puts a segment over the range, and the segment of each
+/// Draws exactly from a density of any shape by adaptive rejection. Interval arithmetic puts a hat over the range, and the segment of each
 /// rejected proposal is halved. Every envelope on the way covers the density, so the accepted proposal has its law.
 /// </summary>
 internal sealed class DensityConditional : FormulaConditional

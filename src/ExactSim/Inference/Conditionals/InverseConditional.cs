@@ -19,7 +19,7 @@ internal sealed class InverseConditional : Conditional
             throw ExactSimException.Invalid($"{site.Source} calls its uniform u, but a variable, a column or a constant has that name. Rename it.");
         }
 
-        Expr u = site.Model.Layout.Add(new Slot.Free());
+        Expr u = site.Model.Layout.Add(new StateEntry.Free());
         uniform = (int)u.Value;
         quantile = site.Model.ParseArguments(site.Source, ("u", u)) is [var formula]
             ? site.Given(formula)

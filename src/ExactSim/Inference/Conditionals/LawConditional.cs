@@ -10,6 +10,9 @@ namespace ExactSim.Inference.Conditionals;
 /// <summary>A law of the catalogue whose arguments are formulas, truncated to the variable's bounds.</summary>
 internal sealed class LawConditional(Site site, LawCall call) : Conditional(site)
 {
+    /// <summary>A truncation must hold this much probability, and this share of its tail, or their difference has too few digits.</summary>
+    private const double LeastChance = 1e-290, LeastShare = 1e-9;
+
     /// <summary>After this many draws outside the bounds, the truncated law is inverted. Either way the draw is exact.</summary>
     private const int Tries = 100;
 
@@ -74,7 +77,7 @@ internal sealed class LawConditional(Site site, LawCall call) : Conditional(site
         double before = Math.BitDecrement(bounds.Low), share = random.NextUniform();
         bool isUpper = law.Cdf(before) > 0.5;
         (double from, double to) = isUpper ? (law.Survival(bounds.High), law.Survival(before)) : (law.Cdf(before), law.Cdf(bounds.High));
-        if (!(to - from > 1e-290 + (1e-9 * to)))
+        if (!(to - from > LeastChance + (LeastShare * to)))
         {
             throw Site.Fault(
                 row,

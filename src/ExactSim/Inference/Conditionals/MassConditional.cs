@@ -32,6 +32,6 @@ internal sealed class MassConditional(Site site, LogForm form) : FormulaConditio
             logs[i] = LogAt(first + i, row);
         }
 
-        return Array.TrueForAll(logs, double.IsNegativeInfinity) ? throw Zero(row) : first + new Lottery(logs).Pick(ref random);
+        return Array.TrueForAll(logs, double.IsNegativeInfinity) ? throw Zero(row) : first + new WeightedChoice(logs).Pick(ref random);
     }
 }

@@ -18,18 +18,18 @@ internal sealed class AsymptoticSeries
     private static readonly Dictionary<Function, (Tape Slope, Tape Bend)> Derivatives = Function.All.ToDictionary(function => function, DerivativesOf);
 
     /// <summary>The fastest growing comes first.</summary>
-    private readonly Term[] terms;
+    private readonly LogPowerTerm[] terms;
 
-    private AsymptoticSeries(IEnumerable<Term> parts)
+    private AsymptoticSeries(IEnumerable<LogPowerTerm> parts)
     {
-        terms = new TermSum<Term>(parts.Select(part => Math.Abs(part.Power) < LinearForm.Rounding ? part with { Power = 0 } : part)).Terms;
+        terms = new TermSum<LogPowerTerm>(parts.Select(part => Math.Abs(part.Power) < LinearForm.Rounding ? part with { Power = 0 } : part)).Terms;
         if (terms.Length > MaxTerms)
         {
             // The least terms are bounded as a multiple of one power, a little higher if it must outgrow a logarithm.
-            Term[] least = terms[(MaxTerms - 1)..];
+            LogPowerTerm[] least = terms[(MaxTerms - 1)..];
             double power = least[0].Power + (least[0].Logs > 0 ? Gentle : 0);
             Interval multiple = least.Aggregate((Interval)0, (sum, term) => sum + (term with { Power = term.Power - power }).Range);
-            terms = [.. terms[..(MaxTerms - 1)], new Term(multiple, power, 0)];
+            terms = [.. terms[..(MaxTerms - 1)], new LogPowerTerm(multiple, power, 0)];
         }
     }
 
@@ -71,9 +71,9 @@ internal sealed class AsymptoticSeries
     public static AsymptoticSeries operator -(AsymptoticSeries a, AsymptoticSeries b) => a + -b;
 
     public static AsymptoticSeries operator *(AsymptoticSeries a, AsymptoticSeries b) =>
-        new(a.terms.SelectMany(x => b.terms.Select(y => new Term(x.Factor * y.Factor, x.Power + y.Power, x.Logs + y.Logs))));
+        new(a.terms.SelectMany(x => b.terms.Select(y => new LogPowerTerm(x.Factor * y.Factor, x.Power + y.Power, x.Logs + y.Logs))));
 
-    public static AsymptoticSeries Of(Interval factor, double power, int logs = 0) => new([new Term(factor, power, logs)]);
+    public static AsymptoticSeries Of(Interval factor, double power, int logs = 0) => new([new LogPowerTerm(factor, power, logs)]);
 
     /// <summary>Whether an interval is one number but for rounding.</summary>
     public static bool IsSharp(Interval value) => double.IsFinite(value.Width) && value.Width <= LinearForm.Rounding * value.Magnitude;
@@ -114,7 +114,7 @@ internal sealed class AsymptoticSeries
         return (new Tape(slope), new Tape(slope.Derivative(u)));
     }
 
-    private sealed record Term(Interval Factor, double Power, int Logs) : ITerm<Term>
+    private sealed record LogPowerTerm(Interval Factor, double Power, int Logs) : ITerm<LogPowerTerm>
     {
         /// <summary>Covers the rounding in the height of a term's peak.</summary>
         private const double PeakMargin = 1.000001;
@@ -126,16 +126,17 @@ internal sealed class AsymptoticSeries
             ? new Interval(0, Logs == 0 ? 1 : PeakMargin * Math.Pow(-Logs / (Power * Math.E), Logs))
             : new Interval(Logs == 0 ? 1 : 0, Power == 0 && Logs == 0 ? 1 : double.PositiveInfinity));
 
-        public static IEnumerable<Term> Arrange(IEnumerable<Term> terms) => terms.OrderByDescending(term => term.Power).ThenByDescending(term => term.Logs);
+        public static IEnumerable<LogPowerTerm> Arrange(IEnumerable<LogPowerTerm> terms) =>
+            terms.OrderByDescending(term => term.Power).ThenByDescending(term => term.Logs);
 
-        public bool IsLike(Term other) => Logs == other.Logs && Math.Abs(Power - other.Power) < LinearForm.Rounding;
+        public bool IsLike(LogPowerTerm other) => Logs == other.Logs && Math.Abs(Power - other.Power) < LinearForm.Rounding;
 
-        public Term Plus(Term later)
+        public LogPowerTerm Plus(LogPowerTerm later)
         {
             Interval sum = Factor + later.Factor;
             return this with { Factor = sum.Magnitude < LinearForm.Rounding * Factor.Magnitude ? 0 : sum };
         }
 
-        public Term Times(double factor) => this with { Factor = Factor * factor };
+        public LogPowerTerm Times(double factor) => this with { Factor = Factor * factor };
     }
 }

@@ -93,7 +93,7 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
             WarnIfMissed(1, LogMostIntegral(total, options.Count), options);
         }
 
-        return new Resampled(pool.Values, new Lottery(pool.LogWeights), options.Skip);
+        return new Resampled(pool.Values, new WeightedChoice(pool.LogWeights), options.Skip);
     }
 
     private bool WarnIfUneven(WeightedTally total, double wanted, RunOptions options)

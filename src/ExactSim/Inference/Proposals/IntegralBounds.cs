@@ -30,13 +30,13 @@ internal sealed record IntegralBounds(double Low, double High, double Peak)
     {
         var height = new Enclosure(log);
         var tails = new Bounder(ratio, marks);
-        PriorityQueue<Strip, double> open = new();
-        List<Strip> strips = [];
+        PriorityQueue<DarbouxPiece, double> open = new();
+        List<DarbouxPiece> strips = [];
         void Add(IEnumerable<Interval> boxes) => open.EnqueueRange(boxes.Select(Measure).Select(strip => (strip, -strip.LogGap)));
 
         Add(marks.Pieces());
         int halvings = Math.Min(MaxHalvings, MaxSteps / Expr.InOrder(log).Count);
-        for (int i = 0; i < halvings && open.TryDequeue(out Strip? widest, out _); i++)
+        for (int i = 0; i < halvings && open.TryDequeue(out DarbouxPiece? widest, out _); i++)
         {
             cancellation.ThrowIfCancellationRequested();
             Interval[] halves = marks.Halves(widest.Box);
@@ -48,20 +48,20 @@ internal sealed record IntegralBounds(double Low, double High, double Peak)
         }
 
         strips.AddRange(open.UnorderedItems.Select(item => item.Element));
-        Strip? highest = strips.Where(strip => strip.Box.IsBounded).MaxBy(strip => strip.LogLower - Math.Log(strip.Box.Width));
+        DarbouxPiece? highest = strips.Where(strip => strip.Box.IsBounded).MaxBy(strip => strip.LogLower - Math.Log(strip.Box.Width));
         return new(LogSum(strips.Select(strip => strip.LogLower)), LogSum(strips.Select(strip => strip.LogUpper)), highest?.Box.Middle ?? marks.Centre);
 
-        Strip Measure(Interval box)
+        DarbouxPiece Measure(Interval box)
         {
             if (!box.IsBounded)
             {
                 double chance = double.IsFinite(box.Low) ? law.Survival(box.Low) : law.Cdf(box.High);
-                return new Strip(box, double.NegativeInfinity, tails.Over(box).Bound + Math.Log(Math.Max(chance, LeastTail)));
+                return new DarbouxPiece(box, double.NegativeInfinity, tails.Over(box).Bound + Math.Log(Math.Max(chance, LeastTail)));
             }
 
             Interval bounds = height.Over(box);
             double least = bounds.Doubts.HasFlag(Doubts.Undefined) ? double.NegativeInfinity : bounds.Low;
-            return new Strip(box, least + Math.Log(box.Width), bounds.High + Math.Log(box.Width));
+            return new DarbouxPiece(box, least + Math.Log(box.Width), bounds.High + Math.Log(box.Width));
         }
     }
 
@@ -74,7 +74,7 @@ internal sealed record IntegralBounds(double Low, double High, double Peak)
     }
 
     /// <summary>A piece of the range, and the logarithms of two areas between which its own lies.</summary>
-    private sealed record Strip(Interval Box, double LogLower, double LogUpper)
+    private sealed record DarbouxPiece(Interval Box, double LogLower, double LogUpper)
     {
         public double LogGap => LogLower < LogUpper ? LogUpper + Math.Log(-Elementary.ExpM1(LogLower - LogUpper)) : double.NegativeInfinity;
     }

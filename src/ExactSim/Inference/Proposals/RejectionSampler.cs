@@ -10,7 +10,7 @@ namespace ExactSim.Inference.Proposals;
 internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envelope, long maxTrial)
     : Sampler<(double Value, long Trials), RejectionDraw, double>
 {
-    private readonly Lottery parts = new([.. envelope.LogAreas]);
+    private readonly WeightedChoice parts = new([.. envelope.LogAreas]);
     private readonly BoxBound[] steps = envelope.Steps;
     private readonly double[] stepEnds = [.. envelope.Steps.Select(step => step.Box.High)];
     private long draws, proposals;
@@ -93,7 +93,7 @@ internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envel
 
         // The steps alone cover their own pieces.
         x = target.Law.Draw(ref random);
-        int next = Lottery.FirstAbove(stepEnds, x);
+        int next = WeightedChoice.FirstAbove(stepEnds, x);
         return (next == steps.Length || x < steps[next].Box.Low) && random.NextExponential() > envelope.LogConstant - target.LogWeight(x);
     }
 }

@@ -7,7 +7,7 @@ namespace ExactSim.Inference.Proposals;
 /// <param name="values">The proposals.</param>
 /// <param name="lottery">Their weights.</param>
 /// <param name="shard">The number of the first proposal, so that different shards are resampled independently.</param>
-internal sealed class Resampled(double[] values, Lottery lottery, long shard) : VariateSampler<Variate, double>
+internal sealed class Resampled(double[] values, WeightedChoice lottery, long shard) : VariateSampler<Variate, double>
 {
     public const long MaxPool = 20_000_000;
 

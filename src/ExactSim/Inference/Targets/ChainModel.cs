@@ -25,7 +25,7 @@ internal sealed class ChainModel
         this.parameter = parameter;
         names = [.. variables];
         constants = [.. parameter ?? []];
-        Array.ForEach(variables, _ => Layout.Add(new Slot.Free()));
+        Array.ForEach(variables, _ => Layout.Add(new StateEntry.Free()));
         if (data is null)
         {
             return;
@@ -43,7 +43,7 @@ internal sealed class ChainModel
             }
 
             names.Add(name);
-            Layout.Add(new Slot.Cell(new(() => data.Read(column))));
+            Layout.Add(new StateEntry.Datum(new(() => data.Read(column))));
         }
 
         Columns = [.. names.Skip(variables.Length).Where(name => name != "Index")];
@@ -51,7 +51,7 @@ internal sealed class ChainModel
         // Bare numbers have no name of their own.
         if (Columns is ["Value" or "Column1"])
         {
-            Slot only = Layout[names.IndexOf(Columns[0])];
+            StateEntry only = Layout[names.IndexOf(Columns[0])];
             foreach (string alias in Aliases.Where(alias => !Has(alias)))
             {
                 names.Add(alias);
@@ -97,7 +97,7 @@ internal sealed class ChainModel
 
     /// <summary>Refuses a formula that uses a column outside a sum.</summary>
     public Expr Whole(Expr formula, FormulaText source) => !Layout.UsesCells(formula) ? formula : throw ExactSimException.Invalid(
-        $"{source} uses the column {names[StateLayout.Places(formula).First(place => Layout[place] is Slot.Cell)]}, which has a value for each row.",
+        $"{source} uses the column {names[StateLayout.Places(formula).First(place => Layout[place] is StateEntry.Datum)]}, which has a value for each row.",
         $"Put that part in sum(...) or mean(...).");
 
     public Expr Sum(Expr term, FormulaText source) => summation?.Of(term, source)

@@ -10,7 +10,7 @@ namespace ExactSim.Inference.Targets;
 /// </summary>
 internal sealed class Routine
 {
-    private readonly Step[] steps;
+    private readonly Assignment[] steps;
     private readonly CompiledRow last;
     private readonly Enclosure bounds;
     private readonly StateLayout layout;
@@ -27,10 +27,11 @@ internal sealed class Routine
         steps =
         [
             .. layout.Needs(formula)
-                .Where(place => layout[place] is Slot.Shared or Slot.Total && (moving is null || layout.Needs(Expr.Variable(place)).Contains(moving.Value)))
-                .Select(place => layout[place] is Slot.Total total
-                    ? new Step(place, total.Term, layout.Cells(total.Term))
-                    : new Step(place, ((Slot.Shared)layout[place]).Formula, null)),
+                .Where(place =>
+                    layout[place] is StateEntry.Shared or StateEntry.Total && (moving is null || layout.Needs(Expr.Variable(place)).Contains(moving.Value)))
+                .Select(place => layout[place] is StateEntry.Total total
+                    ? new Assignment(place, total.Term, layout.Cells(total.Term))
+                    : new Assignment(place, ((StateEntry.Shared)layout[place]).Formula, null)),
         ];
     }
 
@@ -40,7 +41,7 @@ internal sealed class Routine
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Evaluate(double[] row)
     {
-        foreach (Step step in steps)
+        foreach (Assignment step in steps)
         {
             row[step.Place] = step.Cells is null ? step.Compiled(ref row[0]) : Add(step.Compiled, step.Cells, row);
         }
@@ -50,7 +51,7 @@ internal sealed class Routine
 
     public Interval Enclose(Interval[] row)
     {
-        foreach (Step step in steps)
+        foreach (Assignment step in steps)
         {
             Interval sum = 0;
             for (int i = 0; i < (step.Cells is null ? 1 : layout.RowCount); i++)
@@ -95,7 +96,7 @@ internal sealed class Routine
         return sum;
     }
 
-    private sealed record Step(int Place, Expr Formula, (int Place, double[] Column)[]? Cells)
+    private sealed record Assignment(int Place, Expr Formula, (int Place, double[] Column)[]? Cells)
     {
         public CompiledRow Compiled { get; } = Formula.CompileRow();
 

@@ -5,7 +5,7 @@ namespace ExactSim.Inference.Targets;
 /// <summary>The places in a chain's row of numbers. Each depends on earlier ones only. Places are added while formulas are read, and never after.</summary>
 internal sealed class StateLayout(int rowCount)
 {
-    private readonly List<Slot> slots = [];
+    private readonly List<StateEntry> slots = [];
     private readonly Dictionary<(Type, ExprKey), Expr> known = [];
 
     /// <summary>The number of rows of data.</summary>
@@ -13,12 +13,12 @@ internal sealed class StateLayout(int rowCount)
 
     public int Width => slots.Count;
 
-    public Slot this[int place] => slots[place];
+    public StateEntry this[int place] => slots[place];
 
     /// <summary>The places that a formula reads directly.</summary>
     public static IEnumerable<int> Places(Expr formula) => Expr.InOrder(formula).Where(node => node.Op == Op.Variable).Select(node => (int)node.Value);
 
-    public Expr Add(Slot slot)
+    public Expr Add(StateEntry slot)
     {
         slots.Add(slot);
         return Expr.Variable(slots.Count - 1);
@@ -26,10 +26,10 @@ internal sealed class StateLayout(int rowCount)
 
     /// <summary>The place of this kind for this formula, which is added if it is new.</summary>
     public Expr Keep<TSlot>(Expr formula, Func<TSlot> create)
-        where TSlot : Slot =>
+        where TSlot : StateEntry =>
         known.TryGetValue((typeof(TSlot), formula.Key), out Expr? place) ? place : known[(typeof(TSlot), formula.Key)] = Add(create());
 
-    public bool UsesCells(Expr formula) => Places(formula).Any(place => slots[place] is Slot.Cell);
+    public bool UsesCells(Expr formula) => Places(formula).Any(place => slots[place] is StateEntry.Datum);
 
     /// <summary>Every place that a formula needs, directly or through others, in rising order.</summary>
     public SortedSet<int> Needs(Expr formula)
@@ -38,7 +38,8 @@ internal sealed class StateLayout(int rowCount)
         Stack<int> pending = new(Places(formula));
         while (pending.TryPop(out int place))
         {
-            if (needed.Add(place) && slots[place] switch { Slot.Shared shared => shared.Formula, Slot.Total total => total.Term, _ => null } is { } inner)
+            Expr? inner = slots[place] switch { StateEntry.Shared shared => shared.Formula, StateEntry.Total total => total.Term, _ => null };
+            if (needed.Add(place) && inner is not null)
             {
                 Places(inner).ToList().ForEach(pending.Push);
             }
@@ -49,7 +50,7 @@ internal sealed class StateLayout(int rowCount)
 
     /// <summary>The places and columns of the cells that a formula reads directly.</summary>
     public (int Place, double[] Column)[] Cells(Expr formula) =>
-        [.. Places(formula).Where(place => slots[place] is Slot.Cell).Select(place => (place, ((Slot.Cell)slots[place]).Column.Value))];
+        [.. Places(formula).Where(place => slots[place] is StateEntry.Datum).Select(place => (place, ((StateEntry.Datum)slots[place]).Column.Value))];
 
     /// <summary>A formula's value in each row of data, with the other places as they are in <paramref name="state"/>.</summary>
     public double[] Column(Expr formula, double[]? state = null)

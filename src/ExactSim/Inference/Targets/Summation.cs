@@ -35,7 +35,7 @@ internal sealed class Summation(StateLayout layout, Observations data)
         return loop.IsConstant ? reduced : reduced + Loop(Hoist(loop));
     }
 
-    private Expr Loop(Expr term) => layout.Keep(term, () => new Slot.Total(term));
+    private Expr Loop(Expr term) => layout.Keep(term, () => new StateEntry.Total(term));
 
     private Expr? Reduce(Expr term, FormulaText source)
     {
@@ -71,8 +71,8 @@ internal sealed class Summation(StateLayout layout, Observations data)
     private Expr Hoist(Expr term) => term.Fold<Expr>((e, parts) => DependenceOf(e) != Dependence.Both ? e : e.With(Array.ConvertAll(parts, part =>
         part.Arguments.Length == 0 ? part : DependenceOf(part) switch
         {
-            Dependence.Free => layout.Keep(part, () => new Slot.Shared(part)),
-            Dependence.Data => layout.Keep(part, () => new Slot.Cell(new(layout.Column(part)))),
+            Dependence.Free => layout.Keep(part, () => new StateEntry.Shared(part)),
+            Dependence.Data => layout.Keep(part, () => new StateEntry.Datum(new(layout.Column(part)))),
             _ => part,
         })));
 
@@ -81,7 +81,7 @@ internal sealed class Summation(StateLayout layout, Observations data)
         foreach (Expr node in dependences.ContainsKey(formula.Key) ? [] : Expr.InOrder(formula))
         {
             dependences[node.Key] = node.Op == Op.Variable
-                ? (layout[(int)node.Value] is Slot.Cell ? Dependence.Data : Dependence.Free)
+                ? (layout[(int)node.Value] is StateEntry.Datum ? Dependence.Data : Dependence.Free)
                 : node.Arguments.Aggregate(Dependence.None, (all, argument) => all | dependences[argument.Key]);
         }
 

@@ -19,7 +19,7 @@ internal static class LinePicture
         SampleColumn[] ys = [.. data.Columns.Skip(1)];
         Scale across = Scale.Holding(x.Values, options.LogX == true, nameof(options.LogX));
         IEnumerable<double> heights = ys.SelectMany(y => y.Values)
-            .Concat(options.Levels.SelectMany(level => Levels.Points(level, across)).Select(point => point.Y));
+            .Concat(options.Levels.SelectMany(level => LevelLines.Points(level, across)).Select(point => point.Y));
         string measure = string.Join(", ", ys.Select(y => y.Name));
         var panel = new Panel(
             new Ruler(across.Padded(), options.XLabel ?? x.Name) { IsWhole = Array.TrueForAll(x.Values, double.IsInteger) },
@@ -34,7 +34,7 @@ internal static class LinePicture
             panel.Dots(points.Length <= MostDots ? points : [], Ink.Of(i), 3);
         }
 
-        Levels.Draw(panel, options.Levels, across, Ink.Faint);
+        LevelLines.Draw(panel, options.Levels, across, Ink.Faint);
         var figure = Figure.Grid($"{measure} against {x.Name}", options, 1);
         figure.Panels.Add(panel);
         return figure;

@@ -5,13 +5,16 @@ namespace ExactSim.Plots.Pictures;
 /// <summary>A loss distribution, and beneath it the probability of exceeding each loss, far into the tail, with the values at risk.</summary>
 internal static class LossPicture
 {
+    /// <summary>How far from 1 the probabilities may add up, and the least tail that is more than rounding.</summary>
+    private const double TotalSlack = 1e-3, LeastTail = 1e-14;
+
     private static readonly double[] Levels = [0.95, 0.99, 0.999];
 
     public static Figure Draw(PlotData data, PlotOptions options)
     {
         data.RequireColumns(PlotKind.Loss, 1, 1);
         double[]? probabilities = data[Key.Probability];
-        if (probabilities is not null && Math.Abs(probabilities.Sum() - 1) > 1e-3)
+        if (probabilities is not null && Math.Abs(probabilities.Sum() - 1) > TotalSlack)
         {
             throw ExactSimException.Invalid(
                 $"The rows' probabilities add up to {probabilities.Sum():G6}, so they are not one whole distribution.",
@@ -33,7 +36,7 @@ internal static class LossPicture
             .Padded(0.01, 0.01);
         double[] corners = SurvivalPicture.Corners(losses, across, across.High);
         double[] beyond = Array.ConvertAll(corners, corner => losses.Above(corner) / losses.Total);
-        Scale up = new Scale(beyond.Where(share => share > 1e-14).Append(0.1).Min() / 2, 1, isLog: true).Padded(0, 0.03);
+        Scale up = new Scale(beyond.Where(share => share > LeastTail).Append(0.1).Min() / 2, 1, isLog: true).Padded(0, 0.03);
         var tail = new Panel(new Ruler(across, options.XLabel ?? sample.Name), new Ruler(up, options.YLabel ?? "P(larger loss)"));
         tail.Line(SurvivalPicture.Steps(corners, beyond), Ink.Of(0), strips: 2000);
 

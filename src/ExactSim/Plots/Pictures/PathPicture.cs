@@ -27,7 +27,7 @@ internal static class PathPicture
         Curve[] levels = options.Levels.Count > 0 ? [.. options.Levels] : StoppingLevels(bundles, values, hits);
         IEnumerable<double> heights = shown.SelectMany(paths => paths).SelectMany(path => path).Select(row => values[row])
             .Concat(fans.SelectMany(fan => fan).SelectMany(slice => slice.Values))
-            .Concat(levels.SelectMany(level => Levels.Points(level, across)).Select(point => point.Y));
+            .Concat(levels.SelectMany(level => LevelLines.Points(level, across)).Select(point => point.Y));
         var drawn = Ranked.Of([.. heights.DefaultIfEmpty(values[0])]);
         Scale up = Scale.Holding(drawn.Values, options.LogY ?? drawn.WantsLog, nameof(options.LogY)).Padded();
 
@@ -44,7 +44,7 @@ internal static class PathPicture
             }
         }
 
-        Levels.Draw(panel, levels, across, bundles.Length == 1 && fans[0].Length > 0 ? Ink.Of(1) : Ink.Text);
+        LevelLines.Draw(panel, levels, across, bundles.Length == 1 && fans[0].Length > 0 ? Ink.Of(1) : Ink.Text);
         var figure = Figure.Grid("Sample paths", options, 1);
         figure.Panels.Add(panel);
         figure.Notes.Add(Caption(bundles.Sum(bundle => bundle.Paths.Length), shown.Sum(paths => paths.Length), fans.Any(fan => fan.Length > 0), hits));

@@ -70,7 +70,7 @@ internal static class SweepPicture
 
         // On a logarithmic axis, a band that reaches 0 runs off the bottom.
         IEnumerable<double> heights = all.SelectMany(row => new[] { means[row], highs[row], isLog && lows[row] <= 0 ? means[row] : lows[row] })
-            .Concat(options.Levels.SelectMany(level => Levels.Points(level, across)).Select(point => point.Y));
+            .Concat(options.Levels.SelectMany(level => LevelLines.Points(level, across)).Select(point => point.Y));
         var panel = new Panel(
             new Ruler(across.Padded(), options.XLabel ?? x.Name) { IsWhole = Array.TrueForAll(x.Values, double.IsInteger) },
             new Ruler(Scale.Holding(heights, isLog, nameof(options.LogY)).Padded(0.05, 0.05), measure));
@@ -88,7 +88,7 @@ internal static class SweepPicture
             panel.Dots(points.Length <= MostDots ? points : [], Ink.Of(colour), 2.5);
         }
 
-        Levels.Draw(panel, options.Levels, across, Ink.Faint);
+        LevelLines.Draw(panel, options.Levels, across, Ink.Faint);
         return panel;
     }
 }

@@ -3,17 +3,17 @@ using ExactSim.Formulas;
 namespace ExactSim.Inference.Targets;
 
 /// <summary>What a place in a chain's row of numbers holds. Formulas refer to the places as variables.</summary>
-internal abstract record Slot
+internal abstract record StateEntry
 {
     /// <summary>A variable of the chain, or the uniform of an inverse CDF.</summary>
-    internal sealed record Free : Slot;
+    internal sealed record Free : StateEntry;
 
     /// <summary>A column's value in the row of data that a sum has reached.</summary>
-    internal sealed record Cell(Lazy<double[]> Column) : Slot;
+    internal sealed record Datum(Lazy<double[]> Column) : StateEntry;
 
     /// <summary>A formula of earlier places, computed once and not for each row of data.</summary>
-    internal sealed record Shared(Expr Formula) : Slot;
+    internal sealed record Shared(Expr Formula) : StateEntry;
 
     /// <summary>A formula added up over the rows of data.</summary>
-    internal sealed record Total(Expr Term) : Slot;
+    internal sealed record Total(Expr Term) : StateEntry;
 }

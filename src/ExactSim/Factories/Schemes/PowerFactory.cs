@@ -4,7 +4,7 @@ using ExactSim.Numerics;
 namespace ExactSim.Factories.Schemes;
 
 /// <summary>q^r for r &gt; 0. The fractional part s follows the series of 1 - (1 - y)^s in y = 1 - q (Mendo 2019).</summary>
-internal sealed class Power(double exponent, Factory input) : UnaryFactory(nameof(FactoryMethod.Power), input)
+internal sealed class PowerFactory(double exponent, Factory input) : UnaryFactory(nameof(FactoryMethod.Power), input)
 {
     private readonly double whole = Math.Floor(exponent), fraction = exponent % 1;
 

@@ -3,7 +3,7 @@ using ExactSim.Numerics;
 namespace ExactSim.Inference.Chains;
 
 /// <summary>Maps a range onto all real numbers, by a logarithm if it has one end and by log odds if it has two.</summary>
-internal readonly struct Unfolding(Interval range)
+internal readonly struct UnconstrainingMap(Interval range)
 {
     private readonly bool hasLow = double.IsFinite(range.Low), hasHigh = double.IsFinite(range.High);
 

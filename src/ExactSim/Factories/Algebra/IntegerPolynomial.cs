@@ -3,13 +3,13 @@ using System.Numerics;
 namespace ExactSim.Factories.Algebra;
 
 /// <summary>A polynomial with whole coefficients, lowest power first. Its arithmetic is exact.</summary>
-internal sealed class Polynomial
+internal sealed class IntegerPolynomial
 {
-    public static readonly Polynomial One = new(1);
+    public static readonly IntegerPolynomial One = new(1);
 
     private readonly BigInteger[] coefficients;
 
-    public Polynomial(params BigInteger[] coefficients) => this.coefficients = coefficients[..(Array.FindLastIndex(coefficients, c => !c.IsZero) + 1)];
+    public IntegerPolynomial(params BigInteger[] coefficients) => this.coefficients = coefficients[..(Array.FindLastIndex(coefficients, c => !c.IsZero) + 1)];
 
     /// <summary>It is -1 for zero.</summary>
     public int Degree => coefficients.Length - 1;
@@ -21,11 +21,12 @@ internal sealed class Polynomial
 
     public BigInteger this[int power] => power <= Degree ? coefficients[power] : BigInteger.Zero;
 
-    public static Polynomial operator +(Polynomial a, Polynomial b) => new([.. Enumerable.Range(0, Math.Max(a.Degree, b.Degree) + 1).Select(i => a[i] + b[i])]);
+    public static IntegerPolynomial operator +(IntegerPolynomial a, IntegerPolynomial b) =>
+        new([.. Enumerable.Range(0, Math.Max(a.Degree, b.Degree) + 1).Select(i => a[i] + b[i])]);
 
-    public static Polynomial operator *(BigInteger factor, Polynomial a) => new(Array.ConvertAll(a.coefficients, c => factor * c));
+    public static IntegerPolynomial operator *(BigInteger factor, IntegerPolynomial a) => new(Array.ConvertAll(a.coefficients, c => factor * c));
 
-    public static Polynomial operator *(Polynomial a, Polynomial b)
+    public static IntegerPolynomial operator *(IntegerPolynomial a, IntegerPolynomial b)
     {
         var product = new BigInteger[a.coefficients.Length + b.coefficients.Length];
         for (int i = 0; i <= a.Degree; i++)
@@ -40,7 +41,7 @@ internal sealed class Polynomial
     }
 
     /// <summary>The quotient by a polynomial that divides this one.</summary>
-    public static Polynomial operator /(Polynomial a, Polynomial divisor)
+    public static IntegerPolynomial operator /(IntegerPolynomial a, IntegerPolynomial divisor)
     {
         var quotient = new BigInteger[Math.Max(0, a.Degree - divisor.Degree + 1)];
         for (int i = quotient.Length - 1; i >= 0; i--)
@@ -58,25 +59,25 @@ internal sealed class Polynomial
     }
 
     /// <summary>The common factor of highest degree, with content 1, by Euclid's algorithm on pseudo-remainders.</summary>
-    public static Polynomial CommonFactor(Polynomial a, Polynomial b)
+    public static IntegerPolynomial CommonFactor(IntegerPolynomial a, IntegerPolynomial b)
     {
         while (b.Degree >= 0)
         {
             while (a.Degree >= b.Degree)
             {
-                a = (b[b.Degree] * a) + (-a[a.Degree] * new Polynomial([.. new BigInteger[a.Degree - b.Degree], .. b.coefficients]));
+                a = (b[b.Degree] * a) + (-a[a.Degree] * new IntegerPolynomial([.. new BigInteger[a.Degree - b.Degree], .. b.coefficients]));
             }
 
-            (a, b) = (b, a / new Polynomial(BigInteger.Max(a.Content, 1)));
+            (a, b) = (b, a / new IntegerPolynomial(BigInteger.Max(a.Content, 1)));
         }
 
-        return a / new Polynomial(a.Content);
+        return a / new IntegerPolynomial(a.Content);
     }
 
     /// <summary>The sum of c(j) top^j bottom^(degree - j): the value at top / bottom, cleared of fractions.</summary>
-    public Polynomial At(Polynomial top, Polynomial bottom, int degree)
+    public IntegerPolynomial At(IntegerPolynomial top, IntegerPolynomial bottom, int degree)
     {
-        Polynomial sum = new(this[degree]), power = One;
+        IntegerPolynomial sum = new(this[degree]), power = One;
         for (int j = degree - 1; j >= 0; j--)
         {
             power *= bottom;

@@ -3,12 +3,12 @@ using ExactSim.Randomness;
 namespace ExactSim.Inference.Proposals;
 
 /// <summary>Picks places in proportion to weights that are given by their logarithms, of any size. A weight of 0 is never picked.</summary>
-internal sealed class Lottery
+internal sealed class WeightedChoice
 {
     private readonly double[] totals;
 
     /// <summary>Takes the array over. At least one logarithm must be finite.</summary>
-    public Lottery(double[] logWeights)
+    public WeightedChoice(double[] logWeights)
     {
         totals = logWeights;
         double top = totals.Max(), total = 0;

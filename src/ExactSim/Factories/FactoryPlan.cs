@@ -5,7 +5,7 @@ namespace ExactSim.Factories;
 /// <summary>A factory, and what its input means for a run.</summary>
 /// <param name="Factory">The factory.</param>
 /// <param name="Identity">Whatever in the problem decides the draws.</param>
-internal sealed record Recipe(Factory Factory, params object?[] Identity)
+internal sealed record FactoryPlan(Factory Factory, params object?[] Identity)
 {
     /// <summary>Whether it calls the user's code, other than through a coin.</summary>
     public bool CallsOut { get; init; }

@@ -4,7 +4,7 @@ using OxyPlot;
 namespace ExactSim.Plots.Pictures;
 
 /// <summary>Formulas that are drawn across a panel as dashed lines.</summary>
-internal static class Levels
+internal static class LevelLines
 {
     private const int Steps = 200;
 
