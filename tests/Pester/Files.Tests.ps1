@@ -98,6 +98,10 @@ Describe 'Data by -Path and through the pipeline' {
         Invoke-BernoulliFactory '1 - p' -Path (Save 'True/False/False') -Count 3 -AsArray | Should -Be @(, (0, 1, 1))
     }
 
+    It 'says that a piped file is not opened' {
+        (Watch { Get-Item desks.csv | Measure-Sample }).Warnings[0] | Should -BeLike '*not what it holds*'
+    }
+
     It 'settles a header of numbers' {
         (Watch { Measure-Sample -Path numbers-as-names.csv }).Warnings | Should -BeLike '*-Header or -NoHeader*'
         (Measure-Sample -Path numbers-as-names.csv -Header).Mean | Should -Be 2, 3
@@ -168,6 +172,37 @@ Describe 'The mend that a refusal gives' {
         (Import-Csv whole.csv | Measure-PortfolioLoss -Horizon 1 -Quantile 0.95 -Seed 1)[1].Mean | Should -Be 200000.2
         { Import-CreditPortfolio bank-pd.xls -Sheet Book } | Should -Throw "*one of 'Cover', 'Loans'*"
         Import-CreditPortfolio bank-pd.xls -Sheet Loans 3> $null | Get-ExpectedLoss | Should -Be 24000.02
+    }
+
+    It 'works for a common factor that spends its budget' {
+        $restless = New-JumpDiffusionModel -Drift 0 -Volatility '1e-3*x' -JumpRate 1e10 -JumpSize '0*x' -InitialValue 1
+        $portfolio = New-CreditPortfolio -Size 1 -Intensity 0 -FactorLoading 1e7 -CommonFactor $restless
+        $run = @{ Statistic = 'defaults'; Method = 'TimeScaling'; Count = 500; Seed = 1 }
+        { $portfolio | Invoke-JamEstimator -Horizon 1 -StepSize 1 @run } | Should -Throw '*-CommonFactor used up*shorten -Horizon*'
+        $estimate = $portfolio | Invoke-JamEstimator -Horizon 1e-7 -StepSize 1e-7 @run
+        [Math]::Abs($estimate.Mean - (1 - [Math]::Exp(-1))) | Should -BeLessThan (4 * $estimate.StandardError)
+    }
+
+    It 'works for losses: <Advice>' -ForEach @(
+        @{ First = @{ Quantile = 95 }; Advice = 'a fraction between 0 and 1'; Then = @{ Quantile = 0.95 }; Name = 'ValueAtRisk*'; Value = 200000.2 }
+        @{ First = @{ Tranche = 0, 1e5 }; Advice = '-TrancheAmount'; Then = @{ TrancheAmount = 0, 1e5 }; Name = 'Tranche*'; Value = 11800 }
+        @{ First = @{ TrancheAmount = 1e5, 0 }; Advice = 'points that rise'; Then = @{ TrancheAmount = 0, 1e5 }; Name = 'Tranche*'; Value = 11800 }
+        @{ First = @{ LossUnit = 0 }; Advice = 'an amount above 0'; Then = @{ LossUnit = 0.1 }; Name = 'ExpectedLoss'; Value = 24000.02 }
+    ) {
+        $portfolio = Import-CreditPortfolio bank-pd.csv
+        { $portfolio | Measure-PortfolioLoss -Horizon 1 @First } | Should -Throw "*$Advice*"
+        $estimate = $portfolio | Measure-PortfolioLoss -Horizon 1 -Seed 1 @Then | Where-Object Name -Like $Name
+        [Math]::Abs($estimate.Mean - $Value) | Should -BeLessOrEqual (4 * $estimate.StandardError)
+    }
+
+    It 'works for contagion: <Advice>' -ForEach @(
+        @{ Text = 'From,To,Size/A,B,0.5'; Advice = 'Add it, or correct its name' }
+        @{ Text = 'From,To,Jump/A,C,0.5'; Advice = 'not in the portfolio' }
+        @{ Text = ',A,B/A,0,0.5'; Advice = 'list the jumps as From, To and Jump' }
+        @{ Text = 'X,Y/1,2'; Advice = 'Give the columns From, To and Jump' }
+    ) {
+        { Import-CreditPortfolio bank-pd.csv -ContagionPath (Save $Text) } | Should -Throw "*$Advice*"
+        (Import-CreditPortfolio bank-pd.csv -ContagionPath (Save 'From,To,Jump/A,B,0.5')).Jump | Should -Be 0.5
     }
 
     It 'works for an estimate: <Advice>' -ForEach @(

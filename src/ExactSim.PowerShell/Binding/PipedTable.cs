@@ -102,6 +102,11 @@ internal sealed class PipedTable(string source, ColumnRequest request, Action<st
 
     private void Start(object row)
     {
+        if (Argument.Unwrap(row) is FileInfo file && request.Properties is null)
+        {
+            Table.Warn($"The properties of the file {file.Name} are taken as data, and not what it holds. To read that, give its path as a parameter.");
+        }
+
         string[] names = Row.Names(row);
         Array.ForEach(names, name => Table.AddColumn(name.Trim()));
         isText = HasText(row);

@@ -39,6 +39,7 @@ internal sealed class ColumnSums
                 counts[next]++;
                 first ??= either;
                 Varies |= either != first;
+                PassesOne |= Math.Abs(either) > 1;
             }
         }
 
@@ -50,6 +51,9 @@ internal sealed class ColumnSums
 
     /// <summary>Whether those numbers differ. Any row of a constant column is its mean.</summary>
     public bool Varies { get; }
+
+    /// <summary>Whether any of them is above 1 in size, as no fraction is.</summary>
+    public bool PassesOne { get; }
 
     public bool Has(int candidate) => own[0][candidate] is not null;
 

@@ -50,7 +50,7 @@ internal static class OtherRows
         return true;
     }
 
-    // A first row such as ",USD,%" completes the names.
+    // A first row such as ",USD,%,-" completes the names. A dash stands for no unit.
     private static void TakeUnits(Table table)
     {
         if (table.RowCount < 2)
@@ -60,9 +60,10 @@ internal static class OtherRows
 
         TableColumn[] filled = [.. table.Columns.Where(column => !column.IsEmpty(0))];
         bool IsUnit(TableColumn column) => HeaderUnit.IsUnit(column.Text(0).ToString()) && column.HoldsNumber(1);
-        if (filled.Length > 0 && Array.TrueForAll(filled, IsUnit))
+        TableColumn[] withUnits = Array.FindAll(filled, IsUnit);
+        if (withUnits.Length > 0 && filled.Except(withUnits).All(column => column.Text(0) is "-" or "[-]" or "(-)"))
         {
-            Array.ForEach(filled, column => column.AddUnit(column.Text(0)));
+            Array.ForEach(withUnits, column => column.AddUnit(column.Text(0)));
             table.LeaveOut([0]);
         }
     }

@@ -25,7 +25,7 @@ internal static partial class TotalRows
 
     private enum Label
     {
-        /// <summary>The last row, with no label where the others have one, or in a table of numbers alone.</summary>
+        /// <summary>A row with no label where the others have one, or the last of a table of numbers alone.</summary>
         None,
         Average,
 
@@ -39,18 +39,14 @@ internal static partial class TotalRows
 
     public static void LeaveOut(Table table)
     {
-        Candidate[] candidates = [.. Candidates(table)];
-        if (candidates.Length == 0)
+        Candidate[] labelled = [.. LabelledRows(table)];
+        Candidate[] candidates = [.. labelled.Concat(Blank(table)).DistinctBy(candidate => candidate.Row).OrderBy(candidate => candidate.Row)];
+        bool[]? isTotal = candidates.Length > labelled.Length ? Judge(table, candidates, needsEveryBlank: true) : null;
+        if (isTotal is null)
         {
-            return;
-        }
-
-        int[] rows = Array.ConvertAll(candidates, candidate => candidate.Row);
-        ColumnSums[] sums = [.. table.Columns.Select(column => new ColumnSums(column, rows))];
-        bool[] isTotal = new bool[candidates.Length];
-        for (int i = 0; i < candidates.Length; i++)
-        {
-            isTotal[i] = IsTotal(table, candidates, i, sums, isTotal);
+            // Some labels are merely missing, so only a last row without one may be a total.
+            candidates = [.. labelled.Concat(LastRow(table)).DistinctBy(candidate => candidate.Row)];
+            isTotal = Judge(table, candidates, needsEveryBlank: false)!;
         }
 
         // A label that is data on one row is data on all.
@@ -75,6 +71,24 @@ internal static partial class TotalRows
         }
     }
 
+    // Which candidates are totals; null if one without a label had to be and is not.
+    private static bool[]? Judge(Table table, Candidate[] candidates, bool needsEveryBlank)
+    {
+        int[] rows = Array.ConvertAll(candidates, candidate => candidate.Row);
+        ColumnSums[] sums = rows.Length == 0 ? [] : [.. table.Columns.Select(column => new ColumnSums(column, rows))];
+        bool[] isTotal = new bool[candidates.Length];
+        for (int i = 0; i < candidates.Length; i++)
+        {
+            isTotal[i] = IsTotal(table, candidates, i, sums, isTotal);
+            if (needsEveryBlank && !isTotal[i] && candidates[i].Kind == Label.None)
+            {
+                return null;
+            }
+        }
+
+        return isTotal;
+    }
+
     private static string Places(Table table, Candidate[] rows)
     {
         string Place(Candidate row) => $"{table.Place(row.Row)} ({(row.Text.Length > 0 ? TableColumn.Quote(row.Text) : "no label")})";
@@ -84,24 +98,26 @@ internal static partial class TotalRows
 
     private static bool IsLabel(TableColumn column, int row) => !column.IsEmpty(row) && !column.HoldsNumber(row);
 
-    private static bool HasLabels(Table table) => table.Columns.Any(column => IsLabel(column, 0));
+    private static bool HasLabels(Table table) => table.RowCount > 0 && table.Columns.Any(column => IsLabel(column, 0));
 
-    private static IEnumerable<Candidate> Candidates(Table table)
+    private static IEnumerable<Candidate> LabelledRows(Table table)
     {
         // Every label has one of these vowels, and no number does.
         TableColumn[] worded = [.. table.Columns.Where(column => column.Letters.ContainsAny("aouAOU"))];
-        for (int row = 0; row < table.RowCount && worded.Length > 0; row++)
-        {
-            if (Labelled(worded, row) is { } candidate)
-            {
-                yield return candidate;
-                if (row == table.RowCount - 1)
-                {
-                    yield break;
-                }
-            }
-        }
+        return worded.Length == 0 ? [] : Enumerable.Range(0, table.RowCount).Select(row => Labelled(worded, row)).OfType<Candidate>();
+    }
 
+    // The rows that lack every label of the first row.
+    private static IEnumerable<Candidate> Blank(Table table)
+    {
+        TableColumn[] labels = [.. table.Columns.Where(column => table.RowCount > 0 && IsLabel(column, 0))];
+        return from row in Enumerable.Range(0, labels.Length > 0 ? table.RowCount : 0)
+               where Array.TrueForAll(labels, column => column.IsEmpty(row))
+               select new Candidate(row, Label.None, "");
+    }
+
+    private static IEnumerable<Candidate> LastRow(Table table)
+    {
         // Live numbers are what a program made, and have no totals row.
         int last = table.RowCount - 1;
         bool isWritten = table.IsFile || table.Columns.Any(column => !column.Letters.IsEmpty);
@@ -141,6 +157,9 @@ internal static partial class TotalRows
     {
         Candidate candidate = candidates[at];
         ColumnSums[] filled = Array.FindAll(sums, column => column.Has(at));
+
+        // Short rates add up by chance, so amounts decide where there are any.
+        filled = Array.Exists(filled, column => column.PassesOne) ? Array.FindAll(filled, column => column.PassesOne) : filled;
         double rounding = candidate.Kind is Label.Total ? LooseRounding : TightRounding;
         bool AddsUp(int from, int to)
         {
@@ -155,13 +174,12 @@ internal static partial class TotalRows
             Label.Certain => true,
             _ when filled.Length == 0 => false,
             Label.None when !HasLabels(table) => Array.TrueForAll(filled, column => column.Agrees(at, 0, at, isTotal, 0, isMean: false)),
-            Label.None => AddsUp(0, at),
             Label.Average => table.RowCount - candidate.Row == candidates.Length - at
                 && Array.Exists(filled, column => column.Varies && column.Agrees(at, 0, at, isTotal, LooseRounding, isMean: true)),
             Label.Total when Array.Exists(sums, column => !column.Has(at) && column.IsFull) => true,
             _ => Enumerable.Range(0, Math.Min(at + 1, MostNested)).Any(back => AddsUp(at - back, at))
                 || (candidates.Length - at <= MostNested && AddsUp(0, at))
-                || ((at > 0 || candidate.Row == 0) && AddsUp(at + 1, at + 1))
+                || (candidate.Kind != Label.None && (at > 0 || candidate.Row == 0) && AddsUp(at + 1, at + 1))
                 || (candidate.Row == 0 && AddsUp(1, candidates.Length)),
         };
     }

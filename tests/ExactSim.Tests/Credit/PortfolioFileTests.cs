@@ -76,6 +76,7 @@ public class PortfolioFileTests
     [InlineData("Counterparty,Notional (USD m),Recovery rate,PD (bp)\nA,1.5,0.4,200\nB,0.25,0.55,50\n")]
     [InlineData("Borrower,Exposure at default,Loss given default (%),Probability of default\nA,1500000,60,2%\nB,250000,45,0.5%\n")]
     [InlineData("Obligor,EAD,LGD,PD\n,EUR k,%,%\nA,1500,60,2\nB,250,45,0.5\nTotal,1750,,\n")]
+    [InlineData("Obligor,EAD,LGD,PD\n-,EUR k,-,%\nA,1500,0.6,2\nB,250,0.45,0.5\n")]
     [InlineData("Loan,Obligor,EAD,LGD,PD\n1,A,1000000,0.7,0.02\n2,B,250000,0.45,0.005\n3,A,500000,0.4,0.02\n")]
     [InlineData("Obligor,EAD,LGD,PD 5Y,PD 1Y\nA,1500000,0.6,0.1,0.02\nB,250000,0.45,0.03,0.005\n")]
     public void TheTradesNamesAndUnitsGiveTheSamePortfolio(string text) =>

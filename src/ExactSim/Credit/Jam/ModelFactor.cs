@@ -40,7 +40,17 @@ internal sealed class ModelFactor
     {
         if (Math.Min(until, solver.Stopped.Duration) is var time && time > path.Elapsed)
         {
-            solver.Advance(ref path, time, ref random, cancellation);
+            try
+            {
+                solver.Advance(ref path, time, ref random, cancellation);
+            }
+            catch (ExactSimException spent) when (spent.Reason == Refusal.LimitExceeded)
+            {
+                // The engine's own advice names -MaxStep, which the credit cmdlets do not have.
+                throw ExactSimException.Limit(
+                    $"A path of -CommonFactor used up its budget of steps before time {time:G6}. Dropping it would bias the result, so the run has ended.",
+                    $"The model is very stiff, or its jumps very frequent: shorten -Horizon, or give a CIR process, which takes no steps.");
+            }
         }
 
         return path.X is >= 0 and <= NameField.MostRate ? path.X : throw ExactSimException.OutOfReach(
