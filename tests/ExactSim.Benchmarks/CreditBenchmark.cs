@@ -14,19 +14,31 @@ internal static class CreditBenchmark
         CreditPortfolio portfolio = CreditCase.Named("portfolio-100").Import();
         var scalar = new ScalarJam(portfolio);
         Console.WriteLine("\nportfolio-100, statistic 'defaults'");
-        Compare(("Scalar exact JAM", 500, trials => scalar.Defaults(1, trials).Average()), Rival(portfolio, JamMethod.Exact, "defaults", 2500), Rival(portfolio, JamMethod.Cascade, "defaults", 125_000));
+        Compare(
+            ("Scalar exact JAM", 500, trials => scalar.Defaults(1, trials).Average()),
+            Rival(portfolio, JamMethod.Exact, "defaults", 2500),
+            Rival(portfolio, JamMethod.Cascade, "defaults", 125_000));
         Console.WriteLine("\nportfolio-100, statistic 'defaults == 0', step 2^-10");
-        Compare(Rival(portfolio, JamMethod.TimeScaling, "defaults == 0", 40), Rival(portfolio, JamMethod.Plain, "defaults == 0", 40), Rival(portfolio, JamMethod.Exact, "defaults == 0", 5000));
+        Compare(
+            Rival(portfolio, JamMethod.TimeScaling, "defaults == 0", 40),
+            Rival(portfolio, JamMethod.Plain, "defaults == 0", 40),
+            Rival(portfolio, JamMethod.Exact, "defaults == 0", 5000));
         Console.WriteLine("\nThe cascade as the names grow");
         Growth("uniform", size => new Contagion(size, 0.5 / size));
-        Growth("sparse", size => new Contagion(size, [.. Enumerable.Range(0, 10 * size).Select(i => new Link(i / 10, ((i / 10) + 1 + (i % 10 * (size / 11))) % size, 0.05))], null));
+        static Link Sparse(int i, int size) => new(i / 10, ((i / 10) + 1 + (i % 10 * (size / 11))) % size, 0.05);
+        Growth("sparse", size => new Contagion(size, [.. Enumerable.Range(0, 10 * size).Select(i => Sparse(i, size))], null));
     }
 
     private static (string, int, Func<int, double>) Rival(CreditPortfolio portfolio, JamMethod method, string statistic, int trials) =>
         (method.ToString(), trials, count => Mean(portfolio, method, statistic, count));
 
     private static double Mean(CreditPortfolio portfolio, JamMethod method, string statistic, int trials) =>
-        new JamProblem(portfolio, 1) { Method = method, Statistic = [statistic], StepSize = method is JamMethod.Plain or JamMethod.TimeScaling ? 1.0 / 1024 : null }
+        new JamProblem(portfolio, 1)
+        {
+            Method = method,
+            Statistic = [statistic],
+            StepSize = method is JamMethod.Plain or JamMethod.TimeScaling ? 1.0 / 1024 : null,
+        }
             .Estimate(OneThread(trials))[0].Mean;
 
     private static RunOptions OneThread(int trials) => new() { Count = trials, Seed = 1, ThrottleLimit = 1 };
@@ -37,7 +49,8 @@ internal static class CreditBenchmark
         double[] seconds = Timing.Race(Rounds, [.. rivals.Select((rival, i) => (Action)(() => means[i] = rival.Mean(rival.Trials)))]);
         foreach ((int i, (string name, int trials, _)) in rivals.Index())
         {
-            Console.WriteLine($"  {name,-18} {seconds[i] / trials * 1e6,10:F3} µs a trial {seconds[0] / rivals[0].Trials / (seconds[i] / trials),8:F1} times the first   mean {means[i]:F3}");
+            double each = seconds[i] / trials;
+            Console.WriteLine($"  {name,-18} {each * 1e6,10:F3} µs a trial {seconds[0] / rivals[0].Trials / each,8:F1} times the first   mean {means[i]:F3}");
         }
     }
 
@@ -55,7 +68,8 @@ internal static class CreditBenchmark
         }
 
         // Each default loses 1.
-        double[] seconds = Timing.Race(Rounds, [.. sizes.Select((size, i) => (Action)(() => defaults[i] = ready[i].ToArray(OneThread(NameTrials / size)).Sum()))]);
+        Action Job(int size, int i) => () => defaults[i] = ready[i].ToArray(OneThread(NameTrials / size)).Sum();
+        double[] seconds = Timing.Race(Rounds, [.. sizes.Select(Job)]);
         foreach ((int i, int size) in sizes.Index())
         {
             Console.WriteLine($"  {kind,-8} {size,8:N0} names {seconds[i] / defaults[i] * 1e9,8:F1} ns a default {bytes[i],6:F0} bytes a name");

@@ -22,7 +22,8 @@ internal static class ArrayArgument
         {
             if (rows[i].Length != rows[0].Length)
             {
-                throw Argument.Refuse($"Row {i + 1} has {rows[i].Length} numbers, but row 1 has {rows[0].Length}. Give rows of one length, as in (1, 0.5), (0.5, 1).");
+                throw Argument.Refuse(
+                    $"Row {i + 1} has {rows[i].Length} numbers, but row 1 has {rows[0].Length}. Give rows of one length, as in (1, 0.5), (0.5, 1).");
             }
 
             Buffer.BlockCopy(rows[i], 0, matrix, i * rows[i].Length * sizeof(double), rows[i].Length * sizeof(double));
@@ -50,7 +51,8 @@ internal static class ArrayArgument
             : throw Argument.Refuse($"{flat.Length} numbers do not fill a square matrix. Give it row by row, as in (1, 0.5), (0.5, 1).");
     }
 
-    private static IEnumerable<object?>? Items(object? value) => Argument.Unwrap(value) is IEnumerable list and not (string or IDictionary) ? list.Cast<object?>() : null;
+    private static IEnumerable<object?>? Items(object? value) =>
+        Argument.Unwrap(value) is IEnumerable list and not (string or IDictionary) ? list.Cast<object?>() : null;
 }
 
 /// <summary>Binds a list of finite numbers.</summary>

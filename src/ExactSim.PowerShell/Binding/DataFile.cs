@@ -1,3 +1,4 @@
+using System.Collections.ObjectModel;
 using System.Management.Automation;
 using ExactSim.Tables;
 
@@ -84,7 +85,7 @@ internal sealed record DataFile(SessionState Session, ReadOptions Options)
                 return literal;
             }
 
-            IList<string> matches = Session.Path.GetResolvedProviderPathFromPSPath(path, out _);
+            Collection<string> matches = Session.Path.GetResolvedProviderPathFromPSPath(path, out _);
             return matches is [var only] ? only : throw ExactSimException.Invalid($"-{parameter} '{path}' matches {matches.Count} files. Name one.");
         }
         catch (Exception failure) when (failure is SessionStateException or WildcardPatternException)

@@ -25,7 +25,7 @@ internal static class Row
         _ => [.. PSObject.AsPSObject(row).Properties.Select(property => property.Name).Where(name => !AddedByRemoting.Contains(name))],
     };
 
-    /// <summary>An object with flat properties, which is all that Export-Csv and Measure-Object see. They are added to the base object, if there is one.</summary>
+    /// <summary>An object with flat properties, which are all that Export-Csv and Measure-Object see, on the base object if there is one.</summary>
     public static PSObject Of(IReadOnlyList<string> names, Func<int, object> value, object? baseObject = null)
     {
         PSObject row = baseObject is null ? new PSObject() : new PSObject(baseObject);

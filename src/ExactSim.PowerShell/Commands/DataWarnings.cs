@@ -8,7 +8,7 @@ internal static class DataWarnings
 {
     public static void Warn(this Cmdlet command, FormattableString message) => command.WriteWarning(FormattableString.Invariant(message));
 
-    /// <summary>For a cmdlet that takes each row as one independent draw: warns of rows that depend on each other, and refuses those that carry weights.</summary>
+    /// <summary>For a cmdlet that takes each row as one independent draw: warns of dependent rows, and refuses those that carry weights.</summary>
     public static IReadOnlyList<SampleColumn> RequireDraws(this Cmdlet command, IReadOnlyList<SampleColumn> columns)
     {
         const string Effect = "but are taken as independent here, so errors, intervals and p-values come out too small.";
@@ -21,7 +21,9 @@ internal static class DataWarnings
                 command.Warn($"The rows hold several points of each path, {Effect} Draw the paths at one -Time, or choose one with Where-Object.");
                 break;
             case RowKind.Distribution:
-                throw ExactSimException.Invalid($"The rows are a loss distribution, in which each has its own probability, and not draws. Pipe them to Measure-PortfolioLoss, or take draws from Get-DefaultScenario -AsArray.");
+                throw ExactSimException.Invalid(
+                    $"The rows are a loss distribution, in which each has its own probability, and not draws.",
+                    $"Pipe them to Measure-PortfolioLoss, or take draws from Get-DefaultScenario -AsArray.");
         }
 
         return columns;
@@ -34,9 +36,13 @@ internal static class DataWarnings
         {
             if (column.Horizons is var (least, greatest))
             {
-                string horizon = least == greatest ? FormattableString.Invariant($"the horizon {least}") : FormattableString.Invariant($"horizons from {least} to {greatest}");
-                command.Warn(
-                    $"{column.CensoredCount} of the {column.Values.Length} values of '{column.Name}' are censored at {horizon} (Hit is false). The results are those of the time cut off there: for the whole time, the mean and any quantile that reaches a horizon are lower bounds.");
+                string horizon = least == greatest
+                    ? FormattableString.Invariant($"the horizon {least}")
+                    : FormattableString.Invariant($"horizons from {least} to {greatest}");
+                command.WriteWarning(ExactSimException.Join(
+                    $"{column.CensoredCount} of the {column.Values.Length} values of '{column.Name}' are censored at {horizon} (Hit is false).",
+                    $"The results are those of the time cut off there:",
+                    $"for the whole time, the mean and any quantile that reaches a horizon are lower bounds."));
             }
         }
 

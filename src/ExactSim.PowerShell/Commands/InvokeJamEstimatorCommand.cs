@@ -24,7 +24,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <example>
 /// The chance that two names both default, by the cascade.
 /// <code>
-/// Import-CreditPortfolio -Sample | Invoke-JamEstimator -Horizon 5 -Statistic "defaulted('N001') &amp;&amp; defaulted('N002')" -Method Cascade -Count 1e4 -Seed 1
+/// Import-CreditPortfolio -Sample |
+///     Invoke-JamEstimator -Horizon 5 -Statistic "defaulted('N001') &amp;&amp; defaulted('N002')" -Method Cascade -Count 1e4 -Seed 1
 /// </code>
 /// </example>
 /// <example>

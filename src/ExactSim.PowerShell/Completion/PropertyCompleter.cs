@@ -6,16 +6,19 @@ using ExactSim.Statistics;
 
 namespace ExactSim.PowerShell.Completion;
 
-/// <summary>Completes the names of the input's properties: from a variable's first row, a CSV file's header or a cmdlet's output type. It runs none of the user's pipeline.</summary>
+/// <summary>
+/// Completes the names of the input's properties: from a variable's first row, a CSV file's header or a cmdlet's output type.
+/// It runs none of the user's pipeline.
+/// </summary>
 internal sealed class PropertyCompleter : IArgumentCompleter
 {
-    public IEnumerable<CompletionResult> CompleteArgument(string commandName, string parameterName, string wordToComplete, CommandAst commandAst, IDictionary fakeBoundParameters)
+    public IEnumerable<CompletionResult> CompleteArgument(
+        string commandName, string parameterName, string wordToComplete, CommandAst commandAst, IDictionary fakeBoundParameters)
     {
         var engine = (EngineIntrinsics)ScriptBlock.Create("$ExecutionContext").Invoke()[0].BaseObject;
         IEnumerable<CommandBaseAst> upstream = (commandAst.Parent as PipelineAst)?.PipelineElements.TakeWhile(element => element != commandAst).Reverse() ?? [];
-        return Suggestions.Starting(
-            wordToComplete,
-            upstream.Select(element => Names(element, engine)).FirstOrDefault(names => names is not null) ?? OfValue(fakeBoundParameters["InputObject"] ?? fakeBoundParameters["Data"]));
+        IEnumerable<string>? piped = upstream.Select(element => Names(element, engine)).FirstOrDefault(names => names is not null);
+        return Suggestions.Starting(wordToComplete, piped ?? OfValue(fakeBoundParameters["InputObject"] ?? fakeBoundParameters["Data"]));
     }
 
     /// <summary>Null for a command that passes its input on.</summary>
@@ -23,7 +26,9 @@ internal sealed class PropertyCompleter : IArgumentCompleter
     {
         if (element is not CommandAst call || call.GetCommandName() is not { } name)
         {
-            return element is CommandExpressionAst { Expression: VariableExpressionAst variable } ? OfValue(engine.SessionState.PSVariable.GetValue(variable.VariablePath.UserPath)) : [];
+            return element is CommandExpressionAst { Expression: VariableExpressionAst variable }
+                ? OfValue(engine.SessionState.PSVariable.GetValue(variable.VariablePath.UserPath))
+                : [];
         }
 
         CommandInfo? command = engine.InvokeCommand.GetCommand(name, CommandTypes.Alias | CommandTypes.Function | CommandTypes.Cmdlet);
@@ -40,7 +45,8 @@ internal sealed class PropertyCompleter : IArgumentCompleter
         };
     }
 
-    private static string[] OfFile(string path) => OfValue(ScriptBlock.Create("try { Import-Csv -LiteralPath $args[0] 3> $null | Select-Object -First 1 } catch { }").Invoke(path));
+    private static string[] OfFile(string path) =>
+        OfValue(ScriptBlock.Create("try { Import-Csv -LiteralPath $args[0] 3> $null | Select-Object -First 1 } catch { }").Invoke(path));
 
     // Only a list is looked into: anything else that can be enumerated might be used up by it.
     private static string[] OfValue(object? value) => Argument.Unwrap(value) switch

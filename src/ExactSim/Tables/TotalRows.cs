@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text.RegularExpressions;
 
 namespace ExactSim.Tables;
@@ -22,6 +23,9 @@ internal static partial class TotalRows
     private const RegexOptions AnyCase = RegexOptions.IgnoreCase | RegexOptions.CultureInvariant;
     private const string Plain = "totals?|totale?s?|totaal|totalt|sum|summe|summa|somme|suma|gesamt|insgesamt|overall";
     private const string Certain = @"(?:sub|grand|sous)[\s_-]?total[es]?|zwischensumme|gesamtsumme|gesamtergebnis|total\sg[ée]n[ée]ral";
+
+    /// <summary>Every label has one of these, and no number does.</summary>
+    private static readonly SearchValues<char> Vowels = SearchValues.Create("aouAOU");
 
     private enum Label
     {
@@ -102,8 +106,7 @@ internal static partial class TotalRows
 
     private static IEnumerable<Candidate> LabelledRows(Table table)
     {
-        // Every label has one of these vowels, and no number does.
-        TableColumn[] worded = [.. table.Columns.Where(column => column.Letters.ContainsAny("aouAOU"))];
+        TableColumn[] worded = [.. table.Columns.Where(column => column.Letters.ContainsAny(Vowels))];
         return worded.Length == 0 ? [] : Enumerable.Range(0, table.RowCount).Select(row => Labelled(worded, row)).OfType<Candidate>();
     }
 

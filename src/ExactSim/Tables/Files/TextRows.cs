@@ -1,3 +1,4 @@
+using System.Buffers;
 using nietras.SeparatedValues;
 
 namespace ExactSim.Tables;
@@ -7,6 +8,8 @@ internal static class TextRows
 {
     /// <summary>Stands for any run of spaces and tabs.</summary>
     public const char Spaces = ' ';
+
+    private static readonly SearchValues<char> RuleMarks = SearchValues.Create("-=:|+ \t");
 
     /// <param name="file">The file.</param>
     /// <param name="separator">The separator.</param>
@@ -94,5 +97,5 @@ internal static class TextRows
     // What Export-Csv and Excel put first, the fence and the rules of a table that was printed or copied from Markdown, and the end mark of DOS.
     private static bool IsMarkup(ReadOnlySpan<char> line) => line is [not (>= '0' and <= '9'), ..]
         && (line.StartsWith("#TYPE ") || line.Trim('"').StartsWith("sep=", StringComparison.OrdinalIgnoreCase) || line.StartsWith("```") || line is "\x1A"
-            || (!line.ContainsAnyExcept("-=:|+ \t") && (line.Contains("---", StringComparison.Ordinal) || line.Contains("===", StringComparison.Ordinal))));
+            || (!line.ContainsAnyExcept(RuleMarks) && (line.Contains("---", StringComparison.Ordinal) || line.Contains("===", StringComparison.Ordinal))));
 }

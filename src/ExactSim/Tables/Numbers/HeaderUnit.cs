@@ -73,7 +73,7 @@ internal sealed partial record HeaderUnit(string Stem, int Exponent, bool IsCert
         bool isCertain = scale is null || hasCurrency || scale.Value.Word.Value.ToUpperInvariant() switch
         {
             "K" or "M" or "MM" or "MN" or "BN" or "000" or "1000" => false,
-            "BP" => text[stem.Length..].ContainsAny('(', '['),
+            "BP" => text.AsSpan(Math.Min(stem.Length, text.Length)).ContainsAny('(', '['),
             _ => true,
         };
         return new HeaderUnit(stem, scale?.Exponent ?? 0, isCertain) { HasCurrency = hasCurrency };
