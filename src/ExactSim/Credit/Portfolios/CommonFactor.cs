@@ -1,7 +1,6 @@
 using System.Collections.ObjectModel;
 using ExactSim.Diffusions;
 using ExactSim.Formulas;
-using ExactSim.Tables;
 
 namespace ExactSim.Credit;
 

@@ -12,8 +12,25 @@ internal static class Currency
     /// <summary>Each way to write a currency, and its code. A sign that several currencies share stands for itself.</summary>
     private static readonly Dictionary<string, string> Marks = new(Codes.Split(' ').Select(code => KeyValuePair.Create(code, code)))
     {
-        ["$"] = "$", ["¥"] = "¥", ["kr"] = "kr", ["kr."] = "kr", ["€"] = "EUR", ["£"] = "GBP", ["₹"] = "INR", ["₩"] = "KRW", ["₽"] = "RUB", ["₺"] = "TRY",
-        ["₪"] = "ILS", ["zł"] = "PLN", ["Kč"] = "CZK", ["Fr."] = "CHF", ["US$"] = "USD", ["A$"] = "AUD", ["C$"] = "CAD", ["HK$"] = "HKD", ["R$"] = "BRL",
+        ["$"] = "$",
+        ["¥"] = "¥",
+        ["kr"] = "kr",
+        ["kr."] = "kr",
+        ["€"] = "EUR",
+        ["£"] = "GBP",
+        ["₹"] = "INR",
+        ["₩"] = "KRW",
+        ["₽"] = "RUB",
+        ["₺"] = "TRY",
+        ["₪"] = "ILS",
+        ["zł"] = "PLN",
+        ["Kč"] = "CZK",
+        ["Fr."] = "CHF",
+        ["US$"] = "USD",
+        ["A$"] = "AUD",
+        ["C$"] = "CAD",
+        ["HK$"] = "HKD",
+        ["R$"] = "BRL",
     };
 
     /// <summary>The code of the currency that this text is, or null.</summary>
