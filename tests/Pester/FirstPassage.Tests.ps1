@@ -76,7 +76,11 @@ Describe 'Get-FirstPassageTime' {
     }
 
     It 'shares a model among parallel runspaces' {
-        $times = 0..3 | ForEach-Object -Parallel { Import-Module $using:module; $run = $using:problem; Get-FirstPassageTime @run -Skip (100 * $_) -Count 100 } | Sort-Object Index
+        $times = 0..3 | ForEach-Object -Parallel {
+            Import-Module $using:module
+            $run = $using:problem
+            Get-FirstPassageTime @run -Skip (100 * $_) -Count 100
+        } | Sort-Object Index
         $times.Time | Should -Be (Get-FirstPassageTime @problem -Count 400).Time
     }
 }

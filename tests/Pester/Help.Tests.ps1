@@ -20,7 +20,8 @@ Describe 'The help of <_>' -ForEach $cmdlets {
         $help.returnValues.returnValue.type.name | Should -Not -BeNullOrEmpty
         @($help.syntax.syntaxItem).Count | Should -Be $command.ParameterSets.Count
         $explained = $help.parameters.parameter | Where-Object { $_.description.Text -match '\w' }
-        $explained.name | Sort-Object | Should -Be ($command.Parameters.Keys | Where-Object { $_ -notin [Management.Automation.Cmdlet]::CommonParameters } | Sort-Object)
+        $own = $command.Parameters.Keys | Where-Object { $_ -notin [Management.Automation.Cmdlet]::CommonParameters }
+        $explained.name | Sort-Object | Should -Be ($own | Sort-Object)
         foreach ($link in $help.relatedLinks.navigationLink.linkText) { $link | Should -BeIn ($topics + $command.Module.ExportedCmdlets.Keys) }
     }
 

@@ -39,7 +39,8 @@ Describe 'Get-SamplePath' {
 
 Describe 'Measure-Payoff' {
     It 'gives an estimate for each payoff, from the same 100,000 paths' {
-        $in, $out, $plain = $stock | Measure-Payoff -Time 0.5 -LowerLevel 95 -Seed 1 -Parameter @{ K = 100 } -Payoff 'hit*max(final - K, 0)', '(1 - hit)*max(final - K, 0)', 'max(final - K, 0)'
+        $payoffs = 'hit*max(final - K, 0)', '(1 - hit)*max(final - K, 0)', 'max(final - K, 0)'
+        $in, $out, $plain = $stock | Measure-Payoff -Payoff $payoffs -Time 0.5 -LowerLevel 95 -Seed 1 -Parameter @{ K = 100 }
         $plain.Name, $plain.Count, $plain.Method | Should -Be 'max(final - K, 0)', 100000, 'Exact'
         [Math]::Abs($in.Mean + $out.Mean - $plain.Mean) | Should -BeLessThan 1e-9
     }

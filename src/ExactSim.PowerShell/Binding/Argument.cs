@@ -22,10 +22,12 @@ internal static class Argument
             float single => Parse(single.ToString(CultureInfo.InvariantCulture)),
             BigInteger big => (double)big,
             NumericRecord record => record,
-            (double or decimal or long or int or short or sbyte or ulong or uint or ushort or byte) and var plain => Convert.ToDouble(plain, CultureInfo.InvariantCulture),
+            (double or decimal or long or int or short or sbyte or ulong or uint or ushort or byte) and var plain =>
+                Convert.ToDouble(plain, CultureInfo.InvariantCulture),
             var other => throw NotOne(other, "number"),
         };
-        return double.IsFinite(number) || (allowInfinity && double.IsPositiveInfinity(number)) ? number : throw Refuse($"{number} is not a finite number. Give one that is.");
+        bool isAllowed = double.IsFinite(number) || (allowInfinity && double.IsPositiveInfinity(number));
+        return isAllowed ? number : throw Refuse($"{number} is not a finite number. Give one that is.");
     }
 
     public static long Whole(object? value)
@@ -46,36 +48,54 @@ internal static class Argument
     public static string Formula(object? value) => Unwrap(value) switch
     {
         string text => text,
-        ScriptBlock block => throw Refuse($"A formula is a string, not a script block. Put it in quotes, without $: '{block.ToString().Trim().Replace("$", "", StringComparison.Ordinal)}'."),
+        ScriptBlock block => throw Refuse(
+            $"A formula is a string, not a script block.",
+            $"Put it in quotes, without $: '{block.ToString().Trim().Replace("$", "", StringComparison.Ordinal)}'."),
         (null or IEnumerable or bool) and var other => throw NotOne(other, "formula or number"),
         var number => Number(number).ToString(CultureInfo.InvariantCulture),
     };
 
     /// <summary>Reads a table of named constants.</summary>
-    public static List<KeyValuePair<string, double>> Constants(IDictionary? table)
-    {
-        List<KeyValuePair<string, double>> constants = [];
-        foreach (object key in table?.Keys ?? Array.Empty<object>())
-        {
-            try
-            {
-                constants.Add(new(key.ToString() ?? "", Number(table![key])));
-            }
-            catch (ArgumentTransformationMetadataException failure)
-            {
-                throw new ExactSimException(Refusal.InvalidInput, $"-Parameter '{key}': {failure.Message}");
-            }
-        }
+    public static List<KeyValuePair<string, double>> Constants(IDictionary? table) =>
+    [
+        .. from object key in table?.Keys ?? Array.Empty<object>()
+           select KeyValuePair.Create($"{key}", At($"Parameter '{key}'", table![key], value => Number(value))),
+    ];
 
-        return constants;
+    /// <summary>Reads a part of an argument, and names that place in a refusal.</summary>
+    public static T At<T>(string place, object? value, Func<object?, T> read)
+    {
+        try
+        {
+            return read(value);
+        }
+        catch (ArgumentTransformationMetadataException failure)
+        {
+            throw new ExactSimException(Refusal.InvalidInput, $"-{place}: {failure.Message}");
+        }
     }
 
-    public static ArgumentTransformationMetadataException Refuse(FormattableString message) => new(FormattableString.Invariant(message));
+    public static ArgumentTransformationMetadataException Refuse(params FormattableString[] message) => new(ExactSimException.Join(message));
 
-    private static double Parse(string text) =>
-        double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number
-        : text.Contains(',', StringComparison.Ordinal) ? throw Refuse($"'{text}' has a comma, which could be read in two ways. Write decimals with a point, as in 0.25, and no thousands separators.")
-        : throw Refuse($"'{text}' is not a number. Write one such as 0.25 or 1e6.");
+    private static bool TryParse(string text, out double number) =>
+        double.TryParse(text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out number);
+
+    private static double Parse(string text)
+    {
+        if (TryParse(text, out double number))
+        {
+            return number;
+        }
+
+        if (text.Contains(',', StringComparison.Ordinal))
+        {
+            throw Refuse($"'{text}' has a comma, which could be read in two ways. Write decimals with a point, as in 0.25, and no thousands separators.");
+        }
+
+        throw text.TrimEnd() is [.. var digits, '%'] && TryParse(digits, out double percentage)
+            ? Refuse($"'{text}' is a percentage. Write it as a fraction: {percentage / 100:G15}.")
+            : Refuse($"'{text}' is not a number. Write one such as 0.25 or 1e6.");
+    }
 
     private static ArgumentTransformationMetadataException NotOne(object? value, string wanted) => value switch
     {

@@ -5,12 +5,10 @@ using ExactSim.Inference;
 
 namespace ExactSim.PowerShell.Binding;
 
-/// <summary>Reads a setting for each variable of a Markov chain: a table by name, or one value for them all.</summary>
+/// <summary>Reads a setting for each variable of a Markov chain, or each constant of a sweep: a table by name, or one value for them all.</summary>
 internal static class VariableTable
 {
-    /// <summary>
-    /// The entries in their order if the table has one, and otherwise by name, since a plain hashtable's order changes from one process to the next.
-    /// </summary>
+    /// <summary>The entries in the table's order if it has one, and otherwise by name, since a plain hashtable's order changes with the process.</summary>
     public static KeyValuePair<string, T>[] Read<T>(string parameter, object? value, Func<object?, T> read)
     {
         object? table = Argument.Unwrap(value);
@@ -21,26 +19,15 @@ internal static class VariableTable
             IDictionary => TableArgument.Fields(table).OrderBy(entry => entry.Key, StringComparer.OrdinalIgnoreCase),
             _ => [new(ChainProblem.Every, table)],
         };
-        return [.. entries.Select(entry =>
-            KeyValuePair.Create(entry.Key, Entry(entry.Key == ChainProblem.Every ? parameter : $"{parameter} {entry.Key}", entry.Value, read)))];
+        return [.. entries.Select(entry => KeyValuePair.Create(entry.Key, Argument.At(Place(entry.Key), entry.Value, read)))];
+
+        string Place(string key) => key == ChainProblem.Every ? parameter : $"{parameter} {key}";
     }
 
     /// <summary>Statements and formulas: one, a list, or a table that gives each name its law.</summary>
     public static string[] Statements(string parameter, object? value) => Argument.Unwrap(value) switch
     {
-        IList list => [.. list.Cast<object?>().Select(item => Entry(parameter, item, Argument.Formula))],
+        IList list => [.. list.Cast<object?>().Select(item => Argument.At(parameter, item, Argument.Formula))],
         _ => [.. Read(parameter, value, LawArgument.Text).Select(entry => entry.Key == ChainProblem.Every ? entry.Value : $"{entry.Key} ~ {entry.Value}")],
     };
-
-    private static T Entry<T>(string place, object? value, Func<object?, T> read)
-    {
-        try
-        {
-            return read(value);
-        }
-        catch (ArgumentTransformationMetadataException failure)
-        {
-            throw new ExactSimException(Refusal.InvalidInput, $"-{place}: {failure.Message}");
-        }
-    }
 }

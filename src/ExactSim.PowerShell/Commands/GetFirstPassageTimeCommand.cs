@@ -24,15 +24,22 @@ namespace ExactSim.PowerShell.Commands;
 /// <example>
 /// A decision between two bounds: the mean time, and the probability of each answer.
 /// <code>
-/// New-JumpDiffusionModel -Drift 0.5 | Get-FirstPassageTime -Level 1 -LowerLevel -1 -Count 1e5 -Seed 1 -Summary
+/// New-JumpDiffusionModel -Drift 0.5 | Get-FirstPassageTime -UpperLevel 1 -LowerLevel -1 -Count 1e5 -Seed 1 -Summary
 /// </code>
 /// </example>
 /// <example>
 /// A firm's default times at a growing barrier, written to a file.
 /// <code>
 /// $firm = New-JumpDiffusionModel -Preset GeometricBrownian -InitialValue 100
-/// $firm | Get-FirstPassageTime -Level '70*exp(0.02*t)' -Horizon 5 -Count 1e4 -Seed 1 -OutFile defaults.csv
+/// $firm | Get-FirstPassageTime -LowerLevel '70*exp(0.02*t)' -Horizon 5 -Count 1e4 -Seed 1 -OutFile defaults.csv
 /// Import-Csv defaults.csv | Select-Object -First 3
+/// </code>
+/// </example>
+/// <example>
+/// The chance of default within two years, for three barriers.
+/// <code>
+/// $firm = New-JumpDiffusionModel -Preset GeometricBrownian -InitialValue 100
+/// $firm | Get-FirstPassageTime -LowerLevel B -Sweep @{ B = 60, 70, 80 } -Horizon 2 -Count 1e5 -Seed 1 | Where-Object Name -EQ Hit
 /// </code>
 /// </example>
 /// <seealso cref="NewJumpDiffusionModelCommand"/>
@@ -46,7 +53,7 @@ public sealed class GetFirstPassageTimeCommand : PathCommand
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Model]
     public JumpDiffusionModel Model { get; set; } = null!;
 
-    /// <summary>A number or a formula in t, on either side of the start; with -LowerLevel, the upper one.</summary>
+    /// <summary>A number or a formula in t, for a level on whichever side of the start it lies. Beside a sided level, it is on the other side.</summary>
     [Parameter(Position = 1), Formula]
     public string? Level { get; set; }
 
@@ -54,10 +61,10 @@ public sealed class GetFirstPassageTimeCommand : PathCommand
     [Parameter, Number(AllowInfinity = true)]
     public double Horizon { get; set; } = double.PositiveInfinity;
 
-    /// <summary>Exact, the default; HerrmannMassin, the paper's algorithm, which is exact but slow; or Euler, which is approximate and needs -StepSize.</summary>
+    /// <summary>Exact, the default; HerrmannMassin, which is exact but slow; or Euler, which is approximate and needs -StepSize.</summary>
     [Parameter, ValidateSet("Exact", "HerrmannMassin", "Euler")]
     public string Method { get; set; } = "Exact";
 
     private protected override void Process() =>
-        Emit(() => Configure(new FirstPassageProblem(Model) { Level = Level, Horizon = Horizon }, Method).Prepare(Cancellation));
+        Draw(new FirstPassageProblem(Model) { Level = Level, Horizon = Horizon }, Method, problem => problem.Prepare(Cancellation));
 }

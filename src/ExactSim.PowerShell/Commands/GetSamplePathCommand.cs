@@ -55,7 +55,7 @@ public sealed class GetSamplePathCommand : PathCommand
     [Parameter, WholeNumber]
     public long? StepCount { get; set; }
 
-    /// <summary>A level that stops the path, on either side of the start; with -LowerLevel, the upper one.</summary>
+    /// <summary>A level that stops the path, on whichever side of the start it lies. Beside a sided level, it is on the other side.</summary>
     [Parameter, Formula]
     public string? Level { get; set; }
 
@@ -71,7 +71,7 @@ public sealed class GetSamplePathCommand : PathCommand
     [Parameter, Matrix]
     public double[,]? Correlation { get; set; }
 
-    /// <summary>Exact, the default; one of the papers' algorithms, which are exact but suit fewer models; or Euler, which is approximate and needs -StepSize.</summary>
+    /// <summary>Exact, the default; a paper's algorithm, which is exact but suits fewer models; or Euler, which is approximate and needs -StepSize.</summary>
     [Parameter, ValidateSet("Exact", "BeskosRoberts", "BeskosRoberts1", "BeskosRoberts2", "BernoulliFactory", "HerrmannMassin", "Euler")]
     public string Method { get; set; } = "Exact";
 
@@ -124,6 +124,12 @@ public sealed class GetSamplePathCommand : PathCommand
             Correlation = correlation,
             Skeleton = Skeleton,
         };
-        Emit(() => Configure(problem, Method).Prepare(Cancellation));
+        if (Sweep is not null && companions.Count > 0)
+        {
+            throw ExactSimException.Invalid($"-Sweep varies the constants of one model, so it cannot go with -Correlation. Leave out one of them.");
+        }
+
+        companions.ForEach(companion => new DiffusionRun(this).Check(new SamplePathProblem(companion)));
+        Draw(problem, Method, configured => configured.Prepare(Cancellation));
     }
 }

@@ -22,15 +22,15 @@ namespace ExactSim.PowerShell.Commands;
 /// </code>
 /// </example>
 /// <example>
-/// An Asian call on four dates, under the CEV model.
+/// An Asian call on four dates, at three strikes, under a constant elasticity of variance (CEV).
 /// <code>
-/// New-JumpDiffusionModel -Preset Cev | Measure-Payoff -Payoff 'max(average - K, 0)' -Parameter @{ K = 1 } -Time 0.25, 0.5, 0.75, 1 -DiscountRate 0.05 -Seed 1
+/// New-JumpDiffusionModel -Preset Cev | Measure-Payoff -Payoff 'max(average - K, 0)' -Sweep @{ K = 0.9, 1, 1.1 } -Time 0.25, 0.5, 0.75, 1 -Seed 1
 /// </code>
 /// </example>
 /// <example>
 /// A down-and-out call with jumps, and the probability that it is knocked out.
 /// <code>
-/// New-JumpDiffusionModel -Preset Kou | Measure-Payoff -Payoff 'if(hit, 0, max(final - 1, 0))', 'hit' -Time 1 -Level 0.8 -Seed 1
+/// New-JumpDiffusionModel -Preset Kou | Measure-Payoff -Payoff 'if(hit, 0, max(final - 1, 0))', 'hit' -Time 1 -LowerLevel 0.8 -Seed 1
 /// </code>
 /// </example>
 /// <seealso cref="NewJumpDiffusionModelCommand"/>
@@ -66,17 +66,25 @@ public sealed class MeasurePayoffCommand : RandomCommand
     [Parameter, Number]
     public double DiscountRate { get; set; }
 
-    /// <summary>A barrier on either side of the start; with -LowerLevel, the upper one.</summary>
+    /// <summary>A barrier on whichever side of the start it lies. A contract's barrier has a side of its own: give it by the next two.</summary>
     [Parameter, Formula]
     public string? Level { get; set; }
 
-    /// <summary>A barrier below the start.</summary>
+    /// <summary>A barrier that is reached from above. A path that starts at or below it has hit at once.</summary>
     [Parameter, Formula]
     public string? LowerLevel { get; set; }
 
-    /// <summary>Named constants for the payoffs, beside the model's.</summary>
+    /// <summary>A barrier that is reached from below. A path that starts at or above it has hit at once.</summary>
+    [Parameter, Formula]
+    public string? UpperLevel { get; set; }
+
+    /// <summary>Named constants for the payoffs and the barriers, beside the model's.</summary>
     [Parameter]
     public IDictionary? Parameter { get; set; }
+
+    /// <summary>Values for constants or for InitialValue, such as @{ K = 90, 100, 110 }. Gives the estimates for every combination.</summary>
+    [Parameter, ValidateNotNull]
+    public IDictionary? Sweep { get; set; }
 
     /// <summary>Exact, the default, or Euler, which is approximate and needs -StepSize.</summary>
     [Parameter, ValidateSet("Exact", "Euler")]
@@ -96,7 +104,8 @@ public sealed class MeasurePayoffCommand : RandomCommand
 
     private protected override void Process() => Run(options =>
     {
-        Simulation<double, double> simulation = new PayoffProblem(Model)
+        var run = new DiffusionRun(this);
+        var problem = new PayoffProblem(Model)
         {
             Payoff = Payoff,
             Time = Time,
@@ -105,12 +114,20 @@ public sealed class MeasurePayoffCommand : RandomCommand
             DiscountRate = DiscountRate,
             Level = Level,
             LowerLevel = LowerLevel,
+            UpperLevel = UpperLevel,
             Parameter = Argument.Constants(Parameter),
             Method = Enum.Parse<PathMethod>(Method, ignoreCase: true),
             StepSize = StepSize,
             BridgeCorrection = BridgeCorrection,
             MaxStep = MaxStep,
-        }.Prepare(Cancellation);
+        };
+        if (Sweep is not null)
+        {
+            run.Sweep(Sweep, problem, options, swept => swept.Prepare(Cancellation));
+            return;
+        }
+
+        Simulation<double, double> simulation = run.Check(problem).Prepare(Cancellation);
         WriteObject(simulation.Summarize(options), enumerateCollection: true);
         Explain(simulation);
     });

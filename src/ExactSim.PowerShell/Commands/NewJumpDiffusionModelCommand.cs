@@ -78,19 +78,5 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     [Parameter, ValidateSet("Brownian", "GeometricBrownian", "OrnsteinUhlenbeck", "Cir", "Cev", "Merton", "Kou")]
     public string? Preset { get; set; }
 
-    private protected override void Process()
-    {
-        List<KeyValuePair<string, double>> constants = Argument.Constants(Parameter);
-        ModelDefinition basis = Preset is null ? new ModelDefinition { Parameter = constants } : Presets.Define(Preset, constants);
-        WriteObject(new JumpDiffusionModel(basis with
-        {
-            Drift = Drift ?? basis.Drift,
-            Volatility = Volatility ?? basis.Volatility,
-            JumpRate = JumpRate ?? basis.JumpRate,
-            JumpSize = JumpSize ?? basis.JumpSize,
-            JumpMark = JumpMark ?? basis.JumpMark,
-            InitialValue = InitialValue ?? basis.InitialValue,
-            InitialTime = InitialTime,
-        }));
-    }
+    private protected override void Process() => WriteObject(ModelArgument.Build(MyInvocation.BoundParameters.GetValueOrDefault));
 }

@@ -1,15 +1,25 @@
+using System.Collections;
 using System.Management.Automation;
 using ExactSim.Diffusions;
 using ExactSim.PowerShell.Binding;
+using ExactSim.Sampling;
 
 namespace ExactSim.PowerShell.Commands;
 
 /// <summary>The base of the cmdlets that draw from a model's paths: the levels and the method's settings.</summary>
 public abstract class PathCommand : SamplingCommand
 {
-    /// <summary>A formula in t for a level below the start.</summary>
+    /// <summary>A number or a formula in t, for a level that is reached from above. A path that starts at or below it has hit at once.</summary>
     [Parameter, Formula]
     public string? LowerLevel { get; set; }
+
+    /// <summary>A number or a formula in t, for a level that is reached from below. A path that starts at or above it has hit at once.</summary>
+    [Parameter, Formula]
+    public string? UpperLevel { get; set; }
+
+    /// <summary>Values for constants or for InitialValue, such as @{ B = 60, 70, 80 }. Gives the estimates of -Summary for every combination.</summary>
+    [Parameter, ValidateNotNull]
+    public IDictionary? Sweep { get; set; }
 
     /// <summary>The step of -Method Euler.</summary>
     [Parameter, Number]
@@ -23,16 +33,42 @@ public abstract class PathCommand : SamplingCommand
     [Parameter, WholeNumber]
     public long? MaxStep { get; set; }
 
-    /// <summary>The problem with these settings. Estimates label an approximate method themselves; other output gets a warning.</summary>
-    private protected TProblem Configure<TProblem>(TProblem problem, string method)
+    /// <summary>Draws from the problem, with these settings.</summary>
+    private protected void Draw<TProblem, TRecord>(TProblem basis, string method, Func<TProblem, Simulation<TRecord, double>> prepare)
         where TProblem : DiffusionProblem
     {
-        PathMethod chosen = Enum.Parse<PathMethod>(method, ignoreCase: true);
-        if (chosen == PathMethod.Euler && StepSize > 0 && !Summary)
+        var run = new DiffusionRun(this);
+        var problem = (TProblem)((DiffusionProblem)basis with
         {
-            WriteWarning("These draws are approximate: -Method Euler has a bias that depends on -StepSize.");
+            LowerLevel = LowerLevel,
+            UpperLevel = UpperLevel,
+            Method = Enum.Parse<PathMethod>(method, ignoreCase: true),
+            StepSize = StepSize,
+            BridgeCorrection = BridgeCorrection,
+            MaxStep = MaxStep,
+        });
+        if (Sweep is null)
+        {
+            // Estimates label an approximate method themselves.
+            if (problem.Method == PathMethod.Euler && StepSize > 0 && !Summary)
+            {
+                WriteWarning("These draws are approximate: -Method Euler has a bias that depends on -StepSize.");
+            }
+
+            Emit(() => prepare(run.Check(problem)));
+            return;
         }
 
-        return (TProblem)((DiffusionProblem)problem with { LowerLevel = LowerLevel, Method = chosen, StepSize = StepSize, BridgeCorrection = BridgeCorrection, MaxStep = MaxStep });
+        if (AsArray || OutFile is not null)
+        {
+            throw ExactSimException.Invalid($"-Sweep gives estimates, so it cannot go with -AsArray or -OutFile. Pipe the estimates to Export-Csv.");
+        }
+
+        if (IsCountADefault)
+        {
+            WriteWarning("An estimate from a single draw has no standard error. Add -Count, such as -Count 1e6.");
+        }
+
+        Run(options => run.Sweep(Sweep, problem, options, prepare));
     }
 }

@@ -33,18 +33,25 @@ public sealed class TestJumpDiffusionModelCommand : ExactSimCommand
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Model]
     public JumpDiffusionModel Model { get; set; } = null!;
 
-    /// <summary>A level on either side of the start; with -LowerLevel, the upper one.</summary>
+    /// <summary>A level on whichever side of the start it lies. Beside a sided level, it is on the other side.</summary>
     [Parameter(Position = 1), Formula]
     public string? Level { get; set; }
 
-    /// <summary>A level below the start.</summary>
+    /// <summary>A level that is reached from above.</summary>
     [Parameter, Formula]
     public string? LowerLevel { get; set; }
+
+    /// <summary>A level that is reached from below.</summary>
+    [Parameter, Formula]
+    public string? UpperLevel { get; set; }
 
     /// <summary>The time at which paths would be stopped; none by default.</summary>
     [Parameter, Number(AllowInfinity = true)]
     public double Horizon { get; set; } = double.PositiveInfinity;
 
-    private protected override void Process() =>
-        WriteObject(ModelReport.For(new FirstPassageProblem(Model) { Level = Level, LowerLevel = LowerLevel, Horizon = Horizon }, Cancellation));
+    private protected override void Process()
+    {
+        var problem = new FirstPassageProblem(Model) { Level = Level, LowerLevel = LowerLevel, UpperLevel = UpperLevel, Horizon = Horizon };
+        WriteObject(ModelReport.For(new DiffusionRun(this).Check(problem), Cancellation));
+    }
 }

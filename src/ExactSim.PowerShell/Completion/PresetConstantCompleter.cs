@@ -8,11 +8,13 @@ namespace ExactSim.PowerShell.Completion;
 /// <summary>Completes -Parameter to the table of the preset's constants, with their defaults.</summary>
 internal sealed class PresetConstantCompleter : IArgumentCompleter
 {
-    public IEnumerable<CompletionResult> CompleteArgument(string commandName, string parameterName, string wordToComplete, CommandAst commandAst, IDictionary fakeBoundParameters)
+    public IEnumerable<CompletionResult> CompleteArgument(
+        string commandName, string parameterName, string wordToComplete, CommandAst commandAst, IDictionary fakeBoundParameters)
     {
         try
         {
-            IEnumerable<string> constants = Presets.Define($"{fakeBoundParameters["Preset"]}").Parameter!.Select(pair => FormattableString.Invariant($"{pair.Key} = {pair.Value}"));
+            IEnumerable<string> constants = Presets.Define($"{fakeBoundParameters["Preset"]}")
+                .Parameter!.Select(pair => FormattableString.Invariant($"{pair.Key} = {pair.Value}"));
             return [new CompletionResult($"@{{ {string.Join("; ", constants)} }}")];
         }
         catch (ExactSimException)

@@ -11,5 +11,6 @@ internal static class Suggestions
         .Where(candidate => candidate.Length > 0 && candidate.StartsWith(typed.Trim('\'', '"'), StringComparison.OrdinalIgnoreCase))
         .Select(candidate => new CompletionResult(Quoted(candidate), candidate, CompletionResultType.ParameterValue, candidate));
 
-    private static string Quoted(string text) => char.IsLetter(text[0]) && text.All(char.IsLetterOrDigit) ? text : $"'{CodeGeneration.EscapeSingleQuotedStringContent(text)}'";
+    private static string Quoted(string text) =>
+        char.IsLetter(text[0]) && text.All(char.IsLetterOrDigit) ? text : $"'{CodeGeneration.EscapeSingleQuotedStringContent(text)}'";
 }

@@ -4,6 +4,11 @@
   It shows the property Name, or what its Script gives. Records that stream have fixed Widths, which hold their longest values.
 -->
 <Views>
+  <Table Type="SweptEstimate">
+    <Text Name="Sweep" Script="($_.PSExtended.PSObject.Properties | ForEach-Object { '{0} = {1}' -f $_.Name, $_.Value }) -join ', '" />
+    <Text Name="Name" /><Real Name="Mean" /><Real Name="StandardError" Digits="3" /><Real Name="ConfidenceLow" /><Real Name="ConfidenceHigh" />
+    <Whole Name="Count" /><Text Name="Method" />
+  </Table>
   <Table Type="Statistics.Estimate">
     <Text Name="Name" /><Real Name="Mean" /><Real Name="StandardError" Digits="3" /><Real Name="ConfidenceLow" /><Real Name="ConfidenceHigh" />
     <Whole Name="Count" /><Text Name="Method" /><Whole Name="Seed" />

@@ -26,6 +26,13 @@ internal sealed class ConstantTable(IReadOnlyList<KeyValuePair<string, double>> 
         return scope;
     }
 
+    /// <summary>The warning for constants that no formula reads.</summary>
+    public static string Warning(string[] unread)
+    {
+        string them = unread.Length == 1 ? "it" : "them";
+        return $"No formula reads {string.Join(", ", unread)} of -Parameter, so the result does not depend on {them}. Use {them}, or leave {them} out.";
+    }
+
     /// <summary>To be called once all formulas are parsed. It warns once at most.</summary>
     public static void WarnOfUnread(IEnumerable<KeyValuePair<string, double>>? constants) => (constants as ConstantTable)?.Warn();
 
@@ -39,8 +46,7 @@ internal sealed class ConstantTable(IReadOnlyList<KeyValuePair<string, double>> 
         if (unread.Length > 0 && !hasWarned)
         {
             hasWarned = true;
-            string them = unread.Length == 1 ? "it" : "them";
-            warn($"No formula reads {string.Join(", ", unread)} of -Parameter, so the result does not depend on {them}. Use {them}, or leave {them} out.");
+            warn(Warning(unread));
         }
     }
 }

@@ -11,7 +11,9 @@ internal sealed class Continuity
     /// <summary>A gap below this share of the function's size nearby is rounding in the user's constants.</summary>
     private const double Tolerance = 1e-11;
 
-    /// <summary>So is one below this share of the change over <see cref="RoundingReach"/> times the finest box. A steep slope gives that; a jump does not.</summary>
+    /// <summary>
+    /// So is one below this share of the change over <see cref="RoundingReach"/> times the finest box. A steep slope gives that; a jump does not.
+    /// </summary>
     private const double SteepShare = 1.0 / 64;
 
     private const double RoundingReach = 4096, RelativeUlp = 2.3e-16;

@@ -40,6 +40,10 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
             {
                 ReadNumber();
             }
+            else if (IsFraction(c))
+            {
+                tokens.Add(new Token(TokenKind.Number, c.ToString(), position++, char.GetNumericValue(c)));
+            }
             else if (c == 'π')
             {
                 tokens.Add(new Token(TokenKind.Name, "π", position++));
@@ -66,6 +70,8 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
         tokens.Add(new Token(TokenKind.End, "", text.Length));
         return tokens;
     }
+
+    private static bool IsFraction(char c) => c is (>= '¼' and <= '¾') or (>= '⅐' and <= '⅞');
 
     private static bool StartsName(char c) => (char.IsLetter(c) && c != 'π') || c == '_';
 
@@ -101,8 +107,14 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
             throw source.Error(start, $"'{digits}' is not a number. Write one decimal point at most, and no thousands separators.");
         }
 
+        // A mixed number, such as 1½.
+        if (IsFraction(Peek(0)) && digits.All(char.IsAsciiDigit))
+        {
+            value += char.GetNumericValue(text[position++]);
+        }
+
         tokens.Add(double.IsFinite(value)
-            ? new Token(TokenKind.Number, digits, start, value)
+            ? new Token(TokenKind.Number, text[start..position], start, value)
             : throw source.Error(start, $"'{digits}' is too large. Numbers end at 1.8e308."));
     }
 
@@ -158,10 +170,16 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
         '|' => "Write abs(x) for an absolute value, or || for 'or'.",
         '[' or ']' or '{' or '}' => "Use round brackets, and call functions by name alone, as in sin(x).",
         '$' => "Write names without $, and give constants with -Parameter @{ name = value }.",
-        '%' => "Write a percentage as a fraction, such as 0.05, or use mod(a, b).",
+        '%' => "Write a percentage as a fraction, such as 0.05 for 5%, or a remainder as mod(a, b).",
+        '⁺' or '₊' => "For the positive part of a, write max(a, 0).",
+        >= '₀' and <= '₉' => "Write the digits of a name on the line, as in x0.",
+        '∞' => "A formula must be finite. Leave out a level that is never reached.",
+        '\\' => "Write LaTeX's names without \\, and its fractions as (a)/(b).",
+        '‰' => "Write it as a fraction, such as 0.005.",
         ';' => "Separate arguments with commas.",
         '?' or ':' => "Write if(condition, a, b).",
         '.' => "Call functions by name alone, as in sin(x), and write powers as x^2.",
+        _ when char.IsNumber(c) || char.IsSymbol(c) || char.IsSurrogate(c) => "Write what it means in plain digits, letters and operators.",
         _ => "Remove it.",
     };
 }

@@ -177,13 +177,17 @@ internal sealed class Parser
                 Close(token);
                 return inner;
             default:
-                throw source.Error(
-                    token.Position,
-                    token.Kind == TokenKind.End
-                        ? "the formula ends too soon. Add a number or a name, or remove the last operator."
-                        : $"a number, a name or '(' is expected before '{token.Text}'.");
+                throw source.Error(token.Position, MissingOperand(token));
         }
     }
+
+    private string MissingOperand(Token found) => tokens[..(next - 1)] switch
+    {
+        [.., { Text: ")" }, { Text: "+" }] or [.., { Text: "^" }, { Text: "+" }] =>
+            "nothing follows the '+'. For the positive part of a, write max(a, 0); for a sum, add the other term.",
+        _ when found.Kind == TokenKind.End => "the formula ends too soon. Add a number or a name, or remove the last operator.",
+        _ => $"a number, a name or '(' is expected before '{found.Text}'.",
+    };
 
     private string Unknown(string name) =>
         Builtins.Find(name) is null ? scope.Explain(name) : $"'{name}' is a function. Put its argument in brackets, as in {name}(x).";
@@ -201,21 +205,30 @@ internal sealed class Parser
 
     private Expr Call(Token name)
     {
-        IEnumerable<string> known = Builtins.Names.Concat(scope.Lookups.Keys);
-        Builtin function = Builtins.Find(name.Text) ?? throw source.Error(
-            name.Position,
-            $"'{name.Text}' is not a known function. " + (Spelling.Nearest(name.Text, known) is { } meant
-                ? $"Did you mean '{meant}'?"
-                : $"The functions are {string.Join(", ", known.Order(StringComparer.Ordinal))}. For a product, write {name.Text}*(...)."));
+        Builtin function = Builtins.Find(name.Text) ?? throw source.Error(name.Position, UnknownFunction(name.Text));
+        int first = next;
         Expr[] arguments = Arguments();
         if (arguments.Length < function.MinArguments || arguments.Length > function.MaxArguments)
         {
             string wanted = function.MaxArguments > function.MinArguments ? $"at least {function.MinArguments}" : $"{function.MinArguments}";
-            string mend = arguments.Length > function.MaxArguments ? " Write decimals with a point, not a comma." : "";
+            string mend = arguments.Length > function.MaxArguments ? Notation.ForExtraArguments(name.Text, tokens[first..next]) : "";
             throw source.Error(name.Position, $"'{name.Text}' takes {wanted} argument{(function.MinArguments == 1 ? "" : "s")}, not {arguments.Length}.{mend}");
         }
 
         return function.Build(arguments);
+    }
+
+    private string UnknownFunction(string name)
+    {
+        string[] known = [.. Builtins.Names.Concat(scope.Lookups.Keys).Order(StringComparer.Ordinal)];
+        if (scope.Main is { } main && Notation.IsTimeInBrackets(tokens, next) && Spelling.Nearest(name, known) is null)
+        {
+            return $"'{name}' is not a known function. {main.Role} is called {main.Name}, with no argument; write out anything else as a formula.";
+        }
+
+        return $"'{name}' is not a known function. " + (Spelling.Nearest(name, known) is { } meant
+            ? $"Did you mean '{meant}'?"
+            : $"The functions are {string.Join(", ", known)}. For a product, write {name}*(...).");
     }
 
     private Expr[] Arguments()
@@ -258,10 +271,11 @@ internal sealed class Parser
         {
             ")" => "this ')' closes nothing. Remove it, or add a '('.",
             "," when before.Kind == TokenKind.Number && tokens[next + 1] is { Kind: TokenKind.Number } after =>
-                $"a comma only separates a function's arguments. Write decimals with a point, as in {before.Text}.{after.Text}, and no thousands separators.",
+                $"a comma only separates a function's arguments. Write decimals with a point, as in {before.Text}.{after.Text}, "
+                + (after.Text.Length == 3 ? $"and thousands with no separator, as in {before.Text}{after.Text}." : "and no thousands separators."),
             "," => "a comma only separates a function's arguments. Remove it.",
             "!" => "'!' means 'not', and goes before its condition. For a factorial, write factorial(n).",
-            _ => $"an operator is missing before '{Current.Text}'. For a product, write {before.Text}*{Current.Text}.",
+            _ => Notation.ForMissingOperator(tokens, next, scope),
         });
     }
 }

@@ -16,6 +16,7 @@ internal sealed class Scope
     public Scope(string[] variables, IEnumerable<KeyValuePair<string, double>>? constants = null, bool isSymbolic = false)
     {
         this.variables = variables;
+        Main = variables is [var only] ? new MainVariable(only, "The variable") : null;
         for (int i = 0; i < variables.Length; i++)
         {
             names.Add(variables[i], Expr.Variable(i));
@@ -36,6 +37,8 @@ internal sealed class Scope
         names = new(other.names, other.names.Comparer);
         own = [.. other.own.Except(hidden)];
         unread = other.unread;
+        Main = other.Main is { } main && !hidden.Contains(main.Name) ? main : null;
+        Declarer = other.Declarer;
         variables = other.variables;
         Array.ForEach(hidden, name => names.Remove(name));
     }
@@ -43,18 +46,26 @@ internal sealed class Scope
     /// <summary>Functions of one quoted key, such as tau('Acme'), each of which gives the expression that the key stands for.</summary>
     public Dictionary<string, Func<string, Expr>> Lookups { get; private init; } = new(StringComparer.OrdinalIgnoreCase);
 
+    /// <summary>The variable that an unknown name may well have been meant for.</summary>
+    public MainVariable? Main { get; init; }
+
+    /// <summary>The parameter by which a constant is named, as advice gives it.</summary>
+    public string Declarer { get; init; } = "-Parameter";
+
     /// <summary>The user's constants that no formula has named so far, in this scope or in one made from it.</summary>
     public IEnumerable<string> Unread => own.Where(unread.Contains);
 
     /// <summary>The same scope, for a formula that may not use these variables.</summary>
     public Scope Without(params string[] hidden) => new(this, hidden) { Lookups = Lookups };
 
-    public Expr? Find(string name) => names.GetValueOrDefault(name);
+    public Expr? Find(string name) => names.GetValueOrDefault(Declared(name));
+
+    public bool IsVariable(string name) => variables.Contains(name, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Finds a name for a formula that uses it.</summary>
     public Expr? Read(string name)
     {
-        unread.Remove(name);
+        unread.Remove(Declared(name));
         return Find(name);
     }
 
@@ -62,7 +73,7 @@ internal sealed class Scope
     public string Explain(string name)
     {
         string usable = own.Count == 0 ? "This formula takes numbers only." : $"This formula may use {string.Join(", ", own.Take(MaxNamesShown))}.";
-        if (variables.Contains(name, StringComparer.OrdinalIgnoreCase))
+        if (IsVariable(name))
         {
             return $"'{name}' cannot be used here. {usable}";
         }
@@ -72,9 +83,18 @@ internal sealed class Scope
             return $"'{name}' is not a finite number. Give one that is.";
         }
 
-        string guess = (Spelling.Nearest(name, own) ?? Product(name)) is { } meant ? $"Did you mean '{meant}'? " : "";
-        return $"'{name}' is not a known name. {guess}{usable} Name a constant with -Parameter @{{ {name} = 1.5 }}.";
+        if (Notation.ForName(name, Main) is { } mend)
+        {
+            return $"{mend} {usable}";
+        }
+
+        string guess = (Product(name) ?? Spelling.Nearest(name, own)) is { } meant ? $"Did you mean '{meant}'? " : "";
+        string variable = Main is null || guess.Length > 0 ? "" : $"{Main.Role} is called {Main.Name}. ";
+        return $"'{name}' is not a known name. {guess}{variable}{usable} If it is a fixed number, name it with {Declarer} @{{ {name} = 1.5 }}.";
     }
+
+    // The name as it was declared, which may have a Greek letter where the formula spells it out, or the other way round.
+    private string Declared(string name) => names.ContainsKey(name) ? name : own.Find(known => Greek.AreSame(known, name)) ?? name;
 
     private string? Product(string name) => own
         .Where(first => name.StartsWith(first, StringComparison.OrdinalIgnoreCase) && names.ContainsKey(name[first.Length..]))
@@ -95,7 +115,7 @@ internal sealed class Scope
 
         if (!names.TryAdd(name, meaning))
         {
-            string holder = variables.Contains(name, StringComparer.OrdinalIgnoreCase) ? "variable" : "constant";
+            string holder = IsVariable(name) ? "variable" : "constant";
             throw ExactSimException.Invalid(
                 $"-Parameter '{name}' would shadow the {holder} {name.ToLowerInvariant()}, since names ignore case. Give it another name.");
         }

@@ -13,7 +13,9 @@ namespace ExactSim.Diffusions.Analysis;
 /// </remarks>
 internal sealed class Reachability(UnitDiffusion diffusion, double duration, long maxStep, CancellationToken cancellation)
 {
-    /// <summary>As logarithms of chances: a fault rarer than the first is left to the draw that meets it, and a place above the second is a usual one.</summary>
+    /// <summary>
+    /// As logarithms of chances: a fault rarer than the first is left to the draw that meets it, and a place above the second is a usual one.
+    /// </summary>
     private const double Negligible = -21, Usual = -3;
 
     private const int MaxSteps = 4000;

@@ -10,6 +10,8 @@ internal sealed class Coefficient
 
     public static readonly Expr X = Expr.Variable(0), T = Expr.Variable(1), Z = Expr.Variable(2);
 
+    public static readonly MainVariable State = new("x", "The state");
+
     private readonly FormulaText source;
     private Tape? tape;
     private Compiled? compiled;

@@ -10,7 +10,7 @@ internal sealed class Equations
 
     public Equations(ModelDefinition definition, IEnumerable<KeyValuePair<string, double>> constants)
     {
-        var scope = new Scope(Coefficient.Variables, constants, isSymbolic: true);
+        var scope = new Scope(Coefficient.Variables, constants, isSymbolic: true) { Main = Coefficient.State };
         Drift = new Coefficient("Drift", definition.Drift, scope.Without("z"));
         Volatility = new Coefficient("Volatility", definition.Volatility, scope.Without("z"));
         if (definition.JumpRate is not null)
@@ -25,6 +25,8 @@ internal sealed class Equations
             string given = definition.JumpSize is null ? "JumpMark" : "JumpSize";
             throw ExactSimException.Invalid($"-{given} is given, but no jump would ever come. Add -JumpRate.");
         }
+
+        Unread = [.. scope.Unread];
     }
 
     public Coefficient Drift { get; }
@@ -36,6 +38,9 @@ internal sealed class Equations
 
     /// <summary>Null for a model without jumps.</summary>
     public Coefficient? JumpSize { get; }
+
+    /// <summary>The constants that none of the formulas names.</summary>
+    public string[] Unread { get; }
 
     private bool HasJumpSize { get; }
 

@@ -6,12 +6,14 @@ namespace ExactSim.Diffusions;
 /// <summary>A checked, immutable jump diffusion. It displays as its equation.</summary>
 public sealed class JumpDiffusionModel
 {
+    private readonly ModelDefinition definition;
     private readonly KeyValuePair<string, double>[] constants;
 
     /// <summary>Parses and checks a definition.</summary>
     /// <exception cref="ExactSimException">A formula is malformed, or has no value at the start.</exception>
     public JumpDiffusionModel(ModelDefinition definition)
     {
+        this.definition = definition;
         InitialValue = definition.InitialValue;
         InitialTime = definition.InitialTime;
         JumpMark = definition.JumpMark;
@@ -80,8 +82,25 @@ public sealed class JumpDiffusionModel
     /// <summary>The equation.</summary>
     public override string ToString() => Equation;
 
-    /// <summary>The names that a further formula about this model, such as a level, may use.</summary>
-    internal Scope NewScope() => new(Coefficient.Variables, constants);
+    /// <summary>The user's constants that none of the model's own formulas names. A level or a payoff still may.</summary>
+    internal IEnumerable<string> Unread => Equations.Unread.Except(definition.Defaults);
+
+    /// <summary>The names that a further formula about this model, such as a level, may use: its constants, and any others of these.</summary>
+    internal Scope NewScope(IEnumerable<KeyValuePair<string, double>>? further = null) =>
+        new(Coefficient.Variables, [.. constants, .. (further ?? []).Where(pair => !Parameter.ContainsKey(pair.Key) && !IsReserved(pair.Key))])
+        {
+            Declarer = further is null ? "New-JumpDiffusionModel's -Parameter" : "-Parameter",
+        };
+
+    /// <summary>The same model with another start, and with these constants in place of its own or beside them.</summary>
+    internal JumpDiffusionModel With(double start, IEnumerable<KeyValuePair<string, double>> changed) => new(definition with
+    {
+        InitialValue = start,
+        Parameter = [.. changed.UnionBy(constants, pair => pair.Key, StringComparer.OrdinalIgnoreCase)],
+        Defaults = [.. definition.Defaults.Except(changed.Select(pair => pair.Key), StringComparer.OrdinalIgnoreCase)],
+    });
+
+    private static bool IsReserved(string name) => Coefficient.Variables.Contains(name, StringComparer.OrdinalIgnoreCase);
 
     private static string Factor(string formula) => formula.All(c => char.IsLetterOrDigit(c) || c == '.') ? formula : $"({formula.Trim()})";
 }

@@ -26,4 +26,7 @@ public sealed record ModelDefinition
 
     /// <summary>Named constants for the formulas.</summary>
     public IEnumerable<KeyValuePair<string, double>>? Parameter { get; init; }
+
+    /// <summary>Those of them that a preset supplied, and the user did not.</summary>
+    internal IReadOnlyList<string> Defaults { get; init; } = [];
 }

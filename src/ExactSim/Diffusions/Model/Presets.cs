@@ -35,8 +35,8 @@ public static class Presets
             throw ExactSimException.Invalid($"-Preset '{name}' is not known. The presets are {string.Join(", ", Table.Select(row => row.Name))}.");
         }
 
-        KeyValuePair<string, double>[] given = [.. parameter ?? []];
         string[] own = [.. preset.Parameter!.Select(pair => pair.Key)];
+        KeyValuePair<string, double>[] given = [.. (parameter ?? []).Select(pair => KeyValuePair.Create(SpeltAsIn(own, pair.Key), pair.Value))];
         string[] names = [.. given.Select(pair => pair.Key)];
         string[] defaulted = [.. own.Except(names, StringComparer.OrdinalIgnoreCase)];
 
@@ -56,8 +56,11 @@ public static class Presets
                 $"Give -Drift 'r*x' and -Volatility without the preset, and -LowerLevel 0 to stop them there.");
         }
 
-        return preset with { Parameter = [.. given, .. preset.Parameter!.Where(pair => defaulted.Contains(pair.Key))] };
+        return preset with { Parameter = [.. given, .. preset.Parameter!.Where(pair => defaulted.Contains(pair.Key))], Defaults = defaulted };
     }
+
+    private static string SpeltAsIn(string[] own, string name) =>
+        own.Contains(name, StringComparer.OrdinalIgnoreCase) ? name : Array.Find(own, known => Greek.AreSame(known, name)) ?? name;
 
     private static ModelDefinition Model(string drift, string volatility, double start, params (string Name, double Value)[] constants) => new()
     {

@@ -1,4 +1,5 @@
 using ExactSim.Diffusions.Planning;
+using ExactSim.Formulas;
 
 namespace ExactSim.Diffusions;
 
@@ -41,7 +42,36 @@ public abstract record DiffusionProblem
     private protected object?[] Identity =>
         [GetType().Name, Model, Level, LowerLevel, Method, StepSize, BridgeCorrection, .. UpperLevel is null ? [] : (object[])[UpperLevel]];
 
-    private protected Levels ReadLevels() => Levels.Parse(Model.Process, Model.NewScope(), Level, LowerLevel, UpperLevel);
+    /// <summary>The user's constants that no formula of the model or of the problem names.</summary>
+    internal virtual IEnumerable<string> UnreadConstants() => Model.Unread.Intersect(UnreadByLevels());
+
+    /// <summary>How many constants have this name.</summary>
+    internal virtual int Declarations(string name) => Model.Parameter.ContainsKey(name) ? 1 : 0;
+
+    /// <summary>A warning if the start is at or past a level that keeps its side; otherwise null.</summary>
+    internal string? StartWarning()
+    {
+        Boundary reached = ReadLevels().Reached(Model.InitialValue, Model.InitialTime);
+        string? sided = reached == Boundary.Upper ? UpperLevel : reached == Boundary.Lower ? LowerLevel : null;
+        return sided is null ? null : ExactSimException.Join(
+            $"The start, x = {Model.InitialValue}, is at or {(reached == Boundary.Upper ? "above" : "below")} -{reached}Level '{sided}',",
+            $"so every path has hit at once.");
+    }
+
+    /// <summary>The problem with these values for constants, which it may or may not have had.</summary>
+    internal virtual DiffusionProblem With(double start, KeyValuePair<string, double>[] constants) => this with { Model = Model.With(start, constants) };
+
+    /// <summary>The names that levels may use.</summary>
+    private protected virtual Scope NewScope() => Model.NewScope();
+
+    private protected Levels ReadLevels() => Levels.Parse(Model.Process, NewScope(), Level, LowerLevel, UpperLevel);
+
+    private protected IEnumerable<string> UnreadByLevels()
+    {
+        Scope scope = NewScope();
+        Levels.Parse(Model.Process, scope, Level, LowerLevel, UpperLevel);
+        return scope.Unread;
+    }
 
     /// <summary>The process, stopped at these levels and this time. The default budget leaves room for the stops on the way.</summary>
     private protected StoppedProcess StopAt(double horizon, Levels levels, int stops = 0)

@@ -35,13 +35,19 @@ internal sealed class Payoff
     /// <summary>Whether the value is always 0 or 1, so that its mean is a probability.</summary>
     public bool IsIndicator { get; }
 
-    /// <summary>The formulas may use the constants given, and those of the model that they do not replace.</summary>
-    public static Payoff[] ParseAll(
-        IReadOnlyList<string> formulas, JumpDiffusionModel model, IEnumerable<KeyValuePair<string, double>>? constants, Levels levels)
+    /// <summary>The names that payoffs may use: the constants given, and those of the model that they do not replace.</summary>
+    public static Scope NewScope(JumpDiffusionModel model, IEnumerable<KeyValuePair<string, double>>? constants)
     {
         KeyValuePair<string, double>[] own = [.. constants ?? []];
         string[] taken = [.. Variables, .. own.Select(pair => pair.Key)];
-        var scope = new Scope(Variables, [.. own, .. model.Parameter.ExceptBy(taken, pair => pair.Key, StringComparer.OrdinalIgnoreCase)]);
+        return new Scope(Variables, [.. own, .. model.Parameter.ExceptBy(taken, pair => pair.Key, StringComparer.OrdinalIgnoreCase)])
+        {
+            Main = new MainVariable("final", "The value at the last time"),
+        };
+    }
+
+    public static Payoff[] ParseAll(IReadOnlyList<string> formulas, Scope scope, Levels levels)
+    {
         return formulas.Count > 0
             ? [.. formulas.Select(text => new Payoff(new FormulaText("Payoff", text), scope, levels))]
             : throw ExactSimException.Invalid($"-Payoff is empty. Give a formula, such as 'max(final - 100, 0)'.");

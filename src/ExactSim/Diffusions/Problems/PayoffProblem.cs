@@ -1,5 +1,6 @@
 using ExactSim.Diffusions.Planning;
 using ExactSim.Diffusions.Stepping;
+using ExactSim.Formulas;
 using ExactSim.Sampling;
 
 namespace ExactSim.Diffusions;
@@ -28,7 +29,7 @@ public sealed record PayoffProblem : DiffusionProblem
     /// <summary>The continuously compounded rate at which payoffs are discounted from the last time to the start.</summary>
     public double DiscountRate { get; init; }
 
-    /// <summary>Named constants for the payoffs, beside the model's.</summary>
+    /// <summary>Named constants for the payoffs and the barriers, beside the model's.</summary>
     public IEnumerable<KeyValuePair<string, double>>? Parameter { get; init; }
 
     /// <summary>Checks the problem, and readies it for sampling. A draw is one number for each payoff, and the estimates are their means.</summary>
@@ -44,7 +45,7 @@ public sealed record PayoffProblem : DiffusionProblem
         }
 
         Levels levels = ReadLevels();
-        Payoff[] payoffs = Diffusions.Payoff.ParseAll(Payoff, Model, Parameter, levels);
+        Payoff[] payoffs = Diffusions.Payoff.ParseAll(Payoff, Diffusions.Payoff.NewScope(Model, Parameter), levels);
         StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count) with { MayRestAtZero = true };
         bool goesOn = !levels.IsOpen && Array.Exists(payoffs, payoff => payoff.NeedsPathAfterHit);
         Plan? beyond = goesOn ? PlanFor(stopped with { Levels = Levels.None }, cancellation) : null;
@@ -54,4 +55,31 @@ public sealed record PayoffProblem : DiffusionProblem
             .Select(pair => new object[] { pair.Key, pair.Value });
         return new PayoffSampler(paths, payoffs, discount, Model.InitialTime).Named(Identity, grid.Elapsed, DiscountRate, !goesOn, constants);
     }
+
+    // Where the model and the payoffs both have a constant of one name, the barriers read the model's.
+    internal override IEnumerable<string> UnreadConstants()
+    {
+        Scope scope = Diffusions.Payoff.NewScope(Model, Parameter);
+        Diffusions.Payoff.ParseAll(Payoff, scope, ReadLevels());
+        HashSet<string> own = new((Parameter ?? []).Select(pair => pair.Key), StringComparer.OrdinalIgnoreCase);
+        HashSet<string> byLevels = new(UnreadByLevels(), StringComparer.OrdinalIgnoreCase);
+        IEnumerable<string> ofModel = base.UnreadConstants().Where(name => own.Contains(name) || scope.IsVariable(name) || scope.Unread.Contains(name));
+        IEnumerable<string> ofPayoffs = scope.Unread.Where(name => own.Contains(name) && (byLevels.Contains(name) || Model.Parameter.ContainsKey(name)));
+        return ofModel.Concat(ofPayoffs);
+    }
+
+    internal override int Declarations(string name) => base.Declarations(name) + (Parameter ?? []).Count(pair => Greek.AreSame(pair.Key, name));
+
+    internal override DiffusionProblem With(double start, KeyValuePair<string, double>[] constants)
+    {
+        KeyValuePair<string, double>[] own = [.. Parameter ?? []];
+        bool IsOwn(KeyValuePair<string, double> constant) => Array.Exists(own, pair => Greek.AreSame(pair.Key, constant.Key));
+        return this with
+        {
+            Model = Model.With(start, constants.Where(constant => !IsOwn(constant) || Model.Parameter.ContainsKey(constant.Key))),
+            Parameter = [.. constants.Where(IsOwn).UnionBy(own, pair => pair.Key, StringComparer.OrdinalIgnoreCase)],
+        };
+    }
+
+    private protected override Scope NewScope() => Model.NewScope(Parameter ?? []);
 }

@@ -55,7 +55,9 @@ internal sealed class GaussianTransition(double drift, double slope, double sigm
         }
     }
 
-    /// <summary>The stride over <paramref name="time"/> for a path that is pinned to U = <paramref name="end"/> a further <paramref name="rest"/> later.</summary>
+    /// <summary>
+    /// The stride over <paramref name="time"/> for a path that is pinned to U = <paramref name="end"/> a further <paramref name="rest"/> later.
+    /// </summary>
     public Stride Pinned(double time, double rest, double end)
     {
         // Condition the free step on the end point, which is a noisy linear reading of it. Sigma cancels from the gain.

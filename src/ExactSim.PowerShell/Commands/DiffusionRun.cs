@@ -1,0 +1,96 @@
+using System.Collections;
+using System.Management.Automation;
+using System.Runtime.CompilerServices;
+using ExactSim.Diffusions;
+using ExactSim.Distributions;
+using ExactSim.PowerShell.Binding;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.PowerShell.Commands;
+
+/// <summary>What the cmdlets do around a diffusion problem: its warnings, and a sweep over its constants.</summary>
+internal sealed class DiffusionRun(Cmdlet cmdlet)
+{
+    private const string SweptType = "ExactSim.SweptEstimate";
+
+    /// <summary>The models that have been used.</summary>
+    private static readonly ConditionalWeakTable<JumpDiffusionModel, object> UsedModels = [];
+
+    /// <summary>Warns of constants that no formula reads, and of a start that has hit at once.</summary>
+    public TProblem Check<TProblem>(TProblem problem)
+        where TProblem : DiffusionProblem
+    {
+        WarnOfUnread(problem, problem.Model);
+        WarnOfStart(problem, []);
+        return problem;
+    }
+
+    /// <summary>Writes the estimates for every combination. All have the same seed, so that they differ by the constants more than by chance.</summary>
+    public void Sweep<TProblem, TRecord, TValue>(IDictionary table, TProblem basis, RunOptions options, Func<TProblem, Simulation<TRecord, TValue>> prepare)
+        where TProblem : DiffusionProblem
+    {
+        var sweep = new ConstantSweep(VariableTable.Read("Sweep", table, ArrayArgument.Numbers));
+        Dictionary<string, string>? columns = null;
+        foreach ((KeyValuePair<string, double>[] values, TProblem problem) in sweep.Over(basis))
+        {
+            if (columns is null)
+            {
+                WarnOfUnread(problem, basis.Model);
+                columns = values.ToDictionary(pair => pair.Key, pair => ColumnFor(pair.Key));
+            }
+
+            WarnOfStart(problem, values);
+            foreach (Estimate estimate in ConstantSweep.Explaining(values, () => prepare(problem).Summarize(options)))
+            {
+                var row = PSObject.AsPSObject(estimate);
+                row.TypeNames.Insert(0, SweptType);
+                Array.ForEach(values, pair => row.Properties.Add(new PSNoteProperty(columns[pair.Key], pair.Value)));
+                cmdlet.WriteObject(row);
+            }
+        }
+    }
+
+    // A constant must not hide a property of the estimate, such as Mean or Scale.
+    private string ColumnFor(string constant)
+    {
+        if (!Array.Exists(typeof(Estimate).GetProperties(), property => property.Name.Equals(constant, StringComparison.OrdinalIgnoreCase)))
+        {
+            return constant;
+        }
+
+        cmdlet.WriteWarning($"An estimate has a property '{constant}' of its own, so the column of that constant is called '{constant}_'.");
+        return $"{constant}_";
+    }
+
+    // A model's constants are looked at only at its first use, since a later one need not read those that are meant for a level.
+    private void WarnOfUnread(DiffusionProblem problem, JumpDiffusionModel model)
+    {
+        bool isUsed = UsedModels.TryGetValue(model, out _);
+        if (isUsed && problem is not PayoffProblem)
+        {
+            return;
+        }
+
+        IEnumerable<string> ofModel = isUsed ? problem.Model.Unread : [];
+        string[] unread = [.. problem.UnreadConstants().Except(ofModel).Order(StringComparer.Ordinal)];
+        UsedModels.TryAdd(model, model);
+        if (unread.Length == 0)
+        {
+            return;
+        }
+
+        string hint = unread.Except(problem.Model.Unread).Any(model.Parameter.ContainsKey)
+            ? "The model keeps its own constants; -Sweep gives them other values."
+            : $"The model is {problem.Model}.";
+        cmdlet.WriteWarning($"{ConstantTable.Warning(unread)} {hint}");
+    }
+
+    private void WarnOfStart(DiffusionProblem problem, KeyValuePair<string, double>[] values)
+    {
+        if (ConstantSweep.Explaining(values, problem.StartWarning) is { } warning)
+        {
+            cmdlet.WriteWarning(ConstantSweep.Label(values) + warning);
+        }
+    }
+}
