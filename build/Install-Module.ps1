@@ -5,7 +5,8 @@ Installs a built module for the current user, in place of an installed copy of t
 param([Parameter(Mandatory)] [string] $Module)
 
 . "$PSScriptRoot/Common.ps1"
-$modules = $IsWindows ? (Join-Path ([Environment]::GetFolderPath('MyDocuments')) 'PowerShell/Modules') : [Management.Automation.Platform]::SelectProductNameForDirectory('USER_MODULES')
+$modules = $IsWindows ? (Join-Path ([Environment]::GetFolderPath('MyDocuments')) 'PowerShell/Modules') :
+    [Management.Automation.Platform]::SelectProductNameForDirectory('USER_MODULES')
 $target = Join-Path $modules 'ExactSim' (Get-ModuleVersion $Module)
 $fresh, $old = "$target.new", "$target.old"
 

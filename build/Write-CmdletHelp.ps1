@@ -105,7 +105,9 @@ function Write-Parameter([CmdletInfo] $Cmdlet, [CommandParameterInfo[]] $Use, [s
         Write-Element maml:name $parameter.Name
         if (-not $InSyntax) { Write-Prose (Get-ParameterHelp $Cmdlet $parameter.Name) }
         foreach ($choices in $parameter.Attributes.Where{ $_ -is [ValidateSet] }) {
-            Write-Element command:parameterValueGroup { foreach ($choice in $choices.ValidValues) { Write-Element command:parameterValue $choice @{ required = 'false' } } }
+            Write-Element command:parameterValueGroup {
+                foreach ($choice in $choices.ValidValues) { Write-Element command:parameterValue $choice @{ required = 'false' } }
+            }
         }
         if ($valueType -ne 'SwitchParameter') { Write-Element command:parameterValue $valueType @{ required = 'true' } }
         Write-Type $valueType

@@ -24,7 +24,8 @@ internal static class Digest
 
         Add(MultivariateNormal.Prepare([1, 2, 3], new[,] { { 2, 1, 0.3 }, { 1, 2, -0.7 }, { 0.3, -0.7, 5 } }).ToArray(options));
         Array.ForEach([0, 5, 7], index => Add(PassageCase.Standard[index].Problem.Prepare().ToArray(options with { Count = 500 })));
-        double[] arguments = [0, -1, double.Epsilon, double.NaN, double.PositiveInfinity, double.NegativeInfinity, double.MaxValue, 1e-310, .. Enumerable.Range(-1600, 3200).Select(i => i * 0.47)];
+        double[] arguments = [0, -1, double.Epsilon, double.NaN, double.PositiveInfinity, double.NegativeInfinity, double.MaxValue, 1e-310,
+            .. Enumerable.Range(-1600, 3200).Select(i => i * 0.47)];
         Add([.. arguments.Select(x => VectorMath.Exp(new Vector<double>(x))[0])]);
         Add([.. arguments.Select(x => VectorMath.Log(new Vector<double>(x))[0])]);
         return Convert.ToHexString(hash.GetHashAndReset());

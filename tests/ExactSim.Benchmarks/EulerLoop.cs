@@ -50,7 +50,8 @@ internal static class EulerLoop
         {
             double next = TModel.Next(x, t, step, root * random.NextNormal());
             t += step;
-            if (TModel.IsOut(next, t) || (bridge && TModel.Clearance(x) * TModel.Clearance(next) * scale is < 20 and var exponent && random.NextExponential() > exponent))
+            if (TModel.IsOut(next, t)
+                || (bridge && TModel.Clearance(x) * TModel.Clearance(next) * scale is < 20 and var exponent && random.NextExponential() > exponent))
             {
                 return bridge ? t - (step / 2) : t;
             }

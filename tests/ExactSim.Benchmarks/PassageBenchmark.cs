@@ -3,7 +3,7 @@ using ExactSim.Sampling;
 
 namespace ExactSim.Benchmarks;
 
-/// <summary>First passage times: speed and bias against Euler, scaling, allocation, and agreement at large counts.</summary>
+/// <summary>First passage times: speed and bias against Euler, scaling and allocation.</summary>
 internal static class PassageBenchmark
 {
     private const int Rounds = 7;
@@ -28,7 +28,8 @@ internal static class PassageBenchmark
         {
             var moments = Statistics.Moments.Of([.. samples[i].SelectMany(times => times)]);
             double each = seconds[i] / methods[i].Count, error = Math.Sqrt(moments.Squares) / moments.Count;
-            Console.WriteLine($"{methods[i].Name,-36}{each * 1e9,10:F0}{each / (seconds[0] / methods[0].Count),9:F1}   {moments.Mean - figure.MeanTime:+0.00000;-0.00000} ± {error:F5}");
+            Console.WriteLine(
+                $"{methods[i].Name,-36}{each * 1e9,10:F0}{each / (seconds[0] / methods[0].Count),9:F1}   {moments.Mean - figure.MeanTime:+0.00000;-0.00000} ± {error:F5}");
 
             // The root mean square error of a run that lasts this long, from the cost, bias and variance just measured.
             double bias = Math.Abs(moments.Mean - figure.MeanTime.Value) is var gap && gap > 3 * error ? gap : 0;
@@ -63,27 +64,13 @@ internal static class PassageBenchmark
                 Rounds,
                 () => ours.Add(exact.Summarize(new RunOptions { Count = many, Seed = ours.Count, ThrottleLimit = 1 })[0].Mean),
                 () => euler.Add(sample(known, 0.001, false, few, euler.Count).Average()));
-            (double fast, double slow) = (seconds[0] / many * 1e9, seconds[1] / few * 1e9);
-            return (slow / fast, $"{known.Name,-48}{fast,9:F0}{slow,9:F0}{slow / fast,7:F1}   {ours.Average() - known.MeanTime,7:F4}, {euler.Average() - known.MeanTime:F4}");
+            double fast = seconds[0] / many * 1e9;
+            double slow = seconds[1] / few * 1e9;
+            return (slow / fast,
+                $"{known.Name,-48}{fast,9:F0}{slow,9:F0}{slow / fast,7:F1}   {ours.Average() - known.MeanTime,7:F4}, {euler.Average() - known.MeanTime:F4}");
         }
     }
 
-    /// <summary>Compares each reference case at this many draws, or a tenth as many if it depends on time, and says whether all agree.</summary>
-    public static bool Accuracy(long count)
-    {
-        List<double> all = [];
-        Console.WriteLine($"\n{"Case",-48}{"draws",8}  z-scores");
-        foreach ((int index, PassageCase known) in PassageCase.Standard.Index())
-        {
-            long draws = known.Problem.ReadStopped() is { Levels.IsMoving: false, Process.TimeDependent: null } ? count : count / 10;
-            double[] scores = known.Scores(draws, seed: 1000 + index);
-            Console.WriteLine($"{known.Name,-48}{draws,8:0e0} {string.Join(" ", scores.Select(score => $"{score,5:F2}"))}");
-            all.AddRange(scores);
-        }
-
-        Console.WriteLine($"The worst of {all.Count} is {all.Max(Math.Abs):F2}.");
-        return all.Max(Math.Abs) < Reference.Agreement;
-    }
 
     private static long Allocated(Action job)
     {

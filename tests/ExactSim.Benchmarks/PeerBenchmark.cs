@@ -46,7 +46,7 @@ internal static class PeerBenchmark
     {
         Simulation<FirstPassage, double> exact = TwoBoundaries.Prepare();
         List<double> ratios = [];
-        (double mean, double own) = (0, 0);
+        double mean = 0, own = 0;
         for (int round = 0; round < Rounds; round++)
         {
             if (RunR() is not [var seconds, var theirMean])
@@ -60,7 +60,8 @@ internal static class PeerBenchmark
             mean += theirMean / Rounds;
         }
 
-        Console.WriteLine($"\nWiener passage between two boundaries, one thread: {own * 1e9:F0} ns a draw, {ratios.Order().ElementAt(Rounds / 2):F1} times as fast as rtdists::rdiffusion.");
+        Console.WriteLine(
+            $"\nWiener passage between two boundaries, one thread: {own * 1e9:F0} ns a draw, {ratios.Order().ElementAt(Rounds / 2):F1} times as fast as rtdists::rdiffusion.");
         Console.WriteLine($"The mean time is {Math.Tanh(1):F4}; ours is {exact.Summarize(OneThread)[0].Mean:F4} and theirs {mean:F4}.");
     }
 
@@ -75,13 +76,17 @@ internal static class PeerBenchmark
         }
 
         var model = new JumpDiffusionModel(new() { Drift = "0.04*x", Volatility = "0.25*x", InitialValue = 100 });
-        Simulation<double, double> exact = new PayoffProblem(model) { Payoff = ["(1 - hit)*max(final - 100, 0)"], Time = [0.5], LowerLevel = "95", DiscountRate = 0.08 }.Prepare();
+        Simulation<double, double> exact =
+            new PayoffProblem(model) { Payoff = ["(1 - hit)*max(final - 100, 0)"], Time = [0.5], LowerLevel = "95", DiscountRate = 0.08 }.Prepare();
         Estimate ours = null;
         double[] seconds = Timing.Race(Rounds, () => ours = exact.Summarize(OneThread)[0], python.Job($"result = price({Theirs})", Barrier));
-        (double price, double error) = (python.Evaluate("result[0]"), python.Evaluate("result[1]"));
+        double price = python.Evaluate("result[0]");
+        double error = python.Evaluate("result[1]");
         double ratio = seconds[1] * error * error / (seconds[0] * ours.StandardError * ours.StandardError);
-        Console.WriteLine($"\nA down-and-out call, one thread: {seconds[0] / Ours * 1e9:F0} ns a path, {ratio:F1} times as fast as QuantLib's MCBarrierEngine at equal standard error.");
-        Console.WriteLine($"The formula gives {python.Evaluate("formula"):F4}; ours is {ours.Mean:F4} ± {ours.StandardError:F4} and theirs {price:F4} ± {error:F4}.");
+        Console.WriteLine(
+            $"\nA down-and-out call, one thread: {seconds[0] / Ours * 1e9:F0} ns a path, {ratio:F1} times as fast as QuantLib's MCBarrierEngine at equal standard error.");
+        Console.WriteLine(
+            $"The formula gives {python.Evaluate("formula"):F4}; ours is {ours.Mean:F4} ± {ours.StandardError:F4} and theirs {price:F4} ± {error:F4}.");
     }
 
     // The seconds and the mean time; empty if R or the package is missing.
@@ -89,8 +94,10 @@ internal static class PeerBenchmark
     {
         try
         {
-            using Process r = Process.Start(new ProcessStartInfo("Rscript", ["-e", Wiener.ReplaceLineEndings("; "), $"{Theirs}"]) { RedirectStandardOutput = true, RedirectStandardError = true });
-            return [.. r.StandardOutput.ReadToEnd().Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
+            using Process r = Process.Start(new ProcessStartInfo(
+                "Rscript", ["-e", Wiener.ReplaceLineEndings("; "), $"{Theirs}"]) { RedirectStandardOutput = true, RedirectStandardError = true });
+            return [.. r.StandardOutput.ReadToEnd().Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
         }
         catch (Win32Exception)
         {

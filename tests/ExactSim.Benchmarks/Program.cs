@@ -22,9 +22,9 @@ if (args is ["Baseline", var folder])
     return 0;
 }
 
-if (args is ["Accuracy", var count])
+if (args is ["Accuracy", var count, .. var parts])
 {
-    return PassageBenchmark.Accuracy((long)double.Parse(count, CultureInfo.InvariantCulture)) ? 0 : 1;
+    return AccuracyRun.Run((long)double.Parse(count, CultureInfo.InvariantCulture), parts) ? 0 : 1;
 }
 
 foreach ((_, Action run) in PartAttribute.All().Where(part => args.Length == 0 || args.Contains(part.Name, StringComparer.OrdinalIgnoreCase)))

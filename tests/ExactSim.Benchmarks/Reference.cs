@@ -12,7 +12,8 @@ internal static class Reference
 
     private static readonly JsonSerializerOptions Options = new() { Converters = { new JsonStringEnumConverter(), new FormulaConverter() } };
 
-    public static T[] Load<T>(string name) => JsonSerializer.Deserialize<T[]>(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "reference", name)), Options);
+    public static T[] Load<T>(string name) =>
+        JsonSerializer.Deserialize<T[]>(File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "reference", name)), Options);
 
     // A formula may be written as a number.
     private sealed class FormulaConverter : JsonConverter<string>

@@ -1,23 +1,55 @@
 BeforeDiscovery {
     $root = Join-Path $PSScriptRoot '../..'
-    $pages = @(Get-Item -LiteralPath (Join-Path $root 'README.md')) + @(Get-ChildItem -LiteralPath (Join-Path $root 'docs') -Filter *.md) |
-        ForEach-Object { @{ Name = $_.Name; Examples = [regex]::Matches((Get-Content -LiteralPath $_.FullName -Raw), '(?s)```powershell\n(.*?)```').ForEach{ $_.Groups[1].Value } } } |
-        Where-Object { $_.Examples }
+    $files = @(Get-Item -LiteralPath (Join-Path $root 'README.md')) + @(Get-ChildItem -LiteralPath (Join-Path $root 'docs') -Filter *.md)
+    $pages = foreach ($file in $files) {
+        $blocks = [regex]::Matches((Get-Content -LiteralPath $file.FullName -Raw), '(?s)```powershell\n(.*?)```')
+        if ($blocks.Count) { @{ Name = $file.Name; Examples = $blocks.ForEach{ $_.Groups[1].Value } } }
+    }
 }
 
 BeforeAll {
     Import-Module (Join-Path $PSScriptRoot '../../artifacts/ExactSim')
     Push-Location $TestDrive
+
+    # Each stated value is met within 4.5 standard errors and its own last digit.
+    function Assert-Stated([object[]] $Estimates, [string[]] $Values) {
+        $Estimates.Count | Should -Be $Values.Count
+        foreach ($i in 0..($Values.Count - 1)) {
+            $rounding = $Values[$i] -match '\.(\d+)' ? [Math]::Pow(10, - $Matches[1].Length) : 0
+            $mean = $Estimates[$i].Mean
+            $margin = 4.5 * $Estimates[$i].StandardError
+            [Math]::Abs($mean - [double]$Values[$i]) | Should -BeLessOrEqual ($margin + $rounding) -Because "the manual gives $($Values[$i]), not $mean"
+        }
+        $Estimates
+    }
 }
 
 AfterAll { Pop-Location }
 
 Describe 'The manual' {
-    It 'has examples in <Name> that run, and give output or a file' -ForEach $pages {
+    It 'has examples in <Name> that run, give output or a file, and meet the values that they state' -ForEach $pages {
         $ErrorActionPreference = 'Stop'
         $WarningPreference = 'SilentlyContinue'
         Set-Location (New-Item -ItemType Directory -Path (Join-Path $TestDrive $Name))
-        @(& ([scriptblock]::Create(($Examples -join "`n") -replace '(?m)^Import-Module .*$'))) + @(Get-ChildItem) | Should -Not -BeNullOrEmpty
+        $code = $Examples -join "`n" -replace '(?m)^Import-Module .*$' -replace '(?m)^(\S.*?) +# Gives (.*)$', 'Assert-Stated ($1) (''$2'' -split '', '')'
+        $code | Should -Not -Match '# Gives'
+        @(& ([scriptblock]::Create($code))) + @(Get-ChildItem) | Should -Not -BeNullOrEmpty
+    }
+
+    It 'has an index of every cmdlet with its output types' {
+        $index = Get-Content -LiteralPath (Join-Path $PSScriptRoot '../../docs/cmdlets.md') | Where-Object { $_ -like '| ``*' }
+        $listed = foreach ($cells in $index.ForEach{ , ($_ -replace '`' -split ' ?\| ?') }) { "$($cells[1]): $($cells[3])" }
+        $built = Get-Command -Module ExactSim | ForEach-Object { "$($_.Name): $($_.OutputType.Type.Name -join ', ')" }
+        $listed | Sort-Object | Should -Be ($built | Sort-Object)
+    }
+
+    It 'derives every equation that the code cites' {
+        $page = Get-Content -LiteralPath (Join-Path $PSScriptRoot '../../docs/cell-method.md') -Raw
+        $cited = Get-ChildItem -LiteralPath (Join-Path $PSScriptRoot '../../src/ExactSim/Diffusions') -Recurse -File |
+            Select-String -Pattern 'equations? \((\d+)\)' -AllMatches
+        $numbers = $cited.Matches.ForEach{ $_.Groups[1].Value } | Sort-Object -Unique
+        $numbers.Count | Should -BeGreaterThan 15
+        $numbers | Where-Object { $page -notmatch "(?m)^    \($_\) " } | Should -BeNullOrEmpty
     }
 
     It 'reproduces table 3 of Kang' {

@@ -11,7 +11,8 @@ public class FirstPassageTests
     private static readonly PassageCase[] Hard = Reference.Load<PassageCase>("hard-passage.json");
 
     // Each draw of these takes thousands of steps.
-    private static readonly string[] Slow = ["Narrow spike", "Spike that overflows cosh", "Sigmoid that overflows exp", "CIR on Feller's edge", "Bessel, dimension 2"];
+    private static readonly string[] Slow =
+        ["Narrow spike", "Spike that overflows cosh", "Sigmoid that overflows exp", "CIR on Feller's edge", "Bessel, dimension 2"];
 
     public static TheoryData<string> StandardNames => [.. PassageCase.Standard.Select(known => known.Name)];
 
@@ -26,13 +27,15 @@ public class FirstPassageTests
 
     [Theory]
     [MemberData(nameof(HardNames))]
-    public void AgreesOnHardModels(string name) => Agree.Scores(Hard.Single(known => known.Name == name).Scores(Slow.Contains(name) ? 20_000 : 200_000, seed: 2));
+    public void AgreesOnHardModels(string name) =>
+        Agree.Scores(Hard.Single(known => known.Name == name).Scores(Slow.Contains(name) ? 20_000 : 200_000, seed: 2));
 
     [Fact]
     public void TheHarnessRejectsEuler()
     {
         PassageCase neuron = PassageCase.Standard.Single(known => known.Name.StartsWith("Leaky", StringComparison.Ordinal));
-        double[] scores = neuron.Scores(EulerLoop.Sample<EulerModels.LeakyNeuron>(neuron, 0.001, bridge: false, 400_000, seed: 1).Select(time => (time, Boundary.Upper)));
+        double[] scores =
+            neuron.Scores(EulerLoop.Sample<EulerModels.LeakyNeuron>(neuron, 0.001, bridge: false, 400_000, seed: 1).Select(time => (time, Boundary.Upper)));
         Assert.True(scores.Max(Math.Abs) > 2 * Reference.Agreement);
     }
 
@@ -44,8 +47,10 @@ public class FirstPassageTests
     {
         // The eigenfunction series for levels at -2 and 2.
         double Rate(int n) => (Math.Pow((n + 0.5) * Math.PI / 2, 2) + (drift * drift)) / 2;
-        double Cdf(double t) => 1 - (Math.Cosh(2 * drift) * Enumerable.Range(0, 40).Sum(n => (1 - (2 * (n % 2))) * (n + 0.5) * Math.PI / 4 * Math.Exp(-Rate(n) * t) / Rate(n)));
-        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = $"{drift}" })) { Level = "2", LowerLevel = "-2" }.Prepare().Stream(new() { Count = 2_000_000, Seed = 1 })];
+        double Cdf(double t) =>
+            1 - (Math.Cosh(2 * drift) * Enumerable.Range(0, 40).Sum(n => (1 - (2 * (n % 2))) * (n + 0.5) * Math.PI / 4 * Math.Exp(-Rate(n) * t) / Rate(n)));
+        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = $"{drift}" })) { Level = "2", LowerLevel = "-2" }.Prepare()
+            .Stream(new() { Count = 2_000_000, Seed = 1 })];
         Assert.All((double[])[0.3, 1, 2, 2.5, 3, 6], t => Agree.Share(Cdf(t), draws.Count(draw => draw.Time <= t), draws.Length));
         Agree.Share(1 / (1 + Math.Exp(-4 * drift)), draws.Count(draw => draw.Boundary == Boundary.Upper), draws.Length);
     }
@@ -58,7 +63,8 @@ public class FirstPassageTests
     public void BrownianPassageHasItsKnownLaw(double drift, double level)
     {
         double Cdf(double t) => Normal.CDF(0, 1, ((drift * t) - level) / Math.Sqrt(t))
-            + (level < 10 ? Math.Exp(2 * drift * level) * Normal.CDF(0, 1, -((drift * t) + level) / Math.Sqrt(t)) : Normal.PDF(0, 1, ((drift * t) - level) / Math.Sqrt(t)) * Math.Sqrt(t) / ((drift * t) + level));
+            + (level < 10 ? Math.Exp(2 * drift * level) * Normal.CDF(0, 1, -((drift * t) + level) / Math.Sqrt(t))
+                : Normal.PDF(0, 1, ((drift * t) - level) / Math.Sqrt(t)) * Math.Sqrt(t) / ((drift * t) + level));
         Agree.Law(Cdf, Draw(new() { Drift = $"{drift}" }, $"{level}", double.PositiveInfinity).Select(draw => draw.Time));
     }
 
@@ -116,10 +122,12 @@ public class FirstPassageTests
 
     [Fact]
     public void APathThatJumpsPastARepellingEdgeStaysThere() => Assert.All(
-        Draw(new() { Drift = "2/x", InitialValue = 1, JumpRate = "1", JumpSize = "-5" }, "3", 0.5).Where(draw => draw.Jumps > 0), draw => Assert.True(draw.Value < 0));
+        Draw(new() { Drift = "2/x", InitialValue = 1, JumpRate = "1", JumpSize = "-5" }, "3", 0.5).Where(draw => draw.Jumps > 0), draw =>
+            Assert.True(draw.Value < 0));
 
     [Fact]
-    public void AStartOnTheLevelIsAHitAtOnce() => Assert.True(Draw(new() { InitialValue = 1 }, "1", 2)[0] is { Time: 0, Value: 1, Hit: true, Boundary: Boundary.Upper });
+    public void AStartOnTheLevelIsAHitAtOnce() =>
+        Assert.True(Draw(new() { InitialValue = 1 }, "1", 2)[0] is { Time: 0, Value: 1, Hit: true, Boundary: Boundary.Upper });
 
     [Fact]
     public void DrawsDependOnSeedAndIndexAlone()
@@ -147,5 +155,6 @@ public class FirstPassageTests
     }
 
     private static FirstPassage[] Draw(ModelDefinition model, string level, double horizon) =>
-        [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = horizon }.Prepare().Stream(new RunOptions { Count = 300_000, Seed = 3 })];
+        [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = horizon }.Prepare()
+            .Stream(new RunOptions { Count = 300_000, Seed = 3 })];
 }

@@ -45,7 +45,8 @@ public class ModelReportTests
     [Fact]
     public void NamesTheMethodAndTheAssumptions()
     {
-        ModelReport Report(string drift) => ModelReport.For(new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift })) { Level = "1", Horizon = 1 });
+        ModelReport Report(string drift) =>
+            ModelReport.For(new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift })) { Level = "1", Horizon = 1 });
         Assert.All(Report("2 + sin(x)").Assumptions, assumption => Assert.Equal(Answer.Yes, assumption.Holds));
         Assert.True(Report("sin(x)") is { Method: "Exact", Assumptions: [.., { Method: "HerrmannMassin", Holds: Answer.No }] });
         Assert.Contains("closed form", Report("1").Reason, StringComparison.Ordinal);

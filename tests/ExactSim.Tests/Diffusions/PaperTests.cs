@@ -26,11 +26,13 @@ public class PaperTests
     public void HerrmannMassinMirrorsALevelBelowAndGoesInStages()
     {
         // The logarithm has 0.8 to fall at a mean speed of 0.08.
-        var problem = new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = "-0.06*x", Volatility = "0.2*x", InitialValue = Math.Exp(0.8) })) { Level = "1" };
+        var problem =
+            new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = "-0.06*x", Volatility = "0.2*x", InitialValue = Math.Exp(0.8) })) { Level = "1" };
         Agree.Mean(10, (problem with { Method = PathMethod.HerrmannMassin }).Prepare().ToArray(new RunOptions { Count = 100_000, Seed = 1 }));
 
         // The loose bound on this drift makes the stages short.
-        problem = new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = "1 + 4*logistic(-x - 30)" })) { Level = "7", Method = PathMethod.HerrmannMassin };
+        problem =
+            new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = "1 + 4*logistic(-x - 30)" })) { Level = "7", Method = PathMethod.HerrmannMassin };
         Agree.Mean(7, problem.Prepare().ToArray(new RunOptions { Count = 20_000, Seed = 1 }));
     }
 
@@ -38,7 +40,8 @@ public class PaperTests
     [InlineData(PathMethod.Exact)]
     [InlineData(PathMethod.HerrmannMassin)]
     public void TheMeanGivenSurvivalIsRight(PathMethod method) =>
-        Agree.Mean(SurvivorMean, [.. SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = "2 + sin(x)" }, 0.5) with { Level = "1", Survive = true, Method = method }, 400_000).Select(path => path[0])]);
+        Agree.Mean(SurvivorMean, [.. SamplePathTests.Draw(SamplePathTests.Problem(
+            new() { Drift = "2 + sin(x)" }, 0.5) with { Level = "1", Survive = true, Method = method }, 400_000).Select(path => path[0])]);
 
     [Fact]
     public void ThatTestFailsOnAlgorithmCdAsPrinted()
@@ -65,7 +68,8 @@ public class PaperTests
     [InlineData(PathMethod.BeskosRoberts2)]
     [InlineData(PathMethod.BernoulliFactory)]
     public void AConfiningDriftSettlesIntoItsStationaryLaw(PathMethod method) => Agree.Law(
-        x => (1 + Math.Tanh(4 * x)) / 2, SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = "-4*tanh(4*x)" }, 1.5) with { Method = method }, 40_000).Select(path => path[0]));
+        x => (1 + Math.Tanh(4 * x)) / 2, SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = "-4*tanh(4*x)" }, 1.5) with { Method = method }, 40_000)
+            .Select(path => path[0]));
 
     [Theory]
     [InlineData(PathMethod.BeskosRoberts1)]
@@ -86,7 +90,8 @@ public class PaperTests
         Simulation<PathPoint, double> skeletons = (problem with { Skeleton = true }).Prepare();
         PathPoint[] points = [.. skeletons.Stream(run)];
         Assert.Equal(problem.Prepare().ToArray(run), points.Where(point => point.Time is 1 or 5).Select(point => point.Value));
-        Assert.All(points.GroupBy(point => point.Path), path => Assert.True(path.First() is { Time: 0, Value: 1 } && path.Zip(path.Skip(1)).All(pair => pair.First.Time < pair.Second.Time)));
+        Assert.All(points.GroupBy(point => point.Path), path =>
+            Assert.True(path.First() is { Time: 0, Value: 1 } && path.Zip(path.Skip(1)).All(pair => pair.First.Time < pair.Second.Time)));
         Assert.True(points.CountBy(point => point.Path).DistinctBy(path => path.Value).Count() > 3);
         Assert.Contains("acceptance rate", skeletons.Description, StringComparison.Ordinal);
         Agree.Refused(() => skeletons.ToArray(run), "-Skeleton", "-AsArray");
@@ -104,7 +109,8 @@ public class PaperTests
     [InlineData(PathMethod.BernoulliFactory, "0", "1 + x^2", null, "volatility")]
     [InlineData(PathMethod.BernoulliFactory, "0", "1", "1", "no level")]
     public void AModelOutsideThePaperIsRefused(PathMethod method, string drift, string volatility, string level, string assumption) => Agree.Refused(
-        () => (SamplePathTests.Problem(new() { Drift = drift, Volatility = volatility }, 1) with { Level = level, Method = method }).Prepare(), $"-Method {method}", assumption);
+        () => (SamplePathTests.Problem(new() { Drift = drift, Volatility = volatility }, 1) with { Level = level, Method = method }).Prepare(),
+            $"-Method {method}", assumption);
 
     [Fact]
     public void EulerHasItsKnownBiasAndSaysSo()
@@ -112,8 +118,10 @@ public class PaperTests
         // Broadie, Glasserman and Kou (1997): looking only at the steps moves the level out by 0.5826 sqrt(step).
         var problem = new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = "1", Horizon = 1, Method = PathMethod.Euler, StepSize = 0.01 };
         var run = new RunOptions { Count = 100_000, Seed = 1 };
-        Estimate plain = problem.Prepare().Summarize(run)[1], corrected = (problem with { BridgeCorrection = true, Level = "1 + t" }).Prepare().Summarize(run)[1];
-        Agree.Scores([(plain.Mean - (2 * Normal.CDF(0, 1, -1.05826))) / plain.StandardError, (corrected.Mean - Normal.CDF(0, 1, -2) - (Math.Exp(-2) / 2)) / corrected.StandardError]);
+        Estimate plain = problem.Prepare().Summarize(run)[1], corrected = (problem with { BridgeCorrection = true, Level = "1 + t" }).Prepare()
+            .Summarize(run)[1];
+        Agree.Scores([(plain.Mean - (2 * Normal.CDF(0, 1, -1.05826))) / plain.StandardError,
+            (corrected.Mean - Normal.CDF(0, 1, -2) - (Math.Exp(-2) / 2)) / corrected.StandardError]);
         Assert.Contains("approximate", plain.Method, StringComparison.Ordinal);
     }
 
@@ -149,7 +157,8 @@ public class PaperTests
                     step = Math.Sqrt(h) * random.NextNormal();
                 }
                 while (y + step >= 1 || random.NextExponential() > 2 * (1 - y) * (1 - y - step) / h);
-                (y, t) = (y + step, t + h);
+                y += step;
+                t += h;
                 if (gap > h && random.NextExponential() > 2 - Math.Cos(1) - ((2 * y) - Math.Cos(y)))
                 {
                     return y;

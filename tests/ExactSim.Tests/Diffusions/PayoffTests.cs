@@ -63,7 +63,8 @@ public class PayoffTests
     [Fact]
     public void AnEventNeverSeenHasAnInterval()
     {
-        var problem = new PayoffProblem(new JumpDiffusionModel(new())) { Payoff = ["final > K"], Time = [1], DiscountRate = Math.Log(2), Parameter = [new("K", 50)] };
+        var problem =
+            new PayoffProblem(new JumpDiffusionModel(new())) { Payoff = ["final > K"], Time = [1], DiscountRate = Math.Log(2), Parameter = [new("K", 50)] };
         Assert.Equal(0.036993498 / 2, problem.Prepare().Summarize(Run with { Count = 100 })[0].ConfidenceHigh, 1e-9);
     }
 

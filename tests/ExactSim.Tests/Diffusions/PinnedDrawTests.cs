@@ -2,7 +2,9 @@ using ExactSim.Benchmarks;
 
 namespace ExactSim.Tests;
 
-/// <summary>A change that fails here changes users' draws for a seed. If it is meant to, raise the module's version, note it in the changelog and pin anew.</summary>
+/// <summary>
+/// A change that fails here changes users' draws for a seed. If it is meant to, raise the module's version, note it in the changelog and pin anew.
+/// </summary>
 public class PinnedDrawTests
 {
     /// <summary>Room for another C library's last digits. One draw that took another branch moves the mean a hundred thousand times further.</summary>

@@ -1,5 +1,7 @@
+using ExactSim.Benchmarks;
 using ExactSim.Diffusions;
 using ExactSim.Sampling;
+using MathNet.Numerics.Distributions;
 
 namespace ExactSim.Tests;
 
@@ -7,6 +9,7 @@ namespace ExactSim.Tests;
 public class RefusalTests
 {
     private const double None = double.PositiveInfinity;
+    private const int Count = 100_000;
 
     [Theory]
     [InlineData("if(x > 0.5, 1, 2)", "1", 0, "1", None, "-Drift", "discontinuous at x = 0.5")]
@@ -60,7 +63,8 @@ public class RefusalTests
     [InlineData("-1 + sin(x)", "1", "1", "z*sin(x)", "Normal(0, 1)", None, "not certain")]
     [InlineData("-0.2*x", "0.25*x", "0.8", "x*(exp(z) - 1)", "Normal(-0.1, 0.15)", None, "not certain")]
     public void RefusesBadJumps(string drift, string volatility, string rate, string size, string mark, double horizon, string cause) => Agree.Refused(
-        () => Prepare(new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = size, JumpMark = mark }, "2", horizon), cause);
+        () => Prepare(new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = size, JumpMark = mark }, "2", horizon),
+            cause);
 
     [Theory]
     [InlineData("-1", "1", "must be below -Level")]
@@ -71,15 +75,42 @@ public class RefusalTests
         Agree.Refused(() => new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = level, LowerLevel = lower }.Prepare(), cause);
 
     [Theory]
-    [InlineData("if(x < 2, 1, 5)", "1", null)]
-    [InlineData("if(x > -50, 1, 5)", "1", null)]
-    [InlineData("0.05*x", "0.05*x^0.6", null)]
+    [InlineData("if(x < 2, 1, 5)")]
+    [InlineData("if(x > -50, 1, 5)")]
+    public void AcceptsAJumpInTheDriftThatPathsNeverMeet(string drift) => Agree.Share(
+        Normal.CDF(0, 1, 0) + (Math.Exp(2) * Normal.CDF(0, 1, -2)), Hits(new() { Drift = drift, InitialValue = 1 }, horizon: 1), Count);
+
+    [Fact]
+    public void AcceptsAZeroThatPathsPracticallyNeverReach()
+    {
+        var grid = new GridProblem((x, _) => 0.05 * x, (x, _) => 0.05 * Math.Pow(x, 0.6), 1, 10) { Ends = (0.2, 2), Upper = _ => 2 };
+        ModelDefinition model = new() { Drift = "0.05*x", Volatility = "0.05*x^0.6", InitialValue = 1 };
+        Agree.Share(GridSolver.Solve(grid)[0].Value, Hits(model, horizon: 10), Count);
+    }
+
+    [Theory]
     [InlineData("-1", "1", "2")]
     [InlineData("1 - x", "1e-4", "1")]
-    public void AcceptsWhatOnlyLooksOutOfReach(string drift, string volatility, string rate)
+    public void AcceptsAPassageThatOnlyJumpsMakeCertain(string drift, string volatility, string rate)
     {
-        ModelDefinition model = new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = rate is null ? null : "1" };
-        Assert.InRange(Prepare(model, "2", rate is null ? 10 : None).Summarize(new RunOptions { Count = rate is null ? 1000 : 8, Seed = 1 })[1].Mean, 0.01, 1);
+        // Optional stopping: X - t is a martingale in the first model, and the count of jumps less t in the second.
+        ModelDefinition model = new() { Drift = drift, Volatility = volatility, InitialValue = 1, JumpRate = rate, JumpSize = "1" };
+        FirstPassage[] draws = [.. Prepare(model, "2", None).Stream(new RunOptions { Count = drift == "-1" ? Count : 300, Seed = 1 })];
+        Assert.All(draws, draw => Assert.InRange(draw.Value, 2, 3));
+        Agree.Mean(0, [.. draws.Select(draw => drift == "-1" ? draw.Value - 1 - draw.Time : draw.Jumps - draw.Time)]);
+    }
+
+    [Theory]
+    [InlineData("2", null, Boundary.Lower)]
+    [InlineData("1", "3", Boundary.Lower)]
+    [InlineData(null, "0.5", Boundary.Upper)]
+    [InlineData("-1", "1", Boundary.Upper)]
+    public void AStartAtOrPastASidedLevelHasHitAtOnce(string lower, string upper, Boundary side)
+    {
+        var problem = new FirstPassageProblem(new JumpDiffusionModel(new() { InitialValue = 1 })) { LowerLevel = lower, UpperLevel = upper };
+        FirstPassage draw = problem.Prepare().Stream(new RunOptions()).Single();
+        Assert.Equal((0, 1, side), (draw.Time, draw.Value, draw.Boundary));
+        Assert.Contains($"-{side}Level", problem.StartWarning(), StringComparison.Ordinal);
     }
 
     [Fact]
@@ -88,6 +119,9 @@ public class RefusalTests
         var problem = new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = "-x" })) { Level = "10", MaxStep = 1000 };
         Assert.Equal(Refusal.LimitExceeded, Agree.Refused(() => problem.Prepare().ToArray(new RunOptions()), "-MaxStep", "-Horizon").Reason);
     }
+
+    private static long Hits(ModelDefinition model, double horizon) =>
+        Prepare(model, "2", horizon).Stream(new RunOptions { Count = Count, Seed = 1 }).Count(draw => draw.Hit);
 
     private static Simulation<FirstPassage, double> Prepare(ModelDefinition model, string level, double horizon) =>
         new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = horizon }.Prepare();

@@ -29,7 +29,8 @@ public class SamplePathTests
     [InlineData("Cev", "CEV")]
     [InlineData("Merton", "geometric")]
     [InlineData("Kou", "geometric")]
-    public void PresetsHaveClosedForms(string preset, string method) => Assert.Contains(method, Problem(Presets.Define(preset), 1).Prepare().Description, StringComparison.Ordinal);
+    public void PresetsHaveClosedForms(string preset, string method) =>
+        Assert.Contains(method, Problem(Presets.Define(preset), 1).Prepare().Description, StringComparison.Ordinal);
 
     [Theory]
     [InlineData("-abs(x)")]
@@ -62,7 +63,8 @@ public class SamplePathTests
         double[][] paths = Draw(Problem(model, 0.01, 0.5, 2));
         double scale = sigma * sigma * (1 - Math.Exp(-2 * kappa)) / (4 * kappa), half = start * Math.Exp(-2 * kappa) / scale / 2;
         double Cdf(double x) => Enumerable.Range(0, 30).Sum(n =>
-            Math.Exp(-half) * Math.Pow(half, n) / SpecialFunctions.Factorial(n) * SpecialFunctions.GammaLowerRegularized(n + (2 * kappa * theta / sigma / sigma), x / scale / 2));
+            Math.Exp(-half) * Math.Pow(half, n) / SpecialFunctions.Factorial(n) * SpecialFunctions.GammaLowerRegularized(
+                n + (2 * kappa * theta / sigma / sigma), x / scale / 2));
         Assert.All(paths, path => Assert.True(path.Min() >= 0));
         foreach (double cut in new[] { 1e-10, 1e-4, 0.01, 0.04, 0.1, 0.3, 1.5 })
         {
@@ -99,7 +101,8 @@ public class SamplePathTests
     {
         // The mean solves m' = a - m/2 + 2/4, whatever the volatility.
         double settled = drift.StartsWith('-') ? 1 : 2;
-        double[][] paths = Draw(Problem(new() { Drift = drift, Volatility = volatility, InitialValue = 0.2, JumpRate = "2", JumpMark = "Exponential(4)" }, 1, 3));
+        double[][] paths =
+            Draw(Problem(new() { Drift = drift, Volatility = volatility, InitialValue = 0.2, JumpRate = "2", JumpMark = "Exponential(4)" }, 1, 3));
         Agree.Mean(settled + ((0.2 - settled) * Math.Exp(-1.5)), [.. paths.Select(path => path[1])]);
     }
 
@@ -167,7 +170,8 @@ public class SamplePathTests
         Simulation<PathPoint, double> paths = new SamplePathProblem(new JumpDiffusionModel(Presets.Define(preset))) { Horizon = 1, StepCount = 6 }.Prepare();
         double[] whole = paths.ToArray(Run with { Count = 3000, ThrottleLimit = 1 });
         Assert.Equal(whole[(333 * 7)..], paths.Stream(Run with { Skip = 333, Count = 2667, ThrottleLimit = 8 }).Select(point => point.Value));
-        Assert.Equal(whole.Chunk(7).Average(path => path[6]), paths.Summarize(Run with { Count = 3000 }).Single(estimate => estimate.Name == "Value(1)").Mean, 1e-12);
+        Assert.Equal(
+            whole.Chunk(7).Average(path => path[6]), paths.Summarize(Run with { Count = 3000 }).Single(estimate => estimate.Name == "Value(1)").Mean, 1e-12);
     }
 
     [Theory]

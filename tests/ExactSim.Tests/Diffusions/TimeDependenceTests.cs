@@ -19,13 +19,16 @@ public class TimeDependenceTests
         ["a level below"] = (new() { Drift = "2*t" }, "t^2 - 1", t => t),
         ["a later start"] = (new() { Drift = "1/t", InitialTime = 10 }, "1 + log(t/10)", t => t - 10),
         ["Ornstein-Uhlenbeck"] = (new() { Drift = "-x" }, "exp(-t)", t => (Math.Exp(2 * t) - 1) / 2),
-        ["volatility that steps"] = (new() { Volatility = "if(t < 0.5, 1, if(t < 1.3, 0.2, 2))" }, "1", t => Math.Min(t, 0.5) + (0.04 * Math.Clamp(t - 0.5, 0, 0.8)) + (4 * Math.Max(t - 1.3, 0))),
+        ["volatility that steps"] = (new() { Volatility = "if(t < 0.5, 1, if(t < 1.3, 0.2, 2))" }, "1", t =>
+            Math.Min(t, 0.5) + (0.04 * Math.Clamp(t - 0.5, 0, 0.8)) + (4 * Math.Max(t - 1.3, 0))),
         ["volatility with a kink"] = (new() { Volatility = "sqrt(1 + abs(t - 1))" }, "1", t => t + 0.5 + ((t - 1) * Math.Abs(t - 1) / 2)),
         ["a root at the start"] = (new() { Drift = "1.5*sqrt(t)" }, "1 + t^1.5", t => t),
         ["a narrow pulse"] = (new() { Drift = "500*sech(1000*(t - 0.7))^2" }, "1.5 + 0.5*tanh(1000*(t - 0.7))", t => t),
-        ["geometric, of size 1e6"] = (new() { Drift = "x*(0.1 + 0.02*exp(t))", Volatility = "0.2*x*exp(t/2)", InitialValue = 1e6 }, "1e6*exp(0.2 + 0.1*t)", t => Math.Exp(t) - 1),
+        ["geometric, of size 1e6"] =
+            (new() { Drift = "x*(0.1 + 0.02*exp(t))", Volatility = "0.2*x*exp(t/2)", InitialValue = 1e6 }, "1e6*exp(0.2 + 0.1*t)", t => Math.Exp(t) - 1),
         ["no closed Lamperti map"] = (
-            new() { Drift = "cos(t)*sqrt(1 + x^2) + x*(1 + t/2)^2/2", Volatility = "(1 + t/2)*sqrt(1 + x^2)" }, "sinh(1 + sin(t))", t => (Math.Pow(1 + (t / 2), 3) - 1) * 2 / 3),
+            new() { Drift = "cos(t)*sqrt(1 + x^2) + x*(1 + t/2)^2/2", Volatility = "(1 + t/2)*sqrt(1 + x^2)" }, "sinh(1 + sin(t))", t =>
+                (Math.Pow(1 + (t / 2), 3) - 1) * 2 / 3),
     };
 
     public static TheoryData<string> Names => [.. Disguises.Keys];
@@ -39,7 +42,8 @@ public class TimeDependenceTests
         // A path takes hundreds of steps to cross the pulse.
         RunOptions run = name == "a narrow pulse" ? Run with { Count = 40_000 } : Run;
         double Cdf(double t) => 2 * Normal.CDF(0, 1, -1 / Math.Sqrt(clock(t)));
-        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = model.InitialTime + 2 }.Prepare().Stream(run)];
+        FirstPassage[] draws =
+            [.. new FirstPassageProblem(new JumpDiffusionModel(model)) { Level = level, Horizon = model.InitialTime + 2 }.Prepare().Stream(run)];
         Agree.Share(Cdf(model.InitialTime + 2), draws.Count(draw => draw.Hit), draws.Length);
         Agree.Law(t => Cdf(t) / Cdf(model.InitialTime + 2), draws.Where(draw => draw.Hit).Select(draw => draw.Time));
     }
@@ -57,7 +61,8 @@ public class TimeDependenceTests
     public void LevelsThatMeetStopEveryPath(string upper, string lower, double horizon)
     {
         // Optional stopping of the martingales B, B² - t and B³ - 3tB.
-        FirstPassage[] draws = [.. new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = upper, LowerLevel = lower, Horizon = horizon }.Prepare().Stream(Run)];
+        FirstPassage[] draws =
+            [.. new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = upper, LowerLevel = lower, Horizon = horizon }.Prepare().Stream(Run)];
         Assert.All(draws, draw => Assert.True(draw.Hit && draw.Time <= 1));
         Agree.Mean(0, [.. draws.Select(draw => draw.Value)]);
         Agree.Mean(0, [.. draws.Select(draw => (draw.Value * draw.Value) - draw.Time)]);
@@ -70,14 +75,24 @@ public class TimeDependenceTests
     [InlineData("if(t > 1 && t < 2, 1e-4, 1)", 0)]
     public void NoTimeIsLostOrGainedWhereTheVolatilityLeaps(string volatility, double start) => Agree.Law(
         x => Normal.CDF(3, Math.Sqrt(2), x),
-        new SamplePathProblem(new JumpDiffusionModel(new() { Drift = "1", Volatility = volatility, InitialTime = start })) { Time = [start + 3] }.Prepare().ToArray(Run with { Count = 20_000 }));
+        new SamplePathProblem(new JumpDiffusionModel(new() { Drift = "1", Volatility = volatility, InitialTime = start })) { Time = [start + 3] }.Prepare()
+            .ToArray(Run with { Count = 20_000 }));
 
     [Fact]
     public void AnEdgeThatOnlyJustRepelsIsNeverMet()
     {
         // Feller's condition holds with equality, and the start is the long-run mean.
         var model = new JumpDiffusionModel(new() { Drift = "0.5*(0.04 - x)", Volatility = "0.2*sqrt(x)", InitialValue = 0.04 });
-        Agree.Mean(0.04, new SamplePathProblem(model) { Time = [2], Level = "10 + t" }.Prepare().ToArray(Run with { Count = 500 }));
+        double[] ends = new SamplePathProblem(model) { Time = [2], Level = "10 + t" }.Prepare().ToArray(Run with { Count = 20_000 });
+
+        // The Laplace transform of the noncentral chi-square law, whose large arguments weigh the edge.
+        double scale = 0.04 * (1 - Math.Exp(-1));
+        foreach (double k in (double[])[10, 100, 1000, 10_000])
+        {
+            Agree.Mean(Math.Exp(-k * 0.04 * Math.Exp(-1) / (1 + (k * scale))) / (1 + (k * scale)), [.. ends.Select(x => Math.Exp(-k * x))]);
+        }
+
+        Assert.True(ends.Min() > 0);
     }
 
     [Fact]
@@ -120,7 +135,8 @@ public class TimeDependenceTests
         Agree.Law(x => Normal.CDF(0.07, 0.2 * Math.Sqrt(clock(1) - clock(0.3)), x), paths.Select(path => Math.Log(path[1] / path[0])));
 
         var payoffs = new PayoffProblem(new JumpDiffusionModel(definition)) { Payoff = ["hit", "log(final/1e6)"], Time = [1], Level = level };
-        Agree.Scores(payoffs.Prepare().Summarize(Run).Zip([2 * Normal.CDF(0, 1, -1 / Math.Sqrt(clock(1))), 0.1], (estimate, known) => (estimate.Mean - known) / estimate.StandardError));
+        Agree.Scores(payoffs.Prepare().Summarize(Run)
+            .Zip([2 * Normal.CDF(0, 1, -1 / Math.Sqrt(clock(1))), 0.1], (estimate, known) => (estimate.Mean - known) / estimate.StandardError));
     }
 
     [Theory]
@@ -134,7 +150,8 @@ public class TimeDependenceTests
     [InlineData("if(x > t - 0.5, 0, 1)", "1", "2", "-Drift", "discontinuous", "-Method Euler")]
     [InlineData("x^2 + t", "1", "-2", "explodes", "-Drift", "infinity")]
     public void RefusesWhatIsOutOfReach(string drift, string volatility, string level, params string[] parts) => Agree.Refused(
-        () => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift, Volatility = volatility })) { Level = level, Horizon = 3 }.Prepare(), parts);
+        () => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift, Volatility = volatility })) { Level = level, Horizon = 3 }.Prepare(),
+            parts);
 
     [Theory]
     [InlineData("if(abs(x-0.2)<0.1 && abs(t+x/1e6-0.508)<0.004, 10, 0)")]

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
-using ExactSim.Inference.Envelopes;
 using ExactSim.Inference.Proposals;
 using ExactSim.Inference.Targets;
 using ExactSim.Numerics;

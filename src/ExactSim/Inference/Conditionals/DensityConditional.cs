@@ -1,7 +1,6 @@
 using System.Runtime.InteropServices;
 using ExactSim.Distributions;
 using ExactSim.Formulas;
-using ExactSim.Inference.Envelopes;
 using ExactSim.Inference.Targets;
 using ExactSim.Numerics;
 using ExactSim.Randomness;

@@ -1,4 +1,3 @@
-using ExactSim.Inference.Envelopes;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 

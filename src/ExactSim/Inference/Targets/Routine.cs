@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
-using ExactSim.Inference.Envelopes;
 using ExactSim.Numerics;
 
 namespace ExactSim.Inference.Targets;

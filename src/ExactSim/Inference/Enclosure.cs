@@ -1,7 +1,7 @@
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 
-namespace ExactSim.Inference.Envelopes;
+namespace ExactSim.Inference;
 
 /// <summary>
 /// Bounds the logarithm of a density, in the extended reals: log 0 is minus infinity, and a division by a range that ends at 0 keeps its sign.
