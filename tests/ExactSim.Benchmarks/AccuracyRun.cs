@@ -12,6 +12,7 @@ internal static class AccuracyRun
         (string Name, Func<IEnumerable<(string Case, long Draws, double[] Scores)>> Cases)[] all =
         [
             ("Passage", () => Passages(count)),
+            ("Special", () => SpecialCase.All.Select((known, i) => (known.Name, count / 10, known.Scores(count / 10, seed: 3000 + i)))),
             ("Random", () => Random(count / 200)),
         ];
         bool agrees = true;

@@ -16,7 +16,8 @@ internal static class CellBenchmark
         Simulation<FirstPassage, double> cells = figure.Prepare(), paper = (figure with { Method = PathMethod.HerrmannMassin }).Prepare();
         double[] seconds = Timing.Race(5, () => cells.ToArray(OneThread with { Count = 1_000_000 }), () => paper.ToArray(OneThread with { Count = 20_000 }));
         Console.WriteLine(
-            $"\nOn figure 4 (left) HerrmannMassin takes {seconds[1] / 20_000 * 1e9:F0} ns a draw, and the default method is {seconds[1] * 50 / seconds[0]:F0} times as fast.");
+            $"\nOn figure 4 (left) HerrmannMassin takes {seconds[1] / 20_000 * 1e9:F0} ns a draw, "
+            + $"and the default method is {seconds[1] * 50 / seconds[0]:F0} times as fast.");
     }
 
     [Part("Horizon")]

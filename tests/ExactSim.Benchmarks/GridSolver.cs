@@ -23,7 +23,7 @@ internal sealed class GridSolver
     {
         this.problem = problem;
         nodes = Nodes(problem, fineness);
-        isBreak = Array.ConvertAll(nodes, problem.Nodes.Contains);
+        isBreak = Array.ConvertAll(nodes, x => problem.Nodes.Any(node => Math.Abs(node - x) < Beside));
         sub = new double[nodes.Length];
         diagonal = new double[nodes.Length];
         super = new double[nodes.Length];
@@ -43,7 +43,8 @@ internal sealed class GridSolver
     private static double[] Nodes(GridProblem problem, int fineness)
     {
         (double low, double high) = problem.Ends;
-        double[] marks = [.. problem.Nodes.Concat([low, high, problem.Start]).Where(x => x >= low && x <= high).Distinct().Order()];
+        IEnumerable<double> wanted = ((double[])[problem.Start, low, high]).Concat(problem.Nodes).Where(x => x >= low && x <= high);
+        double[] marks = [.. wanted.DistinctBy(x => Math.Round(x, 9)).Order()];
         List<double> nodes = [low];
         foreach ((double from, double to) in marks.Zip(marks.Skip(1)))
         {

@@ -22,11 +22,11 @@ internal static class MoveCounter
     {
         private long moves;
 
-        public override string Description => inner.Description;
+        protected override string Cells => inner.Description;
 
         public override Kernel NewKernel() => new(inner.NewKernel(), this);
 
-        public override bool TryResume(ref PathState path) => inner.TryResume(ref path);
+        protected override bool TryPlace(ref PathState path) => inner.TryResume(ref path);
 
         public long Run(RandomStream random)
         {
@@ -56,6 +56,8 @@ internal static class MoveCounter
             public Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path) => kernel.TakeStep(lane, proposal, ref path);
 
             public (double X, double Elapsed) Locate(int lane, in SamplePath path) => kernel.Locate(lane, path);
+
+            public (double Y, double Reading) Position(int lane, in SamplePath path) => kernel.Position(lane, path);
 
             public Candidate CandidateAt(int lane, in SamplePath path) => kernel.CandidateAt(lane, path);
 

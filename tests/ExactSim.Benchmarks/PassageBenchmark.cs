@@ -29,7 +29,8 @@ internal static class PassageBenchmark
             var moments = Statistics.Moments.Of([.. samples[i].SelectMany(times => times)]);
             double each = seconds[i] / methods[i].Count, error = Math.Sqrt(moments.Squares) / moments.Count;
             Console.WriteLine(
-                $"{methods[i].Name,-36}{each * 1e9,10:F0}{each / (seconds[0] / methods[0].Count),9:F1}   {moments.Mean - figure.MeanTime:+0.00000;-0.00000} ± {error:F5}");
+                $"{methods[i].Name,-36}{each * 1e9,10:F0}{each / (seconds[0] / methods[0].Count),9:F1}   "
+                + $"{moments.Mean - figure.MeanTime:+0.00000;-0.00000} ± {error:F5}");
 
             // The root mean square error of a run that lasts this long, from the cost, bias and variance just measured.
             double bias = Math.Abs(moments.Mean - figure.MeanTime.Value) is var gap && gap > 3 * error ? gap : 0;

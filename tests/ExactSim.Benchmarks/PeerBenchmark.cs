@@ -61,7 +61,8 @@ internal static class PeerBenchmark
         }
 
         Console.WriteLine(
-            $"\nWiener passage between two boundaries, one thread: {own * 1e9:F0} ns a draw, {ratios.Order().ElementAt(Rounds / 2):F1} times as fast as rtdists::rdiffusion.");
+            $"\nWiener passage between two boundaries, one thread: {own * 1e9:F0} ns a draw, "
+            + $"{ratios.Order().ElementAt(Rounds / 2):F1} times as fast as rtdists::rdiffusion.");
         Console.WriteLine($"The mean time is {Math.Tanh(1):F4}; ours is {exact.Summarize(OneThread)[0].Mean:F4} and theirs {mean:F4}.");
     }
 
@@ -84,7 +85,8 @@ internal static class PeerBenchmark
         double error = python.Evaluate("result[1]");
         double ratio = seconds[1] * error * error / (seconds[0] * ours.StandardError * ours.StandardError);
         Console.WriteLine(
-            $"\nA down-and-out call, one thread: {seconds[0] / Ours * 1e9:F0} ns a path, {ratio:F1} times as fast as QuantLib's MCBarrierEngine at equal standard error.");
+            $"\nA down-and-out call, one thread: {seconds[0] / Ours * 1e9:F0} ns a path, "
+            + $"{ratio:F1} times as fast as QuantLib's MCBarrierEngine at equal standard error.");
         Console.WriteLine(
             $"The formula gives {python.Evaluate("formula"):F4}; ours is {ours.Mean:F4} ± {ours.StandardError:F4} and theirs {price:F4} ± {error:F4}.");
     }
@@ -95,7 +97,8 @@ internal static class PeerBenchmark
         try
         {
             using Process r = Process.Start(new ProcessStartInfo(
-                "Rscript", ["-e", Wiener.ReplaceLineEndings("; "), $"{Theirs}"]) { RedirectStandardOutput = true, RedirectStandardError = true });
+                "Rscript", ["-e", Wiener.ReplaceLineEndings("; "), $"{Theirs}"])
+            { RedirectStandardOutput = true, RedirectStandardError = true });
             return [.. r.StandardOutput.ReadToEnd().Split(' ', StringSplitOptions.RemoveEmptyEntries)
                 .Select(word => double.Parse(word, CultureInfo.InvariantCulture))];
         }

@@ -31,6 +31,45 @@ internal sealed class RandomTerms(int seed, double horizon)
         };
     }
 
+    /// <summary>A function of u that jumps or has a kink within this range, perhaps twice in quick succession, and is at most 1 in size.</summary>
+    public Term Break(double low, double high, bool mayJump)
+    {
+        double c = Between(low, high);
+        double next = Math.Round(c + OneOf(0.03, 0.3), 3);
+        Breaks.AddRange([c, next, c + 0.4]);
+        return random.Next(mayJump ? 6 : 2) switch
+        {
+            0 => new($"min(max(u - {c}, 0)/{next - c}, 1)", (u, _) => Math.Min(Math.Max(u - c, 0) / (next - c), 1)),
+            1 => new($"exp(-abs(u - {c}))", (u, _) => Math.Exp(-Math.Abs(u - c))),
+            2 => new($"sign(u - {c})", (u, _) => Math.Sign(u - c)),
+            3 => new($"if({c} < u < {next}, 1, -0.5)", (u, _) => c < u && u < next ? 1 : -0.5),
+            4 => new($"(u >= {c})*cos(u)", (u, _) => u >= c ? Math.Cos(u) : 0),
+            _ => new($"max(-1, min(1, floor((u - {c})/0.4)))", (u, _) => Math.Clamp(Math.Floor((u - c) / 0.4), -1, 1)),
+        };
+    }
+
+    /// <summary>A smooth function of u that is typed as 0/0 at a point, and is at most 1 in size.</summary>
+    public Term Quotient()
+    {
+        double c = Between(-0.5, 0.5);
+        Term AwayFrom(FormattableString text, Func<double, double> f, double limit) => new(text, (u, _) => Math.Abs(u - c) < 1e-7 ? limit : f(u - c));
+        return random.Next(3) switch
+        {
+            0 => AwayFrom($"sin(3*(u - {c}))/(3*(u - {c}))", d => Math.Sin(3 * d) / (3 * d), 1),
+            1 => AwayFrom($"0.1*(u - {c})/(1 - exp(-(u - {c})))", d => 0.1 * d / (1 - Math.Exp(-d)), 0.1),
+            _ => AwayFrom($"(1 - cos(u - {c}))/(u - {c})^2", d => 2 * Math.Pow(Math.Sin(d / 2) / d, 2), 0.5),
+        };
+    }
+
+    /// <summary>A function of t that is constant between its steps, and at most 1 in size.</summary>
+    public Term Steps()
+    {
+        double at = Moment();
+        return Chance(0.5)
+            ? new($"if(t < {at}, 1, -1)", (_, t) => t < at ? 1 : -1)
+            : new($"min(floor({4 / horizon}*t + 0.25), 2) - 1", (_, t) => Math.Min(Math.Floor((4 / horizon * t) + 0.25), 2) - 1);
+    }
+
     /// <summary>A function of t that is at most 1 in size.</summary>
     public Term Season(bool mayBreak)
     {

@@ -3,7 +3,9 @@ using ExactSim.Sampling;
 
 namespace ExactSim.Benchmarks;
 
-/// <summary>The general samplers on one thread, against the same methods in NumPy: in whole arrays where draws are independent, and in a loop for a chain.</summary>
+/// <summary>
+/// The general samplers on one thread, against the same methods in NumPy: in whole arrays where draws are independent, and in a loop for a chain.
+/// </summary>
 internal static class SamplerBenchmark
 {
     private const int Rounds = 5, Count = 1_000_000;

@@ -25,13 +25,15 @@ internal static class StatisticsBenchmark
 
         Console.WriteLine($"\nStatistics on one thread, in seconds\n{"",-56}{"ExactSim",10}{"SciPy",10}{"Ratio",8}");
         SampleColumn[] sample = [new("x", Distribution.Parse("Normal(0, 1)").Prepare().ToArray(OneThread with { Count = 1000 }))];
-        Action Mean(BootstrapMethod method, long count) => () => new Bootstrap(1000, [.. RowStatistic.BuiltIn("Mean", sample, null)]).Estimate(method, OneThread with { Count = count });
+        Action Mean(BootstrapMethod method, long count) => () =>
+            new Bootstrap(1000, [.. RowStatistic.BuiltIn("Mean", sample, null)]).Estimate(method, OneThread with { Count = count });
 
         // SciPy is quickest with a batch that fits the cache.
         foreach (BootstrapMethod method in (BootstrapMethod[])[BootstrapMethod.Bca, BootstrapMethod.Percentile])
         {
             Race($"Bootstrap of the mean, 1,000 values, 1e5 times, {method}", Mean(method, 100_000), python.Job(
-                $"stats.bootstrap((x,), np.mean, n_resamples=100000, batch=100, method='{method}', random_state=rng)", "from scipy import stats; x = rng.standard_normal(1000)"));
+                $"stats.bootstrap((x,), np.mean, n_resamples=100000, batch=100, method='{method}', random_state=rng)",
+                    "from scipy import stats; x = rng.standard_normal(1000)"));
         }
 
         double[] both = MultivariateNormal.Prepare(null, new[,] { { 1, 0.6 }, { 0.6, 1 } }).ToArray(OneThread with { Count = 1_000_000 });
@@ -41,14 +43,16 @@ internal static class StatisticsBenchmark
 
         long before = GC.GetTotalAllocatedBytes(precise: true);
         Mean(BootstrapMethod.Bca, 100_000)();
-        Console.WriteLine($"That bootstrap allocates {(GC.GetTotalAllocatedBytes(precise: true) - before) / 1e6:F1} MB in all; its resamples together would take 800 MB.");
+        Console.WriteLine(
+            $"That bootstrap allocates {(GC.GetTotalAllocatedBytes(precise: true) - before) / 1e6:F1} MB in all; its resamples together would take 800 MB.");
     }
 
     [Part("Copulas")]
     public static void Copulas()
     {
         const int Count = 1_000_000;
-        Console.WriteLine($"\nCopulas, {Count:N0} pairs of tau 0.5 into a new array on one thread, in ns a pair\n{"Family",-12}{"Uniform",10}{"Gamma(2, 1)",14}");
+        Console.WriteLine(
+            $"\nCopulas, {Count:N0} pairs of tau 0.5 into a new array on one thread, in ns a pair\n{"Family",-12}{"Uniform",10}{"Gamma(2, 1)",14}");
         foreach (CopulaFamily family in Enum.GetValues<CopulaFamily>())
         {
             var uniform = new CopulaProblem(family) { KendallTau = new[,] { { 0.5 } } };

@@ -61,6 +61,8 @@ internal static partial class ModelArgument
             JumpRate = Formula(nameof(basis.JumpRate)) ?? basis.JumpRate,
             JumpSize = Formula(nameof(basis.JumpSize)) ?? basis.JumpSize,
             JumpMark = Field(nameof(basis.JumpMark), LawArgument.Text) ?? basis.JumpMark,
+            LowerWall = Formula(nameof(basis.LowerWall)),
+            UpperWall = Formula(nameof(basis.UpperWall)),
             InitialValue = Number(nameof(basis.InitialValue)) ?? basis.InitialValue,
             InitialTime = Number(nameof(basis.InitialTime)) ?? basis.InitialTime,
         });

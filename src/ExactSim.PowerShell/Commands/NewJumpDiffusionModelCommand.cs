@@ -35,6 +35,12 @@ namespace ExactSim.PowerShell.Commands;
 /// New-JumpDiffusionModel -Preset Merton -InitialValue 100 -Parameter @{ sigma = 0.3; lambda = 0.5 }
 /// </code>
 /// </example>
+/// <example>
+/// A queue in heavy traffic, which is reflected when it is empty.
+/// <code>
+/// New-JumpDiffusionModel -Drift -0.5 -LowerWall 0
+/// </code>
+/// </example>
 /// <seealso cref="GetFirstPassageTimeCommand"/>
 /// <seealso cref="GetSamplePathCommand"/>
 /// <seealso cref="TestJumpDiffusionModelCommand"/>
@@ -69,6 +75,14 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     /// <summary>When the path starts; 0 by default.</summary>
     [Parameter, Number]
     public double InitialTime { get; set; }
+
+    /// <summary>A reflecting wall below: a number, or a formula in the constants. A jump past it lands on it.</summary>
+    [Parameter, Formula]
+    public string? LowerWall { get; set; }
+
+    /// <summary>A reflecting wall above: a number, or a formula in the constants. A jump past it lands on it.</summary>
+    [Parameter, Formula]
+    public string? UpperWall { get; set; }
 
     /// <summary>Named constants for the formulas, such as @{ kappa = 1.5 }.</summary>
     [Parameter, ArgumentCompleter(typeof(PresetConstantCompleter))]

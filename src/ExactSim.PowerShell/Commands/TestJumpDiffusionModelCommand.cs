@@ -9,6 +9,7 @@ namespace ExactSim.PowerShell.Commands;
 /// <para>Examines a first passage problem without drawing from it. The report names the method that Get-FirstPassageTime would use, or None with the
 /// reason for a refusal. It lists the assumptions of the exact method and of the papers' algorithms, and says whether a path is sure to reach a level in
 /// the end: Yes, No or Unknown.</para>
+/// <para>SpecialPoints lists the walls, the breaks in x and in t, the zeros of the volatility and the places of 0/0, with what happens at each.</para>
 /// <para>Without a level, it examines the model's paths up to -Horizon, or for one unit of time.</para>
 /// </remarks>
 /// <example>

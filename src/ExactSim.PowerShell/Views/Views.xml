@@ -29,6 +29,7 @@
   </Table>
   <List Type="Diffusions.ModelReport">
     <Text Name="Method" /><Text Name="Reason" /><Text Name="PassageCertain" /><Text Name="PassageReason" />
+    <Text Name="SpecialPoints" Script="$_.SpecialPoints -join [Environment]::NewLine" />
     <Text Name="Assumptions" Script="$_.Assumptions -join [Environment]::NewLine" />
   </List>
   <Table Type="Diffusions.FirstPassage">

@@ -16,6 +16,9 @@ internal sealed class Continuity
     /// </summary>
     private const double SteepShare = 1.0 / 64;
 
+    /// <summary>A gap above this share of the size needs no closer look.</summary>
+    private const double PlainJump = 1e-6;
+
     private const double RoundingReach = 4096, RelativeUlp = 2.3e-16;
 
     /// <summary>Doubles crowd near zero, where the halving has to be cut off.</summary>
@@ -38,8 +41,24 @@ internal sealed class Continuity
     public static bool Holds(Expr formula, Interval first, Interval second = default)
     {
         Interval[] box = [new(first.Low, first.High), new(second.Low, second.High)];
-        Interval bounds = new Tape(formula).Enclose(box);
-        return bounds.IsBounded && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
+        var tape = new Tape(formula);
+        Interval bounds = tape.Enclose(box);
+        bool isSeenToJump = bounds.Doubts.HasFlag(Doubts.Switch) && (ShowsJump(tape, box, 0, bounds.Magnitude) || ShowsJump(tape, box, 1, bounds.Magnitude));
+        return bounds.IsBounded && !isSeenToJump && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
+    }
+
+    // Closes in on the largest change along the box's middle line. That can only disprove continuity, and saves the search for a proof.
+    private static bool ShowsJump(Tape tape, Interval[] box, int axis, double size)
+    {
+        double At(double place) => axis == 0 ? tape.Evaluate(place, box[1].Middle, 0) : tape.Evaluate(box[0].Middle, place, 0);
+        Interval[] line = ZeroCurve.With([box[0].Middle, box[1].Middle], axis, box[axis]);
+        for (int halvings = 0; halvings < MaxHalvings && line[axis].Low < line[axis].Middle && line[axis].Middle < line[axis].High; halvings++)
+        {
+            double middle = At(line[axis].Middle);
+            line = Halves(line, axis)[Math.Abs(middle - At(line[axis].Low)) > Math.Abs(At(line[axis].High) - middle) ? 0 : 1];
+        }
+
+        return Math.Abs(At(line[axis].High) - At(line[axis].Low)) > Math.Max(PlainJump * size, RoundingGap(tape, line, axis));
     }
 
     // Takes off terms and factors that have no step in them, and gives the most by which those factors multiply a gap.

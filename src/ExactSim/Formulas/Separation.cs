@@ -3,6 +3,8 @@ namespace ExactSim.Formulas;
 /// <summary>An expression as a function of one variable times a function of another.</summary>
 internal sealed record Separation(Expr First, Expr Second)
 {
+    private const int MaxFactors = 32;
+
     /// <summary>The two factors, found from the expression's structure; null if it shows none. A constant goes with the first.</summary>
     public static Separation? Of(Expr expression, Expr first, Expr second) => expression.Fold<Separation?>((e, p) =>
     {
@@ -24,6 +26,34 @@ internal sealed record Separation(Expr First, Expr Second)
             _ => null,
         };
     });
+
+    /// <summary>The product of those of an expression's factors that depend on a variable.</summary>
+    public static Expr WithoutFactorsFreeOf(Expr expression, Expr variable) => Product(Factors(expression).FindAll(factor => factor.DependsOn(variable)));
+
+    /// <summary>A quotient with the common factors cancelled, which interval arithmetic would not see.</summary>
+    public static Expr Quotient(Expr numerator, Expr denominator)
+    {
+        List<Expr> below = Factors(denominator);
+        List<Expr> above = [];
+        foreach (Expr factor in Factors(numerator))
+        {
+            if (below.FindIndex(factor.Is) is >= 0 and int common)
+            {
+                below.RemoveAt(common);
+            }
+            else
+            {
+                above.Add(factor);
+            }
+        }
+
+        return Product(above) / Product(below);
+    }
+
+    private static Expr Product(List<Expr> factors) => factors.Aggregate((Expr)1, (product, factor) => product * factor);
+
+    private static List<Expr> Factors(Expr expression) =>
+        expression.Fold<List<Expr>>((e, parts) => e.Op == Op.Multiply && parts[0].Count + parts[1].Count <= MaxFactors ? [.. parts[0], .. parts[1]] : [e]);
 
     // The expression as a function of the first variable plus one of the second.
     private static (Expr? First, Expr? Second) Sum(Expr expression, Expr first, Expr second) =>

@@ -11,6 +11,30 @@ internal sealed record SwitchingFunction(Expr Left, Expr Right)
     public static bool IsStep(Expr node) =>
         node.Op is Op.Less or Op.LessOrEqual or Op.Equal || node.Function == Function.Sign || IsRounding(node);
 
+    /// <summary>Nodes whose own values leap wherever the formula changes branch, kinks included.</summary>
+    public static IEnumerable<Expr> StepsOf(params Expr[] formulas) =>
+        from node in Expr.InOrder(formulas)
+        let step = IsStep(node) ? node
+            : node.Op is Op.Min or Op.Max ? Expr.Apply(Op.Less, node[0], node[1])
+            : node.Function == Function.Abs ? Function.Sign.Of(node[0])
+            : node.Op == Op.If && !IsStep(node[0]) ? Function.Sign.Of(node[0])
+            : null
+        where step is not null
+        select step;
+
+    /// <summary>The formula with the branches that it takes at a point of its first variable, wherever that alone decides them.</summary>
+    public static Expr BranchAt(Expr formula, double point, Expr otherVariable) => formula.Fold<Expr>((e, parts) =>
+    {
+        Expr node = e.With(parts);
+        bool isKink = node.Op is Op.Min or Op.Max || node.Function == Function.Abs;
+        Expr? decider = IsStep(node) ? node : node.Op == Op.If || (isKink && node.Op == Op.Call) ? node[0] : isKink ? node[0] - node[1] : null;
+        double value = decider is null || decider.DependsOn(otherVariable) ? double.NaN : new Tape(decider).Evaluate(point);
+        return double.IsNaN(value) ? node
+            : isKink ? Branch(node, node.Arguments, value < 0 ? -1 : 1, 0)
+            : node.Op == Op.If ? node[value == 0 ? 2 : 1]
+            : value;
+    });
+
     /// <summary>The formula as it reads within a box: every branch that is decided there is taken.</summary>
     public static Expr Restrict(Expr formula, Interval[] box)
     {

@@ -1,3 +1,5 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
 
 namespace ExactSim.Formulas;
@@ -71,6 +73,32 @@ internal sealed class TaylorTape
         return series[output];
     }
 
+    /// <summary>The coefficients themselves at one point, in plain arithmetic. <see cref="Expand"/> must have shown the formula to be smooth there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(Span<double> coefficients, double unit, params ReadOnlySpan<double> point)
+    {
+        int terms = coefficients.Length;
+        double[] all = ArrayPool<double>.Shared.Rent(steps.Length * terms);
+        for (int k = 0; k < terms; k++)
+        {
+            for (int i = 0; i < steps.Length; i++)
+            {
+                (Expr node, int a, int b, int c) = steps[i];
+                all[(i * terms) + k] = (node.Op, k) switch
+                {
+                    (Op.Variable, 0) => point[(int)node.Value],
+                    (Op.Variable, _) => unit * all[(velocities[(int)node.Value] * terms) + k - 1] / k,
+                    (_, 0) => Operations.Evaluate(node, all[a * terms], all[b * terms], all[c * terms]),
+                    (Op.Constant, _) => 0,
+                    _ => Coefficient(all, terms, i, k),
+                };
+            }
+        }
+
+        all.AsSpan(output * terms, terms).CopyTo(coefficients);
+        ArrayPool<double>.Shared.Return(all);
+    }
+
     private static Expr[] PartialsOf(Expr e) => e.Op switch
     {
         Op.Call => [e.Function!.Slope(e)],
@@ -93,6 +121,38 @@ internal sealed class TaylorTape
         }
 
         return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Convolve(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int first, int k, bool isWeighted = false)
+    {
+        double sum = 0;
+        for (int j = first; j <= k; j++)
+        {
+            sum += (isWeighted ? j * a[j] : a[j]) * b[k - j];
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Coefficient(double[] all, int terms, int i, int k)
+    {
+        (Expr node, int first, int second, int third) = steps[i];
+        ReadOnlySpan<double> Series(int step) => all.AsSpan(step * terms, terms);
+        ReadOnlySpan<double> a = Series(first), b = Series(second);
+        return node.Op switch
+        {
+            Op.Add => a[k] + b[k],
+            Op.Subtract => a[k] - b[k],
+            Op.Multiply => node[0].IsConstant ? a[0] * b[k] : Convolve(a, b, 0, k),
+            Op.Divide => (a[k] - (node[1].IsConstant ? 0 : Convolve(b, Series(i), 1, k))) / b[0],
+            Op.If => a[0] == 0 ? Series(third)[k] : b[k],
+            Op.Min or Op.Max => (a[0] < b[0]) == (node.Op == Op.Min) ? a[k] : b[k],
+            Op.Call or Op.Power => (Convolve(a, Series(partials[i][0]), 1, k, isWeighted: true)
+                + (partials[i] is [_, int other] ? Convolve(b, Series(other), 1, k, isWeighted: true) : 0)) / k,
+            _ => 0,
+        };
     }
 
     // A comparison or a step that changes within the box has already left its doubt in the coefficient of order 0.

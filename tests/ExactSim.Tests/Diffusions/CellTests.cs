@@ -89,7 +89,9 @@ public class CellTests
     private sealed class OneCell(UnitDiffusion diffusion, Cell cell)
         : CellSolver<HomogeneousKernel>(new StoppedProcess(diffusion.Process, diffusion.Levels, double.PositiveInfinity, 1000)), ITiler<Cell>
     {
-        public override string Description => "one cell";
+        protected override string Cells => "one cell";
+
+        protected override bool TryPlace(ref PathState path) => true;
 
         public override HomogeneousKernel NewKernel() => new(diffusion, new(this, new Octaves(1), [0, 1], 0, new IndexSize(100, 16, 1)));
 

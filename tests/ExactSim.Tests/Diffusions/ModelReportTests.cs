@@ -50,7 +50,7 @@ public class ModelReportTests
         Assert.All(Report("2 + sin(x)").Assumptions, assumption => Assert.Equal(Answer.Yes, assumption.Holds));
         Assert.True(Report("sin(x)") is { Method: "Exact", Assumptions: [.., { Method: "HerrmannMassin", Holds: Answer.No }] });
         Assert.Contains("closed form", Report("1").Reason, StringComparison.Ordinal);
-        Assert.True(Report("sign(x)") is { Method: "None", Reason: var reason } && reason.Contains("discontinuous", StringComparison.Ordinal));
+        Assert.True(Report("sign(x - t)") is { Method: "None", Reason: var reason } && reason.Contains("discontinuous", StringComparison.Ordinal));
     }
 
     private static void Check(ModelDefinition model, string level, string lower, Answer answer, string reason)

@@ -140,14 +140,11 @@ public class TimeDependenceTests
     }
 
     [Theory]
-    [InlineData("0", "1", "1 + abs(t - 1)", "-Level", "kink at t = 1", "-Method Euler")]
-    [InlineData("0", "1", "if(t < 0.5, 1, 2)", "-Level", "jumps at t = 0.5", "-Method Euler")]
     [InlineData("0", "1", "3 + sqrt(1 - t)", "-Level", "not smooth", "t = 1")]
-    [InlineData("0", "1 + t*x^2", "2", "-Volatility", "not a product", "-Method Euler")]
-    [InlineData("0", "1 - t", "2", "-Volatility", "vanishes at t = 1", "-Method Euler")]
-    [InlineData("1", "if(t < 1, 1, 1e-7)", "9", "-Volatility", "t = 1", "-Method Euler")]
+    [InlineData("0", "1 - t", "2", "-Volatility", "vanishes at t = 1", "The fault is in t")]
+    [InlineData("1", "if(t < 1, 1, 1e-7)", "9", "-Volatility", "t = 1", "The fault is in t")]
     [InlineData("log(1 - t)", "1", "2", "-Drift", "undefined or unbounded", "t = 1")]
-    [InlineData("if(x > t - 0.5, 0, 1)", "1", "2", "-Drift", "discontinuous", "-Method Euler")]
+    [InlineData("if(x > t - 0.5, 0, 1)", "1", "2", "-Drift", "discontinuous", "x and t together")]
     [InlineData("x^2 + t", "1", "-2", "explodes", "-Drift", "infinity")]
     public void RefusesWhatIsOutOfReach(string drift, string volatility, string level, params string[] parts) => Agree.Refused(
         () => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift, Volatility = volatility })) { Level = level, Horizon = 3 }.Prepare(),
@@ -156,7 +153,6 @@ public class TimeDependenceTests
     [Theory]
     [InlineData("if(abs(x-0.2)<0.1 && abs(t+x/1e6-0.508)<0.004, 10, 0)")]
     [InlineData("if(x > 0, -x, 0) + 10*((x - 0.2)^2 + 100*(t - 0.508)^2 < 0.003)")]
-    [InlineData("if(x > 0.2, 10*exp(-((t - 0.508)/0.002)^2), 0)")]
     public void AJumpInASmallRegionIsNeverPassedOver(string drift) =>
         Agree.Refused(() => SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = drift }, 1)), "-Drift", "discontinuous", "t = 0.");
 

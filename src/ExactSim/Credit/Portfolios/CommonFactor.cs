@@ -97,7 +97,7 @@ public sealed class CommonFactor
 
     private static Cir? Recognize(JumpDiffusionModel model)
     {
-        if (model.Process.HasEvents
+        if (model.Process.HasEvents || model.Process.HasWalls
             || PowerSum.Expand(model.Process.Drift.Expr, Coefficient.X, positive: true) is not { } drift || !drift.HasOnly(0, 1)
             || PowerSum.Expand(model.Process.Volatility.Expr, Coefficient.X, positive: true) is not { } volatility || !volatility.HasOnly(0.5))
         {

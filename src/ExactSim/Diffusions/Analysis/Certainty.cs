@@ -35,9 +35,26 @@ internal sealed record Certainty(Answer Answer, string Reason)
         Interval times = new(process.InitialTime, double.PositiveInfinity);
         Expr upper = levels.MovingUpper?.Expr ?? levels.Upper;
         Expr lower = levels.MovingLower?.Expr ?? levels.Lower;
-        if (levels.IsClosed)
+        bool isUpperShielded = levels.UpperOver(times).Low > process.Walls.High || double.IsInfinity(levels.Upper);
+        bool isLowerShielded = levels.LowerOver(times).High < process.Walls.Low || double.IsInfinity(levels.Lower);
+        if (isUpperShielded && isLowerShielded)
         {
-            return BetweenLevels(process, upper, lower, times) ?? Undecided;
+            return new(Answer.No, "a wall keeps paths from the level");
+        }
+
+        // A wall in front of a level takes its place, and one without a level closes that side. The other arguments know nothing of walls.
+        upper = isUpperShielded ? process.Walls.High : upper;
+        lower = isLowerShielded ? process.Walls.Low : lower;
+        bool isReached = (!isUpperShielded && levels.UpperOver(times).High <= process.Walls.High)
+            || (!isLowerShielded && levels.LowerOver(times).Low >= process.Walls.Low);
+        if (!upper.Is(double.PositiveInfinity) && !lower.Is(double.NegativeInfinity))
+        {
+            return (isReached || !process.HasWalls ? BetweenLevels(process, upper, lower, times) : null) ?? Undecided;
+        }
+
+        if (levels.IsClosed || (process.HasWalls && !isReached))
+        {
+            return Undecided;
         }
 
         // The arguments for one level know of one source of jumps, which come at a rate.
@@ -64,7 +81,7 @@ internal sealed record Certainty(Answer Answer, string Reason)
         Expr sigma = process.PositiveVolatility;
         bool isNoisy = states.Magnitude < Unbounded && RangeFinder.Over(sigma, states, times).Bounds.Low > 0;
         return isNoisy && AreBounded(states, times, sigma, process.Drift.Expr, process.EventRate)
-            ? new(Answer.Yes, "the levels enclose a bounded range, in which the noise never dies out")
+            ? new(Answer.Yes, $"the levels {(process.HasWalls ? "and walls " : "")}enclose a bounded range, in which the noise never dies out")
             : null;
     }
 

@@ -7,7 +7,10 @@ namespace ExactSim.Diffusions.Analysis;
 /// <summary>Explains why a process could not be bounded at some place, by naming the term at fault.</summary>
 internal static class Diagnosis
 {
-    private const string Mend = "Mend the formula, or put a level before that place.", Reachable = ", where the path can go";
+    private const string Reachable = ", where the path can go";
+
+    /// <summary>A level or a wall is advised about this share of the way from a fault back to the start.</summary>
+    private const double Standoff = 0.02;
 
     /// <summary>A path has exploded if it is this many times the start's scale away, or moves the square of that many times as fast.</summary>
     private const double Explosion = 1e30;
@@ -40,33 +43,62 @@ internal static class Diagnosis
     /// <summary>The fault at y, without the claim that a path can get there.</summary>
     public static string Obstacle(UnitDiffusion diffusion, double y) => At(diffusion, y).Message.Replace(Reachable, "", StringComparison.Ordinal);
 
+    /// <summary>The refusal for a path on a wall or a switch at which no step can be made.</summary>
+    public static ExactSimException AtPoint(StoppedProcess stopped, double x, double t) =>
+        Explain(stopped.Process, stopped.Levels.FrozenAt(t), x, t, isHandled: true);
+
     /// <summary>The refusal for a path that cannot get past x at time t.</summary>
-    public static ExactSimException Near(Process process, Levels levels, double x, double t)
+    public static ExactSimException Near(Process process, Levels levels, double x, double t) => Explain(process, levels, x, t, isHandled: false);
+
+    /// <summary>The refusal for a path that is running off to infinity, and has got as far as x.</summary>
+    public static ExactSimException Explodes(Process process, double x) => ExactSimException.OutOfReach(
+        $"The path explodes: under {string.Join(", ", process.Events.Prepend<object>(process.Drift))} and {process.Volatility}",
+        $"it can run off past x = {x:G3} toward {(x > process.InitialValue ? "+" : "-")}infinity. Put a level on that side, or shorten -Horizon.");
+
+    // At a special point that is handled, a jump or a kink is no fault in itself.
+    private static ExactSimException Explain(Process process, Levels levels, double x, double t, bool isHandled)
     {
         double start = process.InitialValue;
         if (HasExploded(process, x, t))
         {
-            return ExactSimException.OutOfReach(
-                $"The path explodes: under {string.Join(", ", process.Events.Prepend<object>(process.Drift))} and {process.Volatility}",
-                $"it can run off past x = {x:G3} toward {(x > start ? "+" : "-")}infinity. Put a level on that side, or shorten -Horizon.");
+            return Explodes(process, x);
         }
 
         // The narrowest neighbourhood that shows a fault names the right one.
         for (double share = NarrowestShare; share < WidestShare; share *= 10)
         {
             double reach = (share * (Math.Abs(x) + Math.Abs(x - start))) + LeastReach;
-            Interval box = new Interval(x - reach, x + reach).Within(levels.Lower, levels.Upper);
-            if (FaultIn(process, box, Math.Abs(x) <= NearZero * reach ? 0 : x, t) is { } fault)
+            Interval box = new Interval(x - reach, x + reach).Within(levels.Lower, levels.Upper).Within(process.Walls.Low, process.Walls.High);
+            double place = Math.Abs(x) <= NearZero * reach ? 0 : x;
+            if ((FaultIn(process, box, place, t) ?? (isHandled && !process.HasMovingSwitch ? null : BreakIn(process, box, place, t))) is { } fault)
             {
-                return box.Low == levels.Lower || box.High == levels.Upper
-                    ? ExactSimException.OutOfReach($"{fault.Message} The level lies on that very place; one just inside it will do.")
-                    : fault;
+                return fault;
             }
         }
 
-        return ExactSimException.OutOfReach(
+        return isHandled && !process.HasProductVolatility ? UnsteadyJump(process, x, t) : ExactSimException.OutOfReach(
             $"{process.Drift} and {process.Volatility} cannot be bounded near {Where(process, x, t)}:",
-            $"they change faster there than double precision can follow. Rescale or shift x, or put a level before that place.");
+            $"they change faster there than double precision can follow. {Mend(process, x)}");
+    }
+
+    private static ExactSimException UnsteadyJump(Process process, double x, double t) => ExactSimException.OutOfReach(
+        $"{process.Volatility} jumps at {Where(process, x, t)}, by a ratio that changes with t. The fault is in x and t together.",
+        $"Let both sides share one factor in t, or round it off: over a width w, (1 + tanh(u/w))/2 stands in for u > 0.");
+
+    // A level or a wall at a round number a little way inside.
+    private static string Mend(Process process, double place)
+    {
+        double start = process.InitialValue;
+        if (Math.Abs(place - start) <= NearZero * NarrowestShare * Math.Abs(start))
+        {
+            return "The fault is in x. Give an -InitialValue away from that place, with a level or a wall between them.";
+        }
+
+        double unit = Math.Pow(10, Math.Floor(Math.Log10(Standoff * Math.Abs(start - place))));
+        double inside = unit * Math.Round((place + (Standoff * (start - place))) / unit);
+        string side = place < start ? "Lower" : "Upper";
+        return FormattableString.Invariant(
+            $"The fault is in x. Stop paths before it with -{side}Level {inside:G14}, or turn them back with the model's -{side}Wall {inside:G14}.");
     }
 
     private static bool HasExploded(Process process, double x, double t)
@@ -82,34 +114,49 @@ internal static class Diagnosis
         ? FormattableString.Invariant($"x = {x:G6}{Reachable}")
         : FormattableString.Invariant($"x = {x:G6} and t = {t:G6}{Reachable}");
 
+    private static ExactSimException VanishingVolatility(Process process, Interval box, double place, double t)
+    {
+        int inward = process.InitialValue < place ? -1 : 1;
+        Process now = process.FrozenAt(t, process.InitialValue);
+        Expr branch = SwitchingFunction.BranchAt(now.Volatility.Expr, inward > 0 ? box.High : box.Low, Coefficient.T);
+        double? order = new Factoring(Coefficient.X, place, inward).Of(branch)?.Order;
+        if (order == 0.5 && inward * process.Drift.At(place, t) < 0)
+        {
+            return ExactSimException.OutOfReach(
+                $"{process.Volatility} vanishes at {Where(process, place, t)}, and {process.Drift} points out through it. The fault is in x.",
+                $"Stop paths there with -{(inward > 0 ? "Lower" : "Upper")}Level {place:G14}.");
+        }
+
+        if (order is > 0 and < 1 && !(process.Unfrozen ?? process).HasProductVolatility)
+        {
+            return ExactSimException.OutOfReach(
+                $"{process.Volatility} vanishes at {Where(process, place, t)}, and must then be a product s(t) g(x). {Mend(process, place)}");
+        }
+
+        // Where both terms fade in proportion to the distance, paths creep toward the place and never get there.
+        return order >= 1 && process.Drift.Over(box, t).Contains(0)
+            ? ExactSimException.OutOfReach(
+                $"{process.Volatility} vanishes at x = {place:G6}, and paths can creep closer to it than double precision can tell.",
+                $"{Mend(process, place)} A shorter -Horizon may also do.")
+            : ExactSimException.OutOfReach(
+                $"{process.Volatility} vanishes at {Where(process, place, t)}, and under {process.Drift} no Bessel process matches the path there.",
+                $"{Mend(process, place)}");
+    }
+
     private static ExactSimException? FaultIn(Process process, Interval box, double place, double t)
     {
         string where = Where(process, place, t);
-        Expr sigmaSlope = process.Volatility.Expr.Derivative(Coefficient.X);
         Interval sigma = process.Volatility.Over(box, t);
         if (sigma.Contains(0) && double.IsFinite(sigma.Magnitude))
         {
-            // Where both terms fade in proportion to the distance, paths creep toward the place and never get there.
-            bool isCreeping = new Tape(sigmaSlope).Enclose(box, t) is { IsBounded: true } fade && !fade.Contains(0) && process.Drift.Over(box, t).Contains(0);
-            return isCreeping
-                ? ExactSimException.OutOfReach(
-                    $"{process.Volatility} vanishes at x = {place:G6}, and paths can creep closer to it than double precision can tell.",
-                    $"Give a shorter -Horizon, or put a level before that place.")
-                : ExactSimException.OutOfReach(
-                    $"{process.Volatility} vanishes at {where}. The exact method needs a volatility that is not zero there. {Mend}");
+            return VanishingVolatility(process, box, place, t);
         }
 
         foreach (Coefficient term in (Coefficient[])[process.Volatility, process.Drift])
         {
             if (!term.Over(box, t).IsBounded)
             {
-                return ExactSimException.OutOfReach($"{term} is undefined or unbounded at {where}. {Mend}");
-            }
-
-            if (!Continuity.Holds(term.Expr, box, t))
-            {
-                return ExactSimException.OutOfReach(
-                    $"{term} is discontinuous at {where}. The exact method needs it continuous; a steep tanh can stand in for a step. {PathFaults.EulerMend}");
+                return ExactSimException.OutOfReach($"{term} is undefined or unbounded at {where}. {Mend(process, place)}");
             }
         }
 
@@ -126,15 +173,29 @@ internal static class Diagnosis
             }
         }
 
-        if (!Continuity.Holds(sigmaSlope, box, t) || !new Tape(sigmaSlope.Derivative(Coefficient.X)).Enclose(box, t).IsBounded)
+        Expr sigmaSlope = process.Volatility.Expr.Derivative(Coefficient.X);
+        Coefficient? cusped = !new Tape(sigmaSlope + sigmaSlope.Derivative(Coefficient.X)).Enclose(box, t).IsBounded ? process.Volatility
+            : !new Tape(process.Drift.Expr.Derivative(Coefficient.X)).Enclose(box, t).IsBounded ? process.Drift
+            : null;
+        return cusped is null ? null : ExactSimException.OutOfReach(
+            $"{cusped} has a cusp at {where}: its {(cusped == process.Drift ? "slope" : "slope or curvature")} is unbounded.",
+            $"{Mend(process, place)} Or round it off: over a width w, sqrt(u^2 + w^2) stands in for abs(u).");
+    }
+
+    private static ExactSimException? BreakIn(Process process, Interval box, double place, double t)
+    {
+        Coefficient? jumping = Array.Find([process.Volatility, process.Drift], term => !Continuity.Holds(term.Expr, box, t));
+        if (jumping is null && Continuity.Holds(process.Volatility.Expr.Derivative(Coefficient.X), box, t))
         {
-            return ExactSimException.OutOfReach(
-                $"{process.Volatility} has a kink or a cusp at {where}.",
-                $"The exact method needs a smooth volatility; sqrt(u^2 + 1e-4) can stand in for abs(u). {PathFaults.EulerMend}");
+            return null;
         }
 
-        return new Tape(process.Drift.Expr.Derivative(Coefficient.X)).Enclose(box, t).IsBounded
-            ? null
-            : ExactSimException.OutOfReach($"{process.Drift} has an unbounded slope at {where}. A kink is fine, but a cusp is not. {Mend}");
+        string fault = $"{jumping ?? process.Volatility} {(jumping is null ? "has a kink" : "is discontinuous")} at {Where(process, place, t)}";
+        string rounding = jumping is null ? "over a width w, sqrt(u^2 + w^2) stands in for abs(u)" : "over a width w, (1 + tanh(u/w))/2 stands in for u > 0";
+        Process typed = process.Unfrozen ?? process;
+        return typed.HasMovingSwitch
+            ? ExactSimException.OutOfReach($"{fault}, on a curve that moves with time. The fault is in x and t together. Round it off: {rounding}.")
+            : jumping == process.Volatility && !typed.HasProductVolatility ? UnsteadyJump(process, place, t)
+            : ExactSimException.OutOfReach($"{fault}, beyond where its conditions could be followed. {Mend(process, place)} Or round it off: {rounding}.");
     }
 }

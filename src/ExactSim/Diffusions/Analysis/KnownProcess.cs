@@ -26,7 +26,7 @@ internal sealed record KnownProcess(ProcessFamily Family, double Constant, doubl
 
     /// <summary>The family of a process's drift and volatility, however they are arranged; null if there is none.</summary>
     public static KnownProcess? Recognize(Process process) =>
-        Recognize(process, positive: false) ?? (process.InitialValue >= 0 ? Recognize(process, positive: true) : null);
+        process.HasWalls ? null : Recognize(process, positive: false) ?? (process.InitialValue >= 0 ? Recognize(process, positive: true) : null);
 
     private static KnownProcess? Recognize(Process process, bool positive)
     {

@@ -11,7 +11,7 @@ namespace ExactSim.Diffusions.Analysis;
 /// With h the increasing solution of h''/2 + alpha h' = k h, the chance of reaching y by time T is at most
 /// exp(kT) h(start)/h(y). This follows w = h'/h for several k. For k = 0, h is the scale function.
 /// </remarks>
-internal sealed class Reachability(UnitDiffusion diffusion, double duration, long maxStep, CancellationToken cancellation)
+internal sealed class Reachability(UnitDiffusion diffusion, double duration, CancellationToken cancellation)
 {
     /// <summary>
     /// As logarithms of chances: a fault rarer than the first is left to the draw that meets it, and a place above the second is a usual one.
@@ -47,24 +47,44 @@ internal sealed class Reachability(UnitDiffusion diffusion, double duration, lon
         Unknown,
     }
 
+    /// <summary>About how many ordinary cells a usual path would cross only because the drift sweeps it along. It is known after <see cref="Check"/>.</summary>
+    public double SweptCells { get; private set; }
+
     /// <summary>The refusal that a process would get from x, if time stood still at this moment.</summary>
     public static ExactSimException? FrozenFault(StoppedProcess stopped, double elapsed, double x, double duration, CancellationToken cancellation)
     {
         double t = stopped.Process.InitialTime + elapsed;
-        Levels levels = stopped.Levels.FrozenAt(t);
+        Levels levels = new(Math.Max(stopped.Levels.LowerAt(t), stopped.Surveyed.Low), Math.Min(stopped.Levels.UpperAt(t), stopped.Surveyed.High));
         try
         {
-            if (levels.Lower < x && x < levels.Upper)
+            if (!(levels.Lower < x && x < levels.Upper))
             {
-                new Reachability(new UnitDiffusion(stopped.Process.FrozenAt(t, x), levels), duration, stopped.MaxStep, cancellation).Check();
+                return null;
             }
 
-            return null;
+            var survey = new Reachability(new UnitDiffusion(stopped.Process.FrozenAt(t, x), levels), duration, cancellation);
+            survey.Check();
+            bool isOverwhelmed = survey.SweptCells * StepsPerCell > Math.Max(stopped.MaxStep, DefaultBudget);
+            return isOverwhelmed && !stopped.Process.HasProductVolatility ? Overwhelmed(stopped, survey.SweptCells) : null;
         }
         catch (ExactSimException refusal)
         {
             return refusal;
         }
+    }
+
+    /// <summary>Whether a path from x is shown to be unlikely to reach a level within this time. That needs a process without time, events or walls.</summary>
+    public static bool IsUnlikelyToEnd(StoppedProcess stopped, double x, double duration, CancellationToken cancellation)
+    {
+        Process process = stopped.Process;
+        if (process.TimeDependent is not null || stopped.Levels.IsMoving || process.HasEvents || process.HasWalls
+            || !(Math.Abs(process.Volatility.At(x, 0)) > 0))
+        {
+            return false;
+        }
+
+        var survey = new Reachability(new UnitDiffusion(process with { InitialValue = x }, stopped.Levels), duration, cancellation);
+        return Array.TrueForAll([survey.Follow(1, null), survey.Follow(-1, null)], leg => leg.End is End.Unreachable or End.Level && leg.LogReach < Usual);
     }
 
     /// <summary>Throws a refusal, or says whether every path is known to end.</summary>
@@ -100,6 +120,11 @@ internal sealed class Reachability(UnitDiffusion diffusion, double duration, lon
         bool areEndsKnown = one.End != End.Unknown && other.End != End.Unknown;
         return double.IsFinite(duration) || double.IsFinite(diffusion.High - diffusion.Low) || (mustDiffuseToLevel && areEndsKnown);
     }
+
+    private static ExactSimException Overwhelmed(StoppedProcess stopped, double cells) => ExactSimException.Limit(
+        $"{stopped.Process.Drift} so overwhelms {stopped.Process.Volatility} that one path would need over {cells:G2} cells, more than its budget.",
+        $"The fault is in x and t together: steps follow a strong drift only where the volatility is a product s(t) g(x).",
+        $"Write it as one, put a level before that stretch, or raise -MaxStep.");
 
     private static ExactSimException Escape(Leg leg) => leg.LogReach == 0
         ? ExactSimException.OutOfReach($"Passage is not certain: the path reaches the level practically never, if at all. Give a -Horizon, or a nearer level.")
@@ -155,13 +180,9 @@ internal sealed class Reachability(UnitDiffusion diffusion, double duration, lon
             stretches.Add(new Stretch(length, simpson, strip.EventRate.Low));
             Cross(stretches[^1], direction, growth, logs);
             logReach = Math.Min(0, logs.Select((log, i) => (discounts[i] > 0 ? discounts[i] * duration : 0) - log).Min());
-            cells += logReach > Usual && direction * strip.Alpha.Middle > 0 && double.IsFinite(level) ? CellsAcross(strip, length) : 0;
-            if (cells * StepsPerCell > Math.Max(maxStep, DefaultBudget))
-            {
-                throw ExactSimException.Limit(
-                    $"{diffusion.Process.Drift} so overwhelms {diffusion.Process.Volatility} on the way to x = {diffusion.ToX(to.Y):G4} that one path",
-                    $"would need over {cells:G2} cells, more than its budget. Put a level before that place, add noise, or raise -MaxStep.");
-            }
+            bool isBounded = double.IsFinite(level) || double.IsFinite(duration);
+            cells += logReach > Usual && direction * strip.Alpha.Middle > 0 && isBounded ? CellsAcross(strip, length) : 0;
+            SweptCells = Math.Max(SweptCells, cells);
 
             at = to;
             length *= 2;

@@ -10,13 +10,13 @@ namespace ExactSim.Diffusions.Analysis;
 /// </summary>
 internal static class TimeDiagnosis
 {
-    private const int MaxBreaks = 200, MaxBoxes = 3000;
-
-    /// <summary>Without a horizon, a level's breaks are looked at up to this time.</summary>
-    private const double LastBreak = 1e9;
+    private const int MaxBoxes = 3000;
 
     /// <summary>Shares of a time: a moment before or after it, a while before it, and the narrowest range that is searched around it.</summary>
     private const double JustBefore = 1e-12, JustAfter = 1e-9, Earlier = 1e-3, Narrowest = 1e-13;
+
+    /// <summary>A horizon is advised this share of the time before a fault.</summary>
+    private const double Standoff = 0.02;
 
     /// <summary>Levels have as good as met when their gap is this share of the first one.</summary>
     private const double MetShare = 1e-3;
@@ -27,21 +27,10 @@ internal static class TimeDiagnosis
     /// <summary>The shares of the horizon at which time is frozen. They are no round fractions, which a period might match.</summary>
     private static readonly double[] FrozenShares = [0.01, 0.31, 0.59, 0.87];
 
-    /// <summary>Refuses, before any draw, a rough level, a time at which a formula fails, and a fault in x that paths would reach whatever the time.</summary>
+    /// <summary>Refuses, before any draw, a time at which a formula fails, and a fault in x that paths would reach whatever the time.</summary>
     public static void LookAhead(StoppedProcess stopped, CancellationToken cancellation)
     {
         (Process process, Levels levels, double duration, _) = stopped;
-        foreach (Coefficient level in levels.Moving)
-        {
-            var breaks = new Breaks(process.InitialTime, Math.Min(duration, 1), level.Expr, level.Expr.Derivative(Coefficient.T));
-            double end = Math.Min(duration, LastBreak);
-            double elapsed = breaks.Next(0, end);
-            for (int count = 0; count < MaxBreaks && elapsed < end; count++)
-            {
-                RefuseRoughLevels(process, levels, elapsed);
-                elapsed = breaks.Next(elapsed, end);
-            }
-        }
 
         if (double.IsInfinity(duration))
         {
@@ -62,24 +51,6 @@ internal static class TimeDiagnosis
         }
     }
 
-    /// <summary>Refuses a level that has a jump or a kink at this break.</summary>
-    public static void RefuseRoughLevels(Process process, Levels levels, double elapsed)
-    {
-        double t = process.InitialTime + elapsed;
-        double reach = JustAfter * (Math.Abs(t) + elapsed);
-        Interval around = new(t - reach, t + reach);
-
-        // No path is left once the levels have met.
-        foreach (Coefficient level in levels.UpperAt(around.High) <= levels.LowerAt(around.High) ? [] : levels.Moving)
-        {
-            if ((Leaps(level.Expr) ? "jumps" : Leaps(level.Expr.Derivative(Coefficient.T)) ? "has a kink" : null) is { } fault)
-            {
-                throw ExactSimException.OutOfReach($"{level} is not smooth: it {fault} at t = {t:G6}. Round it off, as with tanh. {PathFaults.EulerMend}");
-            }
-        }
-
-        bool Leaps(Expr shape) => new Tape(shape).Enclose(0, around, 0).IsBounded && !Continuity.Holds(shape, 0, around);
-    }
 
     /// <summary>The refusal for a path that cannot get past this point.</summary>
     public static ExactSimException At(TimeChangedDiffusion diffusion, double reading, double z)
@@ -91,7 +62,7 @@ internal static class TimeDiagnosis
         {
             return ExactSimException.OutOfReach(
                 $"{process.Volatility} vanishes at t = {t:G6}, or falls below 1/30,000 of its earlier size, so paths cannot be followed further",
-                $"and passage is not certain. End earlier, with -Horizon or -Time. {PathFaults.EulerMend}");
+                $"and passage is not certain. {Mend(process, t)}");
         }
 
         // A formula that fails at this x a little earlier too has its fault in x.
@@ -101,6 +72,10 @@ internal static class TimeDiagnosis
         return inTime?.Refusal ?? Diagnosis.Near(process, diffusion.Levels.FrozenAt(t), x, t);
     }
 
+    private static string Mend(Process process, double t) => t - process.InitialTime > JustAfter * (1 + Math.Abs(t))
+        ? FormattableString.Invariant($"The fault is in t. End before it, as with -Horizon {t - (Standoff * (t - process.InitialTime)):G6}.")
+        : "The fault is in t. Start after it, with the model's -InitialTime.";
+
     private static bool HaveMet(Levels levels, double t) => levels.IsClosed && levels.UpperAt(t) - levels.LowerAt(t) < MetShare * (levels.Upper - levels.Lower);
 
     // For each formula that fails at this x within these times, the first such moment.
@@ -109,8 +84,7 @@ internal static class TimeDiagnosis
         if (First(process.Volatility, 0, value => !value.Contains(0)) is { } zero && process.Volatility.Over(x, zero).IsBounded)
         {
             yield return new(zero, ExactSimException.OutOfReach(
-                $"{process.Volatility} vanishes at t = {zero.Low:G6}, and the exact method needs it not to.",
-                $"End with an earlier -Horizon. {PathFaults.EulerMend}"));
+                $"{process.Volatility} vanishes at t = {zero.Low:G6}, and the exact method needs it not to. {Mend(process, zero.Low)}"));
         }
 
         foreach (Coefficient term in (Coefficient[])[process.Volatility, process.Drift, .. levels.Moving])
@@ -120,7 +94,7 @@ internal static class TimeDiagnosis
             {
                 yield return new(at, ExactSimException.OutOfReach(
                     $"{term} is {(isLevel ? "not smooth: it is " : "")}undefined or unbounded at t = {at.Low:G6}, or its slope is.",
-                    $"Mend it, or end with an earlier -Horizon."));
+                    $"{Mend(process, at.Low)}"));
             }
         }
 

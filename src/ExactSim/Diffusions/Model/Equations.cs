@@ -1,5 +1,6 @@
 using ExactSim.Distributions;
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions;
 
@@ -26,6 +27,8 @@ internal sealed class Equations
             throw ExactSimException.Invalid($"-{given} is given, but no jump would ever come. Add -JumpRate.");
         }
 
+        LowerWall = definition.LowerWall is null ? null : new Coefficient("LowerWall", definition.LowerWall, scope.Without("x", "z"));
+        UpperWall = definition.UpperWall is null ? null : new Coefficient("UpperWall", definition.UpperWall, scope.Without("x", "z"));
         Unread = [.. scope.Unread];
     }
 
@@ -39,6 +42,10 @@ internal sealed class Equations
     /// <summary>Null for a model without jumps.</summary>
     public Coefficient? JumpSize { get; }
 
+    public Coefficient? LowerWall { get; }
+
+    public Coefficient? UpperWall { get; }
+
     /// <summary>The constants that none of the formulas names.</summary>
     public string[] Unread { get; }
 
@@ -47,13 +54,29 @@ internal sealed class Equations
     /// <summary>The process for these values of the constants, in their order. It is checked at its start.</summary>
     public Process Bind(IReadOnlyList<double> constants, double start, double startTime)
     {
-        var process = new Process(Drift.Bind(constants), Volatility.Bind(constants), start, startTime);
+        var process = new Process(Drift.Bind(constants), Volatility.Bind(constants), start, startTime) { Walls = BindWalls(constants, start) };
         if (Array.Find([process.Drift, process.Volatility], term => !double.IsFinite(term.At(start, startTime))) is { } undefined)
         {
             throw ExactSimException.Invalid($"{undefined} is undefined at the start, x = {start}. Give an -InitialValue where it has a value.");
         }
 
         return BindJumps(constants, start, startTime) is { } jumps ? process with { Events = [jumps] } : process;
+    }
+
+    private Interval BindWalls(IReadOnlyList<double> constants, double start)
+    {
+        var walls = new Interval(Place(LowerWall) ?? double.NegativeInfinity, Place(UpperWall) ?? double.PositiveInfinity);
+        if (walls.Low >= walls.High)
+        {
+            throw ExactSimException.Invalid($"-LowerWall ({walls.Low}) must be below -UpperWall ({walls.High}). Swap them, or give one alone.");
+        }
+
+        return walls.Contains(start) ? walls : throw ExactSimException.Invalid(
+            $"The start, x = {start}, is {(start < walls.Low ? $"below {LowerWall}" : $"above {UpperWall}")}. Give an -InitialValue on or inside the wall.");
+
+        double? Place(Coefficient? wall) => wall?.Bind(constants).Expr is not { } place ? null
+            : place.IsConstant ? place.Value
+            : throw ExactSimException.Invalid($"{wall} moves, but a wall must stand still. Model the distance from it, with its velocity taken off -Drift.");
     }
 
     // Null where the rate is absent or zero.

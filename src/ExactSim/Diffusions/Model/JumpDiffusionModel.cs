@@ -40,6 +40,11 @@ public sealed class JumpDiffusionModel
                 parts.Add(JumpMark is null ? $"N has rate {JumpRate}" : $"N has rate {JumpRate}, z ~ {JumpMark}");
             }
 
+            if ((LowerWall ?? UpperWall) is not null)
+            {
+                parts.Add($"reflected so that {(LowerWall is null ? "" : $"{LowerWall} <= ")}X{(UpperWall is null ? "" : $" <= {UpperWall}")}");
+            }
+
             if (constants.Length > 0)
             {
                 parts.Add(string.Join(", ", constants.Select(pair => FormattableString.Invariant($"{pair.Key} = {pair.Value}")).Order(StringComparer.Ordinal)));
@@ -69,6 +74,12 @@ public sealed class JumpDiffusionModel
 
     /// <summary>When the path starts.</summary>
     public double InitialTime { get; }
+
+    /// <summary>The reflecting wall below, if there is one.</summary>
+    public string? LowerWall => Equations.LowerWall?.Text;
+
+    /// <summary>The reflecting wall above, if there is one.</summary>
+    public string? UpperWall => Equations.UpperWall?.Text;
 
     /// <summary>The named constants.</summary>
     public ReadOnlyDictionary<string, double> Parameter { get; }

@@ -1,4 +1,5 @@
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions;
 
@@ -18,6 +19,9 @@ internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLow
     public bool IsClosed => double.IsFinite(Lower) && double.IsFinite(Upper);
 
     public bool IsMoving => MovingLower is not null || MovingUpper is not null;
+
+    /// <summary>Whether one has a step in its formula, so that it may leap past a path.</summary>
+    public bool MayLeap => Moving.Any(level => Expr.InOrder(level.Expr).Exists(SwitchingFunction.IsStep));
 
     /// <summary>The formulas of those that move.</summary>
     public IEnumerable<Coefficient> Moving => ((Coefficient?[])[MovingUpper, MovingLower]).OfType<Coefficient>();
@@ -64,6 +68,11 @@ internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLow
     public double LowerAt(double t) => MovingLower?.Compiled(0, t, 0) ?? Lower;
 
     public double UpperAt(double t) => MovingUpper?.Compiled(0, t, 0) ?? Upper;
+
+    /// <summary>Bounds on the lower level over these times.</summary>
+    public Interval LowerOver(Interval times) => MovingLower?.Over(0, times) ?? Lower;
+
+    public Interval UpperOver(Interval times) => MovingUpper?.Over(0, times) ?? Upper;
 
     /// <summary>The levels with time standing still at t.</summary>
     public Levels FrozenAt(double t) => new(LowerAt(t), UpperAt(t));

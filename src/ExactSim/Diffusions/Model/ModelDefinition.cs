@@ -24,6 +24,12 @@ public sealed record ModelDefinition
     /// <summary>When the path starts.</summary>
     public double InitialTime { get; init; }
 
+    /// <summary>A wall below which paths cannot go: they are reflected, and a jump past it lands on it. A number, or a formula in the constants.</summary>
+    public string? LowerWall { get; init; }
+
+    /// <summary>A wall above which paths cannot go, likewise.</summary>
+    public string? UpperWall { get; init; }
+
     /// <summary>Named constants for the formulas.</summary>
     public IEnumerable<KeyValuePair<string, double>>? Parameter { get; init; }
 

@@ -1,4 +1,5 @@
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions;
 
@@ -6,6 +7,11 @@ namespace ExactSim.Diffusions;
 internal sealed record Process(Coefficient Drift, Coefficient Volatility, double InitialValue, double InitialTime)
 {
     public IReadOnlyList<EventSource> Events { get; init; } = [];
+
+    /// <summary>The reflecting walls, each infinite if it is absent. An event that would take a path past one leaves it there.</summary>
+    public Interval Walls { get; init; } = Interval.Whole;
+
+    public bool HasWalls => double.IsFinite(Walls.Low) || double.IsFinite(Walls.High);
 
     /// <summary>The starts of any further variables.</summary>
     public double[]? InitialVariables { get; init; }
@@ -30,11 +36,22 @@ internal sealed record Process(Coefficient Drift, Coefficient Volatility, double
     /// <summary>The volatility, with the sign that makes it positive at the start.</summary>
     public Expr PositiveVolatility => Math.Sign(Volatility.At(InitialValue, InitialTime)) * Volatility.Expr;
 
+    /// <summary>For a process in which time has been made to stand still, the one that it came from. Refusals are explained by that.</summary>
+    public Process? Unfrozen { get; private init; }
+
+    /// <summary>Whether the volatility's form shows it to be a product s(t) g(x).</summary>
+    public bool HasProductVolatility => Separation.Of(Volatility.Expr, Coefficient.T, Coefficient.X) is not null;
+
+    /// <summary>Whether the drift or the volatility switches along a curve that moves.</summary>
+    public bool HasMovingSwitch =>
+        SwitchingFunction.StepsOf(Drift.Expr, Volatility.Expr).Any(step => step.DependsOn(Coefficient.X) && step.DependsOn(Coefficient.T));
+
     /// <summary>The process from x, with time standing still at t.</summary>
     public Process FrozenAt(double t, double x) => this with
     {
         Drift = Drift.FrozenAt(t),
         Volatility = Volatility.FrozenAt(t),
+        Unfrozen = this,
         InitialValue = x,
         InitialTime = t,
         Events = [.. Events.Select(source => source with { Rate = source.Rate?.FrozenAt(t) })],

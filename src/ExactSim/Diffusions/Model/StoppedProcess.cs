@@ -1,3 +1,5 @@
+using ExactSim.Numerics;
+
 namespace ExactSim.Diffusions;
 
 /// <summary>A process that is stopped at its levels or its horizon: what a solver is prepared for.</summary>
@@ -10,8 +12,11 @@ internal sealed record StoppedProcess(Process Process, Levels Levels, double Dur
     /// <summary>Whether paths are kept only if they reach no level, so that the budget covers the discarded ones too.</summary>
     public bool IsConditioned { get; init; }
 
-    /// <summary>Whether a CEV path may come to rest at zero although no level is there.</summary>
-    public bool MayRestAtZero { get; init; }
+    /// <summary>The range of x that is searched ahead for faults. It ends short of the special points that the solver handles.</summary>
+    public Interval Surveyed { get; init; } = Interval.Whole;
+
+    /// <summary>The model's times from the start to the horizon.</summary>
+    public Interval Times => new(Process.InitialTime, Process.InitialTime + Duration);
 
     /// <summary>The level that the start is at or past.</summary>
     public Boundary ReachedAtStart => Levels.Reached(Process.InitialValue, Process.InitialTime);

@@ -3,6 +3,7 @@ using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Diffusions.Methods.ClosedForm;
 using ExactSim.Diffusions.Methods.Euler;
 using ExactSim.Diffusions.Methods.Published;
+using ExactSim.Diffusions.Methods.Relay;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
 
@@ -11,11 +12,10 @@ namespace ExactSim.Diffusions.Planning;
 /// <summary>Reads a problem's structure, picks the method, checks that the problem is within its reach, and says why it was picked.</summary>
 internal sealed class Planner(StoppedProcess stopped, CancellationToken cancellation)
 {
-    /// <summary>A CEV path in cells counts as absorbed once its chance of escape is below this.</summary>
-    private const double NegligibleEscape = 1e-20;
+    /// <summary>Steps along the flow are made ready if a path would cross more cells than this without them.</summary>
+    private const double ManyCells = 20;
 
-    /// <summary>For a power of the volatility at or below this, that depth is too near zero for cells.</summary>
-    private const double LeastCevPower = -3;
+    private readonly Lazy<Partition> partition = new(() => new Partition(stopped));
 
     private Process Process => stopped.Process;
 
@@ -31,7 +31,7 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
 
         if (choice.Method == PathMethod.Exact)
         {
-            return (Process.TimeDependent ?? Levels.Moving.FirstOrDefault()) is { } timed ? new(CellsInTime(), $"{timed} depends on time") : Homogeneous();
+            return (Process.TimeDependent ?? Levels.Moving.FirstOrDefault()) is { } timed ? InTime(timed) : Homogeneous();
         }
 
         var checks = new Checklist(choice.Method.ToString());
@@ -82,54 +82,37 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
     {
         if (Transition.For(Process) is not { } transition)
         {
-            return new(Cells(stopped), $"{Process.Drift} and {Process.Volatility} are not those of a process whose transitions are known");
+            return Cells($"{Process.Drift} and {Process.Volatility} are not those of a process whose transitions are known");
         }
 
-        Coefficient? varyingRate = Process.VaryingRate;
-        if (varyingRate is null && Levels.IsOpen)
+        if (Process.VaryingRate is { } varyingRate)
+        {
+            return Cells($"{varyingRate} depends on x");
+        }
+
+        if (Levels.IsOpen)
         {
             return new(Checked(new TransitionSolver(stopped, transition), isSureToEnd: false), "there is no level to watch");
         }
 
-        if (varyingRate is null && transition is GaussianTransition { IsBrownian: true, Sigma: not 0 } motion)
+        if (transition is GaussianTransition { IsBrownian: true, Sigma: not 0 } motion)
         {
             var solver = new BrownianSolver(stopped, motion);
             return new(Checked(solver, solver.IsEnclosed || (solver.IsDrawnToLevel && !Process.HasEvents)), "the levels do not move");
         }
 
-        string reason = varyingRate is null ? $"the passage of {transition.Name} to such levels has no simple law" : $"{varyingRate} depends on x";
-        bool reachesZero = Process.InitialValue > 0 && Levels.Lower <= 0;
-        return transition is CevTransition { Power: > LeastCevPower } cev && reachesZero ? Absorbing(cev, reason) : new(Cells(stopped), reason);
-    }
-
-    // A CEV process whose paths may get to zero.
-    private Plan Absorbing(CevTransition cev, string reasonForCells)
-    {
-        // From this share of the start's y a path has a negligible chance of escape, and lives for no time to speak of.
-        double share = Math.Pow(NegligibleEscape, Math.Max(1, 1 - cev.Power));
-        if (Levels.Lower == 0 && !Levels.IsClosed && Process.VaryingRate is null)
-        {
-            Solver solver = Checked(new TransitionSolver(stopped, cev), !Process.HasEvents && cev.IsSureToEnd, share);
-            return new(solver, "zero is the only level");
-        }
-
-        if (Levels.Lower == 0)
-        {
-            return new(Cells(stopped, share), reasonForCells);
-        }
-
-        return stopped.MayRestAtZero && Process.Events.All(source => source.Spares(0))
-            ? new(new AbsorbedSolver(stopped, Cells(stopped with { Levels = Levels with { Lower = 0 } }, share)), reasonForCells)
-            : new(Cells(stopped), reasonForCells);
+        return transition is CevTransition cev && Levels is { Lower: 0, IsClosed: false }
+            ? new(Checked(new TransitionSolver(stopped, cev), !Process.HasEvents && cev.IsSureToEnd), "zero is the only level")
+            : Cells($"the passage of {transition.Name} to such levels has no simple law");
     }
 
     // Where a closed form cannot tell that every path ends, the cell method's checks decide.
-    private Solver Checked(Solver closedForm, bool isSureToEnd, double? absorbingShare = null)
+    private Solver Checked(Solver closedForm, bool isSureToEnd)
     {
         Solver solver = DatedEventSolver.Around(closedForm);
         if (double.IsInfinity(stopped.Duration) && !isSureToEnd)
         {
-            Cells(stopped, absorbingShare);
+            Cells(reason: "");
         }
         else if (Process.HasEvents)
         {
@@ -139,26 +122,62 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
         return solver;
     }
 
-    // With an absorbing share, a lower level at x = 0 is met at that share of the start's y.
-    private Solver Cells(StoppedProcess problem, double? absorbingShare = null)
+    private Plan Cells(string reason)
     {
-        var diffusion = new UnitDiffusion(Process, problem.Levels, absorbingShare);
-        bool isSureToEnd = new Reachability(diffusion, problem.Duration, problem.MaxStep, cancellation).Check() || RequireEnd(problem);
-        Solver solver = DatedEventSolver.Around(new HomogeneousSolver(problem, diffusion));
-        if (Process.HasEvents || !isSureToEnd)
+        if (partition.Value.IsRough())
         {
-            TrialPaths.Run(solver, isSureToEnd, cancellation);
+            return Pieces();
         }
 
-        return solver;
+        var diffusion = new UnitDiffusion(Process, Levels);
+        var survey = new Reachability(diffusion, stopped.Duration, cancellation);
+        bool isSureToEnd = survey.Check() || RequireEnd(stopped);
+        bool isSwept = survey.SweptCells > ManyCells || (Process.HasEvents && FlowStepper.MayPay(diffusion));
+        Solver solver = DatedEventSolver.Around(CellSolvers.Homogeneous(stopped, diffusion, isSwept));
+        return new(Process.HasEvents || !isSureToEnd ? Tried(solver, isSureToEnd) : solver, reason);
     }
 
-    private Solver CellsInTime()
+    private Plan InTime(Coefficient timed)
     {
+        bool isRough = partition.Value.IsRough();
+        bool isHardInTime = isRough || Levels.IsMoving || !Process.HasProductVolatility || Process.HasMovingSwitch;
+        if (isHardInTime && Epochs.Find(stopped) is { } ends)
+        {
+            var epochs = new EpochSolver(stopped, ends, epoch => new Planner(epoch, CancellationToken.None).Choose().Solver);
+            return new(Tried(epochs, double.IsFinite(stopped.Duration)), "nothing changes with time between its breaks");
+        }
+
+        if (isRough)
+        {
+            return Pieces();
+        }
+
         var diffusion = new TimeChangedDiffusion(stopped);
         TimeDiagnosis.LookAhead(stopped, cancellation);
         bool isSureToEnd = RequireEnd(stopped);
-        Solver solver = DatedEventSolver.Around(new TimeDependentSolver(stopped, diffusion));
+        return new(Tried(DatedEventSolver.Around(CellSolvers.InTime(stopped, diffusion)), isSureToEnd), $"{timed} depends on time");
+    }
+
+    private Plan Pieces()
+    {
+        bool isSureToEnd = RequireEnd(stopped);
+        var solver = new PiecewiseSolver(stopped, partition.Value);
+        StoppedProcess survey = solver.Survey;
+        if (Process.TimeDependent is not null || Levels.IsMoving)
+        {
+            TimeDiagnosis.LookAhead(survey, cancellation);
+        }
+        else
+        {
+            Levels ends = new(Math.Max(Levels.Lower, survey.Surveyed.Low), Math.Min(Levels.Upper, survey.Surveyed.High));
+            new Reachability(new UnitDiffusion(survey.Process, ends), stopped.Duration, cancellation).Check();
+        }
+
+        return new(Tried(DatedEventSolver.Around(solver), isSureToEnd), "the model has special points");
+    }
+
+    private Solver Tried(Solver solver, bool isSureToEnd)
+    {
         TrialPaths.Run(solver, isSureToEnd, cancellation);
         return solver;
     }

@@ -1,4 +1,5 @@
 using ExactSim.Diffusions.Stepping;
+using ExactSim.Diffusions.Transform;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Planning;
@@ -53,8 +54,16 @@ internal static class TrialPaths
     {
         double start = stopped.Process.InitialValue;
         bool isLeaving = double.IsInfinity(path.X > start ? stopped.Levels.Upper : stopped.Levels.Lower);
-        bool isOffTheScale = start != 0 && Math.Abs(Math.Log10(Math.Abs(path.X / start))) > RunawayDigits;
+        bool isOffTheScale = start != 0 && Math.Abs(Math.Log10(Math.Abs(path.X / start))) > RunawayDigits && !IsByReachableZero(stopped.Process, path.X);
         return isLeaving && (isOffTheScale || (newCells > RunawayCells && !IsDrawnBack(stopped.Process, path, random)));
+    }
+
+    // Such a zero holds paths or turns them back, however near they come.
+    private static bool IsByReachableZero(Process process, double x)
+    {
+        int side = Math.Sign(process.InitialValue);
+        Process beside = process with { Volatility = process.Volatility.BranchAt(side * double.Epsilon) };
+        return Math.Abs(x) < Math.Abs(process.InitialValue) && BesselForm.OrderAt(beside, 0, side) is > 0 and < 1;
     }
 
     // Whether the mean velocity, jumps included, points back toward the start in the region beyond the path.

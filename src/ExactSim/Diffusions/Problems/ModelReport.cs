@@ -11,10 +11,12 @@ namespace ExactSim.Diffusions;
 /// <param name="Assumptions">What each method needs, as far as the first thing that it lacks.</param>
 public sealed record ModelReport(string Method, string Reason, Answer PassageCertain, string PassageReason, IReadOnlyList<Assumption> Assumptions)
 {
-    private const string ExactAssumption = "there is a closed form, or the drift is continuous in x, the volatility a smooth product s(t) g(x) "
-        + "that is not zero and the levels smooth, as far as paths go; and every path ends";
+    private const string ExactAssumption = "the formulas are smooth but for special points that can be sampled, as far as paths go; and every path ends";
 
     private static readonly PathMethod[] WithoutLevels = [PathMethod.BeskosRoberts1, PathMethod.BeskosRoberts2, PathMethod.BernoulliFactory];
+
+    /// <summary>The walls, breaks, zeros of the volatility and places of 0/0, with what happens at each: the nearest few dozen, if there are more.</summary>
+    public IReadOnlyList<SpecialPoint> SpecialPoints { get; init; } = [];
 
     /// <summary>Examines a passage problem. Without levels, it examines the model's paths up to the horizon, or for one unit of time.</summary>
     /// <exception cref="ExactSimException">A level or the horizon is malformed.</exception>
@@ -23,7 +25,7 @@ public sealed record ModelReport(string Method, string Reason, Answer PassageCer
         StoppedProcess stopped = problem.ReadStopped();
         if (stopped.Levels.IsOpen)
         {
-            stopped = stopped with { Duration = double.IsFinite(stopped.Duration) ? stopped.Duration : 1, MayRestAtZero = true };
+            stopped = stopped with { Duration = double.IsFinite(stopped.Duration) ? stopped.Duration : 1 };
         }
 
         var planner = new Planner(stopped, cancellation);
@@ -37,7 +39,10 @@ public sealed record ModelReport(string Method, string Reason, Answer PassageCer
         }
 
         var certainty = Certainty.Decide(stopped.Process, stopped.Levels);
-        return new ModelReport(exact.Holds == Answer.Yes ? exact.Method : "None", exact.Detail, certainty.Answer, certainty.Reason, assumptions.AsReadOnly());
+        return new ModelReport(exact.Holds == Answer.Yes ? exact.Method : "None", exact.Detail, certainty.Answer, certainty.Reason, assumptions.AsReadOnly())
+        {
+            SpecialPoints = stopped.ReachedAtStart == Boundary.None ? Array.AsReadOnly(new SpecialPoints(stopped).List()) : [],
+        };
     }
 
     private static Assumption TryExact(Planner planner)

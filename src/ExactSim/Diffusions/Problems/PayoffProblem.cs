@@ -46,7 +46,7 @@ public sealed record PayoffProblem : DiffusionProblem
 
         Levels levels = ReadLevels();
         Payoff[] payoffs = Diffusions.Payoff.ParseAll(Payoff, Diffusions.Payoff.NewScope(Model, Parameter), levels);
-        StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count) with { MayRestAtZero = true };
+        StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count);
         bool goesOn = !levels.IsOpen && Array.Exists(payoffs, payoff => payoff.NeedsPathAfterHit);
         Plan? beyond = goesOn ? PlanFor(stopped with { Levels = Levels.None }, cancellation) : null;
         PathSource paths = PlanFor(stopped, cancellation).PathsAt(grid, beyond);

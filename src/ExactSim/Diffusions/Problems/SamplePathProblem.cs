@@ -56,7 +56,7 @@ public sealed record SamplePathProblem : DiffusionProblem
             throw ExactSimException.Invalid($"-Skeleton belongs to -Method BeskosRoberts. Name that method, or leave it out.");
         }
 
-        StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count) with { IsConditioned = Survive, MayRestAtZero = true };
+        StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count) with { IsConditioned = Survive };
         bool isJoint = Correlation is not null || Companions.Count > 0;
         if (isJoint || EndValue is not null)
         {

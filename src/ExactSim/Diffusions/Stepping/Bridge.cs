@@ -90,6 +90,14 @@ internal static class Bridge
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static int Settle(double startToNear, double endToNear, double startToFar, double endToFar, double h, double exponential)
     {
+        // As in StaysInside, with four terms of exp(margin) - 1 for the far wall.
+        double nearMargin = (2 * startToNear * endToNear / h) - exponential;
+        double farMargin = (2 * startToFar * endToFar / h) - exponential;
+        if (nearMargin > 0 && nearMargin * farMargin * (24 + (farMargin * (12 + (farMargin * (4 + farMargin))))) > 24)
+        {
+            return 0;
+        }
+
         double uniform = Math.Exp(-exponential);
         double width = startToNear + startToFar;
         double far = FirstThrough(startToFar, endToFar, width, h);

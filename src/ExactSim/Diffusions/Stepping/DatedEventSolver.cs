@@ -1,9 +1,8 @@
-using System.Buffers;
 
 namespace ExactSim.Diffusions.Stepping;
 
 /// <summary>Stops another solver's paths at each of the schedule's dates, and fires the event. On an output time, it comes before the output.</summary>
-internal sealed class DatedEventSolver : BatchSolver
+internal sealed class DatedEventSolver : RelaySolver
 {
     private readonly Solver inner;
 
@@ -25,52 +24,15 @@ internal sealed class DatedEventSolver : BatchSolver
 
     public override bool TryResume(ref PathState path) => inner.TryResume(ref path);
 
-    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
+    protected override Solver? Route(ref SamplePath path, ref double until, in CancellationToken cancellation)
     {
-        // The paths that are still under way, each with its place in the caller's batch as its Draw.
-        SamplePath[] pending = ArrayPool<SamplePath>.Shared.Rent(paths.Length);
-        for (int i = 0; i < paths.Length; i++)
+        while (path.Reached == Boundary.None && Schedule.NextDate(path.State) <= path.State.Elapsed)
         {
-            pending[i] = paths[i] with { Draw = i };
+            path.Reached = Fire(Schedule.TakeDate(ref path.State), ref path.State, ref path.Random);
         }
 
-        for (int count = paths.Length; count > 0;)
-        {
-            foreach (ref SamplePath path in pending.AsSpan(0, count))
-            {
-                path.Until = Math.Min(paths[path.Draw].Until, Schedule.NextDate(path.State));
-            }
-
-            inner.Advance(pending.AsSpan(0, count), cancellation);
-            int left = 0;
-            foreach (ref SamplePath path in pending.AsSpan(0, count))
-            {
-                ref SamplePath original = ref paths[path.Draw];
-                if (PassDate(ref path, original.Until))
-                {
-                    pending[left++] = path;
-                }
-                else
-                {
-                    original = path with { Until = original.Until, Draw = original.Draw };
-                }
-            }
-
-            count = left;
-        }
-
-        ArrayPool<SamplePath>.Shared.Return(pending);
-    }
-
-    // Fires the event at which a path has stopped, if it has, and says whether the path goes on.
-    private bool PassDate(ref SamplePath path, double until)
-    {
-        if (path.Reached != Boundary.None || Schedule.NextDate(path.State) > until)
-        {
-            return false;
-        }
-
-        path.Reached = Fire(Schedule.TakeDate(ref path.State), ref path.State, ref path.Random);
-        return path.Reached == Boundary.None;
+        bool isDone = path.Reached != Boundary.None || path.State.Elapsed >= until;
+        until = Math.Min(until, Schedule.NextDate(path.State));
+        return isDone ? null : inner;
     }
 }

@@ -23,6 +23,7 @@ internal sealed class EventSchedule
 
     private readonly Process process;
     private readonly Levels levels;
+    private readonly Interval walls;
     private readonly EventSource[] rated;
     private readonly (double Elapsed, EventSource Source)[] dated;
     private readonly double steadyRate;
@@ -31,6 +32,7 @@ internal sealed class EventSchedule
     {
         process = stopped.Process;
         levels = stopped.Levels;
+        walls = process.Walls;
         rated = [.. process.Events.Where(source => source.Rate is not null)];
         steadyRate = process.EventRate is { IsConstant: true } total ? total.Value : double.NaN;
 
@@ -107,7 +109,7 @@ internal sealed class EventSchedule
     public Boundary Apply(EventSource source, ref PathState path, ref RandomStream random)
     {
         double t = process.InitialTime + path.Elapsed;
-        double landing = source.Apply(path.X, t, ref path.Auxiliary, ref random);
+        double landing = Math.Clamp(source.Apply(path.X, t, ref path.Auxiliary, ref random), walls.Low, walls.High);
         double shortfall = AimingError * Math.Abs(landing - path.X);
         double upper = levels.UpperAt(t);
         double lower = levels.LowerAt(t);

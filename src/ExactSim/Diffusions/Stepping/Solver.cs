@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.Analysis;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Stepping;
@@ -10,6 +11,9 @@ namespace ExactSim.Diffusions.Stepping;
 internal abstract class Solver(StoppedProcess stopped)
 {
     private const int StepsBetweenChecks = 512;
+
+    /// <summary>After this many steps, a path's prospects are looked at, allowing that its later steps may be the second many times as long.</summary>
+    private const int StepsBeforeForecast = 256 * StepsBetweenChecks, PaceMargin = 20;
 
     /// <summary>A trial path is looked at whenever its age has grown by this factor.</summary>
     private const double LookGrowth = 1.25;
@@ -34,6 +38,9 @@ internal abstract class Solver(StoppedProcess stopped)
 
     /// <summary>The start in the solver's own coordinate, if it has one.</summary>
     public virtual double StartY => 0;
+
+    /// <summary>Whether it is much faster on many paths at once.</summary>
+    public virtual bool PrefersBatches => false;
 
     /// <summary>How many cells have been built since their cache was last emptied.</summary>
     public virtual int CellCount => 0;
@@ -81,12 +88,15 @@ internal abstract class Solver(StoppedProcess stopped)
         }
     }
 
-    /// <summary>Ends the run if it was cancelled, or if this path has used up its budget.</summary>
+    /// <summary>Ends the run if it was cancelled, or if this path has used up its budget or is all but sure to.</summary>
     [MethodImpl(MethodImplOptions.NoInlining)]
     protected void CheckBudget(long steps, double x, double elapsed, in CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        if (steps <= maxStep)
+        double timeBought = PaceMargin * elapsed * maxStep / steps;
+        bool isForeseen = steps == StepsBeforeForecast && timeBought > 0 && Stopped.Duration - elapsed > timeBought
+            && Reachability.IsUnlikelyToEnd(Stopped, x, timeBought, cancellation);
+        if (steps <= maxStep && !isForeseen)
         {
             return;
         }
@@ -96,7 +106,8 @@ internal abstract class Solver(StoppedProcess stopped)
             : Levels.IsClosed ? "Passage takes very long here: give a -Horizon"
             : "Passage may not be certain, or may take extremely long: give a -Horizon";
         throw ExactSimException.Limit(
-            $"A path used up its -MaxStep budget of {maxStep:N0} steps, at t = {Process.InitialTime + elapsed:G6} and x = {x:G6}.",
+            $"A path {(steps > maxStep ? "used up" : "is all but sure to use up")} its -MaxStep budget of {maxStep:N0} steps,",
+            $"at t = {Process.InitialTime + elapsed:G6} and x = {x:G6}.",
             $"Dropping it would bias the sample, so the run has ended. {cause}, or raise -MaxStep.");
     }
 

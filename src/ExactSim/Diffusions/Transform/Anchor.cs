@@ -9,16 +9,15 @@ namespace ExactSim.Diffusions.Transform;
 internal sealed class Anchor
 {
     /// <param name="process">The process.</param>
-    /// <param name="g">The volatility's factor in x.</param>
+    /// <param name="g">The volatility's factor in x, or the whole of one that is no product.</param>
     /// <param name="pace">The clock's pace, s².</param>
     /// <param name="level">The curve in x; null for a fixed point.</param>
     public Anchor(Process process, Expr g, Expr pace, Coefficient? level)
     {
-        Expr speed = level is null ? 0 : level.Expr.Derivative(Coefficient.T) / g.Substitute(Coefficient.X, level.Expr);
-        Drift = new LampertiDrift(process, g, pace, speed);
+        Drift = new LampertiDrift(process, g, pace, level?.Expr);
         Bounds = new Tape(Drift.Alpha, Drift.Slope, Drift.Trend);
-        Velocity = new Tape(speed / pace);
-        NeedsX = Drift.Alpha.DependsOn(Coefficient.X);
+        Velocity = new Tape(Drift.Velocity);
+        NeedsX = Drift.Alpha.DependsOn(Coefficient.X) || g.DependsOn(Coefficient.T);
     }
 
     public LampertiDrift Drift { get; }

@@ -21,6 +21,18 @@ internal sealed class Clock(double start, Expr s, Breaks breaks)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ElapsedAt(double reading) => map is null ? reading : map.ToX(reading);
 
+    /// <summary>The same, rounded up so that a path which is handed on at a break is not read as short of it.</summary>
+    public double ElapsedBy(double reading)
+    {
+        double elapsed = ElapsedAt(reading);
+        for (double nudge = Math.BitIncrement(elapsed) - elapsed; map is not null && ReadingAt(elapsed) < reading; nudge *= 2)
+        {
+            elapsed += nudge;
+        }
+
+        return elapsed;
+    }
+
     /// <summary>The model's time at a reading.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double TimeAt(double reading) => start + ElapsedAt(reading);

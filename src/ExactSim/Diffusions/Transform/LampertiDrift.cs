@@ -8,34 +8,50 @@ namespace ExactSim.Diffusions.Transform;
 /// </summary>
 internal sealed class LampertiDrift
 {
-    private Compiled? alpha, slope, trend, gamma;
+    private readonly Expr g;
+    private Compiled? alpha, slope, curvature, trend, gamma;
 
     /// <param name="process">The process.</param>
-    /// <param name="g">The volatility's factor in x, positive at the start.</param>
+    /// <param name="g">The volatility's factor in x, or the whole of one that is no product; positive at the start.</param>
     /// <param name="pace">The pace s² of the clock, equation (2); null where time is not changed.</param>
-    /// <param name="speed">dA/dt, for the drift as seen from the curve y = A(t); null for a fixed point.</param>
-    public LampertiDrift(Process process, Expr g, Expr? pace = null, Expr? speed = null)
+    /// <param name="level">The curve in x from which the drift is seen; null for a fixed point.</param>
+    public LampertiDrift(Process process, Expr g, Expr? pace = null, Expr? level = null)
     {
+        this.g = g;
+
         // Powers of x cancel only within a formula that is free of t. On a clock that is each term's factor in x; otherwise it is the whole.
         bool isOnClock = pace is not null;
         Expr InTerm(Expr e) => isOnClock ? CancelPowers(e, g, process.InitialValue) : e;
         Expr InWhole(Expr e) => isOnClock ? e : CancelPowers(e, g, process.InitialValue);
         Separation mu = (isOnClock ? Separation.Of(process.Drift.Expr, Coefficient.T, Coefficient.X) : null) ?? new(1, process.Drift.Expr);
         pace ??= 1;
-        speed ??= 0;
+        Expr rise = level?.Derivative(Coefficient.T) ?? 0;
+        Expr speed = level is null ? 0 : rise / g.Substitute(Coefficient.X, level);
+        Velocity = speed / pace;
+
+        // These two are zero unless the volatility is no product: equation (28).
+        Expr varying = g.DependsOn(Coefficient.T) ? Separation.WithoutFactorsFreeOf(g, Coefficient.T) : 1;
+        Expr stretch = -varying.Derivative(Coefficient.T) / varying;
+        Expr stretchAtLevel = level is null ? 0 : speed * stretch.Substitute(Coefficient.X, level);
 
         Expr itoTerm = 0.5 * InTerm(g.Derivative(Coefficient.X));
-        Alpha = InWhole((mu.First / pace * InTerm(mu.Second / g)) - itoTerm - (speed / pace));
-        Slope = InWhole(g * Alpha.Derivative(Coefficient.X));
-        Trend = (Alpha.Derivative(Coefficient.T) + (speed * Slope)) / pace;
+        Alpha = InWhole((mu.First / pace * InTerm(g.DependsOn(Coefficient.T) ? Separation.Quotient(mu.Second, g) : mu.Second / g)) - itoTerm - (speed / pace));
+        Slope = InWhole(g * Alpha.Derivative(Coefficient.X)) + stretch;
+        Trend = (Alpha.Derivative(Coefficient.T) + (speed * Slope) - stretchAtLevel) / pace;
         Gamma = 0.5 * ((Alpha * Alpha) + Slope);
     }
+
+    /// <summary>The velocity, on the clock, of the curve from which the drift is seen.</summary>
+    public Expr Velocity { get; }
 
     /// <summary>Equation (3).</summary>
     public Expr Alpha { get; }
 
     /// <summary>dalpha/dy.</summary>
     public Expr Slope { get; }
+
+    /// <summary>The slope's own.</summary>
+    public Expr Curvature => g * Slope.Derivative(Coefficient.X);
 
     /// <summary>alpha's rate of change on the clock, at fixed y.</summary>
     public Expr Trend { get; }
@@ -46,6 +62,8 @@ internal sealed class LampertiDrift
     public double AlphaAt(double x, double t) => (alpha ??= Alpha.Compile())(x, t, 0);
 
     public double SlopeAt(double x, double t) => (slope ??= Slope.Compile())(x, t, 0);
+
+    public double CurvatureAt(double x, double t) => (curvature ??= Curvature.Compile())(x, t, 0);
 
     public double TrendAt(double x, double t) => (trend ??= Trend.Compile())(x, t, 0);
 

@@ -46,6 +46,9 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
     /// <summary>The same integral of 1/<paramref name="slowness"/>, where x is the elapsed time. Segments end at the breaks, so it may jump there.</summary>
     public static LampertiMap InTime(Expr slowness, Breaks breaks) => new PiecewiseLampertiMap(slowness, 0, breaks);
 
+    /// <summary>The integral of 1/<paramref name="speed"/> from this origin, near which it keeps its digits.</summary>
+    public static LampertiMap From(Expr speed, double origin) => new PiecewiseLampertiMap(speed, origin);
+
     public static LampertiMap Around(Expr volatility, double start)
     {
         // Where sigma vanishes at 0 like a root, paths come very near 0, and y must keep its digits there. Either origin gives a certified map.

@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
-using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Transform;
 
@@ -13,29 +12,29 @@ internal sealed class TimeChangedDiffusion
     /// <summary>Without a horizon, the time that paths take is guessed within these.</summary>
     private const double ShortestGuess = 1e-6, LongestGuess = 1e12;
 
-    private readonly Coefficient?[] movingLevels;
     private readonly Compiled? pace, upper, lower;
     private readonly double fixedUpper, fixedLower;
 
-    public TimeChangedDiffusion(StoppedProcess stopped)
+    /// <param name="stopped">The problem.</param>
+    /// <param name="map">Its Lamperti map, if that has been made already.</param>
+    /// <param name="mayChangeClock">False to treat any volatility that depends on time as no product.</param>
+    public TimeChangedDiffusion(StoppedProcess stopped, LampertiMap? map = null, bool mayChangeClock = true)
     {
         Process = stopped.Process;
         Levels = stopped.Levels;
         Expr x = Coefficient.X, t = Coefficient.T, sigma = Process.Volatility.Expr;
-        if (Separation.Of(sigma, t, x) is null)
-        {
-            throw ExactSimException.OutOfReach(
-                $"{Process.Volatility} is not a product s(t) g(x), which the exact method needs.",
-                $"Write it as one if it is one; otherwise -Method Euler with -StepSize gives approximate draws.");
-        }
+        IsProduct = mayChangeClock ? Process.HasProductVolatility : !sigma.DependsOn(t);
 
         double atStart = LampertiDrift.VolatilityAtStart(Process);
         Expr g = Math.Sign(atStart) * sigma.Substitute(t, Process.InitialTime);
-        Expr s = sigma.DependsOn(t) ? sigma.Substitute(x, Process.InitialValue) / atStart : 1;
+        Expr s = IsProduct && sigma.DependsOn(t) ? sigma.Substitute(x, Process.InitialValue) / atStart : 1;
         Expr squared = s * s;
-        Map = LampertiMap.For(g, Process.InitialValue);
-        movingLevels = [null, Levels.MovingUpper, Levels.MovingLower];
-        Anchors = Array.ConvertAll(movingLevels, level => new Anchor(Process, g, squared, level));
+        Factor = g;
+        Pace = squared;
+        Map = map ?? LampertiMap.For(g, Process.InitialValue);
+        Coefficient?[] movingLevels = [null, Levels.MovingUpper, Levels.MovingLower];
+        Anchors = Array.ConvertAll(movingLevels, level => new Anchor(Process, IsProduct ? g : Process.PositiveVolatility, squared, level));
+        MayLeap = Levels.MayLeap;
         Bounds = new Tape(Process.PositiveVolatility, Process.Drift.Expr, Process.EventRate / squared);
         pace = squared.IsConstant ? null : squared.Compile();
         upper = Levels.MovingUpper?.Compiled;
@@ -48,7 +47,8 @@ internal sealed class TimeChangedDiffusion
         double distance = ((double[])[fixedUpper - Start, Start - fixedLower]).Where(double.IsFinite).DefaultIfEmpty(1).Max();
         double guess = Math.Clamp(distance * distance, ShortestGuess, LongestGuess);
         IEnumerable<Expr> levelShapes = Levels.Moving.SelectMany(level => (Expr[])[level.Expr, level.Expr.Derivative(t)]);
-        var breaks = new Breaks(Process.InitialTime, Math.Min(stopped.Duration, guess), [Process.Drift.Expr, s, s.Derivative(t), .. levelShapes]);
+        Expr inTime = IsProduct ? s : sigma;
+        var breaks = new Breaks(Process.InitialTime, Math.Min(stopped.Duration, guess), [Process.Drift.Expr, inTime, inTime.Derivative(t), .. levelShapes]);
         Clock = new Clock(Process.InitialTime, s, breaks);
         double lastReading = Clock.ReadingAt(stopped.Duration);
         Duration = double.IsNaN(lastReading) ? double.PositiveInfinity : lastReading;
@@ -58,6 +58,18 @@ internal sealed class TimeChangedDiffusion
     public Process Process { get; }
 
     public Levels Levels { get; }
+
+    /// <summary>Whether the volatility is s(t) g(x). If it is not, g is the volatility at the start's time, and the clock is the model's.</summary>
+    public bool IsProduct { get; }
+
+    /// <summary>g.</summary>
+    public Expr Factor { get; }
+
+    /// <summary>s².</summary>
+    public Expr Pace { get; }
+
+    /// <summary>Whether a level may leap past a path.</summary>
+    public bool MayLeap { get; }
 
     public LampertiMap Map { get; }
 
@@ -95,9 +107,8 @@ internal sealed class TimeChangedDiffusion
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LowerAt(double t) => lower is null ? fixedLower : LevelToZ(lower(0, t, 0));
 
-    /// <summary>Bounds on a level's x over these times.</summary>
-    public Interval LevelOver(Boundary side, Interval times) =>
-        movingLevels[(int)side]?.Over(0, times) ?? (side == Boundary.Upper ? Levels.Upper : Levels.Lower);
+    /// <summary>The level that x is at or past, a moment after this reading.</summary>
+    public Boundary ReachedAfter(double x, double reading) => Levels.Reached(x, Clock.Between(reading, reading).Low);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LevelToZ(double level)

@@ -24,8 +24,7 @@ internal sealed class UnitDiffusion
     private readonly double insideLow, insideHigh;
     private double floorMargin, ceilingMargin;
 
-    /// <summary>With <paramref name="absorbingShare"/>, a lower level at y = 0 is met at that share of the start's y.</summary>
-    public UnitDiffusion(Process process, Levels levels, double? absorbingShare = null)
+    public UnitDiffusion(Process process, Levels levels)
     {
         Process = process;
         Levels = levels;
@@ -43,7 +42,7 @@ internal sealed class UnitDiffusion
         // A level that is a rounding error away from the start must not round onto it.
         Start = Map.ToY(start);
         double least = Math.Max(LeastDistance, RelativeUlp * Math.Abs(Start));
-        double low = absorbingShare * Start ?? Map.TryToY(levels.Lower);
+        double low = Map.TryToY(levels.Lower);
         double high = Map.TryToY(levels.Upper);
         Floor = Low = double.IsNaN(low) ? double.NegativeInfinity : Math.Min(low, Start - least);
         Ceiling = High = double.IsNaN(high) ? double.PositiveInfinity : Math.Max(high, Start + least);
@@ -58,6 +57,8 @@ internal sealed class UnitDiffusion
     public Levels Levels { get; }
 
     public LampertiMap Map { get; }
+
+    public LampertiDrift Drift => drift;
 
     /// <summary>The start, in y.</summary>
     public double Start { get; }

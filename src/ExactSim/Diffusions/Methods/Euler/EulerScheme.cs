@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Methods.Euler;
@@ -22,6 +23,7 @@ internal readonly struct EulerScheme(Process process, Levels levels, double step
     {
         double sigma = volatility(x, t, 0);
         double next = x + (drift(x, t, 0) * h) + (sigma * Math.Sqrt(h) * random.NextNormal());
+        next = Reflected(next, process.Walls);
         double upper = levels.UpperAt(t + h);
         double lower = levels.LowerAt(t + h);
         if (!double.IsFinite(next) || double.IsNaN(upper) || double.IsNaN(lower))
@@ -42,6 +44,13 @@ internal readonly struct EulerScheme(Process process, Levels levels, double step
         x = reached == Boundary.Upper ? upper : reached == Boundary.Lower ? lower : next;
         return reached;
     }
+
+    // A step that would end past a wall ends at its mirror image.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Reflected(double x, Interval walls) =>
+        x < walls.Low && walls.Low > levels.Lower ? Math.Min((2 * walls.Low) - x, walls.High)
+        : x > walls.High && walls.High < levels.Upper ? Math.Max((2 * walls.High) - x, walls.Low)
+        : x;
 
     private ExactSimException Undefined(double x, double t, double end)
     {

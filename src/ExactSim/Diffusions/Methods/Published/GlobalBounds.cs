@@ -59,7 +59,8 @@ internal sealed class GlobalBounds
         bool isTimed = process.Drift.Expr.DependsOn(t);
         Interval states = new(Math.Max(levels.Lower, isGeometric ? double.Epsilon : double.NegativeInfinity), levels.Upper);
         Interval times = new(process.InitialTime, levels.IsOpen ? process.InitialTime + duration : double.PositiveInfinity);
-        if (!checks.Add("the jump rate is constant", process.VaryingRate is null, $"{process.VaryingRate} is not"))
+        if (!checks.Add("the jump rate is constant", process.VaryingRate is null, $"{process.VaryingRate} is not")
+            || (process.HasWalls && !checks.Add("there is no wall", false, $"the model has one")))
         {
             return null;
         }

@@ -73,6 +73,9 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellIndex<Cell> index
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly (double Y, double Reading) Position(int lane, in SamplePath path) => (steps[lane].Position, path.State.Elapsed);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly (double X, double Elapsed) Locate(int lane, in SamplePath path) =>
         (diffusion.ToX(steps[lane].Position), double.MinNative(path.State.Elapsed, path.Until));
 

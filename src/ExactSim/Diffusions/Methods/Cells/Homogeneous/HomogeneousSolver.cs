@@ -21,7 +21,6 @@ internal sealed class HomogeneousSolver : CellSolver<HomogeneousKernel>, ITiler<
         index = new CellIndex<Cell>(this, octaves, [0, double.PositiveInfinity], diffusion.Start, Size);
     }
 
-    public override string Description => "Girsanov rejection on cells";
 
     public override double StartY => diffusion.Start;
 
@@ -31,7 +30,9 @@ internal sealed class HomogeneousSolver : CellSolver<HomogeneousKernel>, ITiler<
 
     public override double NextLook(in PathState path) => path.Elapsed > 0 ? base.NextLook(path) : CellAt(path.Y).MaxTime;
 
-    public override bool TryResume(ref PathState path)
+    protected override string Cells => "Girsanov rejection on cells";
+
+    protected override bool TryPlace(ref PathState path)
     {
         double y = diffusion.Map.ToY(path.X);
         bool isInside = y > diffusion.Low && y < diffusion.High;

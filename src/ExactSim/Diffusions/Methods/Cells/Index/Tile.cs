@@ -1,3 +1,5 @@
+using ExactSim.Diffusions.Transform;
+
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>A box of time and space, which either has one cell that reaches well past it or is cut in two.</summary>
@@ -27,6 +29,11 @@ internal sealed class Tile<TCell>(double from, double to, double low, double wid
     public Tile<TCell>? First { get; set; }
 
     public Tile<TCell>? Second { get; set; }
+
+    /// <summary>Whether its parts would be finer than doubles can tell, for a path at z.</summary>
+    public bool IsTooFine(TimeChangedDiffusion diffusion, double z) => CutTime is null
+        ? Resolution.IsTooFine(diffusion.Map, z, Width / 8)
+        : !IsCutAtBreak && To - From < diffusion.Clock.Margin(To);
 }
 
 /// <summary>Decides what becomes of each tile of a <see cref="CellIndex{TCell}"/>.</summary>

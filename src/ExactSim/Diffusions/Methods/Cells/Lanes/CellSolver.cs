@@ -22,6 +22,30 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
     /// <summary>Time as good as stands still over this share of a path's age.</summary>
     private const double ShortWhile = 1.0 / 20;
 
+    /// <summary>Null if there are none.</summary>
+    public Detour[]? Detours { get; init; }
+
+    /// <summary>Gives a detour for an x and a time, if there is one. It is asked now and then, for paths that get where nobody foresaw.</summary>
+    public Func<double, double, Detour?>? Standby { get; init; }
+
+    /// <summary>The name of the cells, and of what takes over from them.</summary>
+    public sealed override string Description => string.Join(", with ", (Detours ?? []).Select(detour => detour.Description).Distinct().Prepend(Cells));
+
+    protected abstract string Cells { get; }
+
+    public sealed override bool TryResume(ref PathState path)
+    {
+        foreach (Detour detour in Detours ?? [])
+        {
+            if (detour.TryPlace(ref path))
+            {
+                return true;
+            }
+        }
+
+        return TryPlace(ref path);
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public sealed override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
     {
@@ -69,6 +93,9 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
     /// <summary>A kernel with no path in any lane.</summary>
     public abstract TKernel NewKernel();
 
+    /// <summary>Gives a path the Y of its X, if that has one.</summary>
+    protected abstract bool TryPlace(ref PathState path);
+
     // Takes the step that was accepted, if the path has had one, and any event at its end; then plans the next. False if the path has stopped.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private bool Turn(ref TKernel kernel, int lane, Proposal proposal, ref SamplePath path, bool isFirst, in CancellationToken cancellation)
@@ -94,14 +121,14 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
             }
         }
 
-        if (kernel.TryFinish(lane, ref path))
+        if ((Detours is not null && EndsOnDetour(Detours, ref kernel, lane, ref path, cancellation)) || kernel.TryFinish(lane, ref path))
         {
             return false;
         }
 
-        if (CountStep(ref path.State))
+        if (CountStep(ref path.State) && EndsOnReview(ref kernel, lane, ref path, cancellation))
         {
-            LookAhead(ref kernel, lane, ref path, cancellation);
+            return false;
         }
 
         path.Reached = kernel.PlanStep(lane, proposal, ref path, cancellation);
@@ -125,13 +152,61 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
         return crossed;
     }
 
-    // Throws if the path has spent its budget or is about to meet a fault, and never changes a draw.
-    // An exploding path needs ever more cells, and would take hours to use up its budget.
+    // Lets the detours move the path for as long as one of them does, and says whether that took it to a level.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool EndsOnDetour(ReadOnlySpan<Detour> detours, ref TKernel kernel, int lane, ref SamplePath path, in CancellationToken cancellation)
+    {
+        for (int i = 0; i < detours.Length && path.State.Elapsed < path.Until; i++)
+        {
+            (double y, double reading) = kernel.Position(lane, path);
+            if (!detours[i].Covers(y, reading))
+            {
+                continue;
+            }
+
+            // A path that has not moved keeps its X to the last digit.
+            (double x, double elapsed) = kernel.Locate(lane, path);
+            path.State.X = y == path.State.Y ? path.State.X : x;
+            path.State.Y = y;
+            path.State.Elapsed = Math.Min(elapsed, path.Until);
+
+            long steps = path.State.Steps;
+            long events = path.State.Events;
+            path.Reached = detours[i].Advance(ref path.State, path.Until, ref path.Random, cancellation);
+            if (path.Reached != Boundary.None)
+            {
+                return true;
+            }
+
+            if (path.State.Events != events && !TryResume(ref path.State))
+            {
+                throw PathFaults.Stranded(Process, path.State.X);
+            }
+
+            if (path.State.Steps != steps)
+            {
+                kernel.Enter(lane, path);
+                i = -1;
+            }
+        }
+
+        return false;
+    }
+
+    // Checks a path that has taken many steps, and offers it to the standby. Says whether that has taken it to its end.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private void LookAhead(ref TKernel kernel, int lane, ref SamplePath path, in CancellationToken cancellation)
+    private bool EndsOnReview(ref TKernel kernel, int lane, ref SamplePath path, in CancellationToken cancellation)
     {
         (double x, double elapsed) = kernel.Locate(lane, path);
         CheckBudget(path.State.Steps, x, elapsed, cancellation);
+        LookAhead(ref path, x, elapsed, cancellation);
+        return Standby?.Invoke(x, Process.InitialTime + elapsed) is { } detour
+            && (EndsOnDetour([detour, .. Detours ?? []], ref kernel, lane, ref path, cancellation) || kernel.TryFinish(lane, ref path));
+    }
+
+    // Throws if the path is about to meet a fault, and never changes a draw. An exploding path needs ever more cells.
+    private void LookAhead(ref SamplePath path, double x, double elapsed, in CancellationToken cancellation)
+    {
         int seenBefore = path.State.CellsSeen;
         path.State.CellsSeen = CellCount;
         double duration = Math.Min(Stopped.Duration - elapsed, ShortWhile * elapsed);

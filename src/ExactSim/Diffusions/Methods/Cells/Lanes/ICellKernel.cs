@@ -12,7 +12,7 @@ internal interface ICellKernel
     /// <summary>Takes a path into a lane.</summary>
     void Enter(int lane, in SamplePath path);
 
-    /// <summary>If the path's time is up, writes its state back and says so.</summary>
+    /// <summary>If the path's time is up, writes its state back, with any level that it is then on, and says so.</summary>
     bool TryFinish(int lane, ref SamplePath path);
 
     /// <summary>Sets up the proposals for the next step, which ends before the path's hazard is spent; or gives the level that the path is on.</summary>
@@ -27,7 +27,10 @@ internal interface ICellKernel
     /// <summary>Takes the step that was accepted, and gives the level on which it ended, if any.</summary>
     Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path);
 
-    /// <summary>Where the path is between steps.</summary>
+    /// <summary>Where the path is between steps, in the kernel's coordinate and on its clock.</summary>
+    (double Y, double Reading) Position(int lane, in SamplePath path);
+
+    /// <summary>The same, in the model's terms.</summary>
     (double X, double Elapsed) Locate(int lane, in SamplePath path);
 
     /// <summary>The same, with the bounds on the rate, after a step that spent the hazard.</summary>

@@ -14,6 +14,7 @@ internal readonly ref struct ExactWeightTest
     private const double Rounding = 1e-13;
 
     private readonly TimeChangedDiffusion diffusion;
+    private readonly VolatilitySurface? surface;
     private readonly SpaceTimeCell cell;
     private readonly Anchor anchor;
     private readonly Proposal proposal;
@@ -21,11 +22,13 @@ internal readonly ref struct ExactWeightTest
 
     // The model's time where the proposal is, and the z to which the anchor has by then carried the step's start.
     private readonly double t, z;
-    private readonly double offset, reading;
+    private readonly double offset, reading, fromLevel, anchorZ;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ExactWeightTest(TimeChangedDiffusion diffusion, in AnchoredStep step, Proposal proposal, in Gradient gradient, double offset)
+    public ExactWeightTest(
+        TimeChangedDiffusion diffusion, VolatilitySurface? surface, in AnchoredStep step, Proposal proposal, in Gradient gradient, double offset)
     {
+        this.surface = surface;
         this.diffusion = diffusion;
         this.proposal = proposal;
         this.gradient = gradient;
@@ -34,7 +37,9 @@ internal readonly ref struct ExactWeightTest
         anchor = diffusion.Anchors[(int)step.Side];
         reading = step.Reading;
         t = cell.Hold(diffusion.Clock.TimeAt(reading + proposal.Used));
-        z = step.FromLevel + (step.Side == Boundary.Upper ? diffusion.UpperAt(t) : step.Side == Boundary.Lower ? diffusion.LowerAt(t) : step.Position);
+        fromLevel = step.FromLevel;
+        anchorZ = step.Side == Boundary.Upper ? diffusion.UpperAt(t) : step.Side == Boundary.Lower ? diffusion.LowerAt(t) : step.Position;
+        z = fromLevel + anchorZ;
     }
 
     /// <summary>Whether the Poisson point lies above psi, equation (6). The bounds are measured from <paramref name="psiLow"/>.</summary>
@@ -42,9 +47,8 @@ internal readonly ref struct ExactWeightTest
     public bool PassesPoint(double psiLow, double low, double high, ref RandomStream random)
     {
         double u = proposal.At;
-        double x = StateAt(u);
-        double e = anchor.Drift.AlphaAt(x, t) - proposal.Drift;
-        double phiTrend = u * anchor.Drift.TrendAt(StateAt(random.NextUniform() * u), t);
+        double e = AlphaAt(u, out double x) - proposal.Drift;
+        double phiTrend = u * TrendAt(random.NextUniform() * u);
         double psi = phiTrend + (proposal.Drift * e) + (((e * e) + anchor.Drift.SlopeAt(x, t)) / 2) - psiLow;
         double slack = (PathFaults.Rounding / proposal.Limit) + ((Math.Abs(proposal.Drift) + Math.Abs(e)) * Noise(x));
         return psi >= low - slack && psi <= high + slack ? proposal.Height >= psi : throw PathFaults.BrokenBound("the drift's potential", diffusion.Process, x);
@@ -66,9 +70,8 @@ internal readonly ref struct ExactWeightTest
             }
 
             double u = direction * distance;
-            double x = StateAt(u);
             double bound = steady + (gradient.SlopeSpread * distance);
-            double error = anchor.Drift.AlphaAt(x, t) - proposal.Drift - (offset + (gradient.Slope * u) + (gradient.Trend * proposal.Used));
+            double error = AlphaAt(u, out double x) - proposal.Drift - (offset + (gradient.Slope * u) + (gradient.Trend * proposal.Used));
             if (!(Math.Abs(error) <= bound + (PathFaults.Rounding / (proposal.High - proposal.Low)) + Noise(x)))
             {
                 throw PathFaults.BrokenBound("the drift", diffusion.Process, x);
@@ -88,5 +91,24 @@ internal readonly ref struct ExactWeightTest
         + ((Math.Abs(gradient.Slope) + gradient.SlopeSpread) * (Math.Abs(z) + (Math.Abs(x) * cell.AnchorRange / cell.States.Width))));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double StateAt(double u) => anchor.NeedsX ? cell.Inside(diffusion.Map.ToX(z + u)) : 0;
+    private double AlphaAt(double u, out double x)
+    {
+        double place = PlaceOf(u);
+        x = StateAt(place);
+        return anchor.Drift.AlphaAt(x, t) + (surface?.Flow(t, anchorZ, place) ?? 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double TrendAt(double u)
+    {
+        double place = PlaceOf(u);
+        double x = StateAt(place);
+        return anchor.Drift.TrendAt(x, t) + (surface?.Trend(t, anchorZ, place, anchor.Drift.SlopeAt(x, t)) ?? 0);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double PlaceOf(double u) => surface is null ? z + u : surface.Travel(t, anchorZ, fromLevel + u);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double StateAt(double place) => anchor.NeedsX ? cell.Inside(diffusion.Map.ToX(place)) : 0;
 }

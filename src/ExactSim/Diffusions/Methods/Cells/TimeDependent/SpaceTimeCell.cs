@@ -18,7 +18,7 @@ internal sealed record StepPlan(Gradient Gradient, double Radius, double MaxTime
 /// <param name="Times">The model's times over which the bounds hold.</param>
 /// <param name="End">The clock's reading at which steps must stop.</param>
 /// <param name="States">The range of x over which the bounds hold.</param>
-/// <param name="AnchorRange">A step that starts nearer than this to a level, in z, is anchored on it.</param>
+/// <param name="AnchorRange">A step that starts nearer than this to a level is anchored on it. It is in y, as radii are.</param>
 /// <param name="EventRate">Bounds on the rate of events, on the clock.</param>
 /// <param name="Plans">By <see cref="Boundary"/>; null for a level that stays clear of the region.</param>
 /// <param name="Cost">The cost model's estimate for a unit of time, at the worst anchor.</param>
@@ -31,6 +31,9 @@ internal sealed record SpaceTimeCell(
 
     /// <summary>A level within this many radii becomes the wall.</summary>
     public const double Snap = 1.3;
+
+    /// <summary>The most z that a unit of y can span: 1 unless the volatility is no product.</summary>
+    public double Stretch { get; init; } = 1;
 
     public double LongestStep => Plans.Max(plan => plan?.MaxTime ?? 0);
 

@@ -6,13 +6,13 @@ using ExactSim.Numerics;
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>Certifies the region around a tile of z over a given stretch of time, and plans the steps in it.</summary>
-internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, double tileLow, double tileWidth)
+internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, VolatilitySurface? surface, double tileLow, double tileWidth)
 {
     /// <summary>The costs of planning a step and of a thinning point, in units of one Gaussian move.</summary>
     private const double TurnCost = 7, PointCost = 1;
 
-    /// <summary>The region is bounded in this many slices of z, each in two halves of its time.</summary>
-    private const int Slices = 4;
+    /// <summary>The region is bounded in this many slices of z, each in two halves of its time. A surface's long formulas need more.</summary>
+    private const int PlainSlices = 4, SurfaceSlices = 16;
 
     private const int RoundingUlps = 4;
 
@@ -24,6 +24,9 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, doubl
 
     /// <summary>A tile is too wide if a step meets this many idle candidates for each event.</summary>
     private const double MaxIdleCandidates = 3;
+
+    /// <summary>It is too wide also if a volatility that is no product strays from its factor in x by more than this over it.</summary>
+    private const double MaxRatioGrowth = 2.5;
 
     /// <summary>The longest steps that are tried: in mean exit times, and in the time over which the weight changes by a factor of e.</summary>
     private const double MostExitTimes = 3, MostWeightTimes = 4;
@@ -44,8 +47,8 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, doubl
     public SpaceTimeCell? TryPlan(double from, double to)
     {
         Interval times = diffusion.Clock.Between(from, to);
-        Interval upper = diffusion.LevelOver(Boundary.Upper, times);
-        Interval lower = diffusion.LevelOver(Boundary.Lower, times);
+        Interval upper = diffusion.Levels.UpperOver(times);
+        Interval lower = diffusion.Levels.LowerOver(times);
         if ((times.Doubts | upper.Doubts | lower.Doubts).HasFlag(Doubts.Undefined))
         {
             return null;
@@ -69,6 +72,14 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, doubl
             return null;
         }
 
+        if ((surface is null ? [1, 0, 0] : Enclose(surface.Bounds, boxes)) is not [{ Low: > 0 } ratio, var stretch, var stretchTrend])
+        {
+            return null;
+        }
+
+        // The tile's width in y. It leaves room for a wall to drift in z while its distance from its anchor stays the same.
+        double unit = tileWidth / Math.Max(ratio.High, (ratio.High / SpaceTimeCell.Snap) + ratio.Width);
+        double stretching = (SpaceTimeCell.Reach + SpaceTimeCell.WallReach) * tileWidth / ratio.Low * stretch.Magnitude;
         rate = Strip.ThinningRange(rate);
         bool isUpperNear = diffusion.LevelToZ(upper.Low) <= region.High;
         bool isLowerNear = diffusion.LevelToZ(lower.High) >= region.Low;
@@ -76,7 +87,7 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, doubl
         Interval[] velocities = [.. diffusion.Anchors.Select((anchor, side) => isNear[side] ? anchor.Velocity.Enclose(0, times, 0) : 0)];
         var plans = new StepPlan?[isNear.Length];
         double cost = 0;
-        bool isTooWide = false;
+        bool isTooWide = ratio.High > MaxRatioGrowth * ratio.Low;
         foreach (int side in Enumerable.Range(0, isNear.Length).Where(side => isNear[side]))
         {
             Anchor anchor = diffusion.Anchors[side];
@@ -86,17 +97,27 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, doubl
                 return null;
             }
 
+            if (surface is not null)
+            {
+                // Equation (28), over the distances that a step can be from its anchor.
+                double radius = SpaceTimeCell.WallReach / SpaceTimeCell.Snap * unit;
+                double farthest = radius + (SpaceTimeCell.WallReach * unit);
+                Interval distance = side == (int)Boundary.None ? new(-radius, radius) : side == (int)Boundary.Upper ? new(-farthest, 0) : new(0, farthest);
+                alpha += distance * stretch;
+                trend += distance * (stretchTrend - (stretch * slope));
+            }
+
             var gradient = new Gradient(slope.Middle, slope.Width / 2, trend.Middle, trend.Width / 2);
-            double longest = Math.Min(to - from, SpaceTimeCell.Travel * tileWidth / velocity.Magnitude);
-            (Option best, bool wouldNarrow) = Choose(gradient, alpha, longest, rate);
-            double closingUp = isUpperNear ? Math.Max(0, (velocity - velocities[(int)Boundary.Upper]).High) : 0;
-            double closingDown = isLowerNear ? Math.Max(0, (velocities[(int)Boundary.Lower] - velocity).High) : 0;
+            double longest = Math.Min(to - from, SpaceTimeCell.Travel * unit / velocity.Magnitude);
+            (Option best, bool wouldNarrow) = Choose(gradient, alpha, longest, rate, unit);
+            double closingUp = isUpperNear ? Math.Max(0, (velocity - velocities[(int)Boundary.Upper]).High) + stretching : 0;
+            double closingDown = isLowerNear ? Math.Max(0, (velocities[(int)Boundary.Lower] - velocity).High) + stretching : 0;
             plans[side] = new StepPlan(gradient, best.Radius, best.Time, closingUp, closingDown);
             cost = Math.Max(cost, best.Cost);
             isTooWide |= wouldNarrow;
         }
 
-        return new SpaceTimeCell(times, to, states, SpaceTimeCell.WallReach * tileWidth, rate, plans, cost, isTooWide);
+        return new SpaceTimeCell(times, to, states, SpaceTimeCell.WallReach * unit, rate, plans, cost, isTooWide) { Stretch = ratio.High };
 
         bool IsContinuous(Expr formula, Interval bounds) => !bounds.Doubts.HasFlag(Doubts.Switch) || Continuity.Holds(formula, states, times);
     }
@@ -149,9 +170,9 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, doubl
     }
 
     // The best radius and time for one anchor, and whether a narrower tile would do better.
-    private (Option Best, bool WouldNarrow) Choose(Gradient gradient, Interval alpha, double longest, Interval rate)
+    private static (Option Best, bool WouldNarrow) Choose(Gradient gradient, Interval alpha, double longest, Interval rate, double unit)
     {
-        double radius = SpaceTimeCell.WallReach / SpaceTimeCell.Snap * tileWidth;
+        double radius = SpaceTimeCell.WallReach / SpaceTimeCell.Snap * unit;
         Option At(double share) => Cheapest(gradient, alpha, share * radius, longest, rate.High);
         Option best = Cheaper(At(1), At(ShorterRadius));
         double stepTime = Math.Min(best.Time, radius * radius);
@@ -165,10 +186,11 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, doubl
     private Box[]? Slice(Interval region, Interval lower, Interval upper, Interval times)
     {
         Interval z = region.Within(diffusion.LevelToZ(lower.Low), diffusion.LevelToZ(upper.High));
-        var boxes = new Box[2 * Slices];
-        for (int slice = 0; slice < Slices; slice++)
+        int slices = surface is null ? PlainSlices : SurfaceSlices;
+        var boxes = new Box[2 * slices];
+        for (int slice = 0; slice < slices; slice++)
         {
-            Interval x = new(diffusion.Map.ToX(z.Low + (z.Width * slice / Slices)), diffusion.Map.ToX(z.Low + (z.Width * (slice + 1) / Slices)));
+            Interval x = new(diffusion.Map.ToX(z.Low + (z.Width * slice / slices)), diffusion.Map.ToX(z.Low + (z.Width * (slice + 1) / slices)));
             if (!x.IsBounded)
             {
                 return null;

@@ -8,8 +8,9 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// model needs no more cells for a longer horizon. Every cell is certified, so these choices affect speed alone.
 /// </summary>
 /// <param name="diffusion">The process on its clock.</param>
+/// <param name="surface">Its volatility, if that is no product.</param>
 /// <param name="end">The clock's last reading.</param>
-internal sealed class SpaceTimeTiler(TimeChangedDiffusion diffusion, double end) : ITiler<SpaceTimeCell>
+internal sealed class SpaceTimeTiler(TimeChangedDiffusion diffusion, VolatilitySurface? surface, double end) : ITiler<SpaceTimeCell>
 {
     /// <summary>
     /// A tile is halved in time if its cell costs this many times what cells for single moments in it would.
@@ -37,13 +38,11 @@ internal sealed class SpaceTimeTiler(TimeChangedDiffusion diffusion, double end)
             return new(from, to, low, width) { CutTime = cut, IsCutAtBreak = true };
         }
 
-        (SpaceTimeCell? cell, bool isCutInTime) = Choose(new SpaceTimeCellPlanner(diffusion, low, width), from, to, width);
+        (SpaceTimeCell? cell, bool isCutInTime) = Choose(new SpaceTimeCellPlanner(diffusion, surface, low, width), from, to, width);
         return new(from, to, low, width) { Cell = cell, CutTime = isCutInTime ? from + ((to - from) / 2) : null };
     }
 
-    public bool IsTooFineToCut(Tile<SpaceTimeCell> tile, double y) => tile.CutTime is null
-        ? Resolution.IsTooFine(diffusion.Map, y, tile.Width / 8)
-        : !tile.IsCutAtBreak && tile.To - tile.From < diffusion.Clock.Margin(tile.To);
+    public bool IsTooFineToCut(Tile<SpaceTimeCell> tile, double y) => tile.IsTooFine(diffusion, y);
 
     public ExactSimException Refusal(double time, double y) => TimeDiagnosis.At(diffusion, time, y);
 
@@ -120,14 +119,5 @@ internal sealed class SpaceTimeTiler(TimeChangedDiffusion diffusion, double end)
         return best;
     }
 
-    private double NextBreak(double from, double to)
-    {
-        double found = diffusion.Clock.NextBreak(from, to);
-        if (found < to)
-        {
-            TimeDiagnosis.RefuseRoughLevels(diffusion.Process, diffusion.Levels, diffusion.Clock.ElapsedAt(found));
-        }
-
-        return found;
-    }
+    private double NextBreak(double from, double to) => diffusion.Clock.NextBreak(from, to);
 }

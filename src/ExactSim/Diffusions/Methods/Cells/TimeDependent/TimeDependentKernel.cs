@@ -12,10 +12,12 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// a wall that stands still; its other wall is certified to stay clear of the other level.
 /// </summary>
 /// <param name="diffusion">The process on its clock.</param>
+/// <param name="surface">Its volatility, if that is no product. Otherwise distances in y are those in z.</param>
 /// <param name="index">Its cells.</param>
 /// <param name="slabs">The index's slabs.</param>
 /// <param name="duration">The model's time to the horizon.</param>
-internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<SpaceTimeCell> index, TimeSlabs slabs, double duration) : ICellKernel
+internal struct TimeDependentKernel(
+    TimeChangedDiffusion diffusion, VolatilitySurface? surface, CellIndex<SpaceTimeCell> index, TimeSlabs slabs, double duration) : ICellKernel
 {
     /// <summary>A wall stands at most this share of the way to a level that the step is not anchored on.</summary>
     private const double Clearance = 0.75;
@@ -51,6 +53,7 @@ internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<Sp
         path.State.X = step.Position == path.State.Y ? path.State.X : diffusion.Map.ToX(step.Position);
         path.State.Y = step.Position;
         path.State.Elapsed = path.Until;
+        path.Reached = diffusion.MayLeap ? diffusion.Levels.Reached(path.State.X, diffusion.Process.InitialTime + path.Until) : Boundary.None;
         return true;
     }
 
@@ -59,6 +62,11 @@ internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<Sp
     {
         ref AnchoredStep step = ref steps[lane];
         double z = step.Position;
+        if (diffusion.MayLeap && MeetLeap(step, ref path) is not Boundary.None and var passed)
+        {
+            return passed;
+        }
+
         SpaceTimeCell cell = index.CellAt(slabs.At(step.Reading), step.Reading, z, cancellation);
         step.Cell = cell;
         double t = cell.Hold(step.Now);
@@ -73,6 +81,13 @@ internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<Sp
         if (!(nearest > 0))
         {
             return Arrive(ref path, toUpper <= toLower ? Boundary.Upper : Boundary.Lower, step.Reading);
+        }
+
+        if (surface is not null)
+        {
+            toUpper = Distance(cell, t, z, step.Upper);
+            toLower = Distance(cell, t, z, step.Lower);
+            nearest = double.MinNative(toUpper, toLower);
         }
 
         // A level that is near enough to anchor on is within the cell, so it has a plan.
@@ -90,7 +105,8 @@ internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<Sp
 
         Anchor anchor = diffusion.Anchors[(int)side];
         double x = anchor.NeedsX ? cell.Inside(diffusion.Map.ToX(z)) : 0;
-        weights[lane >> 2].Set(lane & 3, plan.Gradient, anchor.Drift.AlphaAt(x, t));
+        double flow = surface is null || side == Boundary.None ? 0 : surface.Flow(t, side == Boundary.Upper ? step.Upper : step.Lower, z);
+        weights[lane >> 2].Set(lane & 3, plan.Gradient, anchor.Drift.AlphaAt(x, t) + flow);
         return Boundary.None;
     }
 
@@ -151,10 +167,13 @@ internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<Sp
         step.Now = diffusion.Clock.TimeAt(step.Reading);
         ReadLevels(ref step, step.Cell.Hold(step.Now));
         double level = Branchless.Select(step.Side == Boundary.Upper, step.Upper, step.Lower);
-        double z = Branchless.Select(step.Side == Boundary.None, step.Position, level) + y;
+        double anchor = Branchless.Select(step.Side == Boundary.None, step.Position, level);
+        double z = surface is null ? anchor + y : surface.Travel(step.LevelTime, anchor, y);
         step.Position = z < diffusion.Floor ? diffusion.LeaveMargin(z, step.LevelTime) : z;
         return Boundary.None;
     }
+
+    public readonly (double Y, double Reading) Position(int lane, in SamplePath path) => (steps[lane].Position, steps[lane].Reading);
 
     public readonly (double X, double Elapsed) Locate(int lane, in SamplePath path) =>
         (diffusion.Map.ToX(steps[lane].Position), steps[lane].Now - diffusion.Process.InitialTime);
@@ -186,6 +205,28 @@ internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<Sp
         return Branchless.Select(isAnchor, Branchless.Select(gap <= SpaceTimeCell.Snap * radius, gap, radius), clear);
     }
 
+    // From z to a level, in y. For one that is too far to anchor on, a lower bound will do.
+    private readonly double Distance(SpaceTimeCell cell, double t, double z, double level)
+    {
+        double least = Math.Min(Math.Abs(level - z) / cell.Stretch, SpaceTimeCell.Reach / SpaceTimeCell.WallReach * cell.AnchorRange);
+        return least < cell.AnchorRange ? Math.Abs(surface!.Distance(t, z, level)) : least;
+    }
+
+    // The level that has just leapt past the path, if one has. The path stays where it is.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private readonly Boundary MeetLeap(in AnchoredStep step, ref SamplePath path)
+    {
+        double x = step.Position == path.State.Y ? path.State.X : diffusion.Map.ToX(step.Position);
+        Boundary passed = diffusion.ReachedAfter(x, step.Reading);
+        if (passed != Boundary.None)
+        {
+            path.State.X = x;
+            path.State.Elapsed = Math.Min(diffusion.Clock.ElapsedAt(step.Reading), path.Until);
+        }
+
+        return passed;
+    }
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private readonly void ReadLevels(ref AnchoredStep step, double t)
     {
@@ -199,7 +240,7 @@ internal struct TimeDependentKernel(TimeChangedDiffusion diffusion, CellIndex<Sp
     {
         Proposal four = proposals[lane & ~3];
         ref readonly WeightBounds bounds = ref weights[lane >> 2];
-        var test = new ExactWeightTest(diffusion, steps[lane], proposals[lane], bounds.GradientOf(lane & 3), bounds.OffsetOf(lane & 3));
+        var test = new ExactWeightTest(diffusion, surface, steps[lane], proposals[lane], bounds.GradientOf(lane & 3), bounds.OffsetOf(lane & 3));
         if (isEnd)
         {
             double least = bounds.Shortfall(four.Four(Field.At), four.Four(Field.Used)).Least[lane & 3];

@@ -13,6 +13,7 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
     private static readonly IndexSize Size = new(MaxCells: 200_000, Slots: 256, SlotsPerTile: 2);
 
     private readonly TimeChangedDiffusion diffusion;
+    private readonly VolatilitySurface? surface;
     private readonly TimeSlabs slabs;
     private readonly CellIndex<SpaceTimeCell> index;
 
@@ -21,11 +22,11 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
     {
         this.diffusion = diffusion;
         slabs = new TimeSlabs(diffusion.Duration, diffusion.TimeScale);
-        var tiler = new SpaceTimeTiler(diffusion, slabs.Edges[^1]);
+        surface = VolatilitySurface.Of(diffusion);
+        var tiler = new SpaceTimeTiler(diffusion, surface, slabs.Edges[^1]);
         index = new CellIndex<SpaceTimeCell>(tiler, new Octaves(Math.Sqrt(diffusion.TimeScale)), slabs.Edges, diffusion.Start, Size);
     }
 
-    public override string Description => "Girsanov rejection on cells in time and space";
 
     public override double StartY => diffusion.Start;
 
@@ -35,16 +36,24 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
 
     public override double NextLook(in PathState path)
     {
+        // A detour may hold the path where there is no cell, and a level may just have leapt past it.
+        if (Detours is not null || diffusion.MayLeap)
+        {
+            return base.NextLook(path);
+        }
+
         double reading = diffusion.Clock.ReadingAt(path.Elapsed);
         double next = diffusion.Clock.ElapsedAt(reading + (StepsBetweenLooks * CellAt(reading, path.Y).LongestStep));
         return double.IsNaN(next) ? Stopped.Duration : Math.Max(next, Math.BitIncrement(path.Elapsed));
     }
 
-    public override bool TryResume(ref PathState path)
+    protected override string Cells => "Girsanov rejection on cells in time and space";
+
+    protected override bool TryPlace(ref PathState path)
     {
         path.Y = diffusion.Map.ToY(path.X);
         return double.IsFinite(path.Y);
     }
 
-    public override TimeDependentKernel NewKernel() => new(diffusion, index, slabs, Stopped.Duration);
+    public override TimeDependentKernel NewKernel() => new(diffusion, surface, index, slabs, Stopped.Duration);
 }

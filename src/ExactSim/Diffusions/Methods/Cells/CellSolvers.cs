@@ -1,0 +1,23 @@
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Diffusions.Transform;
+
+namespace ExactSim.Diffusions.Methods.Cells;
+
+/// <summary>Puts the cell method together with its detours: steps along the flow from the start where they are foreseen to pay, and else on standby.</summary>
+internal static class CellSolvers
+{
+    public static Solver Homogeneous(StoppedProcess stopped, UnitDiffusion diffusion, bool isSwept, params Detour[] others)
+    {
+        Detour[] all = isSwept ? [.. others, new FlowStepper(stopped, diffusion)] : others;
+        Func<double, double, Detour?>? standby = isSwept ? null : FlowStepper.Standby(stopped, diffusion);
+        return new HomogeneousSolver(stopped, diffusion) { Detours = all is [] ? null : all, Standby = standby };
+    }
+
+    public static Solver InTime(StoppedProcess stopped, TimeChangedDiffusion diffusion, params Detour[] others)
+    {
+        Func<double, double, Detour?> standby = TimedFlowStepper.Standby(stopped, diffusion);
+        Detour? flow = TimedFlowStepper.Foreseen(standby, stopped, diffusion);
+        Detour[] all = flow is null ? others : [.. others, flow];
+        return new TimeDependentSolver(stopped, diffusion) { Detours = all is [] ? null : all, Standby = flow is null ? standby : null };
+    }
+}

@@ -1,0 +1,38 @@
+using ExactSim.Diffusions;
+using ExactSim.Sampling;
+using ExactSim.Statistics;
+
+namespace ExactSim.Benchmarks;
+
+/// <summary>A problem with special points, and values that ExactSim did not produce.</summary>
+internal sealed record SpecialCase(string Name, ModelDefinition Model, SpecialCase.Settings Arguments, SpecialCase.Known[] Values)
+{
+    public static SpecialCase[] All { get; } = Reference.Load<SpecialCase>("special-points.json");
+
+    /// <summary>The estimates for some options. The problem is prepared once.</summary>
+    public Func<RunOptions, IReadOnlyList<Estimate>> Prepare()
+    {
+        var model = new JumpDiffusionModel(Model);
+        return Arguments.Payoff is null
+            ? new FirstPassageProblem(model) { Level = Arguments.Level, LowerLevel = Arguments.LowerLevel, Horizon = Horizon }.Prepare().Summarize
+            : new PayoffProblem(model) { Payoff = Arguments.Payoff, Time = [Horizon] }.Prepare().Summarize;
+    }
+
+    public double Horizon => Arguments.Horizon ?? Arguments.Time ?? double.PositiveInfinity;
+
+    /// <summary>The z-score of each reference value, against our draws.</summary>
+    public double[] Scores(long count, long seed)
+    {
+        IReadOnlyList<Estimate> estimates = Prepare()(new RunOptions { Count = count, Seed = seed });
+        return
+        [
+            .. from known in Values
+               let ours = estimates.Single(estimate => estimate.Name == known.Name && estimate.Method == "Exact")
+               select (ours.Mean - known.Value) / double.Hypot(ours.StandardError, known.Error),
+        ];
+    }
+
+    internal sealed record Settings(string Level, string LowerLevel, double? Horizon, double? Time, string[] Payoff);
+
+    internal sealed record Known(string Name, double Value, double Error);
+}
