@@ -13,6 +13,8 @@ internal sealed class DividedDifference(Expr variable, double point, int directi
 {
     private const int SeriesOrder = 19, MaxWholePower = 16, MaxHalvings = 200;
 
+    private const double WidestRadius = 2;
+
     /// <summary>A series' remainder, relative to its largest term. It leaves room for two derivatives.</summary>
     private const double SeriesError = 1e-17;
 
@@ -43,7 +45,7 @@ internal sealed class DividedDifference(Expr variable, double point, int directi
         Op.Multiply => At(e[1]).Is(0) ? e[0] * d[1] : (d[0] * e[1]) + (At(e[0]) * d[1]),
         Op.Divide => (d[0] - (At(e) * d[1])) / e[1],
         Op.Power when e[1].IsConstant => OfPower(e, d[0]),
-        Op.Power when e[0].IsConstant => At(e) * Math.Log(e[0].Value) * d[1] * Slope(Function.Exp.Of, 0, Math.Log(e[0].Value) * d[1]),
+        Op.Power when e[0].IsConstant => BySeries(e, Math.Log(e[0].Value) * d[1], 0, (At(e), Function.Exp.Of)),
         Op.If => OfChoice(e, e[0], d[1], d[2]),
         Op.Min => OfChoice(e, Expr.Apply(Op.Less, e[0], e[1]), d[0], d[1]),
         Op.Max => OfChoice(e, Expr.Apply(Op.Less, e[0], e[1]), d[1], d[0]),
@@ -51,6 +53,23 @@ internal sealed class DividedDifference(Expr variable, double point, int directi
         Op.Call => OfCall(e, d[0]),
         _ => Quotient(e),
     });
+
+    // Taylor's coefficients in units of a radius, within which the remainder is rounding; null if the function has no series there.
+    private static (Interval[] Terms, double Radius)? SeriesOf(Func<Expr, Expr> f, double centre)
+    {
+        var taylor = new TaylorTape(f(Expr.Variable(0)), 1);
+        double radius = WidestRadius;
+        for (int halvings = 0; halvings < MaxHalvings && taylor.Expand(SeriesOrder, radius, centre) is { } terms; halvings++, radius /= 2)
+        {
+            Interval[]? bounds = taylor.Expand(SeriesOrder + 1, radius, new Interval(centre - radius, centre + radius));
+            if (bounds?[^1].Magnitude <= SeriesError * terms[1..].Max(term => term.Magnitude))
+            {
+                return (terms, radius);
+            }
+        }
+
+        return null;
+    }
 
     private (Expr Value, Interval Bounds) Evaluate(Expr node)
     {
@@ -86,7 +105,7 @@ internal sealed class DividedDifference(Expr variable, double point, int directi
             return inner * terms.Aggregate((sum, term) => sum + term);
         }
 
-        return At(e[0]).Is(0) ? Quotient(e) : At(e) * (inner / At(e[0])) * Slope(u => Expr.Pow(u, power), 1, inner / At(e[0]));
+        return At(e[0]).Is(0) ? Quotient(e) : BySeries(e, inner / At(e[0]), 1, (At(e), u => Expr.Pow(u, power)));
     }
 
     // The addition theorems leave a function of the argument's change alone, even where the argument holds other variables.
@@ -99,38 +118,34 @@ internal sealed class DividedDifference(Expr variable, double point, int directi
             "abs" => OfChoice(e, Expr.Apply(Op.Less, e[0], 0), -inner, inner),
             "sqrt" or "log" when start.Is(0) => Quotient(e),
             "sqrt" => inner / (e + At(e)),
-            "log" => inner / start * Slope(Function.Log.Of, 1, inner / start),
-            "exp" => At(e) * inner * Slope(Function.Exp.Of, 0, inner),
-            _ when start.IsConstant => inner * Slope(e.Function.Of, start.Value, inner),
-            "sin" => inner * ((At(e) * Slope(Function.Cos.Of, 0, inner)) + (Function.Cos.Of(start) * Slope(Function.Sin.Of, 0, inner))),
-            "cos" => inner * ((At(e) * Slope(Function.Cos.Of, 0, inner)) - (Function.Sin.Of(start) * Slope(Function.Sin.Of, 0, inner))),
-            "tanh" => inner * Slope(Function.Tanh.Of, 0, inner) * (1 - (e * At(e))),
+            "log" => BySeries(e, inner / start, 1, (1, Function.Log.Of)),
+            "exp" => BySeries(e, inner, 0, (At(e), Function.Exp.Of)),
+            _ when start.IsConstant => BySeries(e, inner, start.Value, (1, e.Function.Of)),
+            "sin" => BySeries(e, inner, 0, (At(e), Function.Cos.Of), (Function.Cos.Of(start), Function.Sin.Of)),
+            "cos" => BySeries(e, inner, 0, (At(e), Function.Cos.Of), (-Function.Sin.Of(start), Function.Sin.Of)),
+            "tanh" => BySeries(e, inner, 0, (1 - (e * At(e)), Function.Tanh.Of)),
             _ => Quotient(e),
         };
     }
 
-    // (f(centre + change) - f(centre))/change, where the change is the offset times a formula.
-    private Expr Slope(Func<Expr, Expr> f, double centre, Expr changePerOffset)
+    // For an e that changes by the sum of weight (f(centre + change) - f(centre)), where the change is the offset times a formula.
+    // Beyond the series' radius nothing cancels, and e itself is used, since a weight may have underflowed.
+    private Expr BySeries(Expr e, Expr changePerOffset, double centre, params (Expr Weight, Func<Expr, Expr> F)[] parts)
     {
         Expr change = Offset * changePerOffset;
-        Expr far = (f(centre + change) - f(centre)) / change;
-        var taylor = new TaylorTape(f(Expr.Variable(0)), 1);
-        for (int halvings = 0; halvings < MaxHalvings; halvings++)
+        Expr near = 0;
+        double least = double.PositiveInfinity;
+        foreach ((Expr weight, Func<Expr, Expr> f) in parts)
         {
-            double radius = Math.ScaleB(2, -halvings);
-            if (taylor.Expand(SeriesOrder, radius, centre) is not { } terms)
+            if (SeriesOf(f, centre) is not var (terms, radius))
             {
-                break;
+                return Quotient(e);
             }
 
-            Interval[]? bounds = taylor.Expand(SeriesOrder + 1, radius, new Interval(centre - radius, centre + radius));
-            if (bounds?[^1].Magnitude <= SeriesError * terms[1..].Max(term => term.Magnitude))
-            {
-                Expr series = Enumerable.Reverse(terms[1..]).Aggregate((Expr)0, (sum, term) => (term.Middle / radius) + (change / radius * sum));
-                return Expr.If(Expr.Apply(Op.Less, change * change, radius * radius), series, far);
-            }
+            near += weight * Enumerable.Reverse(terms[1..]).Aggregate((Expr)0, (sum, term) => (term.Middle / radius) + (change / radius * sum));
+            least = Math.Min(least, radius);
         }
 
-        return far;
+        return Expr.If(Expr.Apply(Op.Less, change * change, least * least), changePerOffset * near, Quotient(e));
     }
 }

@@ -1,3 +1,4 @@
+using CsCheck;
 using ExactSim.Benchmarks;
 using ExactSim.Diffusions;
 using ExactSim.Diffusions.Stepping;
@@ -190,6 +191,22 @@ public class SpecialPointTests
         var typed = new Tape(Parser.Parse(new("Drift", formula), new(Coefficient.Variables)));
         Assert.All((double[])[0, 1e-9, -1e-9], d => Assert.Equal(limit + (slope * d), drift.At(place + d, 2), 1e-13 * (1 + limit)));
         Assert.All((double[])[-0.9, -0.1, 0.2, 0.5, 1.1, 3], d => Assert.Equal(typed.Evaluate(place + d, 2), drift.At(place + d, 2), 1e-12));
+    }
+
+    [Fact]
+    public void FillingLimitsNeverChangesAValue()
+    {
+        // Some of these underflow or cancel at the denominator's root, and so only seem to vanish there.
+        Gen<string> part = Property.Pick(
+            "x", "sin(x)", "(exp(x) - 1)", "exp(-100*(x - 3)^2)", "(1 + tanh(20*(x - 2)))", "normcdf(30*(x - 2))", "(1 - cos(x))", "log(1 + x^2)", "(x - 1)",
+            "logistic(400*(x - 2))", "2^(-400*(x - 2)^2)", "abs(x)", "max(x - 1, 0)", "floor(x)", "(x > 1)", "sin(t*x)", "sqrt(1 + x^2)", "x^3", "erf(x)");
+        Property.ForAll(Gen.Select(part, part, part, part, Gen.Double[1.05, 3]), 400, drawn =>
+        {
+            (string a, string b, string c, string d, double x) = drawn;
+            string formula = $"({a}*{b} + {c}/x)/({d} + x^2)";
+            double typed = new Tape(Parser.Parse(new("Drift", formula), new(Coefficient.Variables))).Evaluate(x, 2);
+            Assert.Equal(typed, new Coefficient("Drift", formula, new(Coefficient.Variables)).At(x, 2), 1e-12 * (1 + Math.Abs(typed)));
+        });
     }
 
     [Fact]
