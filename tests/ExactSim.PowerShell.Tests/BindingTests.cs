@@ -39,7 +39,7 @@ public sealed class BindingTests : IDisposable
 
     [Theory]
     [InlineData("New-JumpDiffusionModel -Drift a -Parameter @{ a = '0,25' }", ErrorCategory.InvalidArgument)]
-    [InlineData("New-JumpDiffusionModel -Drift 'sign(x)' | Get-FirstPassageTime -Level 1 -Horizon 1", ErrorCategory.InvalidOperation)]
+    [InlineData("New-JumpDiffusionModel -Drift 'sign(x - t)' | Get-FirstPassageTime -Level 1 -Horizon 1", ErrorCategory.InvalidOperation)]
     [InlineData("$model | Get-FirstPassageTime -Level 1 -Count 1e11 -AsArray", ErrorCategory.LimitsExceeded)]
     public void RefusalsHaveCategories(string script, ErrorCategory category) =>
         Assert.Equal(category, session.Fail(script).CategoryInfo.Category);

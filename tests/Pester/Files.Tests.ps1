@@ -13,7 +13,7 @@ BeforeAll {
     # A block's output, with its warnings apart.
     function Watch([scriptblock] $Block) {
         $warnings, $output = (& $Block 3>&1).Where({ $_ -is [Management.Automation.WarningRecord] }, 'Split')
-        [pscustomobject]@{ Output = $output; Warnings = @($warnings.Message) }
+        [pscustomobject]@{ Output = $output; Warnings = @($warnings.ForEach{ $_.Message }) }
     }
 
     function Get-ExpectedLoss([Parameter(ValueFromPipeline)] [psobject] $Portfolio, [double] $Horizon = 1) {

@@ -41,7 +41,7 @@ Describe 'Views' {
             $views.Where{ $_.ViewSelectedBy.TypeName[0] -in $lineage } | Should -Not -BeNullOrEmpty -Because "$type needs a view"
         }
         foreach ($view in $views.Where{ $_.SelectSingleNode('.//PropertyName') }) {
-            $type = [type]$view.ViewSelectedBy.TypeName[0]
+            $type = [type]($view.ViewSelectedBy.TypeName[0] -replace 'SweptEstimate', 'Statistics.Estimate')
             $view.SelectNodes('.//PropertyName').InnerText.Where{ -not $type.GetProperty($_) } | Should -BeNullOrEmpty
         }
     }
