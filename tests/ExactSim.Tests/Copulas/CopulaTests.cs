@@ -25,7 +25,7 @@ public class CopulaTests
         return cases;
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Taus))]
     public void HasUniformMarginsAndItsTau(CopulaFamily family, int dimension, double tau) =>
         Holds(new CopulaProblem(family) { Dimension = dimension, KendallTau = new[,] { { tau } } }, tau);
@@ -76,7 +76,7 @@ public class CopulaTests
             Below(Draw(new CopulaProblem(family) { Correlation = new[,] { { 1, 0.5 }, { 0.5, 1 } }, DegreesOfFreedom = df }, 150_000), [0.02, 0.02]),
             150_000);
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(Clayton)]
     [InlineData(Gumbel)]
     [InlineData(Frank)]

@@ -16,7 +16,7 @@ public class BridgeTests
         Assert.Equal(known.Log, bridge.LogProduct(Lanes(known.V), Lanes(known.X), Lanes(known.Y), known.Time), (1e-11 * Math.Abs(known.Log)) + 1e-14);
     });
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void ExtremeParametersGiveFiniteEstimates()
     {
         Gen<double> rate = Property.Pick(0, 1e-300, 1e-30, 1e-8, 0.1, 3, 1e6, 1e12);

@@ -30,7 +30,7 @@ public class LossTests
         Assert.Equal(fromRows, found, (a, b) => a.Name == b.Name && a.Problem == b.Problem && Gap(a, b) < 1e-12);
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void IntervalsCoverTheTruth()
     {
         // Independent names with the losses 1, 2, 4, ... and even chances: the loss is uniform on 0 to 1023.

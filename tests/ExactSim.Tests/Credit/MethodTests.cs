@@ -12,7 +12,7 @@ public class MethodTests
 {
     private static readonly CreditCase Stressed = CreditCase.Named("portfolio-stressed");
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("portfolio-100", JamMethod.Exact, 40_000)]
     [InlineData("portfolio-100", JamMethod.Cascade, 1_000_000)]
     [InlineData("portfolio-stressed", JamMethod.Exact, 100_000)]
@@ -36,14 +36,14 @@ public class MethodTests
         ]);
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void TheBenchmarksBaselineIsRightToo()
     {
         CreditCase known = CreditCase.Named("portfolio-100");
         Agree.Mean(known.MeanDefaults, new ScalarJam(known.Import()).Defaults(1, 3000));
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void ExactAndCascadeAgreeOnRandomPortfolios()
     {
         static Gen<double> ZeroOr(double most) => Gen.Select(Gen.Int[0, 3], Gen.Int[1, 100], (zero, size) => zero == 0 ? 0 : most * size / 100);
@@ -119,7 +119,7 @@ public class MethodTests
         Agree.Scores([found.Score(4 - Read(Text([1, 0, 1, 0.5, 0.5, 0.5, 0])).NoDefaultProbability(1))]);
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void TimeScalingIsBiasedLowByItsLateContagion()
     {
         double Score(double step) => Stressed.Import().Estimate(JamMethod.TimeScaling, 2, Run(8000), ["defaults"], step)[0].Score(Stressed.MeanDefaults);

@@ -49,7 +49,7 @@ public class CellBoundTests
         }
     });
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void CellsInTimeHoldTheDriftsGradientAndTheRate() => Property.ForAll(Gen.Select(Timed, Shares), 25, drawn =>
     {
         (ModelDefinition definition, double[] shares) = drawn;

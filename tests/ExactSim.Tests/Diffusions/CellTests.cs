@@ -34,7 +34,7 @@ public class CellTests
         Assert.All(times, t => Agree.Share(Exited(t), exits.Count(exit => exit <= t), Count));
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void TheRemainderOfPhiIsExact()
     {
         // The drift is zero at every knot, so the chords know nothing of it and the remainder carries it all.

@@ -25,7 +25,7 @@ public class EventTests
         { "1 + 0.3*sin(x)", "60", 0.5, PathMethod.Euler, "Euler" },
     };
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Methods))]
     public void EveryMethodTakesNewKindsOfEvent(string volatility, string level, double drift, PathMethod method, string algorithm)
     {

@@ -21,16 +21,16 @@ public class FirstPassageTests
     [Fact]
     public void AllReferenceCasesAreRead() => Assert.Equal(18, PassageCase.Standard.Length);
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(StandardNames))]
     public void AgreesWithTheReference(string name) => Agree.Scores(PassageCase.Standard.Single(known => known.Name == name).Scores(1_000_000, seed: 1));
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(HardNames))]
     public void AgreesOnHardModels(string name) =>
         Agree.Scores(Hard.Single(known => known.Name == name).Scores(Slow.Contains(name) ? 20_000 : 200_000, seed: 2));
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void TheHarnessRejectsEuler()
     {
         PassageCase neuron = PassageCase.Standard.Single(known => known.Name.StartsWith("Leaky", StringComparison.Ordinal));
@@ -39,7 +39,7 @@ public class FirstPassageTests
         Assert.True(scores.Max(Math.Abs) > 2 * Reference.Agreement);
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(0)]
     [InlineData(0.5)]
     [InlineData(-2)]
@@ -77,7 +77,7 @@ public class FirstPassageTests
         Agree.Law(x => (Normal.CDF(2, Math.Sqrt(2), x) + Normal.CDF(-2, Math.Sqrt(2), x)) / 2, draws.Select(draw => draw.Value));
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void StatesAreRightThroughAPiecewiseMap()
     {
         // This is sinh of a Brownian motion.
@@ -93,7 +93,7 @@ public class FirstPassageTests
         Agree.Law(excess => 1 - Math.Exp(-3 * excess), draws.Where(draw => draw.ByJump).Select(draw => -1 - draw.Value));
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("Gamma(0.4, 2)", 0.2, 0.14)]
     [InlineData("Gamma(3, 2)", 1.5, 3)]
     [InlineData("Laplace(1, 0.5)", 1, 1.5)]
@@ -105,7 +105,7 @@ public class FirstPassageTests
         Agree.Mean(2 + (6 * square), [.. draws.Select(draw => Math.Pow(draw.Value - (6 * mean), 2))]);
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("1")]
     [InlineData("1 + 1e-30*x^2")]
     public void TimeKeepsItsDigitsUnderTinyNoise(string drift) =>
@@ -129,7 +129,7 @@ public class FirstPassageTests
     public void AStartOnTheLevelIsAHitAtOnce() =>
         Assert.True(Draw(new() { InitialValue = 1 }, "1", 2)[0] is { Time: 0, Value: 1, Hit: true, Boundary: Boundary.Upper });
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void DrawsDependOnSeedAndIndexAlone()
     {
         foreach (PassageCase known in PassageCase.Standard)

@@ -23,7 +23,7 @@ public class MendTests
 
     public static TheoryData<string> Causes => [.. Faults.Keys];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Causes))]
     public void TheLevelAndTheWallThatAreAdvisedWork(string cause)
     {
@@ -39,7 +39,7 @@ public class MendTests
         }
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("if(x > 1 + t, 1, 0)", "1", "(1 + tanh(u/w))/2", "(1 + tanh((x - 1 - t)/0.05))/2", "1")]
     [InlineData("0", "1 + abs(x - 1 - t)", "sqrt(u^2 + w^2)", "0", "1 + sqrt((x - 1 - t)^2 + 0.05^2)")]
     [InlineData("0", "if(x > 1.5, 1.2 + 0.1*t, 1)", "(1 + tanh(u/w))/2", "0", "1 + (0.2 + 0.1*t)*(1 + tanh((x - 1.5)/0.05))/2")]

@@ -13,7 +13,7 @@ public class PaperTests
     /// <summary>E[X(0.5) given survival] for drift 2 + sin(x), start 0 and level 1, from the forward equation, to four places.</summary>
     private const double SurvivorMean = 0.2499;
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("Herrmann-Massin figure 4, left", 50_000)]
     [InlineData("Herrmann-Massin figure 4, right", 50_000)]
     [InlineData("Herrmann-Massin figure 5, left", 50_000)]
@@ -22,7 +22,7 @@ public class PaperTests
     public void HerrmannMassinAgreesWithTheReference(string name, long count) =>
         Agree.Scores(PassageCase.Standard.Single(known => known.Name == name).Scores(count, seed: 1, PathMethod.HerrmannMassin));
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void HerrmannMassinMirrorsALevelBelowAndGoesInStages()
     {
         // The logarithm has 0.8 to fall at a mean speed of 0.08.
@@ -36,14 +36,14 @@ public class PaperTests
         Agree.Mean(7, problem.Prepare().ToArray(new RunOptions { Count = 20_000, Seed = 1 }));
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(PathMethod.Exact)]
     [InlineData(PathMethod.HerrmannMassin)]
     public void TheMeanGivenSurvivalIsRight(PathMethod method) =>
         Agree.Mean(SurvivorMean, [.. SamplePathTests.Draw(SamplePathTests.Problem(
             new() { Drift = "2 + sin(x)" }, 0.5) with { Level = "1", Survive = true, Method = method }, 400_000).Select(path => path[0])]);
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void ThatTestFailsOnAlgorithmCdAsPrinted()
     {
         RandomStream random = new StreamFamily(1)[0];
@@ -52,7 +52,7 @@ public class PaperTests
         Assert.InRange(printed.Average(), 0.2676 - (4.5 * 0.0017), 0.2676 + (4.5 * 0.0017));
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(PathMethod.BeskosRoberts)]
     [InlineData(PathMethod.BernoulliFactory)]
     public void DriftTanhGivesAMixtureOfTwoNormals(PathMethod method)
@@ -63,7 +63,7 @@ public class PaperTests
     }
 
     // gamma is constant for drift tanh(x), so that case leaves the thinning and the series untried.
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(PathMethod.BeskosRoberts1)]
     [InlineData(PathMethod.BeskosRoberts2)]
     [InlineData(PathMethod.BernoulliFactory)]
@@ -71,7 +71,7 @@ public class PaperTests
         x => (1 + Math.Tanh(4 * x)) / 2, SamplePathTests.Draw(SamplePathTests.Problem(new() { Drift = "-4*tanh(4*x)" }, 1.5) with { Method = method }, 40_000)
             .Select(path => path[0]));
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(PathMethod.BeskosRoberts1)]
     [InlineData(PathMethod.BeskosRoberts2)]
     [InlineData(PathMethod.BernoulliFactory)]

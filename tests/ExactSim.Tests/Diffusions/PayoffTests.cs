@@ -13,7 +13,7 @@ public class PayoffTests
 
     public static TheoryData<string> Names => [.. PriceCase.All.Select(known => known.Name)];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Names))]
     public void AgreesWithTheReference(string name)
     {
@@ -21,7 +21,7 @@ public class PayoffTests
         Check(known.Value, known.Problem, known.Error);
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("Down-and-in call with rebate")]
     [InlineData("Double knock-out call, volatility 0.25")]
     [InlineData("Merton call, 1 jumps a year")]

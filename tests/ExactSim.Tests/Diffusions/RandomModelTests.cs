@@ -8,7 +8,7 @@ public class RandomModelTests
 {
     public static TheoryData<int> Seeds => [.. Enumerable.Range(0, 12)];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Seeds))]
     public void AgreesWithTheGridSolver(int seed) => Agree.Scores(new RandomModel(seed).Scores(100_000, seed: 1));
 

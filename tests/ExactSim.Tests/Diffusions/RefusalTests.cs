@@ -11,7 +11,7 @@ public class RefusalTests
     private const double None = double.PositiveInfinity;
     private const int Count = 100_000;
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("1 + sqrt(abs(x - 0.3))", "1", 0, "2", None, "-Drift", "cusp at x = 0.3")]
     [InlineData("log(x)", "1", 1, "2", 1, "-Drift", "undefined or unbounded at x = 0")]
     [InlineData("1/(0.5 - x)", "1", 0, "2", 1, "-Drift", "undefined or unbounded at x = 0.5")]

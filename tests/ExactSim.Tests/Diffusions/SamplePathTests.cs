@@ -72,7 +72,7 @@ public class SamplePathTests
         }
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(-0.3, null)]
     [InlineData(0, "1e9")]
     public void CevIsAbsorbedAtItsKnownTime(double rate, string farLevel)
@@ -93,7 +93,7 @@ public class SamplePathTests
         Agree.Share(Cdf(1), paths.Count(path => path[^1] == 0), paths.Length);
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("0.5*(1 - x)", "sqrt(x)")]
     [InlineData("-0.5*x", "x^0.3")]
     [InlineData("0.5*(1 - x)", "0")]
@@ -146,7 +146,7 @@ public class SamplePathTests
         Agree.Mean(0, [.. paths.Select(path => path[1].Value)]);
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("0")]
     [InlineData("1e-30*sin(x)")]
     public void SurvivalMayBeRare(string drift)

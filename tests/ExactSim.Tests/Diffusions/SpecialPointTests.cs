@@ -17,11 +17,11 @@ public class SpecialPointTests
 
     public static TheoryData<string> Names => [.. SpecialCase.All.Select(known => known.Name)];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Names))]
     public void AgreesWithTheReference(string name) => Agree.Scores(SpecialCase.All.Single(known => known.Name == name).Scores(200_000, seed: 1));
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void DrawsDependOnSeedAndIndexAlone()
     {
         foreach (SpecialCase known in SpecialCase.All)
@@ -164,7 +164,7 @@ public class SpecialPointTests
         Agree.Law(x => 1 - (Normal.CDF(0, 1, -x) / Normal.CDF(0, 1, 0.5)), leapt.Select(draw => draw.Value));
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void ASurfaceHasTheLawOfTheMotionThatItHides()
     {
         // This is sinh((1 + t) B)/(1 + t), by Itô's formula.

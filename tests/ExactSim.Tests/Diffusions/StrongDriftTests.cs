@@ -25,7 +25,7 @@ public class StrongDriftTests
         Agree.Law(t => Normal.CDF(mean, spread, t), simulation.ToArray(Run));
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void AStateUnderTinyNoiseHasTheLinearModelsLaw()
     {
         var model = new JumpDiffusionModel(new() { Drift = "0.5*sin(3*t) - x", Volatility = "1e-6*exp(-t)", InitialValue = 1 });

@@ -33,7 +33,7 @@ public class TimeDependenceTests
 
     public static TheoryData<string> Names => [.. Disguises.Keys];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Names))]
     public void PassageHasItsKnownLaw(string name)
     {
@@ -53,7 +53,7 @@ public class TimeDependenceTests
         t => Normal.CDF(0, 1, (t - 2) / Math.Sqrt(t)) + (Math.Exp(4) * Normal.CDF(0, 1, -(t + 2) / Math.Sqrt(t))),
         new FirstPassageProblem(new JumpDiffusionModel(new())) { Level = "2 - t" }.Prepare().ToArray(Run));
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("1 - t", "-0.5 + t/2", double.PositiveInfinity)]
     [InlineData("max(1 - t, 0)", "-max(1 - t, 0)", 2)]
     [InlineData("3*(1 - t)", "2*(t - 1)", 5)]
@@ -105,7 +105,7 @@ public class TimeDependenceTests
         Agree.Mean((0.5 * (1 - Math.Exp(-2))) + 1 - Math.Exp(-1), [.. draws.Select(draw => draw.Value)]);
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void CoarseCellsOverALongHorizonAreExactAndFew()
     {
         // The horizon is what makes the cells coarse, so the paths need only be walked for a short while.
@@ -150,7 +150,7 @@ public class TimeDependenceTests
         () => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift, Volatility = volatility })) { Level = level, Horizon = 3 }.Prepare(),
             parts);
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("if(abs(x-0.2)<0.1 && abs(t+x/1e6-0.508)<0.004, 10, 0)")]
     [InlineData("if(x > 0, -x, 0) + 10*((x - 0.2)^2 + 100*(t - 0.508)^2 < 0.003)")]
     public void AJumpInASmallRegionIsNeverPassedOver(string drift) =>

@@ -18,7 +18,7 @@ public class ExtremeParameterTests
     };
 
     // Each letter stands for the corners of one kind of parameter.
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("Normal", "xw")]
     [InlineData("LogNormal", "xw")]
     [InlineData("Exponential", "w")]

@@ -33,7 +33,7 @@ public class FitTests
         }
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Rows))]
     public void DrawsFollowTheLaw(string law, string path) => Fit.Holds(LawCase.Named(law), Draw(law, path));
 

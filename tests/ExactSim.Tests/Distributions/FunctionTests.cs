@@ -10,7 +10,7 @@ public class FunctionTests
 
     public static TheoryData<string> Laws => [.. LawCase.All.Select(known => known.Law)];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Laws))]
     public void FunctionsAreRightInTheFarTails(string text)
     {

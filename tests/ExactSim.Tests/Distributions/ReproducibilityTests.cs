@@ -11,7 +11,7 @@ public class ReproducibilityTests
     private static readonly Lazy<string> OwnDigest = new(Digest.OfBulkDraws);
 
     // A processor without the instructions that a setting names runs as it does by default.
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData("DOTNET_EnableHWIntrinsic", "0", "in software")]
     [InlineData("DOTNET_EnableAVX2", "0", "2 doubles")]
     [InlineData("DOTNET_MaxVectorTBitWidth", "128", "2 doubles")]

@@ -7,7 +7,7 @@ namespace ExactSim.Tests.Distributions;
 
 public class ShiftedPoissonTests
 {
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void TheReferenceMomentsAgree()
     {
         Assert.All(Reference.Load<Known>("shifted-poisson.json"), known =>
@@ -32,7 +32,7 @@ public class ShiftedPoissonTests
     }
 
     // The cells of Kang's tables 1 and 2 that have a time.
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(1, 1, 3)]
     [InlineData(1, 10, 3)]
     [InlineData(1, 100, 3)]

@@ -87,7 +87,7 @@ public class OwnInputTests
         (problem with { Coefficient = "(-0.5)^n" }).IsRefused("without its sign");
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void CalledCoinIsTossedOnTheCallersThreadAndOnlyAsNeeded()
     {
         var source = new Random(1);
@@ -105,7 +105,7 @@ public class OwnInputTests
         problem.Give(Math.Exp(-0.3), 200_000).Averages((1 - Math.Exp(-0.3)) / 0.3);
     }
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void RecordedTossesAreUsedOnceAndCounted()
     {
         var coin = new RecordedCoin([true, true, false, true, true, false, false, false, true]);

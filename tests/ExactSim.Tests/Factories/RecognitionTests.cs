@@ -47,7 +47,7 @@ public class RecognitionTests
 
     public static TheoryData<string> Formulas => [.. Known.Keys];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Formulas))]
     public void FormulaGetsACheapExactFactory(string formula)
     {

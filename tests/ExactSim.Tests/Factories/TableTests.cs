@@ -28,7 +28,7 @@ public class TableTests
 
     public static TheoryData<string> Formulas => [.. Table.Keys];
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [MemberData(nameof(Formulas))]
     public void FactoryHasItsProbabilityAndItsCost(string formula)
     {
@@ -41,7 +41,7 @@ public class TableTests
         }
     }
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(0.01)]
     [InlineData(0.25)]
     [InlineData(0.4)]

@@ -49,7 +49,7 @@ public class ContinuityTests
     [InlineData("if(x > t, (x - t)*((x - t - 0.1)^2 - 1e-8)^1.5, 0)")]
     public void AJumpOrAHoleIsNotMissed(string text) => Assert.False(Holds(text));
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void NoSmallJumpHidesOnOrBesideAKink()
     {
         Gen<string> kink = Property.Pick<string>([.. Kinks]);

@@ -23,7 +23,7 @@ public class CertificateTests
         Gen.Select(inner, inner, Property.Pick("max({0}, {1})", "min({0}, {1})", "if({0} > 0, {1}, x)", "({0} < 1)*{1}"), (a, b, form) =>
             string.Format(null, form, a, b))));
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void SeriesHoldEveryValueOfATailOrAnApproach() => Property.ForAll(
         Gen.Select(Formulas, Property.Pick(0.0, 1, -2), Property.Pick(0.01, 0.5, -0.25, 3, -40), Property.Pick(1, -1)), 1500, test =>
         {

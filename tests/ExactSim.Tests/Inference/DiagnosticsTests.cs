@@ -29,7 +29,7 @@ public class DiagnosticsTests
         Assert.True(known.RHat > 1.05 || known.Phi < 0 || Math.Abs((effective / known.Coda) - 1) < 0.05, $"{effective} is far from coda's {known.Coda}");
     });
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void IntervalsCoverAsOftenAsTheySay()
     {
         // Each variable is an autoregression with coefficient 0.81, whose draws are worth (1 - 0.81)/(1 + 0.81) each.

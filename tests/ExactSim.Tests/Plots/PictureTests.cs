@@ -53,7 +53,8 @@ public class PictureTests
     public void AnyTextStaysText()
     {
         Gen<string> nasty = Property.Pick(
-            "<script>alert(1)</script>", "]]>", "&amp;", "\"'", "a_{b}", "x^{2}", "{0}", "\0\e", "\ud800", "\uffff", "😀", "日本語", "\n", " ", new string('W', 90))
+            "<script>alert(1)</script>", "]]>", "&amp;", "\"'", "a_{b}", "x^{2}", "{0}", "\0\e", "\ud800", "\uffff",
+            "😀", "日本語", "\n", " ", new string('W', 90))
             .Array[1, 4].Select(string.Concat);
         Property.ForAll(nasty, 60, text =>
         {
@@ -69,7 +70,7 @@ public class PictureTests
     }
 
     /// <summary>Each picture is at its limit of marks well before this many rows, so that more rows add nothing.</summary>
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void FilesStayUnderAMegabyte()
     {
         const int Count = 130_000;

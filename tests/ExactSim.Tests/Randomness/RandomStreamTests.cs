@@ -37,11 +37,11 @@ public class RandomStreamTests
     [Fact]
     public void FirstDrawsOfStreamsAreUniform() => Agree.Law(u => u, Enumerable.Range(0, 1_000_000).Select(i => new StreamFamily(1)[i].NextUniform()));
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void NormalsAreRightIntoTheTails() =>
         CheckShares((ref random) => random.NextNormal(), x => Normal.CDF(0, 1, x), [-5, -4.5, -4.04, -3, -1, -0.1, 0, 0.05, 0.5, 2, 3.9, 4.3, 4.8]);
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void ExponentialsAreRightIntoTheTail() =>
         CheckShares((ref random) => random.NextExponential(), x => 1 - Math.Exp(-x), [1e-5, 0.01, 0.02, 0.3, 1, 4, 8, 9.26, 11, 14]);
 

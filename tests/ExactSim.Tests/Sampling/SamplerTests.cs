@@ -14,7 +14,7 @@ public sealed class SamplerTests : IDisposable
 
     public void Dispose() => folder.Delete(recursive: true);
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(0, 1, 1)]
     [InlineData(5, 16, 8)]
     [InlineData(7, 17, 3)]

@@ -7,7 +7,7 @@ namespace ExactSim.Tests.Sharding;
 
 public sealed class MergeTests
 {
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void AnySplitMergesInAnyOrderAndInStages() => Property.ForAll(Gen.Select(Gen.Int[1, 299].Array[1, 12], Gen.Int), 200, trial =>
     {
         int[] cuts = [0, .. trial.Item1.Distinct().Order(), 300];

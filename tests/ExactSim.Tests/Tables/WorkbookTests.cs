@@ -51,7 +51,7 @@ public class WorkbookTests
     public void AnOversizedOrMalformedSheetIsRefused(string lastRow, string cause) =>
         Agree.Refused(() => ReadAmounts(Rewritten(xml => xml.Replace("</sheetData>", $"{lastRow}</sheetData>", StringComparison.Ordinal))), "f.xlsx", cause);
 
-    [Fact]
+    [Fact, Trait("Speed", "Slow")]
     public void AnArchiveThatUnpacksOutOfAllProportionIsRefused() =>
         Agree.Refused(() => ReadAmounts(Rewritten(xml => xml + new string(' ', 70 << 20))), "f.xlsx unpacks to 70 MB");
 

@@ -10,7 +10,7 @@ public class FitNullTests
 {
     private const FitMethod Ks = FitMethod.KolmogorovSmirnov, Ad = FitMethod.AndersonDarling, Chi = FitMethod.ChiSquare;
 
-    [Theory]
+    [Theory, Trait("Speed", "Slow")]
     [InlineData(Ks, "Normal(0, 1)", 20, 0, null, 600)]
     [InlineData(Ks, "Exponential(1)", 100, 0, 0.2, 1000)]
     [InlineData(Ks, "Poisson(6)", 317, 0, null, 250)]
