@@ -9,7 +9,10 @@ namespace ExactSim.Benchmarks;
 internal static class BaselineBenchmark
 {
     /// <summary>Many short turns, so that a change in the machine's speed falls on both alike.</summary>
-    private const int Rounds = 101;
+    private const int Rounds = 15;
+
+    /// <summary>Two preparations of one problem by one build can differ in speed, so each problem is prepared several times.</summary>
+    private const int Preparations = 7;
 
     private const double SecondsPerTurn = 0.01;
 
@@ -25,16 +28,25 @@ internal static class BaselineBenchmark
         Console.WriteLine($"\n{PinnedCase.All.Length - changed.Length} of {PinnedCase.All.Length} pinned problems have the same draws to the bit.");
         Array.ForEach(changed, name => Console.WriteLine($"  Changed: {name}"));
 
+        Func<int, Action<long>> jobBefore = Earlier<Func<int, Action<long>>>(nameof(Job));
+        string[] names = [.. PassageCase.Standard.Select(known => known.Name), .. PriceCase.All.Select(known => known.Name)];
+
+        // The earlier build may be precompiled, so nothing counts until the runtime has optimised both.
+        long[] counts = [.. names.Select((_, index) => CountForTurn(jobBefore(index), Job(index)))];
         Console.WriteLine($"\n{"One thread",-56}{"ns before",10}{"ns now",10}{"ratio",7}");
-        foreach ((int index, string name) in PassageCase.Standard.Select(known => known.Name).Concat(PriceCase.All.Select(known => known.Name)).Index())
+        foreach ((int index, string name) in names.Index())
         {
-            Action<long> before = Earlier<Func<int, Action<long>>>(nameof(Job))(index), now = Job(index);
-            long count = (long)(SecondsPerTurn * 5000 / Timing.Race(3, () => before(5000), () => now(5000))[0]);
-            double[][] turns = Timing.Turns(Rounds, () => before(count), () => now(count));
+            long count = counts[index];
+            double[][] turns = [.. Enumerable.Range(0, Preparations).SelectMany(_ => Turns(jobBefore(index), Job(index), count))];
             double Nanoseconds(int job) => Timing.Median(turns.Select(turn => turn[job])) / count * 1e9;
             Console.WriteLine($"{name,-56}{Nanoseconds(0),10:F0}{Nanoseconds(1),10:F0}{Timing.Median(turns.Select(turn => turn[1] / turn[0])),7:F3}");
         }
     }
+
+    private static long CountForTurn(Action<long> before, Action<long> now) =>
+        (long)(SecondsPerTurn * 5000 / Timing.Median(Turns(before, now, 5000).Select(turn => turn[0])));
+
+    private static double[][] Turns(Action<long> before, Action<long> now, long count) => Timing.Turns(Rounds, () => before(count), () => now(count));
 
     private static double[] Draw(int pinned) => PinnedCase.All[pinned].Draw();
 
