@@ -15,7 +15,7 @@ public sealed class StoppingTests : IDisposable
     [Theory]
     [InlineData("$model | Get-FirstPassageTime -Level 1 -Count 1e12 -OutFile draws.csv")]
     [InlineData("$model | Get-FirstPassageTime -Level 1 -Count 1e12 -Summary")]
-    [InlineData("New-JumpDiffusionModel -Drift '-x' | Get-FirstPassageTime -Level 10 -MaxStep 1e15 -Count 100")]
+    [InlineData("New-JumpDiffusionModel -Drift '-x' | Get-FirstPassageTime -Level 10 -Horizon 1e12 -MaxStep 1e15 -Count 100")]
     public async Task StoppingEndsARunThatShowsProgress(string script)
     {
         var progress = new TaskCompletionSource();
