@@ -4,18 +4,23 @@ using ExactSim.Statistics;
 
 namespace ExactSim.Benchmarks;
 
-/// <summary>A problem with special points, and values that ExactSim did not produce.</summary>
+/// <summary>A problem of passage or of payoffs, and values that ExactSim did not produce.</summary>
 internal sealed record SpecialCase(string Name, ModelDefinition Model, SpecialCase.Settings Arguments, SpecialCase.Known[] Values)
 {
     public static SpecialCase[] All { get; } = Reference.Load<SpecialCase>("special-points.json");
+
+    /// <summary>The models that are given as equations.</summary>
+    public static SpecialCase[] Equations { get; } = Reference.Load<SpecialCase>("equations.json");
 
     /// <summary>The estimates for some options. The problem is prepared once.</summary>
     public Func<RunOptions, IReadOnlyList<Estimate>> Prepare()
     {
         var model = new JumpDiffusionModel(Model);
-        return Arguments.Payoff is null
-            ? new FirstPassageProblem(model) { Level = Arguments.Level, LowerLevel = Arguments.LowerLevel, Horizon = Horizon }.Prepare().Summarize
-            : new PayoffProblem(model) { Payoff = Arguments.Payoff, Time = [Horizon] }.Prepare().Summarize;
+        DiffusionProblem problem = Arguments.Payoff is null
+            ? new FirstPassageProblem(model) { Horizon = Horizon }
+            : new PayoffProblem(model) { Payoff = Arguments.Payoff, Time = [Horizon], DiscountRate = Arguments.DiscountRate };
+        problem = problem with { Level = Arguments.Level, LowerLevel = Arguments.LowerLevel, UpperLevel = Arguments.UpperLevel, Variable = Arguments.Variable };
+        return problem is PayoffProblem payoffs ? payoffs.Prepare().Summarize : ((FirstPassageProblem)problem).Prepare().Summarize;
     }
 
     public double Horizon => Arguments.Horizon ?? Arguments.Time ?? double.PositiveInfinity;
@@ -32,7 +37,14 @@ internal sealed record SpecialCase(string Name, ModelDefinition Model, SpecialCa
         ];
     }
 
-    internal sealed record Settings(string Level, string LowerLevel, double? Horizon, double? Time, string[] Payoff);
+    internal sealed record Settings(string Level, string LowerLevel, double? Horizon, double? Time, string[] Payoff)
+    {
+        public string UpperLevel { get; init; }
+
+        public string Variable { get; init; }
+
+        public double DiscountRate { get; init; }
+    }
 
     internal sealed record Known(string Name, double Value, double Error);
 }

@@ -55,6 +55,15 @@ internal static class Argument
         var number => Number(number).ToString(CultureInfo.InvariantCulture),
     };
 
+    public static string[] Lines(object? value) => Unwrap(value) switch
+    {
+        string text => [text],
+        IList lines => [.. lines.Cast<object?>().SelectMany(Lines)],
+        ScriptBlock => throw Refuse($"Equations are text, not a script block. Put them in quotes, or in a here-string: @' ... '@."),
+        FileSystemInfo => throw Refuse($"This is a file. Give it to -Path."),
+        var other => throw NotOne(other, "text"),
+    };
+
     /// <summary>Reads a table of named constants.</summary>
     public static List<KeyValuePair<string, double>> Constants(IDictionary? table) =>
     [

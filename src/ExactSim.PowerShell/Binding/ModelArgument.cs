@@ -39,21 +39,53 @@ internal static partial class ModelArgument
         }
 
         // A misspelt field would leave its default in place, unnoticed. A stored model has all of its fields, so others do no harm.
-        if (!fields.ContainsKey(Equation) && fields.Keys.Except([.. Fields, .. Labels], StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } stranger)
+        bool isStored = fields.ContainsKey(Equation) && fields.ContainsKey(nameof(ModelDefinition.Drift));
+        if (!isStored && fields.Keys.Except([.. Fields, .. Labels], StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } stranger)
         {
             string guess = Spelling.Nearest(stranger, Fields) is { } meant ? $"Did you mean '{meant}'? " : "";
             throw Argument.Refuse(
                 $"A model has no field '{stranger}'. {guess}Its fields are {string.Join(", ", Fields)}; constants go in a table under {Constants}.");
         }
 
-        return Build(name => fields.GetValueOrDefault(name) is var field and not "" ? field : null);
+        object? Given(string name) => fields.GetValueOrDefault(name) is var field and not "" ? field : null;
+        if (!isStored)
+        {
+            return Build(Given);
+        }
+
+        // The equation of a stored short form only repeats its formulas. Otherwise it is the whole model, unless a constant or the start was edited.
+        if (Given(nameof(ModelDefinition.Drift)) is not null)
+        {
+            return Build(name => name == Equation ? null : name == Constants ? StoredConstants(Given(Constants), Given(Equation)) : Given(name));
+        }
+
+        object? Stored(string name) => name == Equation ? Given(name) : name == Constants && Argument.Unwrap(Given(name)) is not string ? Given(name) : null;
+        JumpDiffusionModel whole = Build(Stored);
+        return Given(nameof(whole.InitialValue)) is { } start && Argument.Number(start) is var moved && !IsNear(moved, whole.InitialValue)
+            ? whole.With(moved, [])
+            : whole;
     }
 
     /// <summary>The model with these fields. One that is null takes its default.</summary>
-    public static JumpDiffusionModel Build(Func<string, object?> field)
+    /// <param name="field">Gives a field by its name.</param>
+    /// <param name="origin">The parameter that errors in the equations name.</param>
+    public static JumpDiffusionModel Build(Func<string, object?> field, string origin = Equation)
     {
-        List<KeyValuePair<string, double>> constants = Argument.Constants(TableOfConstants(field));
+        List<KeyValuePair<string, double>> constants = Argument.Constants(TableOfConstants(field(Constants)));
         ModelDefinition basis = field(Preset) is { } preset ? Presets.Define($"{preset}", constants) : new ModelDefinition { Parameter = constants };
+        if (Field(Equation, Argument.Lines) is { } lines)
+        {
+            basis = field(Preset) is null
+                ? basis with { Equation = string.Join('\n', lines), EquationParameter = origin }
+                : throw ExactSimException.Invalid($"-Preset has equations of its own. Leave it out, or give its constants with -Parameter.");
+        }
+
+        if (basis.Equation is not null && Array.Find([nameof(basis.Drift), nameof(basis.Volatility)], name => field(name) is not null) is { } beside)
+        {
+            throw JumpDiffusionModel.BesideEquations(beside);
+        }
+
+        basis = Number(nameof(basis.InitialValue)) is { } start ? basis with { InitialValue = start } : basis;
         return new JumpDiffusionModel(basis with
         {
             Drift = Formula(nameof(basis.Drift)) ?? basis.Drift,
@@ -63,7 +95,6 @@ internal static partial class ModelArgument
             JumpMark = Field(nameof(basis.JumpMark), LawArgument.Text) ?? basis.JumpMark,
             LowerWall = Formula(nameof(basis.LowerWall)),
             UpperWall = Formula(nameof(basis.UpperWall)),
-            InitialValue = Number(nameof(basis.InitialValue)) ?? basis.InitialValue,
             InitialTime = Number(nameof(basis.InitialTime)) ?? basis.InitialTime,
         });
 
@@ -72,15 +103,19 @@ internal static partial class ModelArgument
         double? Number(string name) => Field<double?>(name, value => Argument.Number(value));
     }
 
+    // The median of a random start may differ in its last digits between processors.
+    private static bool IsNear(double one, double other) => Math.Abs(one - other) <= 1e-12 * Math.Abs(other);
+
     // CSV keeps only the name of the table's type. The equation ends with the constants, to their last digit.
-    private static IDictionary? TableOfConstants(Func<string, object?> field) => Argument.Unwrap(field(Constants)) switch
+    private static object? StoredConstants(object? table, object? equation) => Argument.Unwrap(table) is null or IDictionary or PSObject || equation is null
+        ? table
+        : ListOfConstants().Match($"{equation}").Groups["pair"].Captures.Select(pair => pair.Value.Split(" = ")).ToDictionary(pair => pair[0], pair => pair[1]);
+
+    private static IDictionary? TableOfConstants(object? field) => Argument.Unwrap(field) switch
     {
         null => null,
         IDictionary table => table,
         PSObject bag => bag.Properties.ToDictionary(property => property.Name, property => property.Value),
-        _ when field(Equation) is string equation => ListOfConstants().Match(equation).Groups["pair"].Captures
-            .Select(pair => pair.Value.Split(" = "))
-            .ToDictionary(pair => pair[0], pair => pair[1]),
         _ => throw Argument.Refuse($"A model's {Constants} is a table of constants, such as @{{ kappa = 1.5 }}."),
     };
 

@@ -30,6 +30,12 @@ internal sealed class FormulasAttribute : ArgumentTransformationAttribute
         (Argument.Unwrap(inputData) is IList list ? list.Cast<object>() : [inputData]).Select(Argument.Formula).ToArray();
 }
 
+/// <summary>Binds a text, as one string or as its lines.</summary>
+internal sealed class LinesAttribute : ArgumentTransformationAttribute
+{
+    public override object Transform(EngineIntrinsics engineIntrinsics, object inputData) => Argument.Lines(inputData);
+}
+
 /// <summary>Binds a model or a list of them.</summary>
 internal sealed class ModelAttribute : ArgumentTransformationAttribute
 {

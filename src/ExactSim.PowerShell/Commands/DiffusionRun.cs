@@ -17,6 +17,15 @@ internal sealed class DiffusionRun(Cmdlet cmdlet)
     /// <summary>The models that have been used.</summary>
     private static readonly ConditionalWeakTable<JumpDiffusionModel, object> UsedModels = [];
 
+    /// <summary>A record with a property for each variable, which Export-Csv and Measure-Object then see.</summary>
+    public static PSObject WithVariables(object record)
+    {
+        VariableValues variables = (record is FirstPassage passage ? passage.Variables : ((PathPoint)record).Variables)!;
+        PSObject row = Row.Of(variables.Names, i => variables.Values[i], record);
+        row.TypeNames.Insert(0, "ExactSim.Vector");
+        return row;
+    }
+
     /// <summary>Warns of constants that no formula reads, and of a start that has hit at once.</summary>
     public TProblem Check<TProblem>(TProblem problem)
         where TProblem : DiffusionProblem

@@ -10,7 +10,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <para>Each draw follows one path until it reaches a level, by diffusion or by a jump. The default method has no time step and no discretisation bias.
 /// A problem that it cannot sample exactly is refused with the reason; Test-JumpDiffusionModel tells beforehand.</para>
 /// <para>A record has Index, Time, Value, Hit, Boundary, ByJump and Jumps. A path that has reached no level by -Horizon is kept, with Hit false, Time
-/// equal to the horizon and Value its state there. The mean of Time is then that of the smaller of the passage time and the horizon.</para>
+/// equal to the horizon and Value its state there. The mean of Time is then that of the smaller of the passage time and the horizon.
+/// With several variables or with random constants, it also has a property for each.</para>
 /// <para>For large counts, -AsArray gives the times, -Summary estimates Time, Hit, Upper and Lower, and -OutFile writes CSV. One -Seed gives the same
 /// draws in every form, on any number of threads.</para>
 /// </remarks>

@@ -10,7 +10,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <para>Gives each path's values at the times of -Time, or at evenly spaced times up to -Horizon. The values have the model's exact joint law however
 /// far apart the times are, so ask only for the times that you need.</para>
 /// <para>A record has Path, Time and Value, and -Count is the number of paths. Levels are watched between the times too: a path that reaches one keeps
-/// the value with which it got there, and has Hit true from then on. -AsArray gives the values path after path.</para>
+/// the value with which it got there, and has Hit true from then on. -AsArray gives the values path after path. With several variables or with
+/// random constants, a record also has a property for each.</para>
 /// </remarks>
 /// <example>
 /// Two paths of a short rate, at three times.

@@ -10,7 +10,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>Estimates the expected discounted payoffs of a model's path.</summary>
 /// <remarks>
 /// <para>Gives one estimate for each payoff, all from the same exact paths, of which there are 100,000 by default. A payoff is a formula in final,
-/// average, minimum and maximum, which are taken over the monitoring times, and in hit and tau, which say whether and when a barrier was reached.</para>
+/// average, minimum and maximum, which are taken over the monitoring times, and in hit and tau, which say whether and when a barrier was reached.
+/// The name of one of the model's variables, or of a source of events, is its value at the last time.</para>
 /// <para>Barriers are watched continuously, and the path goes on after a hit, so knock-in and knock-out options are both formulas. For a price, give the
 /// model its risk-neutral drift, and the same rate as -DiscountRate.</para>
 /// </remarks>
@@ -46,7 +47,7 @@ public sealed class MeasurePayoffCommand : RandomCommand
     [Parameter(Mandatory = true, Position = 0, ValueFromPipeline = true), Model]
     public JumpDiffusionModel Model { get; set; } = null!;
 
-    /// <summary>Formulas in final, average, minimum, maximum, hit and tau.</summary>
+    /// <summary>Formulas in final, average, minimum, maximum, hit and tau, and in the model's variables and counts at the last time.</summary>
     [Parameter(Mandatory = true, Position = 1), Formulas]
     public string[] Payoff { get; set; } = [];
 
@@ -65,6 +66,10 @@ public sealed class MeasurePayoffCommand : RandomCommand
     /// <summary>The rate at which payoffs are discounted from the last time, compounded continuously; 0 by default.</summary>
     [Parameter, Number]
     public double DiscountRate { get; set; }
+
+    /// <summary>The variable that the barriers apply to, and of which final and the others are taken. By default, that of the first equation.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Variable { get; set; }
 
     /// <summary>A barrier on whichever side of the start it lies. A contract's barrier has a side of its own: give it by the next two.</summary>
     [Parameter, Formula]
@@ -112,6 +117,7 @@ public sealed class MeasurePayoffCommand : RandomCommand
             Horizon = Horizon,
             StepCount = StepCount,
             DiscountRate = DiscountRate,
+            Variable = Variable,
             Level = Level,
             LowerLevel = LowerLevel,
             UpperLevel = UpperLevel,

@@ -6,16 +6,28 @@ using ExactSim.PowerShell.Completion;
 
 namespace ExactSim.PowerShell.Commands;
 
-/// <summary>Makes a jump diffusion from formulas.</summary>
+/// <summary>Makes a model from its equations, or from the formulas of one.</summary>
 /// <remarks>
-/// <para>Describes a process dX = drift dt + volatility dB + size dN. The count N jumps at the given rate, and each jump draws a fresh mark z. The model
-/// is immutable, displays as its equation, and can be piped to Get-FirstPassageTime, Get-SamplePath, Measure-Payoff and Test-JumpDiffusionModel.</para>
+/// <para>The model is immutable, displays as its equations, and can be piped to Get-FirstPassageTime, Get-SamplePath, Measure-Payoff and
+/// Test-JumpDiffusionModel.</para>
+/// <para>-Equation and -Path take statements in any order, one a line or parted by semicolons: dX = a dt + b dW + c dN for a variable; X(0) = 1 or
+/// X(0) ~ Uniform(0, 1) for its start; kappa = 1.5 for a constant or a shorthand; v ~ Normal(1, 0.8) for a constant that each path draws;
+/// rate(N) = 2 or dates(N) = 0.25, 0.75 for a source of events; mark(N) ~ Exponential(1) for the law of z in its terms; corr(W1, W2) = 0.5;
+/// and reflect X >= 0. One variable may have noise.</para>
+/// <para>The other parameters are a short form of one equation, dX = drift dt + volatility dB + size dN.</para>
 /// <para>A formula is a string with + - * / ^, comparisons, if(c, a, b) and functions such as sin, exp, log, sqrt, abs, min and max. The module parses
 /// it; it is never run as PowerShell. Give constants names with -Parameter.</para>
 /// <para>The presets and their constants are Brownian (mu, sigma), GeometricBrownian (mu, sigma), OrnsteinUhlenbeck (kappa, theta, sigma), Cir (kappa,
-/// theta, sigma), Cev (r, sigma, beta), Merton (mu, sigma, lambda, jumpMean, jumpSd) and Kou (mu, sigma, lambda, pUp, rateUp, rateDown). Each constant
-/// has a default, which the model's Parameter property shows.</para>
+/// theta, sigma), Cev (r, sigma, beta), Merton (mu, sigma, lambda, jumpMean, jumpSd) and Kou (mu, sigma, lambda, pUp, rateUp, rateDown). RegimeSwitching,
+/// CramerLundberg, Hawkes, ShotNoise, Stein, Ratcliff, BirthDeath and Sir display their equations and constants. Each constant has a default, which
+/// the model's Parameter property shows.</para>
 /// </remarks>
+/// <example>
+/// Stein's neuron, with excitatory and inhibitory inputs.
+/// <code>
+/// New-JumpDiffusionModel -Equation 'dV = -V/10 dt + 2 dE - 1.5 dI; rate(E) = 1; rate(I) = 0.5; V(0) = 0'
+/// </code>
+/// </example>
 /// <example>
 /// Herrmann and Massin's jump diffusion.
 /// <code>
@@ -48,6 +60,14 @@ namespace ExactSim.PowerShell.Commands;
 [OutputType(typeof(JumpDiffusionModel))]
 public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
 {
+    /// <summary>The model's equations, as one string or several.</summary>
+    [Parameter, AllowEmptyString, Lines]
+    public string[]? Equation { get; set; }
+
+    /// <summary>A text file of equations. The path is taken literally.</summary>
+    [Parameter, Alias("LiteralPath"), ValidateNotNullOrEmpty]
+    public string? Path { get; set; }
+
     /// <summary>The drift, a formula in t and x; 0 by default.</summary>
     [Parameter(Position = 0), Formula]
     public string? Drift { get; set; }
@@ -68,7 +88,7 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     [Parameter, Law, ArgumentCompleter(typeof(LawCompleter))]
     public string? JumpMark { get; set; }
 
-    /// <summary>Where the path starts; by default 0, or the preset's start.</summary>
+    /// <summary>Where the path starts; by default 0, or the preset's start. With equations, it replaces the first variable's start.</summary>
     [Parameter, Number]
     public double? InitialValue { get; set; }
 
@@ -84,13 +104,26 @@ public sealed class NewJumpDiffusionModelCommand : ExactSimCommand
     [Parameter, Formula]
     public string? UpperWall { get; set; }
 
-    /// <summary>Named constants for the formulas, such as @{ kappa = 1.5 }.</summary>
+    /// <summary>Named constants for the formulas, such as @{ kappa = 1.5 }. They override those of the equations.</summary>
     [Parameter, ArgumentCompleter(typeof(PresetConstantCompleter))]
     public IDictionary? Parameter { get; set; }
 
     /// <summary>A standard model, whose formulas and constants the other parameters override.</summary>
-    [Parameter, ValidateSet("Brownian", "GeometricBrownian", "OrnsteinUhlenbeck", "Cir", "Cev", "Merton", "Kou")]
+    [Parameter]
+    [ValidateSet(
+        "Brownian", "GeometricBrownian", "OrnsteinUhlenbeck", "Cir", "Cev", "Merton", "Kou",
+        "RegimeSwitching", "CramerLundberg", "Hawkes", "ShotNoise", "Stein", "Ratcliff", "BirthDeath", "Sir")]
     public string? Preset { get; set; }
 
-    private protected override void Process() => WriteObject(ModelArgument.Build(MyInvocation.BoundParameters.GetValueOrDefault));
+    private protected override void Process()
+    {
+        if (Path is not null && Equation is not null)
+        {
+            throw ExactSimException.Invalid($"-Equation and -Path both give the equations. Give one of them.");
+        }
+
+        string? text = Path is null ? null : EquationFile.Read(ResolveFile(nameof(Path), Path));
+        object? Field(string name) => text is not null && name == nameof(Equation) ? text : MyInvocation.BoundParameters.GetValueOrDefault(name);
+        WriteObject(ModelArgument.Build(Field, Path is null ? nameof(Equation) : $"{nameof(Path)} '{Path}'"));
+    }
 }

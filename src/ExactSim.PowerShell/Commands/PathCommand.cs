@@ -9,6 +9,10 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>The base of the cmdlets that draw from a model's paths: the levels and the method's settings.</summary>
 public abstract class PathCommand : SamplingCommand
 {
+    /// <summary>The variable, or the source of events, that the levels apply to and that is Value. By default, that of the first equation.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Variable { get; set; }
+
     /// <summary>A number or a formula in t, for a level that is reached from above. A path that starts at or below it has hit at once.</summary>
     [Parameter, Formula]
     public string? LowerLevel { get; set; }
@@ -40,6 +44,7 @@ public abstract class PathCommand : SamplingCommand
         var run = new DiffusionRun(this);
         var problem = (TProblem)((DiffusionProblem)basis with
         {
+            Variable = Variable,
             LowerLevel = LowerLevel,
             UpperLevel = UpperLevel,
             Method = Enum.Parse<PathMethod>(method, ignoreCase: true),
@@ -55,7 +60,7 @@ public abstract class PathCommand : SamplingCommand
                 WriteWarning("These draws are approximate: -Method Euler has a bias that depends on -StepSize.");
             }
 
-            Emit(() => prepare(run.Check(problem)));
+            Emit(() => prepare(run.Check(problem)), problem.Model.System.Columns is [] ? null : record => DiffusionRun.WithVariables(record!));
             return;
         }
 

@@ -38,6 +38,10 @@ public sealed class TestJumpDiffusionModelCommand : ExactSimCommand
     [Parameter(Position = 1), Formula]
     public string? Level { get; set; }
 
+    /// <summary>The variable that the levels apply to. By default, that of the first equation.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Variable { get; set; }
+
     /// <summary>A level that is reached from above.</summary>
     [Parameter, Formula]
     public string? LowerLevel { get; set; }
@@ -52,7 +56,14 @@ public sealed class TestJumpDiffusionModelCommand : ExactSimCommand
 
     private protected override void Process()
     {
-        var problem = new FirstPassageProblem(Model) { Level = Level, LowerLevel = LowerLevel, UpperLevel = UpperLevel, Horizon = Horizon };
+        var problem = new FirstPassageProblem(Model)
+        {
+            Variable = Variable,
+            Level = Level,
+            LowerLevel = LowerLevel,
+            UpperLevel = UpperLevel,
+            Horizon = Horizon,
+        };
         WriteObject(ModelReport.For(new DiffusionRun(this).Check(problem), Cancellation));
     }
 }

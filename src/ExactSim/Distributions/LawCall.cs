@@ -13,6 +13,11 @@ internal sealed record LawCall(string Name, Expr[] Arguments, Func<double[], Dis
 
     public bool IsDiscrete => Name is "Bernoulli" or "Binomial" or "Poisson" or "ShiftedPoisson" or "Categorical";
 
+    public LawCall Map(Func<Expr, Expr> change) => this with { Arguments = Array.ConvertAll(Arguments, argument => change(argument)) };
+
+    /// <summary>The law for these values of its arguments' variables.</summary>
+    public Distribution At(double[] point) => Create(Array.ConvertAll(Arguments, argument => new Tape(argument).Evaluate(point) + 0.0));
+
     /// <summary>The law itself, where every argument is a number.</summary>
     public Distribution Fix()
     {

@@ -49,9 +49,9 @@ internal static class LawCatalog
     /// <summary>
     /// Reads a law whose arguments may depend on the scope's variables. Refusals of their values quote <paramref name="shown"/>, if it is given.
     /// </summary>
-    public static LawCall Read(FormulaText source, Scope scope, FormulaText? shown = null)
+    public static LawCall Read(FormulaText source, Scope scope, FormulaText? shown = null, List<Token>? part = null)
     {
-        (Token name, Expr[] arguments) = Parser.ParseCall(source, scope, "Normal(0, 1)");
+        (Token name, Expr[] arguments) = Parser.ParseCall(source, scope, "Normal(0, 1)", part);
         Law law = Find(name.Text) ?? throw source.Error(
             name.Position,
             $"'{name.Text}' is not a known law. " + (Spelling.Nearest(name.Text, Laws.Select(known => known.Name)) is { } meant

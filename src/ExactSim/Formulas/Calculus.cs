@@ -27,6 +27,18 @@ internal static class Calculus
     public static bool IsRationalIn(this Expr expression, Expr variable) =>
         Expr.InOrder(expression).TrueForAll(node => !node.DependsOn(variable) || node.Op is Op.Variable or Op.Add or Op.Subtract or Op.Multiply or Op.Divide);
 
+    /// <summary>The expression as a + b x, where a and b are free of the variable x; null unless its form shows that.</summary>
+    public static (Expr Constant, Expr Slope)? AffineIn(this Expr expression, Expr variable) =>
+        expression.Fold<Expr[]?>((e, p) => !e.DependsOn(variable) ? [e, 0] : e.Op switch
+        {
+            Op.Variable => [0, 1],
+            Op.Add or Op.Subtract when p is [{ } a, { } b] => [e.With([a[0], b[0]]), e.With([a[1], b[1]])],
+            Op.Multiply when !e[0].DependsOn(variable) && p[1] is { } b => [e[0] * b[0], e[0] * b[1]],
+            Op.Multiply or Op.Divide when !e[1].DependsOn(variable) && p[0] is { } a => [e.With([a[0], e[1]]), e.With([a[1], e[1]])],
+            Op.If when !e[0].DependsOn(variable) && p is [_, { } a, { } b] => [Expr.If(e[0], a[0], b[0]), Expr.If(e[0], a[1], b[1])],
+            _ => null,
+        }) is [var constant, var slope] ? (constant, slope) : null;
+
     /// <summary>An antiderivative of a sum of multiples of functions of a linear argument; null for anything harder.</summary>
     public static Expr? Antiderivative(this Expr expression, Expr variable) =>
         expression.Fold<Expr?>((e, i) => !e.DependsOn(variable) ? e * variable : e.Op switch

@@ -14,7 +14,7 @@ internal delegate double CompiledRow(ref double first);
 internal static class Compiler
 {
     /// <summary>Past this many steps the JIT takes longer than the interpreter loses.</summary>
-    private const int MaxSteps = 4000;
+    public const int MaxSteps = 4000;
 
     public static Compiled Compile(this Expr expression)
     {
@@ -34,6 +34,30 @@ internal static class Compiler
         }
     }
 
+    /// <summary>Emits a tape's steps, and gives the locals that then hold its expressions.</summary>
+    /// <param name="il">The method.</param>
+    /// <param name="tape">The tape.</param>
+    /// <param name="load">Emits the variable at a position.</param>
+    public static LocalBuilder[] Compute(ILGenerator il, Tape tape, Action<int> load)
+    {
+        var locals = new LocalBuilder[tape.Steps.Length];
+        for (int i = 0; i < locals.Length; i++)
+        {
+            Emit(il, tape.Steps[i], locals, load);
+            locals[i] = il.DeclareLocal(typeof(double));
+            il.Emit(OpCodes.Stloc, locals[i]);
+        }
+
+        return [.. tape.Outputs.Select(step => locals[step])];
+    }
+
+    /// <summary>Moves the reference to a row, which is on the stack, to one of its numbers.</summary>
+    public static void Offset(ILGenerator il, int position)
+    {
+        il.Emit(OpCodes.Ldc_I4, sizeof(double) * position);
+        il.Emit(OpCodes.Add);
+    }
+
     private static TDelegate? Build<TDelegate>(Tape tape, Type[] parameters)
         where TDelegate : Delegate
     {
@@ -45,25 +69,28 @@ internal static class Compiler
         // A delegate that is closed over an object is called without a thunk that shuffles the arguments.
         var method = new DynamicMethod("Formula", typeof(double), [typeof(object), .. parameters], typeof(Compiler).Module, skipVisibility: true);
         ILGenerator il = method.GetILGenerator();
-        foreach (Tape.Instruction step in tape.Steps)
+        bool isRow = parameters[0].IsByRef;
+        il.Emit(OpCodes.Ldloc, Compute(il, tape, position =>
         {
-            Emit(il, step, isRow: parameters[0].IsByRef);
-            il.Emit(OpCodes.Stloc, il.DeclareLocal(typeof(double)));
-        }
-
-        il.Emit(OpCodes.Ldloc, (short)(tape.Steps.Length - 1));
+            il.Emit(OpCodes.Ldarg, (short)(isRow ? 1 : position + 1));
+            if (isRow)
+            {
+                Offset(il, position);
+                il.Emit(OpCodes.Ldind_R8);
+            }
+        })[0]);
         il.Emit(OpCodes.Ret);
         return method.CreateDelegate<TDelegate>(tape);
     }
 
-    private static void Emit(ILGenerator il, Tape.Instruction step, bool isRow)
+    private static void Emit(ILGenerator il, Tape.Instruction step, LocalBuilder[] locals, Action<int> load)
     {
         Expr node = step.Node;
         bool square = node.Op == Op.Power && node[1].Is(2);
         ReadOnlySpan<int> slots = [step.A, square ? step.A : step.B, step.C];
         foreach (int slot in slots[..node.Arguments.Length])
         {
-            il.Emit(OpCodes.Ldloc, (short)slot);
+            il.Emit(OpCodes.Ldloc, locals[slot]);
         }
 
         switch (square ? Op.Multiply : node.Op)
@@ -71,14 +98,8 @@ internal static class Compiler
             case Op.Constant:
                 il.Emit(OpCodes.Ldc_R8, node.Value);
                 break;
-            case Op.Variable when isRow:
-                il.Emit(OpCodes.Ldarg_1);
-                il.Emit(OpCodes.Ldc_I4, sizeof(double) * (int)node.Value);
-                il.Emit(OpCodes.Add);
-                il.Emit(OpCodes.Ldind_R8);
-                break;
             case Op.Variable:
-                il.Emit(OpCodes.Ldarg, (short)(node.Value + 1));
+                load((int)node.Value);
                 break;
             case Op.Add:
                 il.Emit(OpCodes.Add);

@@ -85,6 +85,9 @@ internal sealed class Expr
     /// <summary>A variable that stands for a named constant. Once it is given its value, the formula is the one that the number would have made.</summary>
     public static Expr Symbol(int position) => new(Op.Variable, [], position) { HasSymbols = true };
 
+    /// <summary>The sum of these variables, which stands for them all in <see cref="DependsOn"/>.</summary>
+    public static Expr AnyOf(IEnumerable<int> positions) => positions.Aggregate((Expr)0, (sum, position) => sum + Variable(position));
+
     public static Expr Pow(Expr a, Expr b) => Apply(Op.Power, a, b);
 
     public static Expr If(Expr condition, Expr then, Expr otherwise) => Apply(Op.If, condition, then, otherwise);
@@ -142,6 +145,13 @@ internal sealed class Expr
     }
 
     public Expr Substitute(Expr variable, Expr replacement) => Fold<Expr>((node, arguments) => node.Is(variable) ? replacement : node.With(arguments));
+
+    /// <summary>Replaces each variable for whose position there is a replacement.</summary>
+    public Expr Substitute(Func<int, Expr?> replacement) =>
+        Fold<Expr>((node, arguments) => node.Op == Op.Variable ? replacement((int)node.Value) ?? node : node.With(arguments));
+
+    /// <summary>The positions of its variables.</summary>
+    public IEnumerable<int> Positions() => variables.Positions();
 
     /// <summary>Gives every symbol the value for its position.</summary>
     public Expr Bind(Func<int, double> valueAt) =>

@@ -11,7 +11,8 @@ internal static class Greek
     /// <summary>Whether two names are the same, but for case and for letters that are spelt out.</summary>
     public static bool AreSame(string one, string other) => SpellOut(one).Equals(SpellOut(other), StringComparison.OrdinalIgnoreCase);
 
-    private static string SpellOut(string name) => string.Concat(name.ToLowerInvariant().Select(NameOf));
+    /// <summary>The one spelling of all the names that are the same.</summary>
+    public static string SpellOut(string name) => string.Concat(name.ToLowerInvariant().Select(NameOf));
 
     private static string NameOf(char letter)
     {

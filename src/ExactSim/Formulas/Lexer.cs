@@ -14,7 +14,10 @@ internal enum TokenKind
 /// <summary>A token. A symbol's text is its plain spelling, whatever was pasted.</summary>
 internal sealed record Token(TokenKind Kind, string Text, int Position, double Value = 0);
 
-/// <summary>Splits a formula into tokens. Text in quotes is one only where it is allowed.</summary>
+/// <summary>
+/// Splits a formula into tokens. Text in quotes is one only where it is allowed. A text of statements also has =, ~, ; and line ends for symbols,
+/// and comments from # on.
+/// </summary>
 internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
 {
     private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹", OpeningQuotes = "'\"‘“", ClosingQuotes = "'\"’”";
@@ -32,7 +35,15 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
         while (position < text.Length)
         {
             char c = text[position];
-            if (char.IsWhiteSpace(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format)
+            if (source.HasLines && c == '#')
+            {
+                ReadWhile(next => next != '\n');
+            }
+            else if (source.HasLines && (c is '\n' or ';' or '~' or '∼' || (c == '=' && Peek(1) != '=')))
+            {
+                tokens.Add(new Token(TokenKind.Symbol, c == '∼' ? "~" : c.ToString(), position++));
+            }
+            else if (char.IsWhiteSpace(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format)
             {
                 position++;
             }

@@ -13,32 +13,24 @@ internal sealed class Parser
     private readonly List<Token> tokens;
     private int next, depth;
 
-    private Parser(FormulaText source, Scope scope)
+    private Parser(FormulaText source, Scope scope, List<Token>? tokens)
     {
-        if (source.Text.Length > FormulaText.MaxLength)
-        {
-            throw ExactSimException.Limit(
-                $"-{source.Parameter} has {source.Text.Length:N0} characters, past the limit of {FormulaText.MaxLength:N0}.",
-                $"Shorten it, for instance by naming constants with -Parameter.");
-        }
-
         this.source = source;
         this.scope = scope;
-        tokens = new Lexer(source, allowsQuotes: scope.Lookups.Count > 0).ReadAll();
-        if (Current.Kind == TokenKind.End)
-        {
-            throw ExactSimException.Invalid($"-{source.Parameter} is empty. Give a number or a formula.");
-        }
+        this.tokens = tokens ?? Read(source, scope);
     }
 
     private Token Current => tokens[next];
 
-    public static Expr Parse(FormulaText source, Scope scope)
+    /// <param name="source">The text.</param>
+    /// <param name="scope">The names that it may use.</param>
+    /// <param name="part">The tokens of the formula, with an end, if it is only a part of the text.</param>
+    public static Expr Parse(FormulaText source, Scope scope, List<Token>? part = null)
     {
-        var parser = new Parser(source, scope);
+        var parser = new Parser(source, scope, part);
         Expr result = parser.Binary(1);
         parser.ExpectEnd();
-        return RequireFinite(source, result);
+        return part is null ? RequireFinite(source, result) : result;
     }
 
     /// <summary>Refuses a formula whose constant parts are not all finite. One with symbols is checked again when they have their values.</summary>
@@ -49,9 +41,9 @@ internal sealed class Parser
         : formula;
 
     /// <summary>Parses <c>Name(a, b, ...)</c>, whatever the name, as distributions are written.</summary>
-    public static (Token Name, Expr[] Arguments) ParseCall(FormulaText source, Scope scope, string example)
+    public static (Token Name, Expr[] Arguments) ParseCall(FormulaText source, Scope scope, string example, List<Token>? part = null)
     {
-        var parser = new Parser(source, scope);
+        var parser = new Parser(source, scope, part);
         Token name = parser.tokens[parser.next++];
         if (name.Kind != TokenKind.Name)
         {
@@ -61,6 +53,19 @@ internal sealed class Parser
         Expr[] arguments = parser.At("(") ? parser.Arguments() : [];
         parser.ExpectEnd();
         return (name, arguments);
+    }
+
+    private static List<Token> Read(FormulaText source, Scope scope)
+    {
+        if (source.Text.Length > FormulaText.MaxLength)
+        {
+            throw ExactSimException.Limit(
+                $"-{source.Parameter} has {source.Text.Length:N0} characters, past the limit of {FormulaText.MaxLength:N0}.",
+                $"Shorten it, for instance by naming constants with -Parameter.");
+        }
+
+        List<Token> tokens = new Lexer(source, allowsQuotes: scope.Lookups.Count > 0).ReadAll();
+        return tokens[0].Kind != TokenKind.End ? tokens : throw ExactSimException.Invalid($"-{source.Parameter} is empty. Give a number or a formula.");
     }
 
     private static int Precedence(Token token) => token.Kind != TokenKind.Symbol ? 0 : token.Text switch

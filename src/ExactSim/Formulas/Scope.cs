@@ -3,14 +3,14 @@ namespace ExactSim.Formulas;
 /// <summary>The names that a formula may use: its variables, the user's constants and the built-in ones. Case is ignored.</summary>
 internal sealed class Scope
 {
-    private const int MaxNamesShown = 12;
+    public const int MaxNamesShown = 12;
 
     private readonly Dictionary<string, Expr> names = new(StringComparer.OrdinalIgnoreCase);
     private readonly List<string> own = [];
-    private readonly HashSet<string> unread = new(StringComparer.OrdinalIgnoreCase);
     private readonly string[] variables;
+    private HashSet<string> unread = new(StringComparer.OrdinalIgnoreCase);
 
-    /// <param name="variables">They are numbered in the order given.</param>
+    /// <param name="variables">They are numbered in the order given. One that is no name only holds its number.</param>
     /// <param name="constants">The user's constants.</param>
     /// <param name="isSymbolic">Whether constants stand as symbols, numbered on from the variables, and not as their values.</param>
     public Scope(string[] variables, IEnumerable<KeyValuePair<string, double>>? constants = null, bool isSymbolic = false)
@@ -23,10 +23,13 @@ internal sealed class Scope
             own.Add(variables[i]);
         }
 
+        int symbols = variables.Length;
+        own.RemoveAll(name => !Lexer.IsName(name));
+
         names["pi"] = names["π"] = Math.PI;
         foreach ((string name, double value) in constants ?? [])
         {
-            Define(name, value, isSymbolic ? Expr.Symbol(own.Count) : value);
+            Define(name, value, isSymbolic ? Expr.Symbol(symbols++) : value);
         }
 
         names.TryAdd("e", Math.E);
@@ -35,7 +38,7 @@ internal sealed class Scope
     private Scope(Scope other, string[] hidden)
     {
         names = new(other.names, other.names.Comparer);
-        own = [.. other.own.Except(hidden)];
+        own = [.. other.own.Except(hidden, StringComparer.OrdinalIgnoreCase)];
         unread = other.unread;
         Main = other.Main is { } main && !hidden.Contains(main.Name) ? main : null;
         Declarer = other.Declarer;
@@ -49,14 +52,27 @@ internal sealed class Scope
     /// <summary>The variable that an unknown name may well have been meant for.</summary>
     public MainVariable? Main { get; init; }
 
-    /// <summary>The parameter by which a constant is named, as advice gives it.</summary>
-    public string Declarer { get; init; } = "-Parameter";
+    /// <summary>The parameter by which a constant is named, as advice gives it; null within a model's equations.</summary>
+    public string? Declarer { get; init; } = "-Parameter";
 
     /// <summary>The user's constants that no formula has named so far, in this scope or in one made from it.</summary>
     public IEnumerable<string> Unread => own.Where(unread.Contains);
 
     /// <summary>The same scope, for a formula that may not use these variables.</summary>
     public Scope Without(params string[] hidden) => new(this, hidden) { Lookups = Lookups };
+
+    /// <summary>The same scope, for a formula whose names do not count as read.</summary>
+    public Scope Aside() => new(this, []) { Lookups = Lookups, unread = [] };
+
+    /// <summary>Lets a name stand for an expression, unless it has a meaning already. It may hide e.</summary>
+    public void Abbreviate(string name, Expr meaning)
+    {
+        if (!names.ContainsKey(name) || (name is "e" or "E" && !own.Contains(name, StringComparer.OrdinalIgnoreCase)))
+        {
+            names[name] = meaning;
+            own.Add(name);
+        }
+    }
 
     public Expr? Find(string name) => names.GetValueOrDefault(Declared(name));
 
@@ -90,7 +106,8 @@ internal sealed class Scope
 
         string guess = (Product(name) ?? Spelling.Nearest(name, own)) is { } meant ? $"Did you mean '{meant}'? " : "";
         string variable = Main is null || guess.Length > 0 ? "" : $"{Main.Role} is called {Main.Name}. ";
-        return $"'{name}' is not a known name. {guess}{variable}{usable} If it is a fixed number, name it with {Declarer} @{{ {name} = 1.5 }}.";
+        string declaration = Declarer is null ? $"add the statement {name} = 1.5" : $"name it with {Declarer} @{{ {name} = 1.5 }}";
+        return $"'{name}' is not a known name. {guess}{variable}{usable} If it is a fixed number, {declaration}.";
     }
 
     // The name as it was declared, which may have a Greek letter where the formula spells it out, or the other way round.

@@ -37,6 +37,9 @@ internal sealed class Tape
 
     public ReadOnlySpan<Instruction> Steps => steps;
 
+    /// <summary>The step that gives each expression.</summary>
+    public IReadOnlyList<int> Outputs => outputs;
+
     /// <summary>Bounds the first expression over a box.</summary>
     public Interval Enclose(params ReadOnlySpan<Interval> box) => Enclose<RealArithmetic>(box);
 

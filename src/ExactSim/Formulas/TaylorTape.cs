@@ -20,14 +20,24 @@ internal sealed class TaylorTape
 
     // For a call or a power, the steps that hold its partial derivative in each argument.
     private readonly int[][] partials;
+    private readonly Dictionary<ExprKey, int> slots;
+    private readonly bool[] moves;
+    private readonly Recurrence[] recurrences;
 
     /// <param name="formula">The formula.</param>
     /// <param name="velocities">One for each variable, in order.</param>
     public TaylorTape(Expr formula, params Expr[] velocities)
+        : this([formula], velocities)
+    {
+    }
+
+    /// <param name="formulas">The formulas, of which the first is the one that is bounded.</param>
+    /// <param name="velocities">One for each variable, in order.</param>
+    public TaylorTape(Expr[] formulas, Expr[] velocities)
     {
         // The derivatives of the functions are made of the same functions, so this closes.
         Dictionary<ExprKey, Expr[]> found = [];
-        List<Expr> roots = [formula, .. velocities];
+        List<Expr> roots = [.. formulas, .. velocities];
         for (int next = 0; next < roots.Count; next++)
         {
             foreach (Expr node in Expr.InOrder(roots[next]).Where(node => !found.ContainsKey(node.Key)))
@@ -37,11 +47,39 @@ internal sealed class TaylorTape
         }
 
         steps = new Tape([.. roots]).Steps.ToArray();
-        Dictionary<ExprKey, int> slots = steps.Index().ToDictionary(step => step.Item.Node.Key, step => step.Index);
-        output = slots[formula.Key];
+        slots = steps.Index().ToDictionary(step => step.Item.Node.Key, step => step.Index);
+        output = slots[formulas[0].Key];
         this.velocities = Array.ConvertAll(velocities, velocity => slots[velocity.Key]);
         partials = Array.ConvertAll(steps, step => Array.ConvertAll(found[step.Node.Key], partial => slots[partial.Key]));
+        Expr moving = Expr.AnyOf(Enumerable.Range(0, velocities.Length).Where(position => !velocities[position].Is(0)));
+        moves = Array.ConvertAll(steps, step => step.Node.DependsOn(moving));
+        recurrences = [.. Enumerable.Range(0, steps.Length).Where(i => moves[i]).Select(RecurrenceOf)];
     }
+
+    /// <summary>How a step's next coefficient follows from those of its arguments, A and B.</summary>
+    private enum Rule
+    {
+        Integral,
+        Sum,
+        Difference,
+        Multiple,
+        Fraction,
+        Product,
+        Quotient,
+        Chain,
+        Branch,
+    }
+
+    public ReadOnlySpan<Tape.Instruction> Steps => steps;
+
+    /// <summary>The step that gives one of the formulas or velocities.</summary>
+    public int StepOf(Expr formula) => slots[formula.Key];
+
+    /// <summary>Whether a step depends on a variable that moves.</summary>
+    public bool Moves(int step) => moves[step];
+
+    /// <summary>For a call or a power, the step that gives its slope in its first argument.</summary>
+    public int SlopeOf(int step) => partials[step][0];
 
     /// <summary>
     /// Bounds on the coefficients up to this order, at every point of the box, in the curve's time over <paramref name="unit"/>.
@@ -79,24 +117,41 @@ internal sealed class TaylorTape
     {
         int terms = coefficients.Length;
         double[] all = ArrayPool<double>.Shared.Rent(steps.Length * terms);
-        for (int k = 0; k < terms; k++)
+        EvaluateSteps(all.AsSpan(0, steps.Length * terms), terms, unit, point);
+        all.AsSpan(output * terms, terms).CopyTo(coefficients);
+        ArrayPool<double>.Shared.Return(all);
+    }
+
+    /// <summary>So many coefficients of every step, one step after another, on the branches that are taken at the point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void EvaluateSteps(Span<double> all, int terms, double unit, ReadOnlySpan<double> point)
+    {
+        all.Clear();
+        for (int i = 0; i < steps.Length; i++)
         {
-            for (int i = 0; i < steps.Length; i++)
+            (Expr node, int a, int b, int c) = steps[i];
+            all[i * terms] = node.Op == Op.Variable ? point[(int)node.Value] : Operations.Evaluate(node, all[a * terms], all[b * terms], all[c * terms]);
+        }
+
+        for (int k = 1; k < terms; k++)
+        {
+            foreach ((Rule rule, int i, int first, int second) in recurrences)
             {
-                (Expr node, int a, int b, int c) = steps[i];
-                all[(i * terms) + k] = (node.Op, k) switch
+                int a = first * terms, b = second * terms;
+                all[(i * terms) + k] = rule switch
                 {
-                    (Op.Variable, 0) => point[(int)node.Value],
-                    (Op.Variable, _) => unit * all[(velocities[(int)node.Value] * terms) + k - 1] / k,
-                    (_, 0) => Operations.Evaluate(node, all[a * terms], all[b * terms], all[c * terms]),
-                    (Op.Constant, _) => 0,
-                    _ => Coefficient(all, terms, i, k),
+                    Rule.Integral => unit * all[a + k - 1] / k,
+                    Rule.Sum => all[a + k] + all[b + k],
+                    Rule.Difference => all[a + k] - all[b + k],
+                    Rule.Multiple => all[a] * all[b + k],
+                    Rule.Fraction => all[a + k] / all[b],
+                    Rule.Product => Convolve(all[a..], all[b..], 0, k),
+                    Rule.Quotient => (all[a + k] - Convolve(all[b..], all[(i * terms)..], 1, k)) / all[b],
+                    Rule.Chain => Chain(all, terms, i, k),
+                    _ => Branch(all, terms, i, k),
                 };
             }
         }
-
-        all.AsSpan(output * terms, terms).CopyTo(coefficients);
-        ArrayPool<double>.Shared.Return(all);
     }
 
     private static Expr[] PartialsOf(Expr e) => e.Op switch
@@ -124,33 +179,59 @@ internal sealed class TaylorTape
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double Convolve(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int first, int k, bool isWeighted = false)
+    private static double Convolve(ReadOnlySpan<double> a, ReadOnlySpan<double> b, int first, int k)
     {
         double sum = 0;
         for (int j = first; j <= k; j++)
         {
-            sum += (isWeighted ? j * a[j] : a[j]) * b[k - j];
+            sum += a[j] * b[k - j];
         }
 
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Coefficient(double[] all, int terms, int i, int k)
+    private Recurrence RecurrenceOf(int i)
     {
-        (Expr node, int first, int second, int third) = steps[i];
-        ReadOnlySpan<double> Series(int step) => all.AsSpan(step * terms, terms);
-        ReadOnlySpan<double> a = Series(first), b = Series(second);
+        (Expr node, int a, int b, _) = steps[i];
         return node.Op switch
         {
-            Op.Add => a[k] + b[k],
-            Op.Subtract => a[k] - b[k],
-            Op.Multiply => node[0].IsConstant ? a[0] * b[k] : Convolve(a, b, 0, k),
-            Op.Divide => (a[k] - (node[1].IsConstant ? 0 : Convolve(b, Series(i), 1, k))) / b[0],
-            Op.If => a[0] == 0 ? Series(third)[k] : b[k],
-            Op.Min or Op.Max => (a[0] < b[0]) == (node.Op == Op.Min) ? a[k] : b[k],
-            Op.Call or Op.Power => (Convolve(a, Series(partials[i][0]), 1, k, isWeighted: true)
-                + (partials[i] is [_, int other] ? Convolve(b, Series(other), 1, k, isWeighted: true) : 0)) / k,
+            Op.Variable => new(Rule.Integral, i, velocities[(int)node.Value], 0),
+            Op.Add => new(Rule.Sum, i, a, b),
+            Op.Subtract => new(Rule.Difference, i, a, b),
+            Op.Multiply => !moves[a] ? new(Rule.Multiple, i, a, b) : !moves[b] ? new(Rule.Multiple, i, b, a) : new(Rule.Product, i, a, b),
+            Op.Divide => new(moves[b] ? Rule.Quotient : Rule.Fraction, i, a, b),
+            Op.Call or Op.Power => new(Rule.Chain, i, a, b),
+            _ => new(Rule.Branch, i, a, b),
+        };
+    }
+
+    // An argument that rests leaves the function at rest, even where its slope is infinite.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Chain(ReadOnlySpan<double> all, int terms, int i, int k)
+    {
+        double total = 0;
+        for (int argument = 0; argument < partials[i].Length; argument++)
+        {
+            ReadOnlySpan<double> a = all[((argument == 0 ? steps[i].A : steps[i].B) * terms)..], slope = all[(partials[i][argument] * terms)..];
+            double sum = 0;
+            for (int j = 1; j <= k; j++)
+            {
+                sum += a[j] == 0 ? 0 : j * a[j] * slope[k - j];
+            }
+
+            total += sum;
+        }
+
+        return total / k;
+    }
+
+    private double Branch(ReadOnlySpan<double> all, int terms, int i, int k)
+    {
+        (Expr node, int a, int b, int c) = steps[i];
+        return node.Op switch
+        {
+            Op.If => all[((all[a * terms] == 0 ? c : b) * terms) + k],
+            Op.Min or Op.Max => all[(((all[a * terms] < all[b * terms]) == (node.Op == Op.Min) ? a : b) * terms) + k],
             _ => 0,
         };
     }
@@ -183,4 +264,6 @@ internal sealed class TaylorTape
                 return default;
         }
     }
+
+    private readonly record struct Recurrence(Rule Rule, int Step, int A, int B);
 }

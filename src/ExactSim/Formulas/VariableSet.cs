@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace ExactSim.Formulas;
 
 /// <summary>The positions of the variables in an expression, a bit for each. The first 64, which are nearly always all, need no array.</summary>
@@ -42,6 +44,17 @@ internal readonly struct VariableSet
         }
 
         return new VariableSet(first | other.first, both);
+    }
+
+    public IEnumerable<int> Positions()
+    {
+        for (int word = 0; word <= (rest?.Length ?? 0); word++)
+        {
+            for (ulong bits = word == 0 ? first : rest![word - 1]; bits != 0; bits &= bits - 1)
+            {
+                yield return (word * WordSize) + BitOperations.TrailingZeroCount(bits);
+            }
+        }
     }
 
     public bool Overlaps(in VariableSet other)

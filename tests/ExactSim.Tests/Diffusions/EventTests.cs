@@ -32,8 +32,8 @@ public class EventTests
         var model = new JumpDiffusionModel(new() { Drift = $"{drift}", Volatility = volatility, JumpRate = "1", JumpSize = "-0.3" });
         var counter = new Counter { Rate = new Coefficient("Rate", "2", model.NewScope()) };
         var dividend = new Dividend(0.4) { Dates = [0, 0.25, 1, 1.5] };
-        Process process = model.Process with { Events = [.. model.Process.Events, counter, dividend], InitialVariables = [0] };
-        var stopped = new StoppedProcess(process, Levels.Parse(process, model.NewScope(), level, null, null), 1, 1_000_000_000);
+        Process process = model.OwnProcess with { Events = [.. model.OwnProcess.Events, counter, dividend], InitialVariables = [0] };
+        var stopped = new StoppedProcess(process, Levels.Parse([process.InitialValue, process.InitialTime], 0, model.NewScope(), level, null, null), 1, 1_000_000_000);
         Solver solver = new Planner(stopped, default).Choose(new MethodChoice(method, method == PathMethod.Euler ? 0.02 : null)).Solver;
         Assert.Contains(algorithm, solver.Description, StringComparison.Ordinal);
 
@@ -48,7 +48,7 @@ public class EventTests
     public void ADatedEventCanTakeAPathPastALevel()
     {
         var model = new JumpDiffusionModel(new() { Drift = "-x", Volatility = "1e-3" });
-        var stopped = new StoppedProcess(model.Process with { Events = [new Dividend(2) { Dates = [0.7] }] }, new Levels(-1, 1), 1, 1_000_000);
+        var stopped = new StoppedProcess(model.OwnProcess with { Events = [new Dividend(2) { Dates = [0.7] }] }, new Levels(-1, 1), 1, 1_000_000);
         Assert.All(Run(new Planner(stopped, default).Choose().Solver), end => Assert.True(end is { Elapsed: 0.7, ByEvent: true, X: < -1.9 }));
     }
 

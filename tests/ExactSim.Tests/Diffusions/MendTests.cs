@@ -47,7 +47,7 @@ public class MendTests
     {
         Agree.Refused(() => Hits(new() { Drift = drift, Volatility = volatility, InitialValue = 1.2 }, "0"), "x and t together", hint);
         var model = new JumpDiffusionModel(new() { Drift = mendedDrift, Volatility = mendedVolatility, InitialValue = 1.2 });
-        var grid = new GridProblem(model.Process.Drift.At, model.Process.Volatility.At, 1.2, 0.25) { Ends = (0, 2), Lower = _ => 0, Upper = _ => 2 };
+        var grid = new GridProblem(model.OwnProcess.Drift.At, model.OwnProcess.Volatility.At, 1.2, 0.25) { Ends = (0, 2), Lower = _ => 0, Upper = _ => 2 };
         var problem = new FirstPassageProblem(model) { LowerLevel = "0", UpperLevel = "2", Horizon = 0.25 };
         Agree.Share(GridSolver.Solve(grid)[0].Value, problem.Prepare().Stream(Run with { Count = 1000 }).Count(draw => draw.Boundary == Boundary.Upper), 1000);
     }

@@ -187,7 +187,7 @@ public class SpecialPointTests
     [InlineData("if(x == 0, 1, sin(x)/x)", 0, 1, 0)]
     public void ZeroOverZeroTakesItsLimit(string formula, double place, double limit, double slope)
     {
-        Coefficient drift = new JumpDiffusionModel(new() { Drift = formula, InitialValue = place }).Process.Drift;
+        Coefficient drift = new JumpDiffusionModel(new() { Drift = formula, InitialValue = place }).OwnProcess.Drift;
         var typed = new Tape(Parser.Parse(new("Drift", formula), new(Coefficient.Variables)));
         Assert.All((double[])[0, 1e-9, -1e-9], d => Assert.Equal(limit + (slope * d), drift.At(place + d, 2), 1e-13 * (1 + limit)));
         Assert.All((double[])[-0.9, -0.1, 0.2, 0.5, 1.1, 3], d => Assert.Equal(typed.Evaluate(place + d, 2), drift.At(place + d, 2), 1e-12));

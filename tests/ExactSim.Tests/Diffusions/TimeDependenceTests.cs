@@ -110,7 +110,7 @@ public class TimeDependenceTests
     {
         // The horizon is what makes the cells coarse, so the paths need only be walked for a short while.
         var model = new JumpDiffusionModel(new() { Drift = "3*sin(2*pi*t) - x" });
-        Solver Prepare(double duration) => new Planner(new StoppedProcess(model.Process, Levels.None, duration, 10_000_000), default).Choose().Solver;
+        Solver Prepare(double duration) => new Planner(new StoppedProcess(model.OwnProcess, Levels.None, duration, 10_000_000), default).Choose().Solver;
         double[] Ends(Solver solver, double until, int count) => [.. Enumerable.Range(0, count).Select(i =>
         {
             PathState path = solver.Start;

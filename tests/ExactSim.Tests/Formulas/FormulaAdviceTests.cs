@@ -94,5 +94,5 @@ public class FormulaAdviceTests
     }
 
     private static double Drift(string text) =>
-        new JumpDiffusionModel(new() { Drift = text, InitialValue = 3, Parameter = [new("kappa", 0.5)] }).Process.Drift.At(3, 2);
+        new JumpDiffusionModel(new() { Drift = text, InitialValue = 3, Parameter = [new("kappa", 0.5)] }).OwnProcess.Drift.At(3, 2);
 }

@@ -15,7 +15,7 @@ internal sealed class ModelFactor
     /// <summary>Prepares the model for so many stops a trial, and refuses one that a few trial paths show to be negative.</summary>
     public ModelFactor(JumpDiffusionModel model, double horizon, long stops, CancellationToken cancellation)
     {
-        var stopped = new StoppedProcess(model.Process, Levels.None, horizon, DiffusionProblem.ExactBudget + (2 * stops));
+        var stopped = new StoppedProcess(model.ProcessFor("-CommonFactor"), Levels.None, horizon, DiffusionProblem.ExactBudget + (2 * stops));
         solver = new Planner(stopped, cancellation).Choose().Solver;
         double sum = 0;
         for (int trial = 0; trial < PilotPaths; trial++)

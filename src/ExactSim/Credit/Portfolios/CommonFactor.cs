@@ -97,9 +97,10 @@ public sealed class CommonFactor
 
     private static Cir? Recognize(JumpDiffusionModel model)
     {
-        if (model.Process.HasEvents || model.Process.HasWalls
-            || PowerSum.Expand(model.Process.Drift.Expr, Coefficient.X, positive: true) is not { } drift || !drift.HasOnly(0, 1)
-            || PowerSum.Expand(model.Process.Volatility.Expr, Coefficient.X, positive: true) is not { } volatility || !volatility.HasOnly(0.5))
+        Process process = model.ProcessFor("-CommonFactor");
+        if (process.HasEvents || process.HasWalls
+            || PowerSum.Expand(process.Drift.Expr, Coefficient.X, positive: true) is not { } drift || !drift.HasOnly(0, 1)
+            || PowerSum.Expand(process.Volatility.Expr, Coefficient.X, positive: true) is not { } volatility || !volatility.HasOnly(0.5))
         {
             return null;
         }

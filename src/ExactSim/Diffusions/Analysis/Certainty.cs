@@ -20,6 +20,11 @@ internal sealed record Certainty(Answer Answer, string Reason)
     private static readonly Certainty Undecided =
         new(Answer.Unknown, "none of the tests applies: the scale function, a comparison, or Herrmann and Massin's theorem 2.4");
 
+    /// <summary>For a system. The tests below all rest on the noise of a lone variable.</summary>
+    public static Certainty OfSystem(ObservedSystem observed) => observed.Levels.Any()
+        ? new(Answer.Unknown, "the tests need one noisy variable alone; without a horizon, a trial path that does not end refuses the run")
+        : new(Answer.No, "there is no level");
+
     public static Certainty Decide(Process process, Levels levels)
     {
         if (levels.IsOpen)

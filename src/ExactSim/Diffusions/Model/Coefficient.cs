@@ -23,6 +23,13 @@ internal sealed class Coefficient
         (Expr, Limits) = parsed.HasSymbols ? (parsed, []) : WithLimits(parsed);
     }
 
+    /// <summary>A formula in x, t and z that has been parsed already, and has no symbols.</summary>
+    public Coefficient(FormulaText source, Expr expr)
+    {
+        this.source = source;
+        (Expr, Limits) = WithLimits(expr);
+    }
+
     private Coefficient(FormulaText source, Expr expr, (Expr Variable, double Place)[] limits)
     {
         Limits = limits;
@@ -39,6 +46,8 @@ internal sealed class Coefficient
     public string Name => source.Parameter;
 
     public Tape Tape => tape ??= new Tape(Expr);
+
+    public FormulaText Source => source;
 
     public string Text => source.Text;
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 
@@ -10,6 +11,9 @@ namespace ExactSim.Diffusions;
 /// <param name="MovingUpper">The upper level's, likewise.</param>
 internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLower = null, Coefficient? MovingUpper = null)
 {
+    /// <summary>A jump that is aimed at a level, as with the size 'level - x', may fall short of it by this share of its size.</summary>
+    private const double AimingError = 2.3e-16;
+
     public static Levels None { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
 
     /// <summary>Whether there is no level.</summary>
@@ -26,27 +30,34 @@ internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLow
     /// <summary>The formulas of those that move.</summary>
     public IEnumerable<Coefficient> Moving => ((Coefficient?[])[MovingUpper, MovingLower]).OfType<Coefficient>();
 
+    /// <summary>The levels as they were typed, which may read random constants.</summary>
+    public (StateFormula? Lower, StateFormula? Upper) Formulas { get; private init; }
+
     /// <summary>
-    /// Reads the levels, and checks their order. A sided one keeps its side wherever the start is.
-    /// <paramref name="level"/> takes the side that the other leaves free or, if it is alone, the one on which it lies.
+    /// Reads the levels of the variable in a slot, and checks their order for a typical start of the state. A sided one keeps its side wherever
+    /// the start is. <paramref name="level"/> takes the side that the other leaves free or, if it is alone, the one on which it lies.
     /// </summary>
-    public static Levels Parse(Process process, Scope scope, string? level, string? lowerLevel, string? upperLevel)
+    public static Levels Parse(double[] state, int slot, Scope scope, string? level, string? lowerLevel, string? upperLevel)
     {
         if (level is not null && lowerLevel is not null && upperLevel is not null)
         {
             throw ExactSimException.Invalid($"-Level, -LowerLevel and -UpperLevel are three levels, but a path has two sides. Leave out -Level.");
         }
 
-        double start = process.InitialValue;
-        Level? free = Read(process, scope, "Level", level);
-        Level? lower = Read(process, scope, "LowerLevel", lowerLevel);
-        Level? upper = Read(process, scope, "UpperLevel", upperLevel);
+        double start = state[slot];
+        Level? free = Read(state, scope, "Level", level);
+        Level? lower = Read(state, scope, "LowerLevel", lowerLevel);
+        Level? upper = Read(state, scope, "UpperLevel", upperLevel);
         bool isFreeLower = upper is not null || (lower is null && free?.AtStart < start);
         lower ??= isFreeLower ? free : null;
         upper ??= isFreeLower ? null : free;
+        var levels = new Levels(lower?.AtStart ?? None.Lower, upper?.AtStart ?? None.Upper, lower?.Moving, upper?.Moving)
+        {
+            Formulas = (lower?.Formula, upper?.Formula),
+        };
         if (lower is null || upper is null)
         {
-            return new Levels(lower?.AtStart ?? None.Lower, upper?.AtStart ?? None.Upper, lower?.Moving, upper?.Moving);
+            return levels;
         }
 
         if (upper.AtStart <= lower.AtStart)
@@ -62,7 +73,27 @@ internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLow
                 $"If the path is to have hit at once, write -{(isFreeLower ? "Lower" : "Upper")}Level for -Level.");
         }
 
-        return new Levels(lower.AtStart, upper.AtStart, lower.Moving, upper.Moving);
+        return levels;
+    }
+
+    /// <summary>The level that a jump has taken a path to or past. One that falls short of it by rounding alone is put on it.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Boundary Landing(double before, ref double x, double lower, double upper)
+    {
+        double shortfall = AimingError * Math.Abs(x - before);
+        if (x + shortfall >= upper)
+        {
+            x = Math.Max(x, upper);
+            return double.IsFinite(upper) ? Boundary.Upper : Boundary.None;
+        }
+
+        if (x - shortfall <= lower)
+        {
+            x = Math.Min(x, lower);
+            return double.IsFinite(lower) ? Boundary.Lower : Boundary.None;
+        }
+
+        return Boundary.None;
     }
 
     public double LowerAt(double t) => MovingLower?.Compiled(0, t, 0) ?? Lower;
@@ -80,21 +111,25 @@ internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLow
     /// <summary>The level that x is at or past, at time t.</summary>
     public Boundary Reached(double x, double t) => x >= UpperAt(t) ? Boundary.Upper : x <= LowerAt(t) ? Boundary.Lower : Boundary.None;
 
-    private static Level? Read(Process process, Scope scope, string parameter, string? text)
+    private static Level? Read(double[] state, Scope scope, string parameter, string? text)
     {
         if (text is null)
         {
             return null;
         }
 
-        var level = new Coefficient(parameter, text, scope.Without("x", "z"));
-        double atStart = level.At(0, process.InitialTime);
+        var source = new FormulaText(parameter, text);
+        Expr typed = Parser.Parse(source, scope);
+        bool isRandom = typed.Positions().Any(slot => slot != ModelSystem.TimeSlot);
+        var level = new Coefficient(source, isRandom ? typed.Substitute(slot => slot == ModelSystem.TimeSlot ? null : (Expr)state[slot]) : typed);
+        double startTime = state[ModelSystem.TimeSlot];
+        double atStart = level.At(0, startTime);
         return double.IsFinite(atStart)
-            ? new Level(parameter, atStart, level.Expr.IsConstant ? null : level)
-            : throw ExactSimException.Invalid($"{level} is undefined at the start, t = {process.InitialTime}. Mend the formula, or the model's -InitialTime.");
+            ? new Level(parameter, atStart, level.Expr.IsConstant ? null : level, new StateFormula(source, isRandom ? typed : level.Expr))
+            : throw ExactSimException.Invalid($"{level} is undefined at the start, t = {startTime}. Mend the formula, or the model's -InitialTime.");
     }
 
-    private sealed record Level(string Parameter, double AtStart, Coefficient? Moving)
+    private sealed record Level(string Parameter, double AtStart, Coefficient? Moving, StateFormula Formula)
     {
         public override string ToString() => FormattableString.Invariant($"-{Parameter} ({AtStart})");
     }

@@ -1,8 +1,10 @@
 namespace ExactSim.Diffusions;
 
-/// <summary>A model as text: dX = Drift dt + Volatility dB, with jumps at JumpRate that add JumpSize.</summary>
+/// <summary>A model as text: its <see cref="Equation"/>, or in the short form dX = Drift dt + Volatility dB, with jumps at JumpRate that add JumpSize.</summary>
 public sealed record ModelDefinition
 {
+    /// <summary>Statements such as <c>dX = -X dt + dW; X(0) = 1</c>, in place of the formulas, the walls and the initial time below.</summary>
+    public string? Equation { get; init; }
     /// <summary>A formula in t and x.</summary>
     public string Drift { get; init; } = "0";
 
@@ -18,8 +20,12 @@ public sealed record ModelDefinition
     /// <summary>The law of z, such as <c>Normal(0, 1)</c>.</summary>
     public string? JumpMark { get; init; }
 
-    /// <summary>Where the path starts.</summary>
-    public double InitialValue { get; init; }
+    /// <summary>Where the path starts. With an <see cref="Equation"/>, it replaces the first variable's start if it is given.</summary>
+    public double InitialValue
+    {
+        get => GivenStart ?? 0;
+        init => GivenStart = value;
+    }
 
     /// <summary>When the path starts.</summary>
     public double InitialTime { get; init; }
@@ -33,6 +39,11 @@ public sealed record ModelDefinition
     /// <summary>Named constants for the formulas.</summary>
     public IEnumerable<KeyValuePair<string, double>>? Parameter { get; init; }
 
-    /// <summary>Those of them that a preset supplied, and the user did not.</summary>
+    internal double? GivenStart { get; private init; }
+
+    /// <summary>The parameter that errors in the equations name.</summary>
+    internal string EquationParameter { get; init; } = nameof(Equation);
+
+    /// <summary>The constants that a preset supplied, and the user did not.</summary>
     internal IReadOnlyList<string> Defaults { get; init; } = [];
 }

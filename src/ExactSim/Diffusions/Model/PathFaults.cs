@@ -25,6 +25,11 @@ internal static class PathFaults
         $"{string.Join(" or ", process.Events)} takes the path to x = {x:G6}, but {process.Volatility} vanishes or is undefined at or before that place.",
         $"Keep the jumps where the volatility is positive, or put a level before that place.");
 
+    /// <summary>For a noisy variable whose formulas read other variables, at a place where no step can be bounded.</summary>
+    public static ExactSimException NoStep(Process process, double x) => ExactSimException.OutOfReach(
+        $"{process.Drift} cannot be bounded near the value {x:G6}, for what the other variables are on some path. Its drift, its volatility or a rate",
+        $"has a jump, a zero of the noise or no value there, or the path explodes. Put a level before that place, or keep the other variables from such values.");
+
     public static InvalidOperationException BrokenBound(string name, Process process, double x) => new(ExactSimException.Join(
         $"The certified bound on {name} failed at x = {x}, so the run was ended.",
         $"This is a fault in ExactSim; please report it with the model: {process}"));

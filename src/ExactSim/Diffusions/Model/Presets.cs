@@ -22,10 +22,31 @@ public static class Presets
         {
             JumpRate = "lambda", JumpSize = Proportional, JumpMark = "DoubleExponential(pUp, rateUp, rateDown)",
         }),
+        ("RegimeSwitching", Equations(
+            "dS = if(K == 0, mu0, mu1)*S dt + if(K == 0, sigma0, sigma1)*S dW; dK = (1 - 2*K) dN; rate(N) = if(K == 0, rate0, rate1); S(0) = 100; K(0) = 0",
+            ("mu0", 0.08), ("mu1", -0.1), ("sigma0", 0.15), ("sigma1", 0.4), ("rate0", 0.5), ("rate1", 2))),
+        ("CramerLundberg", Equations(
+            "dU = premium dt - z dN; rate(N) = lambda; mark(N) ~ Exponential(1/meanClaim); U(0) = 5", ("premium", 1.2), ("lambda", 1), ("meanClaim", 1))),
+        ("Hawkes", Equations("dL = decay*(baseline - L) dt + boost dN; rate(N) = L; L(0) = baseline", ("decay", 2), ("baseline", 0.5), ("boost", 1.2))),
+        ("ShotNoise", Equations(
+            "dX = -decay*X dt + z dN; rate(N) = lambda; mark(N) ~ Exponential(1/meanShot); X(0) = 0", ("decay", 1), ("lambda", 2), ("meanShot", 1))),
+        ("Stein", Equations(
+            "dV = -V/tau dt + up dE - down dI; rate(E) = rateUp; rate(I) = rateDown; V(0) = 0",
+            ("tau", 10), ("up", 2), ("down", 1.5), ("rateUp", 1), ("rateDown", 0.5))),
+        ("Ratcliff", Equations(
+            "dX = v dt + sigma dW; v ~ Normal(drift, eta); X(0) ~ Uniform(startLow, startHigh)",
+            ("drift", 1), ("eta", 0.8), ("sigma", 1), ("startLow", 0.5), ("startHigh", 0.9))),
+        ("BirthDeath", Equations("dX = dB - dD; rate(B) = birth*X; rate(D) = death*X; X(0) = 1", ("birth", 2), ("death", 1))),
+        ("Sir", Equations(
+            "dS = -dA; dI = dA - dB; dR = dB; rate(A) = beta*S*I/n; rate(B) = gamma*I; S(0) = n - infected; I(0) = infected; R(0) = 0",
+            ("beta", 2), ("gamma", 1), ("n", 30), ("infected", 2))),
     ];
 
     /// <summary>A preset's definition, with these constants in place of its defaults.</summary>
-    /// <param name="name">Brownian, GeometricBrownian, OrnsteinUhlenbeck, Cir, Cev, Merton or Kou.</param>
+    /// <param name="name">
+    /// Brownian, GeometricBrownian, OrnsteinUhlenbeck, Cir, Cev, Merton or Kou, which are in the short form; or RegimeSwitching, CramerLundberg,
+    /// Hawkes, ShotNoise, Stein, Ratcliff, BirthDeath or Sir, which are equations.
+    /// </param>
     /// <param name="parameter">Values for the preset's constants, and any further constants.</param>
     public static ModelDefinition Define(string name, IEnumerable<KeyValuePair<string, double>>? parameter = null)
     {
@@ -62,11 +83,12 @@ public static class Presets
     private static string SpeltAsIn(string[] own, string name) =>
         own.Contains(name, StringComparer.OrdinalIgnoreCase) ? name : Array.Find(own, known => Greek.AreSame(known, name)) ?? name;
 
-    private static ModelDefinition Model(string drift, string volatility, double start, params (string Name, double Value)[] constants) => new()
+    private static ModelDefinition Model(string drift, string volatility, double start, params (string Name, double Value)[] constants) =>
+        Equations(null, constants) with { Drift = drift, Volatility = volatility, InitialValue = start };
+
+    private static ModelDefinition Equations(string? text, params (string Name, double Value)[] constants) => new()
     {
-        Drift = drift,
-        Volatility = volatility,
-        InitialValue = start,
+        Equation = text,
         Parameter = Array.ConvertAll(constants, constant => KeyValuePair.Create(constant.Name, constant.Value)),
     };
 }

@@ -15,9 +15,20 @@ internal sealed record StoppedProcess(Process Process, Levels Levels, double Dur
     /// <summary>The range of x that is searched ahead for faults. It ends short of the special points that the solver handles.</summary>
     public Interval Surveyed { get; init; } = Interval.Whole;
 
+    /// <summary>
+    /// Not null where the whole state of a system must be followed. <see cref="Process"/> and <see cref="Levels"/> then give only the start
+    /// of the variable that is observed and its levels, for a typical path.
+    /// </summary>
+    public ObservedSystem? Observed { get; init; }
+
+    /// <summary>Whether it only holds between two events of a system, so that nothing follows from how its own paths would go on.</summary>
+    public bool IsLeg { get; init; }
+
     /// <summary>The model's times from the start to the horizon.</summary>
     public Interval Times => new(Process.InitialTime, Process.InitialTime + Duration);
 
     /// <summary>The level that the start is at or past.</summary>
     public Boundary ReachedAtStart => Levels.Reached(Process.InitialValue, Process.InitialTime);
+
+    public StoppedProcess WithoutLevels() => this with { Levels = Levels.None, Observed = Observed?.WithoutLevels() };
 }

@@ -20,12 +20,13 @@ internal sealed record Plan(Solver Solver, string? Reason = null)
     /// <summary>The source of paths at these times, which is a faster one for a closed form that has nothing to do between them.</summary>
     /// <param name="grid">The times.</param>
     /// <param name="beyond">The plan for going on from a level, if paths do.</param>
-    public PathSource PathsAt(TimeGrid grid, Plan? beyond = null)
+    /// <param name="slots">The slots of a system's state that are wanted beside the variable that is observed.</param>
+    public PathSource PathsAt(TimeGrid grid, Plan? beyond = null, int[]? slots = null)
     {
         Process process = Solver.Stopped.Process;
         if (Solver is not TransitionSolver { Transition: var transition } || process.HasEvents || !Solver.Stopped.Levels.IsOpen)
         {
-            return new SolvedPaths(grid, Solver, beyond?.Solver) { Reason = Reason };
+            return new SolvedPaths(grid, Solver, beyond?.Solver, slots ?? []) { Reason = Reason };
         }
 
         return transition is CevTransition cev && process.InitialValue > 0 && grid.Count <= CevPaths.MaxTimes

@@ -24,6 +24,11 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
     /// <exception cref="ExactSimException">The problem is out of the method's reach.</exception>
     public Plan Choose(MethodChoice choice = default)
     {
+        if (stopped.Observed is not null)
+        {
+            return new SystemPlanner(stopped, cancellation).Choose();
+        }
+
         if (stopped.ReachedAtStart != Boundary.None)
         {
             return new Plan(new ImmediateHitSolver(stopped));
@@ -66,7 +71,7 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
     // Refuses a problem without a horizon whose passage is proved not to be certain, and says whether every path is proved to end.
     private static bool RequireEnd(StoppedProcess problem)
     {
-        if (double.IsFinite(problem.Duration))
+        if (double.IsFinite(problem.Duration) || problem.IsLeg)
         {
             return true;
         }
@@ -110,6 +115,11 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
     private Solver Checked(Solver closedForm, bool isSureToEnd)
     {
         Solver solver = DatedEventSolver.Around(closedForm);
+        if (stopped.IsLeg)
+        {
+            return solver;
+        }
+
         if (double.IsInfinity(stopped.Duration) && !isSureToEnd)
         {
             Cells(reason: "");
@@ -131,7 +141,7 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
 
         var diffusion = new UnitDiffusion(Process, Levels);
         var survey = new Reachability(diffusion, stopped.Duration, cancellation);
-        bool isSureToEnd = survey.Check() || RequireEnd(stopped);
+        bool isSureToEnd = Surveyed(survey) || RequireEnd(stopped);
         bool isSwept = survey.SweptCells > ManyCells || (Process.HasEvents && FlowStepper.MayPay(diffusion));
         Solver solver = DatedEventSolver.Around(CellSolvers.Homogeneous(stopped, diffusion, isSwept));
         return new(Process.HasEvents || !isSureToEnd ? Tried(solver, isSureToEnd) : solver, reason);
@@ -153,7 +163,7 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
         }
 
         var diffusion = new TimeChangedDiffusion(stopped);
-        TimeDiagnosis.LookAhead(stopped, cancellation);
+        LookAhead(stopped);
         bool isSureToEnd = RequireEnd(stopped);
         return new(Tried(DatedEventSolver.Around(CellSolvers.InTime(stopped, diffusion)), isSureToEnd), $"{timed} depends on time");
     }
@@ -165,12 +175,12 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
         StoppedProcess survey = solver.Survey;
         if (Process.TimeDependent is not null || Levels.IsMoving)
         {
-            TimeDiagnosis.LookAhead(survey, cancellation);
+            LookAhead(survey);
         }
         else
         {
             Levels ends = new(Math.Max(Levels.Lower, survey.Surveyed.Low), Math.Min(Levels.Upper, survey.Surveyed.High));
-            new Reachability(new UnitDiffusion(survey.Process, ends), stopped.Duration, cancellation).Check();
+            Surveyed(new Reachability(new UnitDiffusion(survey.Process, ends), stopped.Duration, cancellation));
         }
 
         return new(Tried(DatedEventSolver.Around(solver), isSureToEnd), "the model has special points");
@@ -178,7 +188,32 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
 
     private Solver Tried(Solver solver, bool isSureToEnd)
     {
-        TrialPaths.Run(solver, isSureToEnd, cancellation);
+        if (!stopped.IsLeg)
+        {
+            TrialPaths.Run(solver, isSureToEnd, cancellation);
+        }
+
         return solver;
+    }
+
+    private void LookAhead(StoppedProcess problem)
+    {
+        if (!stopped.IsLeg)
+        {
+            TimeDiagnosis.LookAhead(problem, cancellation);
+        }
+    }
+
+    // A leg need not start where the survey does, nor last as long, so a fault that this finds is left to the cells to refuse.
+    private bool Surveyed(Reachability survey)
+    {
+        try
+        {
+            return survey.Check();
+        }
+        catch (ExactSimException) when (stopped.IsLeg)
+        {
+            return true;
+        }
     }
 }

@@ -50,6 +50,21 @@ internal static class TrialPaths
         }
     }
 
+    /// <summary>For a system, whose solvers tell of a path that has escaped. Without a horizon, more paths are sent.</summary>
+    public static void RunWhole(Solver solver,  CancellationToken cancellation)
+    {
+        var streams = new StreamFamily(Seed);
+        int paths = double.IsFinite(solver.Stopped.Duration) ? 1 : Paths;
+        long steps = 0;
+        for (int trial = 0; trial < paths && steps < StepBudget; trial++)
+        {
+            RandomStream random = streams[trial];
+            PathState path = solver.Start;
+            solver.Advance(ref path, solver.Stopped.Duration, ref random, cancellation);
+            steps += path.Steps;
+        }
+    }
+
     private static bool HasRunAway(StoppedProcess stopped, in PathState path, int newCells, RandomStream random)
     {
         double start = stopped.Process.InitialValue;

@@ -59,7 +59,7 @@ internal sealed class ConstantSweep
 
         KeyValuePair<string,
             double>[] constants = [.. values.Where(pair => !IsStart(pair)).Select(pair => KeyValuePair.Create(Declared(pair.Key), pair.Value))];
-        double start = values.Where(IsStart).Select(pair => pair.Value).FirstOrDefault(model.InitialValue);
+        double? start = values.Where(IsStart).Select(pair => (double?)pair.Value).FirstOrDefault();
         DiffusionProblem problem = basis.With(start, constants);
 
         // A name that is both the model's and the payoffs' is idle only if both leave it unread.

@@ -14,6 +14,9 @@ public abstract record DiffusionProblem
     /// <summary>The model.</summary>
     public JumpDiffusionModel Model { get; internal init; }
 
+    /// <summary>The variable, or the source of events, that the levels apply to and whose value is reported. By default, that of the first equation.</summary>
+    public string? Variable { get; init; }
+
     /// <summary>A formula in t for a level on either side of the start. Beside a sided level, it is on the other side.</summary>
     public string? Level { get; init; }
 
@@ -40,7 +43,19 @@ public abstract record DiffusionProblem
 
     /// <summary>This class's part of the problem's fingerprint. A part that format version 1 lacks is there only when it is given.</summary>
     private protected object?[] Identity =>
-        [GetType().Name, Model, Level, LowerLevel, Method, StepSize, BridgeCorrection, .. UpperLevel is null ? [] : (object[])[UpperLevel]];
+    [
+        GetType().Name, Model, Level, LowerLevel, Method, StepSize, BridgeCorrection, .. UpperLevel is null ? [] : (object[])[UpperLevel],
+        .. Slot == 0 ? [] : (object[])[Slot],
+    ];
+
+    /// <summary>The slot of <see cref="Variable"/> in the model's state.</summary>
+    private protected int Slot => Variable is null ? 0 : Model.System.SlotOf(Variable);
+
+    /// <summary>The slots that records have a column for.</summary>
+    private protected int[] Columns => Model.IsShortForm ? [] : Model.System.Columns;
+
+    /// <summary>The state at the start, with anything random at its median.</summary>
+    private double[] Start => Model.IsShortForm ? [Model.InitialValue, Model.InitialTime, 0, 0] : Model.System.TypicalStart();
 
     /// <summary>The user's constants that no formula of the model or of the problem names.</summary>
     internal virtual IEnumerable<string> UnreadConstants() => Model.Unread.Intersect(UnreadByLevels());
@@ -51,30 +66,37 @@ public abstract record DiffusionProblem
     /// <summary>A warning if the start is at or past a level that keeps its side; otherwise null.</summary>
     internal string? StartWarning()
     {
-        Boundary reached = ReadLevels().Reached(Model.InitialValue, Model.InitialTime);
+        double start = Start[Slot];
+        Boundary reached = ReadLevels().Reached(start, Model.InitialTime);
         string? sided = reached == Boundary.Upper ? UpperLevel : reached == Boundary.Lower ? LowerLevel : null;
+        string name = Model.IsShortForm && Slot == 0 ? "x" : Model.System.Names[Slot];
+        bool isRandom = !Model.IsShortForm && Model.System.HasRandomStart;
         return sided is null ? null : ExactSimException.Join(
-            $"The start, x = {Model.InitialValue}, is at or {(reached == Boundary.Upper ? "above" : "below")} -{reached}Level '{sided}',",
-            $"so every path has hit at once.");
+            $"The {(isRandom ? "median " : "")}start, {name} = {start}, is at or {(reached == Boundary.Upper ? "above" : "below")} -{reached}Level '{sided}',",
+            $"so {(isRandom ? "many a" : "every")} path has hit at once.");
     }
 
     /// <summary>The problem with these values for constants, which it may or may not have had.</summary>
-    internal virtual DiffusionProblem With(double start, KeyValuePair<string, double>[] constants) => this with { Model = Model.With(start, constants) };
+    internal virtual DiffusionProblem With(double? start, KeyValuePair<string, double>[] constants) => this with { Model = Model.With(start, constants) };
 
     /// <summary>The names that levels may use.</summary>
     private protected virtual Scope NewScope() => Model.NewScope();
 
-    private protected Levels ReadLevels() => Levels.Parse(Model.Process, NewScope(), Level, LowerLevel, UpperLevel);
+    private protected Levels ReadLevels() => Levels.Parse(Start, Slot, NewScope(), Level, LowerLevel, UpperLevel);
 
     private protected IEnumerable<string> UnreadByLevels()
     {
         Scope scope = NewScope();
-        Levels.Parse(Model.Process, scope, Level, LowerLevel, UpperLevel);
+        Levels.Parse(Start, Slot, scope, Level, LowerLevel, UpperLevel);
         return scope.Unread;
     }
 
     /// <summary>The process, stopped at these levels and this time. The default budget leaves room for the stops on the way.</summary>
-    private protected StoppedProcess StopAt(double horizon, Levels levels, int stops = 0)
+    /// <param name="horizon">The time.</param>
+    /// <param name="levels">The levels.</param>
+    /// <param name="stops">The number of output times.</param>
+    /// <param name="needsState">Whether more is wanted of a path than the variable that is observed.</param>
+    private protected StoppedProcess StopAt(double horizon, Levels levels, int stops = 0, bool needsState = false)
     {
         if (MaxStep < 1)
         {
@@ -87,13 +109,32 @@ public abstract record DiffusionProblem
             PathMethod.Euler => EulerBudget,
             _ => PublishedBudget,
         };
-        var stopped = new StoppedProcess(Model.Process, levels, horizon - Model.InitialTime, MaxStep ?? (usual + (2L * stops)));
+        bool isProcess = Model.OwnProcess is not null && Slot == 0 && !needsState;
+        if (!isProcess && Method != PathMethod.Exact)
+        {
+            throw JumpDiffusionModel.NeedsOneVariable($"-Method {Method}");
+        }
+
+        var stopped = new StoppedProcess(Model.OwnProcess ?? Placeholder(), levels, horizon - Model.InitialTime, MaxStep ?? (usual + (2L * stops)))
+        {
+            Observed = isProcess && (Method != PathMethod.Exact || !Model.OwnProcess!.Volatility.Expr.Is(0))
+                ? null
+                : new ObservedSystem(Model.System, Slot, levels.Formulas.Lower, levels.Formulas.Upper),
+        };
         CheckStepSize(stopped);
         return stopped;
     }
 
+    private protected bool StartsOnLevel(Levels levels) => levels.Reached(Start[Slot], Model.InitialTime) != Boundary.None;
+
     private protected Plan PlanFor(StoppedProcess stopped, CancellationToken cancellation) =>
         new Planner(stopped, cancellation).Choose(new MethodChoice(Method, StepSize, BridgeCorrection));
+
+    private Process Placeholder()
+    {
+        var still = new Coefficient(Model.System.Variables[0].Drift.Source, 0);
+        return new Process(still, still, Start[Slot], Model.InitialTime) { Equation = Model.Equation };
+    }
 
     private void CheckStepSize(StoppedProcess stopped)
     {

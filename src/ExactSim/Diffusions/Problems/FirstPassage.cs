@@ -9,9 +9,10 @@ public sealed class FirstPassage : NumericRecord
 {
     private readonly Passage row;
 
-    internal FirstPassage(long index, in Passage row)
+    internal FirstPassage(long index, in Passage row, VariableValues? variables)
         : base(row.Time)
     {
+        Variables = variables;
         Index = index;
         this.row = row;
     }
@@ -36,4 +37,9 @@ public sealed class FirstPassage : NumericRecord
 
     /// <summary>The number of jumps up to then, that one included.</summary>
     public long Jumps => row.Jumps;
+
+    internal VariableValues? Variables { get; }
+
+    /// <summary>For a model of several variables or with random constants, the value of each at that time; otherwise empty.</summary>
+    public IReadOnlyDictionary<string, double> GetVariables() => VariableValues.ToTable(Variables);
 }

@@ -32,7 +32,8 @@ public sealed record FirstPassageProblem : DiffusionProblem
             throw ExactSimException.Invalid($"There is no level to reach. Give -Level, or -UpperLevel, -LowerLevel or both.");
         }
 
-        Simulation<FirstPassage, double> simulation = new FirstPassageSampler(PlanFor(ReadStopped(), cancellation), Horizon).Named(Identity, Horizon);
+        var sampler = new FirstPassageSampler(PlanFor(ReadStopped(), cancellation), Horizon, VariableColumns.Of(Model, Columns, FirstPassageSampler.Own));
+        Simulation<FirstPassage, double> simulation = sampler.Named(Identity, Horizon);
         LastPrepared.AddOrUpdate(Model, new Prepared(this, simulation));
         return simulation;
     }

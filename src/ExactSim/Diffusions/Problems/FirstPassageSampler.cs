@@ -7,11 +7,17 @@ using ExactSim.Sampling;
 namespace ExactSim.Diffusions;
 
 /// <summary>A <see cref="FirstPassage"/> as the workers hold it.</summary>
-internal readonly record struct Passage(double Time, double Value, long Jumps, Boundary Boundary, bool ByJump);
+internal readonly record struct Passage(double Time, double Value, long Jumps, Boundary Boundary, bool ByJump)
+{
+    /// <summary>The path's whole state, if its records have columns for it.</summary>
+    public double[]? State { get; init; }
+}
 
 /// <summary>Samples first passages, and presents them.</summary>
-internal sealed class FirstPassageSampler(Plan plan, double horizon) : Sampler<Passage, FirstPassage, double>
+internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableColumns variables) : Sampler<Passage, FirstPassage, double>
 {
+    /// <summary>The columns that every record has.</summary>
+    public static readonly string[] Own = ["Index", "Time", "Value", "Hit", "Boundary", "ByJump", "Jumps"];
     private static readonly string[] BoundaryNames = [nameof(Boundary.None), nameof(Boundary.Upper), nameof(Boundary.Lower)];
 
     private readonly Solver solver = plan.Solver;
@@ -20,7 +26,8 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon) : Sampler<P
 
     public override string Description => plan.Explanation;
 
-    protected override IReadOnlyList<string> Columns { get; } = ["Index", "Time", "Value", "Hit", "Boundary", "ByJump", "Jumps"];
+    // The order is that of Export-Csv, which writes added properties first.
+    protected override IReadOnlyList<string> Columns { get; } = [.. variables.Names, .. Own];
 
     protected override IReadOnlyList<Statistic> Statistics { get; } = [new("Time"), new("Hit", true), new("Upper", true), new("Lower", true)];
 
@@ -40,14 +47,19 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon) : Sampler<P
                 ref SamplePath path = ref paths[i];
                 double time = path.Reached == Boundary.None ? horizon : double.MinNative(initialTime + path.State.Elapsed, horizon);
                 rows[done + i] = new Passage(time, path.State.X, path.State.Events, path.Reached, path.State.ByEvent);
+                if (variables.Slots.Length > 0)
+                {
+                    rows[done + i] = rows[done + i] with { State = path.State.Auxiliary.Variables };
+                }
             }
         }
     }
 
-    protected override FirstPassage ToRecord(long index, int part, in Passage row) => new(index, row);
+    protected override FirstPassage ToRecord(long index, int part, in Passage row) => new(index, row, VariablesOf(row));
 
     protected override void ToCsv(long index, int part, in Passage row, CsvBuffer csv)
     {
+        VariablesOf(row)?.AddTo(csv);
         csv.Add(index);
         csv.Add(row.Time);
         csv.Add(row.Value);
@@ -68,4 +80,7 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon) : Sampler<P
             values[i] = statistic == 0 ? rows[i].Time : indicator[(int)rows[i].Boundary];
         }
     }
+
+    private VariableValues? VariablesOf(in Passage row) =>
+        row.State is { } state ? new VariableValues(variables.Names, Array.ConvertAll(variables.Slots, slot => state[slot])) : null;
 }

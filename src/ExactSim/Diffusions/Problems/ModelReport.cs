@@ -13,6 +13,8 @@ public sealed record ModelReport(string Method, string Reason, Answer PassageCer
 {
     private const string ExactAssumption = "the formulas are smooth but for special points that can be sampled, as far as paths go; and every path ends";
 
+    private const string SystemAssumption = "at most one variable has noise, and no other follows it between events";
+
     private static readonly PathMethod[] WithoutLevels = [PathMethod.BeskosRoberts1, PathMethod.BeskosRoberts2, PathMethod.BernoulliFactory];
 
     /// <summary>The walls, breaks, zeros of the volatility and places of 0/0, with what happens at each: the nearest few dozen, if there are more.</summary>
@@ -30,6 +32,16 @@ public sealed record ModelReport(string Method, string Reason, Answer PassageCer
 
         var planner = new Planner(stopped, cancellation);
         Assumption exact = TryExact(planner);
+        string method = exact.Holds == Answer.Yes ? exact.Method : "None";
+        if (stopped.Observed is { } observed)
+        {
+            var reach = Certainty.OfSystem(observed);
+            return new ModelReport(method, exact.Detail, reach.Answer, reach.Reason, [exact with { Name = SystemAssumption }])
+            {
+                SpecialPoints = [.. observed.System.Variables.SelectMany(WallsOf)],
+            };
+        }
+
         List<Assumption> assumptions = [exact];
         foreach (PathMethod published in stopped.Levels.IsOpen ? WithoutLevels : [PathMethod.HerrmannMassin])
         {
@@ -39,11 +51,15 @@ public sealed record ModelReport(string Method, string Reason, Answer PassageCer
         }
 
         var certainty = Certainty.Decide(stopped.Process, stopped.Levels);
-        return new ModelReport(exact.Holds == Answer.Yes ? exact.Method : "None", exact.Detail, certainty.Answer, certainty.Reason, assumptions.AsReadOnly())
+        return new ModelReport(method, exact.Detail, certainty.Answer, certainty.Reason, assumptions.AsReadOnly())
         {
             SpecialPoints = stopped.ReachedAtStart == Boundary.None ? Array.AsReadOnly(new SpecialPoints(stopped).List()) : [],
         };
     }
+
+    private static IEnumerable<SpecialPoint> WallsOf(StateVariable variable) =>
+        from wall in ((StateFormula?[])[variable.LowerWall, variable.UpperWall]).OfType<StateFormula>()
+        select new SpecialPoint(variable.Name, wall.Expr.Value, wall.Source.Text, "Wall", "the variable is held at it, and a jump past it lands on it");
 
     private static Assumption TryExact(Planner planner)
     {

@@ -22,6 +22,11 @@ public class PathPoint : NumericRecord
 
     /// <summary>The state.</summary>
     public double Value => Number;
+
+    internal VariableValues? Variables { get; init; }
+
+    /// <summary>For a model of several variables or with random constants, the value of each at this time; otherwise empty.</summary>
+    public IReadOnlyDictionary<string, double> GetVariables() => VariableValues.ToTable(Variables);
 }
 
 /// <summary>A point of a path that stops at a level, and from then on keeps the value with which it got there.</summary>

@@ -9,9 +9,8 @@ internal sealed class Payoff
 
     private static readonly Expr Hit = Expr.Variable(4), Tau = Expr.Variable(5);
 
-    private Payoff(FormulaText source, Scope scope, Levels levels)
+    private Payoff(FormulaText source, Expr formula, Levels levels)
     {
-        Expr formula = Parser.Parse(source, scope);
         Expr afterHit = formula.Substitute(Hit, 1);
         if (levels.IsOpen && (formula.DependsOn(Hit) || formula.DependsOn(Tau)))
         {
@@ -20,13 +19,13 @@ internal sealed class Payoff
 
         Source = source;
         Evaluate = formula.CompileRow();
-        NeedsPathAfterHit = Enumerable.Range(0, 4).Any(variable => afterHit.DependsOn(Expr.Variable(variable)));
+        NeedsPathAfterHit = afterHit.Positions().Any(position => position != Tau.Value);
         IsIndicator = Indicator.IsZeroOrOne(afterHit) && Indicator.IsZeroOrOne(formula.Substitute(Hit, 0));
     }
 
     public FormulaText Source { get; }
 
-    /// <summary>Takes the variables in their order.</summary>
+    /// <summary>Takes the variables in their order, and then the final values of the slots that the payoffs read.</summary>
     public CompiledRow Evaluate { get; }
 
     /// <summary>False for a knock-out, whose paths can be left at the barrier.</summary>
@@ -35,21 +34,56 @@ internal sealed class Payoff
     /// <summary>Whether the value is always 0 or 1, so that its mean is a probability.</summary>
     public bool IsIndicator { get; }
 
-    /// <summary>The names that payoffs may use: the constants given, and those of the model that they do not replace.</summary>
-    public static Scope NewScope(JumpDiffusionModel model, IEnumerable<KeyValuePair<string, double>>? constants)
+    /// <summary>
+    /// The names that payoffs may use: the constants given; those of the model that they do not replace; and the model's variables, counts and
+    /// shorthands, for their final values.
+    /// </summary>
+    /// <param name="model">The model.</param>
+    /// <param name="constants">The payoffs' own constants.</param>
+    /// <param name="observed">The slot of the variable that is called final.</param>
+    /// <param name="lastTime">The last time.</param>
+    public static Scope NewScope(JumpDiffusionModel model, IEnumerable<KeyValuePair<string, double>>? constants, int observed, double lastTime)
     {
         KeyValuePair<string, double>[] own = [.. constants ?? []];
         string[] taken = [.. Variables, .. own.Select(pair => pair.Key)];
-        return new Scope(Variables, [.. own, .. model.Parameter.ExceptBy(taken, pair => pair.Key, StringComparer.OrdinalIgnoreCase)])
+        var scope = new Scope(Variables, [.. own, .. model.Parameter.ExceptBy(taken, pair => pair.Key, StringComparer.OrdinalIgnoreCase)])
         {
             Main = new MainVariable("final", "The value at the last time"),
         };
+        ModelSystem system = model.System;
+        Expr Final(int slot) => slot == observed ? Expr.Variable(0) : slot == ModelSystem.TimeSlot ? lastTime : Expr.Variable(Variables.Length + slot);
+        foreach (int slot in system.Variables.Select(variable => variable.Slot).Concat(system.RandomConstants).Concat(system.Sources.Select(source => source.Slot)))
+        {
+            // The short form's names were never typed, so a constant may have one of them.
+            if (!model.IsShortForm && Array.Exists(own, pair => Greek.AreSame(pair.Key, system.Names[slot])))
+            {
+                throw ExactSimException.Invalid($"-Parameter '{system.Names[slot]}' would shadow that name in the model's equations. Give it another name.");
+            }
+
+            scope.Abbreviate(system.Names[slot], Final(slot));
+        }
+
+        foreach ((string name, Expr meaning) in system.Shorthands.Where(shorthand => !shorthand.Meaning.DependsOn(Coefficient.Z)))
+        {
+            scope.Abbreviate(name, meaning.Substitute(Final));
+        }
+
+        return scope;
     }
 
-    public static Payoff[] ParseAll(IReadOnlyList<string> formulas, Scope scope, Levels levels)
+    /// <summary>The payoffs, and the slots of the model's state that they read beside the variable that is called final.</summary>
+    public static (Payoff[] Payoffs, int[] Slots) ParseAll(IReadOnlyList<string> formulas, Scope scope, Levels levels)
     {
-        return formulas.Count > 0
-            ? [.. formulas.Select(text => new Payoff(new FormulaText("Payoff", text), scope, levels))]
-            : throw ExactSimException.Invalid($"-Payoff is empty. Give a formula, such as 'max(final - 100, 0)'.");
+        if (formulas.Count == 0)
+        {
+            throw ExactSimException.Invalid($"-Payoff is empty. Give a formula, such as 'max(final - 100, 0)'.");
+        }
+
+        FormulaText[] sources = [.. formulas.Select(text => new FormulaText("Payoff", text))];
+        Expr[] parsed = Array.ConvertAll(sources, source => Parser.Parse(source, scope));
+        List<int> read = [.. parsed.SelectMany(formula => formula.Positions()).Where(position => position >= Variables.Length).Distinct()];
+        Expr Packed(Expr formula) =>
+            read.Count == 0 ? formula : formula.Substitute(at => at < Variables.Length ? null : Expr.Variable(Variables.Length + read.IndexOf(at)));
+        return ([.. sources.Zip(parsed, (source, formula) => new Payoff(source, Packed(formula), levels))], [.. read.Select(at => at - Variables.Length)]);
     }
 }

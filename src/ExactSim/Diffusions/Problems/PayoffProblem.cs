@@ -14,7 +14,7 @@ public sealed record PayoffProblem : DiffusionProblem
     {
     }
 
-    /// <summary>Formulas in final, average, minimum and maximum, which are over the times, and in hit and tau.</summary>
+    /// <summary>Formulas in final, average, minimum and maximum, which are over the times, in hit and tau, and in the model's variables at the last time.</summary>
     public required IReadOnlyList<string> Payoff { get; init; }
 
     /// <summary>The monitoring times, increasing, on the model's clock.</summary>
@@ -45,21 +45,22 @@ public sealed record PayoffProblem : DiffusionProblem
         }
 
         Levels levels = ReadLevels();
-        Payoff[] payoffs = Diffusions.Payoff.ParseAll(Payoff, Diffusions.Payoff.NewScope(Model, Parameter), levels);
-        StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count);
+        (Payoff[] payoffs, int[] slots) = Diffusions.Payoff.ParseAll(Payoff, Diffusions.Payoff.NewScope(Model, Parameter, Slot, grid.Times[^1]), levels);
+        StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count, needsState: slots.Length > 0);
         bool goesOn = !levels.IsOpen && Array.Exists(payoffs, payoff => payoff.NeedsPathAfterHit);
-        Plan? beyond = goesOn ? PlanFor(stopped with { Levels = Levels.None }, cancellation) : null;
-        PathSource paths = PlanFor(stopped, cancellation).PathsAt(grid, beyond);
+        Plan? beyond = goesOn ? PlanFor(stopped.WithoutLevels(), cancellation) : null;
+        PathSource paths = PlanFor(stopped, cancellation).PathsAt(grid, beyond, slots);
         IEnumerable<object[]>? constants = Parameter?
             .OrderBy(pair => pair.Key, StringComparer.OrdinalIgnoreCase)
             .Select(pair => new object[] { pair.Key, pair.Value });
-        return new PayoffSampler(paths, payoffs, discount, Model.InitialTime).Named(Identity, grid.Elapsed, DiscountRate, !goesOn, constants);
+        string[] names = [.. Diffusions.Payoff.Variables, .. slots.Select(slot => Model.System.Names[slot])];
+        return new PayoffSampler(paths, payoffs, names, discount, Model.InitialTime).Named(Identity, grid.Elapsed, DiscountRate, !goesOn, constants);
     }
 
     // Where the model and the payoffs both have a constant of one name, the barriers read the model's.
     internal override IEnumerable<string> UnreadConstants()
     {
-        Scope scope = Diffusions.Payoff.NewScope(Model, Parameter);
+        Scope scope = Diffusions.Payoff.NewScope(Model, Parameter, Slot, Model.InitialTime);
         Diffusions.Payoff.ParseAll(Payoff, scope, ReadLevels());
         HashSet<string> own = new((Parameter ?? []).Select(pair => pair.Key), StringComparer.OrdinalIgnoreCase);
         HashSet<string> byLevels = new(UnreadByLevels(), StringComparer.OrdinalIgnoreCase);
@@ -70,7 +71,7 @@ public sealed record PayoffProblem : DiffusionProblem
 
     internal override int Declarations(string name) => base.Declarations(name) + (Parameter ?? []).Count(pair => Greek.AreSame(pair.Key, name));
 
-    internal override DiffusionProblem With(double start, KeyValuePair<string, double>[] constants)
+    internal override DiffusionProblem With(double? start, KeyValuePair<string, double>[] constants)
     {
         KeyValuePair<string, double>[] own = [.. Parameter ?? []];
         bool IsOwn(KeyValuePair<string, double> constant) => Array.Exists(own, pair => Greek.AreSame(pair.Key, constant.Key));

@@ -46,7 +46,7 @@ public sealed record SamplePathProblem : DiffusionProblem
     {
         var grid = TimeGrid.From(Model.InitialTime, Time, Horizon, StepCount);
         Levels levels = ReadLevels();
-        if (Survive && (levels.IsOpen || levels.Reached(Model.InitialValue, Model.InitialTime) != Boundary.None))
+        if (Survive && (levels.IsOpen || StartsOnLevel(levels)))
         {
             throw ExactSimException.Invalid($"-Survive conditions on not reaching a level, so it needs a -Level that the start has not reached.");
         }
@@ -60,16 +60,20 @@ public sealed record SamplePathProblem : DiffusionProblem
         bool isJoint = Correlation is not null || Companions.Count > 0;
         if (isJoint || EndValue is not null)
         {
-            return !levels.IsOpen || (isJoint && EndValue is not null) || Method != PathMethod.Exact
+            return Slot != 0 ? throw JumpDiffusionModel.NeedsOneVariable(isJoint ? "-Correlation" : "-EndValue")
+                : !levels.IsOpen || (isJoint && EndValue is not null) || Method != PathMethod.Exact
                 ? throw ExactSimException.Invalid($"-Correlation, -EndValue, levels and a named -Method cannot be combined. Give one of them.")
-                : new PathSampler(isJoint ? Joint(grid) : Planner.Bridges(Model.Process, grid, EndValue!.Value), canStop: false);
+                : new PathSampler(isJoint ? Joint(grid) : Planner.Bridges(Model.ProcessFor("-EndValue"), grid, EndValue!.Value), canStop: false);
         }
 
         Plan plan = PlanFor(stopped, cancellation);
-        return Skeleton ? new SkeletonSampler(grid, plan.Solver) : new PathSampler(plan.PathsAt(grid), canStop: !levels.IsOpen && !Survive);
+        bool canStop = !levels.IsOpen && !Survive;
+        return Skeleton ? new SkeletonSampler(grid, plan.Solver)
+            : Columns is [] ? new PathSampler(plan.PathsAt(grid), canStop)
+            : new StatePathSampler(plan.PathsAt(grid, slots: Columns), canStop, VariableColumns.Of(Model, Columns, StatePathSampler.Own));
     }
 
     private PathSource Joint(TimeGrid grid) => Correlation is not null && Companions.Count > 0
-        ? Planner.Correlated([Model.Process, .. Companions.Select(model => model.Process)], grid, Correlation)
+        ? Planner.Correlated([.. Companions.Prepend(Model).Select(model => model.ProcessFor("-Correlation"))], grid, Correlation)
         : throw ExactSimException.Invalid($"-Correlation goes with two or more models, as in -Model $first, $second -Correlation 0.5.");
 }

@@ -18,9 +18,6 @@ internal readonly record struct Candidate(double X, double Elapsed, double Time,
 /// </summary>
 internal sealed class EventSchedule
 {
-    /// <summary>A jump that is aimed at a level, as with the size 'level - x', may fall short of it by this share of its size.</summary>
-    private const double AimingError = 2.3e-16;
-
     private readonly Process process;
     private readonly Levels levels;
     private readonly Interval walls;
@@ -110,11 +107,13 @@ internal sealed class EventSchedule
     {
         double t = process.InitialTime + path.Elapsed;
         double landing = Math.Clamp(source.Apply(path.X, t, ref path.Auxiliary, ref random), walls.Low, walls.High);
-        double shortfall = AimingError * Math.Abs(landing - path.X);
-        double upper = levels.UpperAt(t);
-        double lower = levels.LowerAt(t);
-        Boundary crossed = landing + shortfall >= upper ? Boundary.Upper : landing - shortfall <= lower ? Boundary.Lower : Boundary.None;
-        path.X = crossed == Boundary.Upper ? Math.Max(landing, upper) : crossed == Boundary.Lower ? Math.Min(landing, lower) : landing;
+        if (source is Interruption)
+        {
+            return Interruption.Stop;
+        }
+
+        Boundary crossed = Levels.Landing(path.X, ref landing, levels.LowerAt(t), levels.UpperAt(t));
+        path.X = landing;
         path.Events++;
         path.ByEvent = crossed != Boundary.None;
         return crossed;

@@ -14,7 +14,7 @@ internal abstract class PathSource(TimeGrid grid)
 
     public TimeGrid Grid { get; } = grid;
 
-    /// <summary>The number of models that are drawn together.</summary>
+    /// <summary>The number of models, or of variables, that are drawn together. Each has its values at all the times in a row.</summary>
     public virtual int Components => 1;
 
     /// <summary>The values in one draw.</summary>

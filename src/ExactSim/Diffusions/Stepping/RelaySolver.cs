@@ -4,7 +4,9 @@ using System.Runtime.CompilerServices;
 namespace ExactSim.Diffusions.Stepping;
 
 /// <summary>A solver that hands each path from one solver to the next. Paths that are bound for the same one go together.</summary>
-internal abstract class RelaySolver(StoppedProcess stopped) : BatchSolver(stopped)
+/// <param name="stopped">The problem.</param>
+/// <param name="takesInterruptions">Whether it makes a system's events happen. Any other passes such a stop on to its caller.</param>
+internal abstract class RelaySolver(StoppedProcess stopped, bool takesInterruptions = false) : BatchSolver(stopped)
 {
     /// <summary>After this many legs in which no path has ended only one path goes on, so that a spent budget is reported sooner.</summary>
     private const int Patience = 1 << 18;
@@ -76,8 +78,12 @@ internal abstract class RelaySolver(StoppedProcess stopped) : BatchSolver(stoppe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool PlanLeg(ref SamplePath path, ref Leg leg, in CancellationToken cancellation)
     {
-        for (leg.Until = path.Until; Route(ref path, ref leg.Until, cancellation) is { } next; leg.Until = path.Until)
+        for (leg.Until = path.Until; path.Reached != Interruption.Stop || takesInterruptions; leg.Until = path.Until)
         {
+            if (Route(ref path, ref leg.Until, cancellation) is not { } next)
+            {
+                break;
+            }
             if (next.PrefersBatches)
             {
                 leg.Solver = next;

@@ -7,8 +7,14 @@ namespace ExactSim.Diffusions.Stepping;
 /// <param name="grid">The times.</param>
 /// <param name="solver">Advances until a level is reached. If its process is conditioned, such a path is started afresh.</param>
 /// <param name="beyond">Goes on from a level. Without it, a path keeps the value with which it reached the level.</param>
-internal sealed class SolvedPaths(TimeGrid grid, Solver solver, Solver? beyond) : PathSource(grid)
+/// <param name="slots">The slots of a system's state that each make a further component.</param>
+internal sealed class SolvedPaths(TimeGrid grid, Solver solver, Solver? beyond, int[] slots) : PathSource(grid)
 {
+    /// <summary>The most numbers that one path may have.</summary>
+    private const long MaxWidth = 50_000_000;
+
+    public override int Components { get; } = (1L + slots.Length) * grid.Count <= MaxWidth ? 1 + slots.Length : throw ExactSimException.Limit(
+        $"{slots.Length:N0} variables at {grid.Count:N0} times pass the limit of {MaxWidth:N0} numbers in a path. Ask for fewer times.");
     public override string Method => solver.Method;
 
     protected override string Algorithm => solver.Description;
@@ -19,7 +25,7 @@ internal sealed class SolvedPaths(TimeGrid grid, Solver solver, Solver? beyond) 
         for (int done = 0; done < hits.Length; done += PathBatch.Size)
         {
             Span<SamplePath> paths = batch.Start(solver.Start, Grid.Elapsed[0], streams, first + done, hits.Length - done);
-            Span<double> own = values[(done * Grid.Count)..];
+            Span<double> own = values[(done * Width)..];
             VisitTimes(solver, paths, own, cancellation);
             int resumed = 0;
             foreach (ref SamplePath path in paths)
@@ -30,7 +36,11 @@ internal sealed class SolvedPaths(TimeGrid grid, Solver solver, Solver? beyond) 
                 }
 
                 hits[done + path.Draw] = path.State.Elapsed;
-                own.Slice(path.Draw * Grid.Count, Grid.Count)[path.Outputs..].Fill(path.State.X);
+                for (int component = 0; component < Components; component++)
+                {
+                    double value = component == 0 ? path.State.X : path.State.Auxiliary.Variables![slots[component - 1]];
+                    own.Slice((path.Draw * Width) + (component * Grid.Count), Grid.Count)[path.Outputs..].Fill(value);
+                }
                 if (beyond is not null)
                 {
                     paths[resumed++] = beyond.TryResume(ref path.State) ? path : throw PathFaults.Stranded(beyond.Stopped.Process, path.State.X);
@@ -49,6 +59,7 @@ internal sealed class SolvedPaths(TimeGrid grid, Solver solver, Solver? beyond) 
     private void VisitTimes(Solver method, Span<SamplePath> paths, Span<double> values, in CancellationToken cancellation)
     {
         double[] times = Grid.Elapsed;
+        int width = Width;
         for (int count = paths.Length; count > 0;)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -59,7 +70,13 @@ internal sealed class SolvedPaths(TimeGrid grid, Solver solver, Solver? beyond) 
                 bool hasHit = path.Reached != Boundary.None;
                 if (!hasHit)
                 {
-                    values[(path.Draw * times.Length) + path.Outputs++] = path.State.X;
+                    int place = (path.Draw * width) + path.Outputs++;
+                    values[place] = path.State.X;
+                    foreach (int slot in slots)
+                    {
+                        place += times.Length;
+                        values[place] = path.State.Auxiliary.Variables![slot];
+                    }
                 }
                 else if (method.Stopped.IsConditioned)
                 {

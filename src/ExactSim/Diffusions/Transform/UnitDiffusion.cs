@@ -21,18 +21,27 @@ internal sealed class UnitDiffusion
 
     private readonly LampertiDrift drift;
     private readonly Tape bounds, alphaOnly;
+    private readonly Lazy<CompiledRow>? carriedAlpha, carriedGamma;
     private readonly double insideLow, insideHigh;
     private double floorMargin, ceilingMargin;
 
-    public UnitDiffusion(Process process, Levels levels)
+    /// <summary>For a process whose formulas also read values that each path carries: their ranges, after places for x, t and z.</summary>
+    private Interval[]? carried;
+
+    /// <param name="process">The process.</param>
+    /// <param name="levels">Its levels.</param>
+    /// <param name="pace">Where paths carry values, the pace of their clocks. Bounds then come only from a copy that is made by <see cref="Over"/>.</param>
+    public UnitDiffusion(Process process, Levels levels, Expr? pace = null)
     {
         Process = process;
         Levels = levels;
         double start = process.InitialValue;
         Expr sigma = Math.Sign(LampertiDrift.VolatilityAtStart(process)) * process.Volatility.Expr;
-        Map = LampertiMap.For(sigma, start, isSingularAtZero: start > 0 && !double.IsFinite(process.Drift.At(0, 0)));
-        drift = new LampertiDrift(process, sigma);
-        bounds = new Tape(drift.Alpha, drift.Slope, sigma, process.Drift.Expr, process.EventRate);
+        Map = LampertiMap.For(sigma, start, isSingularAtZero: start > 0 && pace is null && !double.IsFinite(process.Drift.At(0, 0)));
+        drift = new LampertiDrift(process, sigma, pace);
+        carriedAlpha = pace is null ? null : new(drift.Alpha.CompileRow);
+        carriedGamma = pace is null ? null : new(drift.Gamma.CompileRow);
+        bounds = new Tape(drift.Alpha, drift.Slope, sigma, process.Drift.Expr, process.EventRate / (pace ?? 1));
         alphaOnly = new Tape(drift.Alpha);
 
         // A formula may switch at a level itself, where it is never used.
@@ -46,7 +55,7 @@ internal sealed class UnitDiffusion
         double high = Map.TryToY(levels.Upper);
         Floor = Low = double.IsNaN(low) ? double.NegativeInfinity : Math.Min(low, Start - least);
         Ceiling = High = double.IsNaN(high) ? double.PositiveInfinity : Math.Max(high, Start + least);
-        if (Low <= 0 && Start > 0)
+        if (Low <= 0 && Start > 0 && pace is null)
         {
             TryMargin(MarginShare * Start);
         }
@@ -82,9 +91,18 @@ internal sealed class UnitDiffusion
         return x < insideLow ? insideLow : x > insideHigh ? insideHigh : x;
     }
 
-    public double Alpha(double y) => drift.AlphaAt(ToX(y), 0);
+    /// <summary>alpha at y, for the row of x, t, z and the values that a path carries, if it has one.</summary>
+    public double Alpha(double y, Span<double> row = default) => row.IsEmpty ? drift.AlphaAt(ToX(y), 0) : At(carriedAlpha!.Value, y, row);
 
-    public double Gamma(double y) => drift.GammaAt(ToX(y), 0);
+    public double Gamma(double y, Span<double> row = default) => row.IsEmpty ? drift.GammaAt(ToX(y), 0) : At(carriedGamma!.Value, y, row);
+
+    /// <summary>The same diffusion, with bounds that hold for all carried values in these ranges.</summary>
+    public UnitDiffusion Over(Interval[] ranges)
+    {
+        var copy = (UnitDiffusion)MemberwiseClone();
+        copy.carried = [0, 0, 0, .. ranges];
+        return copy;
+    }
 
     /// <summary>
     /// Begins a margin at y, if just past it lies an edge that repels at least as strongly as for a Bessel process of dimension 2, as in
@@ -127,7 +145,7 @@ internal sealed class UnitDiffusion
     {
         double x = ToX(y);
         Interval near = double.IsFinite(x) ? new Interval(x, x).Widen(RoundingUlps).Within(insideLow, insideHigh) : Interval.Nowhere;
-        return new Knot(y, near, near.IsBounded ? alphaOnly.Enclose(near) : Interval.Nowhere);
+        return new Knot(y, near, near.IsBounded ? alphaOnly.Enclose(carried is null ? [near] : BoxAt(near)) : Interval.Nowhere);
     }
 
     /// <summary>Certified bounds between two knots; null unless the process is defined, bounded and continuous there.</summary>
@@ -140,7 +158,7 @@ internal sealed class UnitDiffusion
 
         Interval x = left.X.Hull(right.X);
         Span<Interval> over = stackalloc Interval[5];
-        bounds.EncloseAll([x], over);
+        bounds.EncloseAll(carried is null ? [x] : BoxAt(x), over);
         Interval alpha = over[0], slope = over[1], sigma = over[2], mu = over[3], rate = over[4];
         bool isBounded = alpha.IsBounded && slope.IsBounded && sigma.IsBounded && mu.IsBounded && rate.IsBounded;
         bool switches = (alpha.Doubts | sigma.Doubts).HasFlag(Doubts.Switch);
@@ -161,8 +179,17 @@ internal sealed class UnitDiffusion
         return gamma.IsBounded ? new Strip(alpha, slope, gamma, Strip.ThinningRange(rate), chordError) : null;
     }
 
-    // This only makes the refusal prompt. Strip.ThinningRange covers what it misses.
-    private bool IsRateSeenNegative(Interval x) => Process.IsRateNegative(x.Low, 0) || Process.IsRateNegative(x.Middle, 0) || Process.IsRateNegative(x.High, 0);
+    private Interval[] BoxAt(Interval x) => [x, .. carried.AsSpan(1)];
 
-    private bool IsContinuous(Interval x) => Continuity.Holds(drift.Alpha, x) && Continuity.Holds(Process.Volatility.Expr, x);
+    private double At(CompiledRow formula, double y, Span<double> row)
+    {
+        row[0] = ToX(y);
+        return formula(ref row[0]);
+    }
+
+    // This only makes the refusal prompt. Strip.ThinningRange covers what it misses.
+    private bool IsRateSeenNegative(Interval x) =>
+        carried is null && (Process.IsRateNegative(x.Low, 0) || Process.IsRateNegative(x.Middle, 0) || Process.IsRateNegative(x.High, 0));
+
+    private bool IsContinuous(Interval x) => carried is null && Continuity.Holds(drift.Alpha, x) && Continuity.Holds(Process.Volatility.Expr, x);
 }

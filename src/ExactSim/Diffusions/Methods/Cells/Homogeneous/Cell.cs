@@ -6,6 +6,12 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
+/// <summary>The part of a path's row, from <paramref name="Start"/> on, that holds x, t, z and the values that it carries; empty by default.</summary>
+internal readonly record struct CarriedRow(double[]? Row, int Start)
+{
+    public Span<double> Values => Row.AsSpan(Start);
+}
+
 /// <summary>
 /// An interval of y on which the diffusion is sampled exactly, by rejection from Brownian motion with a constant drift c.
 /// A path from y that stops at y' after a time r has Girsanov's weight, equation (7) of docs/cell-method.md:
@@ -86,24 +92,28 @@ internal sealed class Cell
 
     /// <summary>Whether a Poisson point at y lies above gamma. Its strip's bounds nearly always tell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool PassesPoint(double y, double height)
+    public bool PassesPoint(double y, double height, in CarriedRow row = default)
     {
         ref readonly Bin bin = ref BinAt(y);
         bool isAbove = height >= bin.GammaHigh;
-        return isAbove == height >= bin.GammaLow ? isAbove : !IsUnderGamma(y, height);
+        return isAbove == height >= bin.GammaLow ? isAbove : !IsUnderGamma(y, height, row);
     }
 
     /// <summary>Whether a proposal that has ended is accepted, by the rest of Girsanov's weight against its ceiling, equation (9).</summary>
+    /// <param name="proposal">The proposal.</param>
+    /// <param name="random">The path's stream.</param>
+    /// <param name="row">The values that the path carries, if any.</param>
+    /// <param name="hasOwnWalls">Whether the proposal was stopped at walls within the cell's.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool PassesEnd(Proposal proposal, ref RandomStream random)
+    public bool PassesEnd(Proposal proposal, ref RandomStream random, in CarriedRow row = default, bool hasOwnWalls = false)
     {
         double gain = k * proposal.Limit;
-        double ceiling = double.MaxNative(peak + gain, wallPeak + double.MaxNative(gain, 0));
+        double ceiling = double.MaxNative(peak + gain, (hasOwnWalls ? peak : wallPeak) + double.MaxNative(gain, 0));
         double at = proposal.At;
         double exposure = chordError * Math.Abs(at - proposal.Origin);
         double spare = proposal.Spare - (ceiling - BinAt(at).PhiAt(at) - (k * proposal.Used) - exposure);
         bool isSure = spare >= 2 * exposure;
-        return isSure == spare >= 0 ? isSure : PassesRemainder(proposal.Origin, at, spare, ref random);
+        return isSure == spare >= 0 ? isSure : PassesRemainder(proposal.Origin, at, spare, ref random, row);
     }
 
     /// <summary>Bounds on the rate of events at y. The upper one is that of the whole cell, at which candidates come.</summary>
@@ -124,10 +134,10 @@ internal sealed class Cell
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool IsUnderGamma(double y, double height)
+    private bool IsUnderGamma(double y, double height, CarriedRow row)
     {
         ref readonly Bin bin = ref BinAt(y);
-        double excess = diffusion.Gamma(y) - gammaLow;
+        double excess = diffusion.Gamma(y, row.Values) - gammaLow;
         double slack = (PathFaults.Rounding / MaxTime) + (GammaRounding * Math.Abs(gammaLow)) + (PathFaults.Rounding * gammaRange);
         return excess >= bin.GammaLow - slack && excess <= bin.GammaHigh + slack
             ? height < excess
@@ -137,14 +147,14 @@ internal sealed class Cell
     // Points fall along the way from one end to the other at rate 2 chordError. What was left of the exponential
     // variate after the first test is itself exponential, and places the first of them.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool PassesRemainder(double from, double to, double spare, ref RandomStream random)
+    private bool PassesRemainder(double from, double to, double spare, ref RandomStream random, CarriedRow row)
     {
         double direction = Math.Sign(to - from);
         double distance = Math.Abs(to - from);
         for (double travelled = spare / (2 * chordError); travelled < distance; travelled += random.NextExponential() / (2 * chordError))
         {
             double y = from + (direction * travelled);
-            double error = diffusion.Alpha(y) - drift - BinAt(y).ExcessAt(y);
+            double error = diffusion.Alpha(y, row.Values) - drift - BinAt(y).ExcessAt(y);
             if (!(Math.Abs(error) <= chordError + (PathFaults.Rounding / (High - Low)) + (AlphaRounding * Math.Abs(drift))))
             {
                 throw PathFaults.BrokenBound("the drift", diffusion.Process, diffusion.ToX(y));

@@ -4,13 +4,15 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions;
 
-/// <summary>A model's formulas as they were typed, with a symbol for each named constant. Giving the constants their values makes a process.</summary>
-internal sealed class Equations
+/// <summary>One equation, given as a formula for each term, with a symbol for each named constant. Giving the constants their values makes a process.</summary>
+internal sealed class ShortForm
 {
     private readonly LawCall? mark;
+    private readonly string? markText;
 
-    public Equations(ModelDefinition definition, IEnumerable<KeyValuePair<string, double>> constants)
+    public ShortForm(ModelDefinition definition, IEnumerable<KeyValuePair<string, double>> constants)
     {
+        markText = definition.JumpMark;
         var scope = new Scope(Coefficient.Variables, constants, isSymbolic: true) { Main = Coefficient.State };
         Drift = new Coefficient("Drift", definition.Drift, scope.Without("z"));
         Volatility = new Coefficient("Volatility", definition.Volatility, scope.Without("z"));
@@ -50,6 +52,31 @@ internal sealed class Equations
     public string[] Unread { get; }
 
     private bool HasJumpSize { get; }
+
+    /// <summary>The equation in one line. Stored estimates are told apart by this wording, and stored CSV has its constants here alone.</summary>
+    public string Write(KeyValuePair<string, double>[] constants, double start, double startTime)
+    {
+        string jumps = JumpSize is null ? "" : $" + {Factor(JumpSize)} dN";
+        List<string> parts = [FormattableString.Invariant($"dX = {Factor(Drift)} dt + {Factor(Volatility)} dB{jumps}, X({startTime}) = {start}")];
+        if (JumpRate is not null)
+        {
+            parts.Add(markText is null ? $"N has rate {JumpRate.Text}" : $"N has rate {JumpRate.Text}, z ~ {markText}");
+        }
+
+        if ((LowerWall ?? UpperWall) is not null)
+        {
+            parts.Add($"reflected so that {(LowerWall is null ? "" : $"{LowerWall.Text} <= ")}X{(UpperWall is null ? "" : $" <= {UpperWall.Text}")}");
+        }
+
+        if (constants.Length > 0)
+        {
+            parts.Add(string.Join(", ", constants.Select(pair => FormattableString.Invariant($"{pair.Key} = {pair.Value}")).Order(StringComparer.Ordinal)));
+        }
+
+        return string.Join("; ", parts);
+
+        static string Factor(Coefficient term) => term.Text.All(c => char.IsLetterOrDigit(c) || c == '.') ? term.Text : $"({term.Text.Trim()})";
+    }
 
     /// <summary>The process for these values of the constants, in their order. It is checked at its start.</summary>
     public Process Bind(IReadOnlyList<double> constants, double start, double startTime)
@@ -103,7 +130,7 @@ internal sealed class Equations
             throw ExactSimException.Invalid($"{size} uses the mark z, which has no law. Add -JumpMark, such as 'Normal(0, 1)'.");
         }
 
-        LawCall? law = mark is null ? null : mark with { Arguments = Array.ConvertAll(mark.Arguments, argument => Coefficient.Bind(argument, constants)) };
+        LawCall? law = mark?.Map(argument => Coefficient.Bind(argument, constants));
         var jumps = new Jumps(size, law?.Fix()) { Rate = rate };
         return rate.Expr.Is(0) ? null : jumps;
     }

@@ -1,0 +1,130 @@
+using ExactSim.Diffusions.Analysis;
+using ExactSim.Diffusions.Methods.Systems;
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Formulas;
+using ExactSim.Randomness;
+
+namespace ExactSim.Diffusions.Planning;
+
+/// <summary>Reads the structure of a system's equations, and picks its method. All are exact, so trial states only ever decide which is faster.</summary>
+internal sealed class SystemPlanner(StoppedProcess stopped, CancellationToken cancellation)
+{
+    /// <summary>Trial states come from so many paths of so many events each.</summary>
+    private const int TrialStarts = 32, TrialEvents = 8;
+
+    /// <summary>Among those, at most so many sets of values count as regimes, and at most so many bins as few.</summary>
+    private const int MostRegimes = 24, MostBins = 200;
+
+    private const long Seed = 0x524547494D45;
+
+    private readonly ModelSystem system = stopped.Observed!.System;
+
+    /// <exception cref="ExactSimException">No exact method suits the system.</exception>
+    public Plan Choose()
+    {
+        if (NoisyOne() is not { } variable)
+        {
+            return Tried(new SystemSolver(stopped, noisy: null), system.Flowing.Any() ? "the model has no noise" : "the model has events alone");
+        }
+
+        var noisy = new NoisyVariable(stopped, variable);
+        (INoiseMethod method, string reason) = ForNoise(noisy);
+        var solver = new SystemSolver(stopped, (noisy, method));
+        return method is Regimes { AreMany: true } ? new Plan(solver, reason) : Tried(solver, reason);
+    }
+
+    private Plan Tried(Solver solver, string reason)
+    {
+        TrialPaths.RunWhole(solver, cancellation);
+        return new Plan(solver, reason);
+    }
+
+    private StateVariable? NoisyOne()
+    {
+        StateVariable[] noisy = [.. system.Noisy];
+        if (noisy.Length > 1)
+        {
+            throw ExactSimException.OutOfReach(
+                $"{noisy[0].Name} and {noisy[1].Name} both have noise, but the exact methods take one noisy variable.",
+                $"Make a model of each; for Brownian or geometric motions, Get-SamplePath -Correlation draws them together.");
+        }
+
+        StateVariable? variable = noisy.FirstOrDefault();
+        return system.Flowing.FirstOrDefault(other => variable is not null && other != variable && other.Drift.Expr.DependsOn(Expr.Variable(variable.Slot))) is { } fed
+            ? throw ExactSimException.OutOfReach(
+                $"{fed.Drift} follows the noisy variable {variable!.Name} between events, so it has noise too, but the exact methods take one noisy variable.",
+                $"Let {variable.Name} act on {fed.Name} through a source's rate or jumps instead.")
+            : variable;
+    }
+
+    private (INoiseMethod Method, string Reason) ForNoise(NoisyVariable noisy)
+    {
+        string name = noisy.Variable.Name;
+        if (noisy.Driver is { } driver)
+        {
+            return noisy.Product is not null && !noisy.Variable.HasWalls
+                ? (new DrivenSolver(noisy), $"{name} is the one noisy variable, and depends on {driver.Name}, which moves between events")
+                : throw ExactSimException.OutOfReach(
+                    $"{noisy.Volatility} depends on {driver.Name}, which moves between events. {name} must then have no wall, and a volatility that is",
+                    $"a formula in {name} alone, not zero at the start, times one without it. Write it so, or write {driver.Name} as a formula in t.");
+        }
+
+        string reason = $"{name} is the one noisy variable, and what else it depends on is constant between events";
+        if (CarriedBrownianSolver.For(noisy) is { } closedForm)
+        {
+            return (closedForm, reason);
+        }
+
+        var regimes = new Regimes(noisy, leg => new Planner(leg, CancellationToken.None).Choose().Solver);
+        List<double[]> states = TrialStates();
+        Tape[] carried = Array.ConvertAll(regimes.Carried, value => new Tape(value));
+        double[][] values = [.. states.Select(state => Array.ConvertAll(carried, value => value.Evaluate(state))).DistinctBy(some => string.Join(' ', some))];
+        if (values.Length <= MostRegimes)
+        {
+            return (regimes, reason);
+        }
+
+        // Only a process of one variable has the methods for walls, breaks and zeros.
+        if (noisy.Product is null || noisy.Variable.HasWalls
+            || values.Take(2 * TrialStarts).Any(some => some.All(double.IsFinite) && regimes.ProblemFor(some) is { } leg && new Partition(leg).IsRough()))
+        {
+            regimes.AreMany = true;
+            return (regimes, reason);
+        }
+
+        return (BinnedSolver.For(noisy) is { } binned && binned.BinsAmong(states) <= MostBins ? binned : new DrivenSolver(noisy), reason);
+    }
+
+    // Starts, and the states after events that are picked at random among those that can come. The starts are first.
+    private List<double[]> TrialStates()
+    {
+        var events = SystemEvents.Compile(system, []);
+        var streams = new StreamFamily(Seed);
+        Tape?[] rates = Array.ConvertAll(system.Sources, source => source.Dates.Length > 0 ? null : new Tape(source.Rate!.Expr));
+        int trialEvents = system.Sources.Length > 0 ? TrialEvents : 0;
+        List<double[]> starts = [], later = [];
+        for (int trial = 0; trial < TrialStarts * (1 + TrialEvents) / (1 + trialEvents); trial++)
+        {
+            RandomStream random = streams[trial];
+            double[] row = [.. system.TypicalStart(), 0];
+            events.Start(row, ref random);
+            starts.Add([.. row]);
+            for (int tried = 0, fired = 0; fired < trialEvents && tried < 8 * trialEvents; tried++)
+            {
+                // The time and the noisy variable are blurred, since a jump may pass them on to a carried value.
+                int source = (int)(random.NextUniform() * rates.Length);
+                int noisy = system.Noisy.First().Slot;
+                row[ModelSystem.TimeSlot] += 1e-6 * random.NextUniform();
+                row[noisy] = starts[^1][noisy] + (1e-6 * random.NextUniform() * (1 + Math.Abs(starts[^1][noisy])));
+                if (rates[source]?.Evaluate(row) is null or > 0 || system.Sources[source].Rate!.Expr.DependsOn(Expr.AnyOf([noisy, ModelSystem.TimeSlot])))
+                {
+                    fired++;
+                    events.Fire(source, row, ref random);
+                    later.Add([.. row]);
+                }
+            }
+        }
+
+        return [.. starts.Concat(later).Where(state => state.All(double.IsFinite))];
+    }
+}
