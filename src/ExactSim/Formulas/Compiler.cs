@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.InteropServices;
@@ -38,13 +39,14 @@ internal static class Compiler
     /// <param name="il">The method.</param>
     /// <param name="tape">The tape.</param>
     /// <param name="load">Emits the variable at a position.</param>
-    public static LocalBuilder[] Compute(ILGenerator il, Tape tape, Action<int> load)
+    /// <param name="inLanes">Whether every value is a vector of numbers.</param>
+    public static LocalBuilder[] Compute(ILGenerator il, Tape tape, Action<int> load, bool inLanes = false)
     {
         var locals = new LocalBuilder[tape.Steps.Length];
         for (int i = 0; i < locals.Length; i++)
         {
-            Emit(il, tape.Steps[i], locals, load);
-            locals[i] = il.DeclareLocal(typeof(double));
+            Emit(il, tape.Steps[i], locals, load, inLanes);
+            locals[i] = il.DeclareLocal(inLanes ? typeof(Vector<double>) : typeof(double));
             il.Emit(OpCodes.Stloc, locals[i]);
         }
 
@@ -83,7 +85,7 @@ internal static class Compiler
         return method.CreateDelegate<TDelegate>(tape);
     }
 
-    private static void Emit(ILGenerator il, Tape.Instruction step, LocalBuilder[] locals, Action<int> load)
+    private static void Emit(ILGenerator il, Tape.Instruction step, LocalBuilder[] locals, Action<int> load, bool inLanes)
     {
         Expr node = step.Node;
         bool square = node.Op == Op.Power && node[1].Is(2);
@@ -93,8 +95,12 @@ internal static class Compiler
             il.Emit(OpCodes.Ldloc, locals[slot]);
         }
 
-        switch (square ? Op.Multiply : node.Op)
+        Op op = square ? Op.Multiply : node.Op;
+        switch (op)
         {
+            case not Op.Variable when inLanes:
+                EmitInLanes(il, op, node);
+                break;
             case Op.Constant:
                 il.Emit(OpCodes.Ldc_R8, node.Value);
                 break;
@@ -117,6 +123,21 @@ internal static class Compiler
                 il.Emit(OpCodes.Call, MethodOf(node));
                 break;
         }
+    }
+
+    private static void EmitInLanes(ILGenerator il, Op op, Expr node)
+    {
+        MethodInfo? method = Lanewise.MethodOf(op, node.Function);
+        if (op == Op.Constant)
+        {
+            il.Emit(OpCodes.Ldc_R8, node.Value);
+        }
+        else if (method is null)
+        {
+            il.Emit(OpCodes.Ldc_I4, (int)node.Function!.Id - 1);
+        }
+
+        il.Emit(OpCodes.Call, method ?? typeof(Lanewise).GetMethod(nameof(Lanewise.Each))!);
     }
 
     private static MethodInfo MethodOf(Expr node) => node.Op switch

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
 
 namespace ExactSim.Formulas;
@@ -42,12 +43,16 @@ internal static class Operations
         _ => node.Value,
     };
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Less(double a, double b) => a < b ? 1 : a >= b ? 0 : double.NaN;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double LessOrEqual(double a, double b) => a <= b ? 1 : a > b ? 0 : double.NaN;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Equal(double a, double b) => a == b ? 1 : a < b || a > b ? 0 : double.NaN;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double If(double condition, double then, double otherwise) => condition == 0 ? otherwise : double.IsNaN(condition) ? condition : then;
 
     private static Interval Truth(bool always, bool never, Doubts doubts) =>

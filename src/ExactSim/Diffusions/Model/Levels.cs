@@ -12,7 +12,7 @@ namespace ExactSim.Diffusions;
 internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLower = null, Coefficient? MovingUpper = null)
 {
     /// <summary>A jump that is aimed at a level, as with the size 'level - x', may fall short of it by this share of its size.</summary>
-    private const double AimingError = 2.3e-16;
+    public const double AimingError = 2.3e-16;
 
     public static Levels None { get; } = new(double.NegativeInfinity, double.PositiveInfinity);
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Distributions;
 using ExactSim.Formulas;
 
@@ -53,7 +54,7 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
         StateSource[] sources = Array.ConvertAll(jumps, source => new StateSource("N", MarkSlot + 1)
         {
             Rate = StateFormula.Of(source.Rate!),
-            Mark = source.Mark is { } law ? new LawCall(law.Expression, [], _ => law) : null,
+            Mark = source.Mark is { } law ? LawCatalog.Read(new FormulaText("JumpMark", law.Expression), new Scope([])) : null,
             Jumps = [(0, StateFormula.Of(source.Size))],
         });
         return new(["X", "t", "z", "N"], [variable], sources, [new StateStart(0, Number("InitialValue", process.InitialValue)!)], process.InitialTime);
@@ -174,6 +175,7 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
     }
 
     /// <summary>Refuses a state in which a variable has overflowed, or has lost its value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void RequireFinite(double[] state)
     {
         foreach (StateVariable variable in Variables)

@@ -7,10 +7,12 @@ using ExactSim.Sampling;
 namespace ExactSim.Diffusions;
 
 /// <summary>A <see cref="FirstPassage"/> as the workers hold it.</summary>
-internal readonly record struct Passage(double Time, double Value, long Jumps, Boundary Boundary, bool ByJump)
+internal record struct Passage(double Time, double Value, long Jumps, Boundary Boundary, bool ByJump)
 {
-    /// <summary>The path's whole state, if its records have columns for it.</summary>
-    public double[]? State { get; init; }
+    /// <summary>The values of the further columns, if there are any, among those of other paths.</summary>
+    public double[]? Columns { get; set; }
+
+    public int FirstColumn { get; set; }
 }
 
 /// <summary>Samples first passages, and presents them.</summary>
@@ -47,10 +49,11 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableCol
                 ref SamplePath path = ref paths[i];
                 double time = path.Reached == Boundary.None ? horizon : double.MinNative(initialTime + path.State.Elapsed, horizon);
                 rows[done + i] = new Passage(time, path.State.X, path.State.Events, path.Reached, path.State.ByEvent);
-                if (variables.Slots.Length > 0)
-                {
-                    rows[done + i] = rows[done + i] with { State = path.State.Auxiliary.Variables };
-                }
+            }
+
+            if (variables.Slots.Length > 0)
+            {
+                KeepColumns(paths, rows[done..]);
             }
         }
     }
@@ -81,6 +84,21 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableCol
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void KeepColumns(Span<SamplePath> paths, Span<Passage> rows)
+    {
+        double[] columns = GC.AllocateUninitializedArray<double>(paths.Length * variables.Slots.Length);
+        for (int i = 0, next = 0; i < paths.Length; i++)
+        {
+            rows[i].Columns = columns;
+            rows[i].FirstColumn = next;
+            foreach (int slot in variables.Slots)
+            {
+                columns[next++] = paths[i].State.Auxiliary.Variables![slot];
+            }
+        }
+    }
+
     private VariableValues? VariablesOf(in Passage row) =>
-        row.State is { } state ? new VariableValues(variables.Names, Array.ConvertAll(variables.Slots, slot => state[slot])) : null;
+        row.Columns is null ? null : new VariableValues(variables.Names, row.Columns.AsSpan(row.FirstColumn, variables.Slots.Length).ToArray());
 }

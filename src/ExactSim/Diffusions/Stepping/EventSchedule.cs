@@ -68,6 +68,7 @@ internal sealed class EventSchedule
     public double DrawWait(ref RandomStream random) => steadyRate > 0 ? random.NextExponential() / steadyRate : double.PositiveInfinity;
 
     /// <summary>The elapsed time of a path's next dated event; infinite if there is none.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double NextDate(in PathState path) => path.DatesPassed < dated.Length ? dated[path.DatesPassed].Elapsed : double.PositiveInfinity;
 
     /// <summary>The source of that event, which then counts as passed.</summary>

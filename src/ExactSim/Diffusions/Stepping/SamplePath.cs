@@ -30,15 +30,20 @@ internal readonly ref struct PathBatch() : IDisposable
     /// <summary>Enough that a solver's lanes are seldom idle, and few enough to stay in the processor's cache.</summary>
     public const int Size = 512;
 
+    /// <summary>The rows of a system's paths, which serve batch after batch.</summary>
+    [ThreadStatic]
+    private static double[]?[]? rows;
+
     private readonly SamplePath[] paths = ArrayPool<SamplePath>.Shared.Rent(Size);
 
-    /// <summary>Starts the draws from number <paramref name="first"/> on: as many as are wanted and fit.</summary>
+    /// <summary>Starts the draws from number <paramref name="first"/> on: as many as are wanted and fit. They last until the next are started.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Span<SamplePath> Start(in PathState start, double until, in StreamFamily streams, long first, int wanted)
     {
         // Copying a state that holds references calls the garbage collector's barriers, which setting its numbers does not.
         Span<SamplePath> batch = paths.AsSpan(0, Math.Min(wanted, Size));
         batch.Clear();
+        double[]?[]? own = start.Auxiliary.Variables is null ? null : rows ??= new double[Size][];
         for (int draw = 0; draw < batch.Length; draw++)
         {
             ref SamplePath path = ref batch[draw];
@@ -47,7 +52,9 @@ internal readonly ref struct PathBatch() : IDisposable
             path.State.Auxiliary.Weight = start.Auxiliary.Weight;
             if (start.Auxiliary.Variables is { } variables)
             {
-                path.State.Auxiliary.Variables = [.. variables];
+                double[] row = own![draw]?.Length == variables.Length ? own[draw]! : own[draw] = new double[variables.Length];
+                variables.AsSpan().CopyTo(row);
+                path.State.Auxiliary.Variables = row;
             }
 
             path.Random = streams[first + draw];

@@ -1,4 +1,5 @@
 using System.Numerics;
+using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
@@ -29,7 +30,8 @@ internal sealed class LinearFlow
         Expr moving = Expr.AnyOf(velocities.Keys.Append(ModelSystem.TimeSlot));
         RatesVary = Array.Exists(problem.Rates, rate => rate.Expr.DependsOn(moving));
         FirstRate = FirstRateOf(problem.Sources.Length, RatesVary);
-        Saved = velocities.ContainsKey(problem.Observed.Slot) && problem.Observed.Levels.Any() ? [.. velocities.Keys] : [];
+        CanFlowToLevel = velocities.ContainsKey(problem.Observed.Slot) && problem.Observed.Levels.Any();
+        Saved = CanFlowToLevel || RatesVary ? [.. velocities.Keys] : [];
         ILookup<int, int> readers = problem.Rates.Index().SelectMany(rate => rate.Item.Expr.Positions(), (rate, slot) => (Slot: slot, Rate: rate.Index))
             .ToLookup(pair => pair.Slot, pair => pair.Rate);
         Affected = Array.ConvertAll(problem.Sources, source => System.Sources[source].Changed.SelectMany(slot => readers[slot]).Distinct().ToArray());
@@ -45,7 +47,9 @@ internal sealed class LinearFlow
 
     public int FirstSaved => FirstRate + Math.Max(FirstRate, problem.Sources.Length);
 
-    /// <summary>The slots whose values before a flow are kept, so that it can be taken back to a level.</summary>
+    public bool CanFlowToLevel { get; }
+
+    /// <summary>The slots whose values before a flow are kept, so that it can be taken back.</summary>
     public int[] Saved { get; }
 
     /// <summary>For each source, the rates that its event changes.</summary>
@@ -61,6 +65,7 @@ internal sealed class LinearFlow
 
     private ModelSystem System => problem.System;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int FirstRateOf(int sources, bool ratesVary) => sources > MaxListed && !ratesVary ? (int)BitOperations.RoundUpToPowerOf2((uint)sources) : 1;
 
     /// <summary>Null unless the flow has this form, the levels stand still, and the rates' bounds have formulas.</summary>
@@ -103,7 +108,10 @@ internal sealed class LinearFlow
             Bound = RatesVary ? [RowStatement.Set((slots, MostRate(RangeOverStep)!))] : [],
             Ceiling = RatesVary ? [RowStatement.Set((slots, MostRate(RangeForEver) ?? double.PositiveInfinity))] : [],
         };
-        return SystemCompiler.Instantiate<Solver>(typeof(LinearFlowSolver<>), program, stopped, this);
+        Lazy<LinearFlowSolver> scalar = new(() => SystemCompiler.Instantiate<LinearFlowSolver>(typeof(LinearFlowSolver<>), program, stopped, this));
+        return LaneProgram.For(this, program) is { } lanes
+            ? SystemCompiler.Instantiate<Solver>(typeof(LaneFlowSolver<>), lanes.Program, stopped, lanes, scalar)
+            : scalar.Value;
     }
 
     private Expr? MostRate(Func<int, FormulaBounds?> rangeAt) =>

@@ -9,11 +9,23 @@ namespace ExactSim.Diffusions.Methods.Flows;
 /// The loop of events over a <see cref="LinearFlow"/>. With steady rates it is Gillespie's (1977) direct method. Otherwise candidates come at a
 /// bound on the total rate, which is renewed after each, and are thinned (Lewis and Shedler 1979; Ogata 1981).
 /// </summary>
-internal sealed class LinearFlowSolver<TCode> : Solver
-    where TCode : struct, ISystemCode
+internal abstract class LinearFlowSolver(StoppedProcess stopped) : Solver(stopped)
 {
     /// <summary>A bound serves if it is at most this many times the present rate, or would waste no more than so many candidates.</summary>
-    private const double Slack = 8, WastedCandidates = 4;
+    public const double Slack = 8, WastedCandidates = 4;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public sealed override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation) =>
+        Advance(ref path, until, random.NextExponential(), ref random, cancellation);
+
+    /// <summary>The same, with an exponential variate for the first wait.</summary>
+    public abstract Boundary Advance(ref PathState path, double until, double exponential, ref RandomStream random, in CancellationToken cancellation);
+}
+
+/// <summary>That loop, with a model's code in line.</summary>
+internal sealed class LinearFlowSolver<TCode> : LinearFlowSolver
+    where TCode : struct, ISystemCode
+{
 
     private const int WorkOnStack = 64;
 
@@ -41,15 +53,15 @@ internal sealed class LinearFlowSolver<TCode> : Solver
         workLength = flow.FirstSaved + flow.Saved.Length;
         hasLevels = problem.Observed.Levels.Any();
         stopsAtEvents = problem.StopsAtEvents;
-        velocity = flow.Saved.Length > 0 ? problem.System.VariableAt(slot).Drift.Expr.CompileRow() : null;
-        slope = flow.Saved.Length > 0 ? flow.ObservedSlope().CompileRow() : null;
+        velocity = flow.CanFlowToLevel ? problem.System.VariableAt(slot).Drift.Expr.CompileRow() : null;
+        slope = flow.CanFlowToLevel ? flow.ObservedSlope().CompileRow() : null;
     }
 
     public override string Description => flow.Description;
 
     [SkipLocalsInit]
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
+    public override Boundary Advance(ref PathState path, double until, double exponential, ref RandomStream random, in CancellationToken cancellation)
     {
         TCode code = default;
         Unsafe.SkipInit(out Work small);
@@ -62,7 +74,7 @@ internal sealed class LinearFlowSolver<TCode> : Solver
         double initialTime = Process.InitialTime;
         code.Refresh(ref state, ref work, 0);
         RateTable<TCode>.Rebuild(ref work);
-        while (true)
+        for (; ; exponential = random.NextExponential())
         {
             double total = RateTable<TCode>.Total(ref work);
             if (CountStep(ref path) || !(total < double.PositiveInfinity))
@@ -85,7 +97,7 @@ internal sealed class LinearFlowSolver<TCode> : Solver
                 bound = double.MaxNative(bound, 0.0) + 0.0;
             }
 
-            double wait = code.Sources == 0 ? double.PositiveInfinity : random.NextExponential() / (bound + 0.0);
+            double wait = code.Sources == 0 ? double.PositiveInfinity : exponential / (bound + 0.0);
             double step = double.MinNative(wait, window);
             if (code.HasFlow)
             {

@@ -10,9 +10,17 @@ namespace ExactSim.Diffusions.Methods.Flows;
 internal static class RateTable<TCode>
     where TCode : struct, ISystemCode
 {
-    private static int Count => default(TCode).Sources;
+    private static int Count
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => default(TCode).Sources;
+    }
 
-    private static bool IsTree => Count > LinearFlow.MaxListed && !default(TCode).HasBound;
+    private static bool IsTree
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => Count > LinearFlow.MaxListed && !default(TCode).HasBound;
+    }
 
     /// <summary>The total; NaN if a rate is negative.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -39,7 +39,11 @@ internal abstract record RowStatement
     /// <summary>Sets each position to its formula, all from the values before.</summary>
     public static RowStatement Set(params IEnumerable<(int Position, Expr Value)> values) => new Assignment([.. values]);
 
-    public sealed record Assignment((int Position, Expr Value)[] Values) : RowStatement;
+    public sealed record Assignment((int Position, Expr Value)[] Values) : RowStatement
+    {
+        /// <summary>In lanes: it applies only to those that have this number at that position.</summary>
+        public (int Position, int Number)? Where { get; init; }
+    }
 
     public sealed record Draw(int Position, LawCall Law) : RowStatement;
 }
@@ -50,6 +54,12 @@ internal sealed record SystemProgram(ModelSystem System)
 {
     /// <summary>The length of time. It has the mark's position, since no routine has both.</summary>
     public static readonly Expr H = Coefficient.Z;
+
+    /// <summary>
+    /// 1; or the number of paths whose values each position holds side by side. Each routine then works on one vector of them, draws nothing,
+    /// and finds <see cref="H"/> in the mark's slot.
+    /// </summary>
+    public int Lanes { get; init; } = 1;
 
     public RowStatement[] Start { get; init; } = [];
 
@@ -75,7 +85,13 @@ internal sealed record SystemProgram(ModelSystem System)
             yield return new RowStatement.Draw(ModelSystem.MarkSlot, law);
         }
 
+        yield return JumpsOf(system, source);
+    }
+
+    /// <summary>What an event does once it has its mark.</summary>
+    public static RowStatement.Assignment JumpsOf(ModelSystem system, StateSource source)
+    {
         Expr Landing(int slot, Expr size) => system.VariableAt(slot).WithinWalls(Expr.Variable(slot) + size);
-        yield return RowStatement.Set([.. source.Jumps.Select(jump => (jump.Slot, Landing(jump.Slot, jump.Size.Expr))), (source.Slot, Expr.Variable(source.Slot) + 1)]);
+        return new([.. source.Jumps.Select(jump => (jump.Slot, Landing(jump.Slot, jump.Size.Expr))), (source.Slot, Expr.Variable(source.Slot) + 1)]);
     }
 }

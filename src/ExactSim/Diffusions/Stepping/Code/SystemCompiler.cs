@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Reflection;
 using System.Reflection.Emit;
 using ExactSim.Distributions;
@@ -17,13 +18,14 @@ internal sealed class SystemCompiler
     private static readonly Type[] Parameters = [.. typeof(ISystemCode).GetMethod(nameof(ISystemCode.Fire))!.GetParameters().Select(p => p.ParameterType)];
 
     private readonly TypeBuilder type;
-    private readonly int slots;
+    private readonly int slots, lanes;
     private readonly List<object> laws = [];
     private int parts;
 
     private SystemCompiler(SystemProgram program)
     {
         slots = program.System.Names.Length;
+        lanes = program.Lanes;
         type = AssemblyBuilder.DefineDynamicAssembly(new AssemblyName("ExactSim.Emitted"), AssemblyBuilderAccess.RunAndCollect)
             .DefineDynamicModule("Code")
             .DefineType("Code", TypeAttributes.Sealed | TypeAttributes.SequentialLayout, typeof(ValueType), [typeof(ISystemCode)]);
@@ -32,9 +34,9 @@ internal sealed class SystemCompiler
         Constant(nameof(ISystemCode.HasBound), Math.Sign(program.Bound.Length));
         Routine(nameof(ISystemCode.Start), program.Start, isTimed: false);
         Routine(nameof(ISystemCode.Refresh), program.Refresh, isTimed: false);
-        Routine(nameof(ISystemCode.Flow), program.Flow, isTimed: true);
-        Routine(nameof(ISystemCode.Bound), program.Bound, isTimed: true);
-        Routine(nameof(ISystemCode.Ceiling), program.Ceiling, isTimed: true);
+        Routine(nameof(ISystemCode.Flow), program.Flow, isTimed: lanes == 1);
+        Routine(nameof(ISystemCode.Bound), program.Bound, isTimed: lanes == 1);
+        Routine(nameof(ISystemCode.Ceiling), program.Ceiling, isTimed: lanes == 1);
         Choice(program.Fire);
     }
 
@@ -65,7 +67,7 @@ internal sealed class SystemCompiler
         MethodInfo declared = typeof(ISystemCode).GetMethod(name)!;
         const MethodAttributes Attributes = MethodAttributes.Public | MethodAttributes.Virtual | MethodAttributes.Final | MethodAttributes.NewSlot;
         MethodBuilder method = type.DefineMethod(name, Attributes, declared.ReturnType, [.. declared.GetParameters().Select(p => p.ParameterType)]);
-        method.SetImplementationFlags(isInline ? MethodImplAttributes.AggressiveInlining : MethodImplAttributes.NoInlining);
+        method.SetImplementationFlags(isInline && (lanes == 1 || declared.IsSpecialName) ? MethodImplAttributes.AggressiveInlining : MethodImplAttributes.NoInlining);
         method.InitLocals = false;
         return method.GetILGenerator();
     }
@@ -86,10 +88,10 @@ internal sealed class SystemCompiler
 
     private void Routine(string name, RowStatement[] routine, bool isTimed) => Write(Implement(name, StepsOf(routine) <= InlineSteps), routine, isTimed);
 
-    // A few sources are told apart by branches, which are predicted better than a jump through a table. Each of many is compiled when it first fires.
+    // Each of many sources is compiled when it first fires.
     private void Choice(RowStatement[][] routines)
     {
-        bool isInline = routines.Length <= InlineSources && routines.Sum(StepsOf) <= InlineSteps;
+        bool isInline = lanes > 1 || (routines.Length <= InlineSources && routines.Sum(StepsOf) <= InlineSteps);
         ILGenerator il = Implement(nameof(ISystemCode.Fire), isInline);
         Label[] cases = Array.ConvertAll(routines, _ => il.DefineLabel());
         if (routines.Length > 1)
@@ -126,12 +128,25 @@ internal sealed class SystemCompiler
                 continue;
             }
 
-            (int Position, Expr Value)[] values = ((RowStatement.Assignment)statement).Values;
-            foreach ((int position, LocalBuilder local) in values.Select(value => value.Position).Zip(Compute(il, [.. values.Select(v => v.Value)], isTimed)))
+            var assignment = (RowStatement.Assignment)statement;
+            LocalBuilder[] results = Compute(il, [.. assignment.Values.Select(value => value.Value)], isTimed);
+            foreach ((int position, LocalBuilder result) in assignment.Values.Select(value => value.Position).Zip(results))
             {
                 Address(il, position);
-                il.Emit(OpCodes.Ldloc, local);
-                il.Emit(OpCodes.Stind_R8);
+                if (assignment.Where is var (picked, number))
+                {
+                    Load(il, picked, isTimed);
+                    il.Emit(OpCodes.Ldc_R8, (double)number);
+                    il.Emit(OpCodes.Ldloc, result);
+                    Load(il, position, isTimed);
+                    il.Emit(OpCodes.Call, typeof(Lanewise).GetMethod(nameof(Lanewise.Where))!);
+                }
+                else
+                {
+                    il.Emit(OpCodes.Ldloc, result);
+                }
+
+                il.Emit(OpCodes.Stobj, result.LocalType);
             }
         }
 
@@ -149,7 +164,7 @@ internal sealed class SystemCompiler
 
         if (tape.Steps.Length <= Compiler.MaxSteps || formulas.Length == 1)
         {
-            return Compiler.Compute(il, tape, position => Load(il, position, isTimed));
+            return Compiler.Compute(il, tape, position => Load(il, position, isTimed), inLanes: lanes > 1);
         }
 
         return [.. formulas.Select(formula =>
@@ -174,13 +189,13 @@ internal sealed class SystemCompiler
         }
 
         Address(il, position);
-        il.Emit(OpCodes.Ldind_R8);
+        il.Emit(OpCodes.Ldobj, lanes > 1 ? typeof(Vector<double>) : typeof(double));
     }
 
     private void Address(ILGenerator il, int position)
     {
         il.Emit(OpCodes.Ldarg, position < slots ? StateArgument : WorkArgument);
-        Compiler.Offset(il, position < slots ? position : position - slots);
+        Compiler.Offset(il, lanes * (position < slots ? position : position - slots));
     }
 
     // The call names the law's own class, so that it can be compiled in line.

@@ -1,0 +1,330 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using ExactSim.Diffusions.Stepping;
+using ExactSim.Distributions;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+using Lanes = System.Numerics.Vector<double>;
+using Row = ExactSim.Diffusions.Methods.Flows.LaneProgram.Row;
+
+namespace ExactSim.Diffusions.Methods.Flows;
+
+/// <summary>
+/// The loop of <see cref="LinearFlowSolver"/> for several paths at once, with no branch on what an event is. A lane that needs more, such as the
+/// moment at which its flow passes a level, takes its last step back and leaves the rest to that solver, with the same variate for the wait.
+/// A lane's generator is seeded from its path's stream, so a draw does not depend on its lane or on the others.
+/// </summary>
+internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stopped, LaneProgram program, Lazy<LinearFlowSolver> scalar) : BatchSolver(stopped)
+    where TCode : struct, ISystemCode
+{
+    private const int Width = LaneProgram.Lanes, StateWords = 4, RoundsBetweenChecks = 1024;
+
+    private readonly LinearFlow flow = program.Flow;
+    private readonly LevelWatch watch = new(program.Flow.Problem.Observed);
+    private readonly int slots = program.Flow.Problem.System.Names.Length, watched = program.Flow.Problem.Observed.Slot;
+    private readonly int firstOwn = program.Flow.Problem.System.Names.Length + program.FirstOwn;
+    private readonly bool hasLevels = program.Flow.Problem.Observed.Levels.Any(), canFlowToLevel = program.Flow.CanFlowToLevel;
+    private readonly bool needsExponential = program.Variates.Contains(Row.Exponential), needsNormal = program.Variates.Contains(Row.Normal);
+    private readonly bool needsUniform = program.Variates.Contains(Row.Uniform), needsOther = program.Variates.Contains(Row.OtherMark);
+
+    public override string Description => flow.Description;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
+    {
+        Span<double> table = stackalloc double[(firstOwn + (int)Row.Count) * Width];
+        Span<ulong> generators = stackalloc ulong[(StateWords + 1) * Width];
+        Span<int> numbers = stackalloc int[Width];
+        Span<long> entered = stackalloc long[Width];
+        ref double state = ref table[0];
+        uint busy = 0;
+        int next = 0;
+        for (long round = 0; ; round++)
+        {
+            for (uint idle = ~busy & ((1u << Width) - 1); idle != 0 && next < paths.Length; idle &= idle - 1, next++)
+            {
+                int lane = BitOperations.TrailingZeroCount(idle);
+                Enter(ref Unsafe.Add(ref state, lane), generators[lane..], ref paths[next]);
+                numbers[lane] = next;
+                entered[lane] = round;
+                busy |= 1u << lane;
+            }
+
+            if (busy == 0)
+            {
+                return;
+            }
+
+            DrawVariates(ref state, ref generators[0], busy, paths, numbers);
+            (uint ended, uint handed) = Step(ref state, busy, paths, numbers);
+            if (round % RoundsBetweenChecks == RoundsBetweenChecks - 1)
+            {
+                ended |= Overdue(busy & ~ended, round, entered, paths, numbers, cancellation);
+            }
+
+            busy &= ~ended;
+            for (; ended != 0; ended &= ended - 1)
+            {
+                int lane = BitOperations.TrailingZeroCount(ended);
+                ref SamplePath path = ref paths[numbers[lane]];
+                path.State.Steps += round + 1 - entered[lane];
+                Leave(ref Unsafe.Add(ref state, lane), ref path, isHanded: ((handed >> lane) & 1) != 0, cancellation);
+            }
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref double Cell(ref double lane, int row) => ref Unsafe.Add(ref lane, (uint)row * Width);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref Lanes Cells(ref double lane, int row) => ref Unsafe.As<double, Lanes>(ref Cell(ref lane, row));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Bits(Lanes mask) =>
+        Lanes.Count == 4 ? mask.AsVector256().ExtractMostSignificantBits()
+        : Lanes.Count == 2 ? mask.AsVector128().ExtractMostSignificantBits()
+        : (uint)mask.AsVector512().ExtractMostSignificantBits();
+
+    // The total of the rates, and the lanes in which each is 0 or more and that is finite.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (Lanes Total, Lanes IsValid) Total(ref double work)
+    {
+        Lanes total = Cells(ref work, 1), least = total;
+        for (int rate = 1; rate < default(TCode).Sources; rate++)
+        {
+            total += Cells(ref work, 1 + rate);
+            least = Vector.MinNative(least, Cells(ref work, 1 + rate));
+        }
+
+        return (total, Vector.GreaterThanOrEqual<double>(least, Lanes.Zero) & Vector.LessThan<double>(total, new Lanes(double.PositiveInfinity)));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void DrawWords(ref ulong generators, int reach, ref double uniforms)
+    {
+        for (int lane = 0; lane < reach; lane += Lanes.Count)
+        {
+            ref Vector<ulong> words = ref Unsafe.As<ulong, Vector<ulong>>(ref Unsafe.Add(ref generators, (uint)lane));
+            int stride = Width / Lanes.Count;
+            Vector<ulong> s0 = words, s1 = Unsafe.Add(ref words, stride), s2 = Unsafe.Add(ref words, 2 * stride), s3 = Unsafe.Add(ref words, 3 * stride);
+            Vector<ulong> bits = LaneStream.Next(ref s0, ref s1, ref s2, ref s3);
+            words = s0;
+            Unsafe.Add(ref words, stride) = s1;
+            Unsafe.Add(ref words, 2 * stride) = s2;
+            Unsafe.Add(ref words, 3 * stride) = s3;
+            Unsafe.Add(ref words, StateWords * stride) = bits;
+            LaneStream.ToUniform(bits).StoreUnsafe(ref uniforms, (nuint)lane);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Draw<TZiggurat>(ref double row, ref ulong generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
+        where TZiggurat : struct, IZiggurat
+    {
+        int reach = 32 - BitOperations.LeadingZeroCount(busy);
+        DrawWords(ref generators, reach, ref row);
+        ref ulong words = ref Unsafe.Add(ref generators, StateWords * Width);
+        ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges);
+        uint doubtful = 0;
+        for (int lane = 0; lane < reach; lane += 4)
+        {
+            doubtful |= ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref words, (uint)lane), ref Unsafe.Add(ref row, (uint)lane)) << lane;
+        }
+
+        for (doubtful &= busy; doubtful != 0; doubtful &= doubtful - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(doubtful);
+            Unsafe.Add(ref row, lane) = TZiggurat.Finish(ref paths[numbers[lane]].Random, Unsafe.Add(ref words, lane), Unsafe.Add(ref row, lane));
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void DrawVariates(ref double state, ref ulong generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
+    {
+        ref double own = ref Cell(ref state, firstOwn);
+        int reach = 32 - BitOperations.LeadingZeroCount(busy);
+        Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Wait), ref generators, busy, paths, numbers);
+        if (default(TCode).HasBound || default(TCode).Sources > 1)
+        {
+            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Height));
+        }
+
+        if (needsExponential)
+        {
+            Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Exponential), ref generators, busy, paths, numbers);
+        }
+
+        if (needsNormal)
+        {
+            Draw<ZigguratLanes.Normal>(ref Cell(ref own, (int)Row.Normal), ref generators, busy, paths, numbers);
+        }
+
+        if (needsUniform)
+        {
+            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Uniform));
+        }
+    }
+
+    // Takes each lane to its next candidate. The masks say which have ended, and which of those are for the scalar solver.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private (uint Ended, uint Handed) Step(ref double table, uint busy, Span<SamplePath> paths, Span<int> numbers)
+    {
+        TCode code = default;
+        uint goOn = 0, kept = 0;
+        for (int lane = 0; lane < Width && busy >> lane != 0; lane += Lanes.Count)
+        {
+            ref double state = ref Unsafe.Add(ref table, (uint)lane);
+            ref double work = ref Cell(ref state, slots);
+            ref double own = ref Cell(ref state, firstOwn);
+            code.Refresh(ref state, ref work, 0);
+            if (code.HasBound)
+            {
+                code.Ceiling(ref state, ref work, 0);
+            }
+
+            (Lanes total, Lanes isPlain) = Total(ref work);
+            Lanes window = Cells(ref own, (int)Row.Until) - Cells(ref own, (int)Row.Elapsed);
+            Lanes bound = Vector.Abs(code.HasBound ? Cells(ref work, 0) : total);
+            if (code.HasBound)
+            {
+                isPlain &= Vector.LessThanOrEqual<double>(bound, LinearFlowSolver.Slack * total)
+                    | Vector.LessThanOrEqual<double>(bound * window, new Lanes(LinearFlowSolver.WastedCandidates));
+            }
+
+            Lanes wait = Cells(ref own, (int)Row.Wait) / bound;
+            Lanes isCandidate = Vector.LessThan<double>(wait, window);
+            Lanes end = Vector.ConditionalSelect(isCandidate, Cells(ref own, (int)Row.Elapsed) + wait, Cells(ref own, (int)Row.Until));
+            isPlain &= Vector.LessThan<double>(end, new Lanes(double.PositiveInfinity));
+            Cells(ref state, ModelSystem.TimeSlot) = end + new Lanes(Process.InitialTime);
+            if (code.HasFlow)
+            {
+                Cells(ref state, ModelSystem.MarkSlot) = Vector.ConditionalSelect(isCandidate, wait, window) & isPlain;
+                code.Flow(ref state, ref work, 0);
+                if (canFlowToLevel)
+                {
+                    Lanes moved = Cells(ref state, watched);
+                    isPlain &= Vector.GreaterThan<double>(moved, Cells(ref own, (int)Row.Lower)) & Vector.LessThan<double>(moved, Cells(ref own, (int)Row.Upper));
+                }
+            }
+
+            Lanes height = Cells(ref own, (int)Row.Height) * bound;
+            Lanes isEvent = isCandidate;
+            if (code.HasBound)
+            {
+                code.Refresh(ref state, ref work, 0);
+                (total, Lanes isValid) = Total(ref work);
+                isPlain &= isValid & Vector.LessThanOrEqual<double>((1 - PathFaults.Rounding) * total, bound);
+                isEvent &= Vector.LessThan<double>(height, total);
+            }
+
+            isEvent &= isPlain;
+            Lanes picked = Vector.AndNot(new Lanes(-1), isEvent), stacked = Lanes.Zero;
+            for (int rate = 0; rate < code.Sources - 1; rate++)
+            {
+                stacked += Cells(ref work, 1 + rate);
+                picked += Vector.GreaterThanOrEqual<double>(height, stacked) & isEvent & Lanes.One;
+            }
+
+            Cells(ref own, (int)Row.Picked) = picked;
+            Cells(ref own, (int)Row.Events) += isEvent & Lanes.One;
+            Cells(ref own, (int)Row.Elapsed) = Vector.ConditionalSelect(isPlain, end, Cells(ref own, (int)Row.Elapsed));
+            Cells(ref own, (int)Row.Before) = Cells(ref state, watched);
+            kept |= Bits(isPlain) << lane;
+            goOn |= Bits(isCandidate & isPlain) << lane;
+            if (needsOther)
+            {
+                DrawOtherMarks(ref own, Bits(isEvent) & (busy >> lane), paths, numbers[lane..]);
+            }
+
+            code.Fire(ref state, ref work, 0, laws, ref Unsafe.NullRef<RandomStream>(), 0);
+            if (hasLevels)
+            {
+                Lanes x = Cells(ref state, watched);
+                Lanes shortfall = Levels.AimingError * Vector.Abs(x - Cells(ref own, (int)Row.Before));
+                Lanes isPast = Vector.GreaterThanOrEqual<double>(x + shortfall, Cells(ref own, (int)Row.Upper))
+                    | Vector.LessThanOrEqual<double>(x - shortfall, Cells(ref own, (int)Row.Lower));
+                goOn &= ~(Bits(isPast) << lane);
+            }
+        }
+
+        return (busy & ~goOn, busy & ~kept);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void DrawOtherMarks(ref double own, uint lanes, Span<SamplePath> paths, Span<int> numbers)
+    {
+        for (; lanes != 0; lanes &= lanes - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(lanes);
+            Distribution? law = program.OtherLaws[(int)Unsafe.Add(ref Cell(ref own, (int)Row.Picked), lane)];
+            Unsafe.Add(ref Cell(ref own, (int)Row.OtherMark), lane) = law?.Draw(ref paths[numbers[lane]].Random) ?? 0;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Enter(ref double lane, Span<ulong> generator, ref SamplePath path)
+    {
+        double[] row = path.State.Auxiliary.Variables!;
+        for (int slot = 0; slot < slots; slot++)
+        {
+            Cell(ref lane, slot) = row[slot];
+        }
+
+        ref double own = ref Cell(ref lane, firstOwn);
+        (Cell(ref own, (int)Row.Lower), Cell(ref own, (int)Row.Upper)) = watch.At(row);
+        Cell(ref own, (int)Row.Elapsed) = path.State.Elapsed;
+        Cell(ref own, (int)Row.Until) = path.Until;
+        Cell(ref own, (int)Row.Events) = 0;
+        (generator[0], generator[Width], generator[2 * Width], generator[3 * Width]) = StreamFamily.Spawn(ref path.Random);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Leave(ref double lane, ref SamplePath path, bool isHanded, in CancellationToken cancellation)
+    {
+        double[] row = path.State.Auxiliary.Variables!;
+        for (int slot = 0; slot < slots; slot++)
+        {
+            row[slot] = Cell(ref lane, slot);
+        }
+
+        ref double own = ref Cell(ref lane, firstOwn);
+        path.State.Elapsed = double.MinNative(Cell(ref own, (int)Row.Elapsed), path.Until);
+        path.State.Events += double.ConvertToIntegerNative<long>(Cell(ref own, (int)Row.Events));
+        if (isHanded)
+        {
+            for (int i = 0; i < flow.Saved.Length; i++)
+            {
+                row[flow.Saved[i]] = Cell(ref lane, slots + flow.FirstSaved + i);
+            }
+
+            row[ModelSystem.TimeSlot] = Process.InitialTime + path.State.Elapsed;
+            path.Reached = scalar.Value.Advance(ref path.State, path.Until, Cell(ref own, (int)Row.Wait), ref path.Random, cancellation);
+            return;
+        }
+
+        if (path.State.Steps > Stopped.MaxStep)
+        {
+            FlowProblem.RequireNoPileUp(flow.Problem.System, row, path.State.Elapsed, path.State.Steps, Stopped.MaxStep);
+            CheckBudget(path.State.Steps, row[watched], path.State.Elapsed, cancellation);
+        }
+
+        path.Reached = Levels.Landing(Cell(ref own, (int)Row.Before), ref row[watched], Cell(ref own, (int)Row.Lower), Cell(ref own, (int)Row.Upper));
+        path.State.ByEvent = path.Reached != Boundary.None;
+    }
+
+    // The lanes whose paths have used up their budgets.
+    private uint Overdue(uint lanes, long round, Span<long> entered, Span<SamplePath> paths, Span<int> numbers, in CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        uint overdue = 0;
+        for (; lanes != 0; lanes &= lanes - 1)
+        {
+            int lane = BitOperations.TrailingZeroCount(lanes);
+            overdue |= (uint)Branchless.One(paths[numbers[lane]].State.Steps + round + 1 - entered[lane] > Stopped.MaxStep) << lane;
+        }
+
+        return overdue;
+    }
+}
