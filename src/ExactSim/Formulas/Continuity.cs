@@ -43,22 +43,52 @@ internal sealed class Continuity
         Interval[] box = [new(first.Low, first.High), new(second.Low, second.High)];
         var tape = new Tape(formula);
         Interval bounds = tape.Enclose(box);
-        bool isSeenToJump = bounds.Doubts.HasFlag(Doubts.Switch) && (ShowsJump(tape, box, 0, bounds.Magnitude) || ShowsJump(tape, box, 1, bounds.Magnitude));
-        return bounds.IsBounded && !isSeenToJump && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
-    }
-
-    // Closes in on the largest change along the box's middle line. That can only disprove continuity, and saves the search for a proof.
-    private static bool ShowsJump(Tape tape, Interval[] box, int axis, double size)
-    {
-        double At(double place) => axis == 0 ? tape.Evaluate(place, box[1].Middle, 0) : tape.Evaluate(box[0].Middle, place, 0);
-        Interval[] line = ZeroCurve.With([box[0].Middle, box[1].Middle], axis, box[axis]);
-        for (int halvings = 0; halvings < MaxHalvings && line[axis].Low < line[axis].Middle && line[axis].Middle < line[axis].High; halvings++)
+        if (!bounds.IsBounded || !bounds.Doubts.HasFlag(Doubts.Switch))
         {
-            double middle = At(line[axis].Middle);
-            line = Halves(line, axis)[Math.Abs(middle - At(line[axis].Low)) > Math.Abs(At(line[axis].High) - middle) ? 0 : 1];
+            return bounds.IsBounded;
         }
 
-        return Math.Abs(At(line[axis].High) - At(line[axis].Low)) > Math.Max(PlainJump * size, RoundingGap(tape, line, axis));
+        bool isSeenToJump = LinesOf(box).Any(each => ShowsJump(tape, each.Line, each.Axis, bounds.Magnitude));
+        return !isSeenToJump && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
+    }
+
+    // The box's middle lines, and then its edges, which a switch that only cuts a corner must cross.
+    private static IEnumerable<(Interval[] Line, int Axis)> LinesOf(Interval[] box)
+    {
+        yield return (ZeroCurve.With(box, 1, box[1].Middle), 0);
+        yield return (ZeroCurve.With(box, 0, box[0].Middle), 1);
+        for (int axis = 0; axis < 2 && box[0].Width > 0 && box[1].Width > 0; axis++)
+        {
+            yield return (ZeroCurve.With(box, 1 - axis, box[1 - axis].Low), axis);
+            yield return (ZeroCurve.With(box, 1 - axis, box[1 - axis].High), axis);
+        }
+    }
+
+    // Closes in on the largest change along a line. That can only disprove continuity, and saves the search for a proof.
+    private static bool ShowsJump(Tape tape, Interval[] line, int axis, double size)
+    {
+        double At(double place) => axis == 0 ? tape.Evaluate(place, line[1].Low, 0) : tape.Evaluate(line[0].Low, place, 0);
+        bool MaySwitch(Interval part) => tape.Enclose(ZeroCurve.With(line, axis, part)).Doubts.HasFlag(Doubts.Switch);
+        Interval range = line[axis];
+        if (range.Width == 0 || !MaySwitch(range))
+        {
+            return false;
+        }
+
+        double atLow = At(range.Low), atHigh = At(range.High);
+        for (int halvings = 0; halvings < MaxHalvings && range.Low < range.Middle && range.Middle < range.High; halvings++)
+        {
+            // Three equal values may hide a pulse, which only the bounds can find.
+            double atMiddle = At(range.Middle);
+            Interval first = new(range.Low, range.Middle);
+            bool isFirst = atLow == atMiddle && atMiddle == atHigh ? MaySwitch(first) : Math.Abs(atMiddle - atLow) > Math.Abs(atHigh - atMiddle);
+            range = isFirst ? first : new Interval(range.Middle, range.High);
+            atLow = isFirst ? atLow : atMiddle;
+            atHigh = isFirst ? atMiddle : atHigh;
+        }
+
+        double change = Math.Abs(atHigh - atLow);
+        return change > PlainJump * size && change > RoundingGap(tape, ZeroCurve.With(line, axis, range), axis);
     }
 
     // Takes off terms and factors that have no step in them, and gives the most by which those factors multiply a gap.

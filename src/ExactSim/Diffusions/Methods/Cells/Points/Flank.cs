@@ -62,6 +62,10 @@ internal sealed class Flank
     /// <summary>Bounds on alpha at the point itself.</summary>
     public Interval AlphaAtPoint(Interval times) => anchor.Bounds.Enclose(place, times);
 
+    /// <summary>Whether alpha on the point itself is proved not to jump at these times. If it does, no radius is small enough.</summary>
+    public bool IsContinuousAtPoint(Interval times) =>
+        !AlphaAtPoint(times).Doubts.HasFlag(Doubts.Switch) || Continuity.Holds(anchor.Drift.Alpha, place, times);
+
     public double AlphaAt(double y, double t) => anchor.Drift.AlphaAt(y == 0 ? place : ToX(y, t), t) + (surface?.Flow(t, origin, ToZ(y, t)) ?? 0);
 
     public double SlopeAt(double y, double t) => anchor.Drift.SlopeAt(ToX(y, t), t);

@@ -59,10 +59,14 @@ internal sealed class ReflectedStepper : PointStepper
     /// <summary>Whether the chance that an excursion goes upward stays the same, as the proposal needs.</summary>
     public bool IsSteadyOver(Interval times) => Array.TrueForAll(flanks, flank => flank.IsProduct) || Partition.AreSameOver(times, Skewness, upward);
 
-    // Up to a horizon, steadiness has been shown once for all.
-    public override double Room(Interval times) => (double.IsFinite(Stopped.Duration) || IsSteadyOver(times)) && Clearance(times) is { } clear
-        ? Math.Min(flanks.Min(flank => flank.Room(clear)), WidestRadius * Math.Sqrt(Diffusion.TimeScale))
-        : 0;
+    public override double Room(Interval times)
+    {
+        // Up to a horizon, steadiness has been shown once for all.
+        bool isSteady = double.IsFinite(Stopped.Duration) || IsSteadyOver(times);
+        return isSteady && Clearance(times) is { } clear && Array.TrueForAll(flanks, flank => flank.IsContinuousAtPoint(times))
+            ? Math.Min(flanks.Min(flank => flank.Room(clear)), WidestRadius * Math.Sqrt(Diffusion.TimeScale))
+            : 0;
+    }
 
     public override bool IsTooFine(double radius) => Array.Exists(flanks, flank => flank.IsTooFine(radius));
 
