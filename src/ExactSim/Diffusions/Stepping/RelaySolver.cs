@@ -37,25 +37,27 @@ internal abstract class RelaySolver(StoppedProcess stopped) : BatchSolver(stoppe
                 }
             }
 
-            Span<SamplePath> together = group.AsSpan(0, count - first);
-            for (int i = 0; i < together.Length; i++)
+            // A whole batch is advanced where it lies, since copying a path costs as much as a step.
+            Span<Leg> bound = legs.AsSpan(first, count - first);
+            if (bound.Length == paths.Length)
             {
-                together[i] = paths[legs[first + i].Path];
-                together[i].Until = legs[first + i].Until;
+                ExchangeEnds(bound, paths);
+                solver.Advance(paths, cancellation);
+                ExchangeEnds(bound, paths);
+            }
+            else
+            {
+                AdvanceCopies(solver, bound, paths, group.AsSpan(0, bound.Length), cancellation);
             }
 
-            solver.Advance(together, cancellation);
             count = first;
-            for (int i = 0; i < together.Length; i++)
+            for (int i = first; i < before; i++)
             {
-                legs[count].Path = legs[first + i].Path;
-                ref SamplePath path = ref paths[legs[count].Path];
-                together[i].Until = path.Until;
-                path = together[i];
-                count += PlanLeg(ref path, ref legs[count], cancellation) ? 1 : 0;
+                legs[count].Path = legs[i].Path;
+                count += PlanLeg(ref paths[legs[count].Path], ref legs[count], cancellation) ? 1 : 0;
             }
 
-            patience = count < before ? Patience : patience - together.Length;
+            patience = count < before ? Patience : patience - bound.Length;
             if (patience <= 0)
             {
                 (legs[0], legs[count - 1]) = (legs[count - 1], legs[0]);
@@ -71,6 +73,34 @@ internal abstract class RelaySolver(StoppedProcess stopped) : BatchSolver(stoppe
     /// <param name="until">The elapsed time at which the leg ends. It comes in as the path's own.</param>
     /// <param name="cancellation">Stops the work.</param>
     protected abstract Solver? Route(ref SamplePath path, ref double until, in CancellationToken cancellation);
+
+    // Gives each path the end of its leg for its own, and the reverse.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void ExchangeEnds(Span<Leg> legs, Span<SamplePath> paths)
+    {
+        foreach (ref Leg leg in legs)
+        {
+            (leg.Until, paths[leg.Path].Until) = (paths[leg.Path].Until, leg.Until);
+        }
+    }
+
+    // A span copies a path faster than an assignment does, which calls a barrier for each reference in it.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void AdvanceCopies(Solver solver, Span<Leg> legs, Span<SamplePath> paths, Span<SamplePath> copies, in CancellationToken cancellation)
+    {
+        for (int i = 0; i < legs.Length; i++)
+        {
+            paths.Slice(legs[i].Path, 1).CopyTo(copies[i..]);
+            copies[i].Until = legs[i].Until;
+        }
+
+        solver.Advance(copies, cancellation);
+        for (int i = 0; i < legs.Length; i++)
+        {
+            copies[i].Until = paths[legs[i].Path].Until;
+            copies.Slice(i, 1).CopyTo(paths[legs[i].Path..]);
+        }
+    }
 
     // A solver that takes paths one by one is called at once.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
