@@ -1,9 +1,7 @@
 using CsCheck;
 using ExactSim.Benchmarks;
 using ExactSim.Diffusions;
-using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
-using ExactSim.Randomness;
 using ExactSim.Sampling;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
@@ -37,38 +35,6 @@ public class SpecialPointTests
     }
 
     [Theory]
-    [InlineData(0.3)]
-    [InlineData(1)]
-    public void TheMinimumWithinABandHasTheLawOfAFreePaths(double h)
-    {
-        // Over all ends that stay in the band, the minimum is that of Brownian motion between walls, which the eigenfunctions give.
-        RandomStream random = new StreamFamily(1)[0];
-        List<double> stayed = [], left = [];
-        for (int i = 0; i < 4 * Run.Count; i++)
-        {
-            double rise = Math.Sqrt(h) * random.NextNormal();
-            int exit = Bridge.ExitSide(1, 1 - rise, 1, 1 + rise, h, random.NextExponential());
-            if (exit == 0)
-            {
-                stayed.Add(BridgeMinimum.Depth(rise, h, 1, 1, ref random));
-            }
-            else if (exit > 0)
-            {
-                left.Add(BridgeMinimum.DepthBeforeExit(Bridge.ExitTime(1, Math.Abs(1 - rise), 2, h, ref random), 1, 1, ref random));
-            }
-        }
-
-        foreach (double depth in (double[])[0.05, 0.2, 0.5, 0.9])
-        {
-            double Sum(Func<int, double> weight) =>
-                Enumerable.Range(1, 50)
-                    .Sum(n => weight(n) * 2 / (n * Math.PI) * double.SinPi(n / (1 + depth)) * Math.Exp(-Math.Pow(n * Math.PI / (1 + depth), 2) * h / 2));
-            Agree.Share(Sum(n => 2 * (n % 2)), stayed.Count(seen => seen < depth), 4 * Run.Count);
-            Agree.Share((depth / (1 + depth)) - Sum(_ => 1), left.Count(seen => seen < depth), 4 * Run.Count);
-        }
-    }
-
-    [Theory]
     [InlineData(-2)]
     [InlineData(0)]
     [InlineData(0.7)]
@@ -84,6 +50,16 @@ public class SpecialPointTests
     {
         var grid = new GridProblem((_, t) => -1 + (3 * Math.Sin(6 * t)), (_, _) => 1, 0, 1) { Ends = (0, 8), Payoff = x => Math.Exp(-4 * x) };
         Agree.Mean(GridSolver.Solve(grid)[3].Value, [.. Ends(new() { Drift = "-1 + 3*sin(6*t)", LowerWall = "0" }).Select(x => Math.Exp(-4 * x))]);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(2)]
+    public void APathBetweenCloseWallsHasTheLawThatTheGridGives(double swing)
+    {
+        var grid = new GridProblem((x, t) => 2 - (6 * x) + (swing * Math.Sin(6 * t)), (_, _) => 1, 0, 1) { Ends = (0, 0.8), Payoff = x => Math.Exp(-4 * x) };
+        double[] ends = Ends(new() { Drift = $"2 - 6*x + {swing}*sin(6*t)", LowerWall = "0", UpperWall = "0.8" });
+        Agree.Mean(GridSolver.Solve(grid)[3].Value, [.. ends.Select(x => Math.Exp(-4 * x))]);
     }
 
     [Fact]

@@ -63,22 +63,30 @@ internal static class Bridge
     {
         while (true)
         {
-            (ulong first, ulong second, ulong third) = random.NextThree();
-            double exponential = random.ToExponential(first);
-            double s = TouchTime(a, b, h, random.ToNormal(second), RandomStream.ToUniform(third));
-
-            // The other wall came first with probability at most (2 width - a)/a times exp(-2 width (width - a)/s).
-            double logRatio = ((BitConverter.DoubleToInt64Bits((2 * width) - a) - BitConverter.DoubleToInt64Bits(a)) * LogPerBit) + LogSlack;
-            if ((exponential + logRatio) * s < 2 * width * (width - a) || Math.Exp(-exponential) > OtherWallFirst(a, width, s))
+            if (TryExitTime(a, b, width, h, ref random, out double time))
             {
-                return s;
+                return time;
             }
         }
     }
 
-    // When a bridge first touches a lone wall, given that it does: equation (14), multiplied through by b, which may be zero.
+    /// <summary>Draws when the bridge first touches that wall as if it stood alone, and says whether the other wall was not touched before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double TouchTime(double a, double b, double h, double normal, double uniform)
+    public static bool TryExitTime(double a, double b, double width, double h, ref RandomStream random, out double time)
+    {
+        (ulong first, ulong second, ulong third) = random.NextThree();
+        double exponential = random.ToExponential(first);
+        double s = TouchTime(a, b, h, random.ToNormal(second), RandomStream.ToUniform(third));
+        time = s;
+
+        // The other wall came first with probability at most (2 width - a)/a times exp(-2 width (width - a)/s).
+        double logRatio = ((BitConverter.DoubleToInt64Bits((2 * width) - a) - BitConverter.DoubleToInt64Bits(a)) * LogPerBit) + LogSlack;
+        return (exponential + logRatio) * s < 2 * width * (width - a) || Math.Exp(-exponential) > OtherWallFirst(a, width, s);
+    }
+
+    /// <summary>When a bridge first touches a lone wall, given that it does: equation (14), multiplied through by b, which may be zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double TouchTime(double a, double b, double h, double normal, double uniform)
     {
         double root = InverseGaussianRoots.Root(b, normal * normal * h / (2 * a));
         bool isLate = InverseGaussianRoots.PicksLarger(root, b, uniform);

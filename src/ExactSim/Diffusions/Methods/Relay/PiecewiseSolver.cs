@@ -74,14 +74,11 @@ internal sealed class PiecewiseSolver : RelaySolver
             return null;
         }
 
-        if (region.Lower is { } lower && lower.Takes(x, state.Elapsed))
+        double lowerCost = region.Lower?.CostAt(x, state.Elapsed) ?? double.PositiveInfinity;
+        double upperCost = region.Upper?.CostAt(x, state.Elapsed) ?? double.PositiveInfinity;
+        if (double.MinNative(lowerCost, upperCost) < double.PositiveInfinity)
         {
-            return lower;
-        }
-
-        if (region.Upper is { } upper && upper.Takes(x, state.Elapsed))
-        {
-            return upper;
+            return lowerCost <= upperCost ? region.Lower : region.Upper;
         }
 
         if (isOnEnd && region.Piece.Zero(x == region.Low ? -1 : 1) is null)

@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Analysis;
 using ExactSim.Diffusions.Stepping;
@@ -13,9 +12,6 @@ namespace ExactSim.Diffusions.Methods.Cells;
 internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolver(stopped)
     where TKernel : struct, ICellKernel
 {
-    /// <summary>After this many moves in which no path has ended only four lanes go on, so that a spent budget is reported sooner.</summary>
-    private const int Patience = 1 << 18;
-
     /// <summary>The way ahead of a path is examined once this many cells have been built during one stretch of its steps.</summary>
     private const int BusyCells = 200;
 
@@ -53,7 +49,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
         TKernel kernel = NewKernel();
         uint busy = 0;
         int next = 0;
-        int patience = Patience;
+        int patience = ProposalLanes.Patience;
         while (true)
         {
             for (uint idle = ~busy; idle != 0 && next < paths.Length; next++)
@@ -69,7 +65,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
             }
 
             uint before = busy;
-            uint moving = patience > 0 ? busy : busy & (0xFu << (BitOperations.TrailingZeroCount(busy) & ~3));
+            uint moving = patience > 0 ? busy : ProposalLanes.LowestFour(busy);
             kernel.Ready(ref proposals, moving);
             (uint nearWall, uint ended) = proposals.Move(moving, paths);
             ended |= proposals.MeetWalls(nearWall, paths);
@@ -86,7 +82,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
                 busy ^= (uint)Branchless.One(!goesOn) << lane;
             }
 
-            patience = busy == before ? Math.Max(patience - 1, 0) : Patience;
+            patience = busy == before ? Math.Max(patience - 1, 0) : ProposalLanes.Patience;
         }
     }
 

@@ -47,6 +47,15 @@ internal readonly ref struct Proposal(ref double lane)
     /// <summary>Where the proposal is: exactly on a wall, if it has met one.</summary>
     public double At => this[Field.At];
 
+    /// <summary>Where its last move began.</summary>
+    public double From => this[Field.From];
+
+    /// <summary>The time taken before that move.</summary>
+    public double Began => this[Field.Began];
+
+    /// <summary>How long that move was to last.</summary>
+    public double Length => this[Field.Length];
+
     /// <summary>The time taken so far: exactly <see cref="Limit"/>, if that is up.</summary>
     public double Used => this[Field.Used];
 
@@ -123,6 +132,14 @@ internal readonly ref struct Proposal(ref double lane)
         return (inside, Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
     }
 
+    /// <summary>Cuts the last move short, at this place and this time after it began.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void StopAt(double place, double time)
+    {
+        this[Field.At] = place;
+        this[Field.Used] = time + this[Field.Began];
+    }
+
     /// <summary>Settles whether the last move met a wall, and if so stops the proposal there.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool MeetsWall(ref RandomStream random)
@@ -135,8 +152,7 @@ internal readonly ref struct Proposal(ref double lane)
         }
 
         double wall = this[Field.Low + Branchless.One(side > 0)];
-        this[Field.At] = wall;
-        this[Field.Used] = Bridge.ExitTime(Math.Abs(wall - from), Math.Abs(wall - end), High - Low, this[Field.Length], ref random) + this[Field.Began];
+        StopAt(wall, Bridge.ExitTime(Math.Abs(wall - from), Math.Abs(wall - end), High - Low, Length, ref random));
         return true;
     }
 

@@ -15,6 +15,9 @@ internal struct ProposalLanes
 {
     public const int Lanes = 32;
 
+    /// <summary>After this many moves in which no path has ended only four lanes go on, so that a spent budget is reported sooner.</summary>
+    public const int Patience = 1 << 18;
+
     /// <summary>The words of a generator's state; and those that a move keeps, for the ziggurats. Its fourth becomes a height at once.</summary>
     private const int StateWords = 4, KeptWords = 3;
 
@@ -33,6 +36,10 @@ internal struct ProposalLanes
     /// <summary>How many lanes, in whole fours, cover a set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Reach(uint lanes) => (Lanes + 3 - BitOperations.LeadingZeroCount(lanes)) & ~3;
+
+    /// <summary>The part of a set that lies in the same four as its lowest lane.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static uint LowestFour(uint lanes) => lanes & (0xFu << (BitOperations.TrailingZeroCount(lanes) & ~3));
 
     /// <summary>Takes the lowest lane out of a set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -63,10 +70,7 @@ internal struct ProposalLanes
     public (uint NearWall, uint Last) Move(uint lanes, Span<SamplePath> paths)
     {
         int count = Reach(lanes);
-        DrawWords(count);
-        Convert<ZigguratLanes.Exponential>(Proposal.Field.Gap, count, lanes, paths);
-        Convert<ZigguratLanes.Exponential>(Proposal.Field.Crossing, count, lanes, paths);
-        Convert<ZigguratLanes.Normal>(Proposal.Field.Normal, count, lanes, paths);
+        Draw(lanes, paths);
         uint inside = 0, last = 0;
         for (int lane = 0; lane < count; lane += 4)
         {
@@ -76,6 +80,34 @@ internal struct ProposalLanes
         }
 
         return (lanes & ~inside, lanes & last);
+    }
+
+    /// <summary>Draws the variates of a move, for every lane within the set's <see cref="Reach"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Draw(uint lanes, Span<SamplePath> paths)
+    {
+        int count = Reach(lanes);
+        DrawWords(count);
+        Convert<ZigguratLanes.Exponential>(Proposal.Field.Gap, count, lanes, paths);
+        Convert<ZigguratLanes.Exponential>(Proposal.Field.Crossing, count, lanes, paths);
+        Convert<ZigguratLanes.Normal>(Proposal.Field.Normal, count, lanes, paths);
+    }
+
+    /// <summary>Likewise two more rows of uniform variates, for a proposal that needs them at every move.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void DrawUniforms(uint lanes, ref double first, ref double second)
+    {
+        ref ulong states = ref state[0];
+        for (int lane = 0, count = Reach(lanes); lane < count; lane += Vector<ulong>.Count)
+        {
+            Vector<ulong> s0 = Row(ref states, 0, lane), s1 = Row(ref states, 1, lane), s2 = Row(ref states, 2, lane), s3 = Row(ref states, 3, lane);
+            LaneStream.ToUniform(LaneStream.Next(ref s0, ref s1, ref s2, ref s3)).StoreUnsafe(ref first, (nuint)lane);
+            LaneStream.ToUniform(LaneStream.Next(ref s0, ref s1, ref s2, ref s3)).StoreUnsafe(ref second, (nuint)lane);
+            Row(ref states, 0, lane) = s0;
+            Row(ref states, 1, lane) = s1;
+            Row(ref states, 2, lane) = s2;
+            Row(ref states, 3, lane) = s3;
+        }
     }
 
     /// <summary>Those of these lanes whose last move did meet a wall, where they now stand.</summary>

@@ -22,8 +22,8 @@ internal sealed class BesselStepper : PointStepper
     /// <summary>The widest radius that is tried, in roots of the problem's time and in distances of the start.</summary>
     private const double WidestRadius = 16, WidestStarts = 4;
 
-    /// <summary>The costs of a move, and of the terms that each unit of the dimension's range adds to it, in units of one Gaussian move.</summary>
-    private const double MoveCost = 4, TermsCost = 50;
+    /// <summary>The cost of the terms that each unit of the dimension's range adds to a move, in moves.</summary>
+    private const double TermsCost = 12;
 
     /// <summary>A term of (27) with a mean below this share of the sum, or below the second, cannot change it.</summary>
     private const double LastTermShare = 1e-17, LastTerm = 1e-300;
@@ -64,6 +64,19 @@ internal sealed class BesselStepper : PointStepper
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Covers(double y, double reading) => form.Side * (y - map.Origin) <= EntryShare * CellAt(reading).Zone;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
+    {
+        PointStep step = default;
+        for (bool goesOn = TryEnter(ref step, ref path, until, ref random, cancellation); goesOn;)
+        {
+            (double y, double used) = step.Rests ? (0, step.Limit) : Step(step, ref random);
+            goesOn = TryTurn(ref step, ref path, y, used, ref random, cancellation);
+        }
+
+        return step.Reached;
+    }
 
     public override bool TryPlace(ref PathState path)
     {
@@ -110,7 +123,7 @@ internal sealed class BesselStepper : PointStepper
             double usual = SquaredBessel.SafeTime(UsualShare * radius, radius, range.High, tilt);
             yield return new PointCell(new WeightTable(new Interval(0, radius), weights, zone), zone, tilt, range, rate)
             {
-                MoveCost = (MoveCost + (TermsCost * range.Width)) / Math.Min(usual, Diffusion.TimeScale),
+                MoveCost = (1 + (TermsCost * range.Width)) / Math.Min(usual, Diffusion.TimeScale),
                 StayTime = zone * zone / Math.Max(range.Middle, 1),
                 Bessel = new SquaredBessel(range.Low, stops),
                 Strides = Array.ConvertAll(strips, strip => SquaredBessel.Over(SquaredBessel.SafeTime(strip.Y.High, radius, range.High, tilt), tilt)),
@@ -140,8 +153,40 @@ internal sealed class BesselStepper : PointStepper
         path.Y = map.Origin + (form.Side * y);
     }
 
+    // Where the accepted proposal ends, and the time that it took. It stops once it has left the zone.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override MoveEnd Move(PointCell cell, ref double y, double reading, ref double h, ref RandomStream random)
+    private (double Y, double Used) Step(in PointStep step, ref RandomStream random)
+    {
+        PointCell cell = step.Cell;
+        WeightTable weights = cell.Weights;
+        while (true)
+        {
+            double y = step.Position, used = 0;
+            double gap = random.NextExponential() * weights.MeanGap;
+            bool isAlive = true, isAbsorbed = false;
+            while (isAlive && !isAbsorbed && used < step.Limit && y < cell.Zone)
+            {
+                double left = step.Limit - used;
+                (y, double h, isAbsorbed) = Move(cell, y, step.Reading + used, double.MinNative(gap, left), ref random);
+                used = h >= left ? step.Limit : used + h;
+                gap -= h;
+                if (gap <= 0 && !isAbsorbed)
+                {
+                    isAlive = PassesPoint(step, y, used, weights.PsiRange * random.NextUniform(), ref random);
+                    gap = random.NextExponential() * weights.MeanGap;
+                }
+            }
+
+            if (isAlive && PassesEnd(step, y, used, random.NextExponential(), ref random))
+            {
+                return (y, used);
+            }
+        }
+    }
+
+    // Moves the proposal from a reading for the time h, or less.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Y, double Time, bool IsAbsorbed) Move(PointCell cell, double y, double reading, double h, ref RandomStream random)
     {
         SquaredBessel.Stride stride = cell.Strides[double.ConvertToIntegerNative<int>(y * (Strips / cell.Radius))];
         double square = y * y;
@@ -159,9 +204,7 @@ internal sealed class BesselStepper : PointStepper
             : (bessel.Reflected(square, stride, ref random), stride.Time);
         square = varies && h > 0 ? AddInflow(cell, square, reading, h < stride.Time ? SquaredBessel.Over(h, cell.Tilt) : stride, ref random) : square;
         y = Math.Sqrt(square);
-        return !(y < cell.Radius) ? throw BrokenBound("a Bessel proposal's reach", y, 0)
-            : y == 0 && bessel.CanBeAbsorbed ? MoveEnd.Absorbed
-            : MoveEnd.Free;
+        return y < cell.Radius ? (y, h, y == 0 && bessel.CanBeAbsorbed) : throw BrokenBound("a Bessel proposal's reach", y, 0);
     }
 
     private static WeightStrip Weigh(in BesselStrip strip, double tilt, Interval dimension)

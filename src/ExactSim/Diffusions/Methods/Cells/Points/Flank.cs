@@ -12,10 +12,13 @@ internal sealed class Flank
 {
     private const int RoundingUlps = 4;
 
+    /// <summary>A place within this share of the piece from its far end is that end, which the map has missed by rounding.</summary>
+    private const double EndRounding = 1e-14;
+
     private readonly VolatilitySurface? surface;
     private readonly Anchor anchor;
     private readonly Interval range;
-    private readonly double place, origin;
+    private readonly double place, origin, farEnd;
 
     /// <param name="diffusion">The process on its piece.</param>
     /// <param name="place">The point.</param>
@@ -24,6 +27,7 @@ internal sealed class Flank
     {
         Diffusion = diffusion;
         this.place = place;
+        this.farEnd = farEnd;
         Side = Math.Sign(farEnd - place);
         range = Interval.Between(place, farEnd);
         origin = diffusion.Map.ToY(place);
@@ -57,7 +61,11 @@ internal sealed class Flank
 
     public double ToY(double x, double t) => surface?.Distance(t, origin, Diffusion.Map.ToY(x)) ?? (Diffusion.Map.ToY(x) - origin);
 
-    public double ToX(double y, double t) => Math.Clamp(Diffusion.Map.ToX(ToZ(y, t)), range.Low, range.High);
+    public double ToX(double y, double t)
+    {
+        double x = Math.Clamp(Diffusion.Map.ToX(ToZ(y, t)), range.Low, range.High);
+        return Math.Abs(x - farEnd) < EndRounding * range.Width ? farEnd : x;
+    }
 
     /// <summary>Bounds on alpha at the point itself.</summary>
     public Interval AlphaAtPoint(Interval times) => anchor.Bounds.Enclose(place, times);

@@ -1,10 +1,11 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>The neighbourhood of a special point over a stretch of time, with certified bounds.</summary>
 /// <param name="Weights">The bounds on the weight.</param>
-/// <param name="Zone">Steps start within this distance of the point, and end once they are beyond it.</param>
+/// <param name="Zone">Steps start within this distance of the point.</param>
 /// <param name="Tilt">The proposal's drift: for a reflected one a constant, and for a Bessel process its part that grows with y.</param>
 /// <param name="Varying">What the proposal takes exactly, though it changes with time: the drift at an interface, or the dimension at a zero.</param>
 /// <param name="EventRate">Bounds on the rate of events, on the clock.</param>
@@ -13,10 +14,10 @@ internal sealed record PointCell(WeightTable Weights, double Zone, double Tilt, 
     /// <summary>For a time at which a level leaves no room around the point, or the process cannot be bounded there.</summary>
     public static readonly PointCell None = new(new WeightTable(new Interval(0, 1), [default], 0), 0, 0, 0, 0);
 
-    /// <summary>The cost of the proposal's moves in a unit of time, in Gaussian moves.</summary>
+    /// <summary>The cost of a unit of time with no Poisson point and no limit in it, in plain moves of the proposal.</summary>
     public double MoveCost { get; init; }
 
-    /// <summary>The mean time for which a path stays in the zone.</summary>
+    /// <summary>The mean time for which a step could go on before the path gets too far from the point.</summary>
     public double StayTime { get; init; }
 
     /// <summary>The values of x at which a path is taken over. They lie well within the zone.</summary>
@@ -42,5 +43,6 @@ internal sealed record PointCell(WeightTable Weights, double Zone, double Tilt, 
     public double Radius { get; } = Weights.Span.Magnitude;
 
     /// <summary>The time at which formulas are evaluated, which differs from t only within a rounding error of the cell's ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Hold(double t) => double.MinNative(double.MaxNative(t, Times.Low), Times.High);
 }

@@ -7,21 +7,9 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
-/// <summary>How one move of a proposal ended.</summary>
-internal enum MoveEnd
-{
-    Free,
-
-    /// <summary>The proposal is rejected.</summary>
-    Killed,
-
-    /// <summary>It has reached a zero at which it stops.</summary>
-    Absorbed,
-}
-
 /// <summary>
 /// Steps a path that is near a special point, which lies at y = 0. The proposal is a process that has the same singularity, so that
-/// Girsanov's weight against it is bounded. A step is a run of moves that ends when the path has left the zone, and is accepted as in any cell.
+/// Girsanov's weight against it is bounded. A step is a run of moves that ends at the cell's reach or a time limit, and is accepted as in any cell.
 /// </summary>
 internal abstract class PointStepper : Detour, ISpecialPoint
 {
@@ -72,66 +60,12 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     public static Boundary LevelAboutToReach(StoppedProcess stopped, double x, double elapsed) =>
         stopped.Levels.Reached(x, stopped.Process.InitialTime + elapsed + (Imminent * (Math.Abs(stopped.Process.InitialTime) + elapsed)));
 
-    /// <summary>Whether it wants a path that is at this x and elapsed time.</summary>
+    /// <summary>The estimated cost of a path that is at this x and elapsed time: infinite if it is too far, and nothing on the point itself.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool Takes(double x, double elapsed) => x == Place || CellAt(isTimed ? Diffusion.Clock.ReadingAt(elapsed) : 0).Entry.Contains(x);
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public sealed override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
-    {
-        Clock clock = Diffusion.Clock;
-        double reading = clock.ReadingAt(path.Elapsed);
-        double last = clock.ReadingAt(until) is >= 0 and var end ? end : Diffusion.Duration;
-        PointCell cell = CellAt(reading);
-        double t = cell.Hold(Process.InitialTime + path.Elapsed);
-        double y = path.X == Place ? 0 : ToY(path, t);
-        double start = y;
-        Schedule.DrawHazard(ref path, ref random);
-        for (; reading < last && Math.Abs(y) < cell.Zone; cell = CellAt(reading < last ? reading : 0))
-        {
-            if (CountStep(ref path))
-            {
-                CheckBudget(path.Steps, ToX(y, t), clock.ElapsedAt(reading), cancellation);
-            }
-
-            bool rests = y == 0 && Absorbs;
-            bool restsForGood = rests && !OwnLevels.IsMoving && Process.Events.All(source => source.Spares(Place));
-            double stop = restsForGood ? last : Math.Min(last, cell.End);
-            double wait = restsForGood ? double.PositiveInfinity : path.Hazard / cell.EventRate.High;
-            double limit = Math.Min(Math.Min(wait, stop - reading), rests ? double.PositiveInfinity : cell.MaxTime);
-            double used = !rests ? Step(cell, ref y, reading, limit, ref random) : double.IsFinite(limit) ? limit : throw Trapped();
-            reading = used >= stop - reading ? stop : reading + used;
-            t = isTimed ? cell.Hold(clock.TimeAt(reading)) : t;
-            if (y == 0 && Watched != Boundary.None)
-            {
-                Locate(ref path, y, t, Math.Min(clock.ElapsedAt(reading), until));
-                return Watched;
-            }
-
-            if (!restsForGood && EventSchedule.SpendHazard(ref path, used, wait, cell.EventRate.High))
-            {
-                Locate(ref path, y, t, Math.Min(clock.ElapsedAt(reading), until));
-                Schedule.DrawHazard(ref path, ref random);
-                if (Schedule.Thin(new Candidate(path.X, path.Elapsed, t, cell.EventRate, Diffusion.PaceAt(t)), ref random) is { } source)
-                {
-                    return Fire(source, ref path, ref random);
-                }
-
-                start = y;
-            }
-
-            y = Remeasure(y, t, cell, reading);
-        }
-
-        double elapsed = reading < last ? Math.Min(clock.ElapsedBy(reading), until) : until;
-        if (y != start)
-        {
-            Locate(ref path, y, t, elapsed);
-        }
-
-        path.Elapsed = elapsed;
-        return reading < last && cell.Zone == 0 ? MeetLevelOnPoint(path) : Boundary.None;
-    }
+    public double CostAt(double x, double elapsed) =>
+        x == Place ? 0
+        : CellAt(isTimed ? Diffusion.Clock.ReadingAt(elapsed) : 0) is var cell && cell.Entry.Contains(x) ? cell.Cost
+        : double.PositiveInfinity;
 
     public virtual double NextBreak(double from, double to) => Diffusion.Clock.NextBreak(from, to);
 
@@ -157,10 +91,68 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     /// <summary>The excess's rate of change.</summary>
     public abstract double TrendAt(double y, double t);
 
-    protected abstract double ToY(in PathState path, double t);
+    /// <summary>The least by which the logarithm of a stopped proposal's weight falls short of its ceiling, and the doubt about phi there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected static (double Least, double Doubt) Shortfall(in PointStep step, double y, double used)
+    {
+        WeightTable weights = step.Cell.Weights;
+        (double phi, double doubt) = weights.At(y);
+        return (step.Ceiling - phi - Math.Abs(doubt - step.Doubt) + (weights.PsiLow * used), doubt);
+    }
 
-    /// <summary>Moves the proposal from a reading for the time h, or less, which it then gives as h.</summary>
-    protected abstract MoveEnd Move(PointCell cell, ref double y, double reading, ref double h, ref RandomStream random);
+    /// <summary>Takes a path over and plans its first step. False if it is handed back at once, with its state up to date.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    protected bool TryEnter(ref PointStep step, ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
+    {
+        Clock clock = Diffusion.Clock;
+        step.Reading = clock.ReadingAt(path.Elapsed);
+        step.LastReading = clock.ReadingAt(until) is >= 0 and var end ? end : Diffusion.Duration;
+        step.Until = until;
+        step.Cell = CellAt(step.Reading);
+        step.Now = step.Cell.Hold(Process.InitialTime + path.Elapsed);
+        step.Position = path.X == Place ? 0 : ToY(path, step.Now);
+        step.Located = step.Position;
+        Schedule.DrawHazard(ref path, ref random);
+        return TryPlan(ref step, ref path, cancellation);
+    }
+
+    /// <summary>Takes a step that was accepted, and any event at its end; then plans the next. False if the path is handed back.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected bool TryTurn(ref PointStep step, ref PathState path, double y, double used, ref RandomStream random, in CancellationToken cancellation)
+    {
+        PointCell cell = step.Cell;
+        step.Position = y;
+        step.Reading = Branchless.Select(used >= step.Stop - step.Reading, step.Stop, step.Reading + used);
+        bool isPlain = !isTimed && y != 0 && Math.Abs(y) < cell.Radius && used < step.Wait;
+        bool isStopped = isPlain ? EventSchedule.SpendHazard(ref path, used, step.Wait, cell.EventRate.High) : Stops(ref step, ref path, used, ref random);
+        return !isStopped && TryPlan(ref step, ref path, cancellation);
+    }
+
+    /// <summary>Whether a Poisson point at y and this height above PsiLow lies above psi. Its strip's bounds nearly always tell.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected bool PassesPoint(in PointStep step, double y, double used, double height, ref RandomStream random)
+    {
+        WeightTable weights = step.Cell.Weights;
+        ref readonly WeightTable.Row row = ref weights.RowAt(y);
+        double travel = y - step.Position;
+        double low = row.PotentialLow + double.MinNative(travel * weights.Trend.Low, travel * weights.Trend.High);
+        double high = row.PotentialHigh + double.MaxNative(travel * weights.Trend.Low, travel * weights.Trend.High);
+        double level = weights.PsiLow + height;
+        bool isAbove = level >= high;
+        return isAbove == level >= low ? isAbove : level >= PsiAt(step, y, used, new Interval(low, high), ref random);
+    }
+
+    /// <summary>Whether a proposal that has ended is accepted, by the rest of Girsanov's weight against its ceiling.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected bool PassesEnd(in PointStep step, double y, double used, double exponential, ref RandomStream random)
+    {
+        (double least, double doubt) = Shortfall(step, y, used);
+        double spare = exponential - least;
+        bool isSure = spare >= 2 * Math.Abs(doubt - step.Doubt);
+        return isSure == spare >= 0 ? isSure : PassesRemainder(step.Cell, step.Doubt, doubt, spare, step.Reading + used, ref random);
+    }
+
+    protected abstract double ToY(in PathState path, double t);
 
     /// <summary>The path's y for its next step. It changes only where the volatility that measures it leaps in time.</summary>
     protected virtual double Remeasure(double y, double t, PointCell cell, double reading) => y;
@@ -210,67 +202,111 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         return reached != Boundary.None || path.X != Place ? reached : throw Diagnosis.AtPoint(whole, Place, Process.InitialTime + path.Elapsed);
     }
 
-    // Gives the time that the accepted proposal took.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Step(PointCell cell, ref double position, double reading, double limit, ref RandomStream random)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryPlan(ref PointStep step, ref PathState path, in CancellationToken cancellation)
     {
-        WeightTable weights = cell.Weights;
-        double start = position;
-        (double phi, double doubt) = weights.At(start);
-        double ceiling = weights.Rise(phi, doubt) + (weights.PsiLow < 0 ? -weights.PsiLow * limit : 0);
-        while (true)
+        PointCell cell = step.Cell;
+        if (!(step.Reading < step.LastReading && Math.Abs(step.Position) < cell.Zone))
         {
-            double y = start, used = 0;
-            double gap = weights.PsiRange > 0 ? random.NextExponential() / weights.PsiRange : double.PositiveInfinity;
-            MoveEnd end = MoveEnd.Free;
-            while (end == MoveEnd.Free && used < limit && Math.Abs(y) < cell.Zone)
-            {
-                double left = limit - used;
-                double h = double.MinNative(gap, left);
-                end = Move(cell, ref y, reading + used, ref h, ref random);
-                used = h >= left ? limit : used + h;
-                gap -= h;
-                if (gap <= 0 && end == MoveEnd.Free)
-                {
-                    end = PassesPoint(cell, start, y, reading + used, ref random) ? end : MoveEnd.Killed;
-                    gap = random.NextExponential() / weights.PsiRange;
-                }
-            }
-
-            if (end != MoveEnd.Killed)
-            {
-                (double phiAtEnd, double doubtAtEnd) = weights.At(y);
-                double exposure = Math.Abs(doubtAtEnd - doubt);
-                double spare = random.NextExponential() - (ceiling - (phiAtEnd - phi) - exposure + (weights.PsiLow * used));
-                if (spare >= 2 * exposure || (spare >= 0 && PassesRemainder(cell, doubt, doubtAtEnd, spare, reading + used, ref random)))
-                {
-                    position = y;
-                    return used;
-                }
-            }
+            step.Reached = Leave(step, ref path);
+            return false;
         }
+
+        if (CountStep(ref path))
+        {
+            CheckBudget(path.Steps, ToX(step.Position, step.Now), Diffusion.Clock.ElapsedAt(step.Reading), cancellation);
+        }
+
+        step.Rests = step.Position == 0 && Absorbs;
+        step.RestsForGood = step.Rests && HoldsForGood();
+        step.Stop = step.RestsForGood ? step.LastReading : double.MinNative(step.LastReading, cell.End);
+        step.Wait = step.RestsForGood ? double.PositiveInfinity : path.Hazard / cell.EventRate.High;
+        step.Limit = double.MinNative(double.MinNative(step.Wait, step.Stop - step.Reading), step.Rests ? double.PositiveInfinity : cell.MaxTime);
+        WeightTable weights = cell.Weights;
+        (double phi, step.Doubt) = weights.At(step.Position);
+        step.Ceiling = phi + weights.Rise(phi, step.Doubt) + (weights.PsiLow < 0 ? -weights.PsiLow * step.Limit : 0);
+        return !step.Rests || double.IsFinite(step.Limit) ? true : throw Trapped();
     }
 
-    // Equations (8) and (11) of docs/cell-method.md.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool PassesPoint(PointCell cell, double start, double y, double reading, ref RandomStream random)
+    // Deals with whatever a step may have met: a level, the cell's edge, a candidate event or the next cell. Says whether the path's stay is over.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool Stops(ref PointStep step, ref PathState path, double used, ref RandomStream random)
     {
-        WeightTable weights = cell.Weights;
-        ref readonly WeightTable.Row row = ref weights.RowAt(y);
-        double travel = y - start;
-        double low = row.PotentialLow + double.MinNative(travel * weights.Trend.Low, travel * weights.Trend.High);
-        double high = row.PotentialHigh + double.MaxNative(travel * weights.Trend.Low, travel * weights.Trend.High);
-        double height = weights.PsiLow + (weights.PsiRange * random.NextUniform());
-        if (height >= high || height < low)
+        PointCell cell = step.Cell;
+        double y = step.Position;
+        step.Now = isTimed ? TimeAt(cell, step.Reading) : step.Now;
+        if (y == 0 && Watched != Boundary.None)
         {
-            return height >= high;
+            Locate(ref path, y, step.Now, Math.Min(Diffusion.Clock.ElapsedAt(step.Reading), step.Until));
+            step.Reached = Watched;
+            return true;
         }
 
-        double t = TimeAt(cell, reading);
-        double psi = PotentialAt(cell, y, t) + (weights.Trend.Magnitude > 0 ? travel * TrendAt(start + (random.NextUniform() * travel), t) : 0);
-        double slack = (PathFaults.Rounding * (weights.PsiRange + (1 / (cell.Radius * cell.Radius))))
+        if (Math.Abs(y) == cell.Radius)
+        {
+            Locate(ref path, y, step.Now, Math.Min(Diffusion.Clock.ElapsedBy(step.Reading), step.Until));
+            step.Reached = OwnLevels.Reached(path.X, step.Now);
+            return true;
+        }
+
+        if (!step.RestsForGood && EventSchedule.SpendHazard(ref path, used, step.Wait, cell.EventRate.High) && MeetsEvent(ref step, ref path, ref random))
+        {
+            return true;
+        }
+
+        if (isTimed)
+        {
+            step.Position = Remeasure(y, step.Now, cell, step.Reading);
+            step.Cell = step.Reading < step.LastReading ? CellAt(step.Reading) : cell;
+        }
+
+        return false;
+    }
+
+    private bool HoldsForGood() => !OwnLevels.IsMoving && Process.Events.All(source => source.Spares(Place));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Boundary Leave(in PointStep step, ref PathState path)
+    {
+        bool hasTime = step.Reading < step.LastReading;
+        double elapsed = hasTime ? Math.Min(Diffusion.Clock.ElapsedBy(step.Reading), step.Until) : step.Until;
+        if (step.Position != step.Located)
+        {
+            Locate(ref path, step.Position, step.Now, elapsed);
+        }
+
+        path.Elapsed = elapsed;
+        return hasTime && step.Cell.Zone == 0 ? MeetLevelOnPoint(path) : Boundary.None;
+    }
+
+    // Thins the candidate at a step's end, and says whether it was an event. That ends the path's stay.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool MeetsEvent(ref PointStep step, ref PathState path, ref RandomStream random)
+    {
+        Locate(ref path, step.Position, step.Now, Math.Min(Diffusion.Clock.ElapsedAt(step.Reading), step.Until));
+        step.Located = step.Position;
+        Schedule.DrawHazard(ref path, ref random);
+        if (Schedule.Thin(new Candidate(path.X, path.Elapsed, step.Now, step.Cell.EventRate, Diffusion.PaceAt(step.Now)), ref random) is not { } source)
+        {
+            return false;
+        }
+
+        step.Reached = Fire(source, ref path, ref random);
+        return true;
+    }
+
+    // An unbiased estimate of psi, equation (11) of docs/cell-method.md, which is checked against its bounds.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private double PsiAt(in PointStep step, double y, double used, Interval bounds, ref RandomStream random)
+    {
+        PointCell cell = step.Cell;
+        double t = TimeAt(cell, step.Reading + used);
+        double travel = y - step.Position;
+        double phiTrend = cell.Weights.Trend.Magnitude > 0 ? travel * TrendAt(step.Position + (random.NextUniform() * travel), t) : 0;
+        double psi = PotentialAt(cell, y, t) + phiTrend;
+        double slack = (PathFaults.Rounding * (cell.Weights.PsiRange + (1 / (cell.Radius * cell.Radius))))
             + (DriftRounding * (Math.Abs(psi) + (cell.Tilt * cell.Tilt)));
-        return psi >= low - slack && psi <= high + slack ? height >= psi : throw BrokenBound("the drift's potential", y, t);
+        return psi >= bounds.Low - slack && psi <= bounds.High + slack ? psi : throw BrokenBound("the drift's potential", y, t);
     }
 
     // Equation (10). Points fall along the way at twice the bound on the remainder's slope, and the spare exponential places the first.

@@ -11,11 +11,14 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <param name="end">The clock's last reading.</param>
 internal sealed class PointTiler(ISpecialPoint point, TimeChangedDiffusion diffusion, double end) : ITiler<PointCell>
 {
-    /// <summary>The costs of a step and of a thinning point, in units of one Gaussian move.</summary>
-    private const double TurnCost = 2, PointCost = 2;
+    /// <summary>The costs of planning a step, and of handing a path back and taking it over again, in units of one move of the proposal.</summary>
+    private const double TurnCost = 1.3, HandOverCost = 6;
 
     /// <summary>The factors by which the radius shrinks: once a cell is found; before that, at first; and then.</summary>
     private const double Shrink = 0.8, FirstShrink = 0.92, FastShrink = 0.4;
+
+    /// <summary>Each step that is tried is this share of the last, before it is made to divide the cell's time evenly.</summary>
+    private const double TimeShrink = 0.6;
 
     private const int GentleTries = 2, MaxRadii = 100, MaxWindows = 40, TimesTried = 12;
 
@@ -25,8 +28,11 @@ internal sealed class PointTiler(ISpecialPoint point, TimeChangedDiffusion diffu
     /// <summary>A smaller cell must cost less than this share of a larger one. A tile is cut in time if it costs the second times its first moment.</summary>
     private const double NearTie = 0.97, TimeOverhead = 1.6;
 
-    /// <summary>A step starts this share of the zone from the point, as a rule; and each window of time is the second share of the last.</summary>
-    private const double UsualStart = 0.4, WindowShrink = 0.4;
+    /// <summary>Each window of time is this share of the last.</summary>
+    private const double WindowShrink = 0.4;
+
+    /// <summary>Steps start at these shares of the zone from the point, as a rule.</summary>
+    private static readonly double[] UsualStarts = [0.1, 0.35, 0.7];
 
     /// <summary>The cell for a process in which nothing depends on time.</summary>
     public PointCell Timeless() => Widest(diffusion.Process.InitialTime, diffusion.Duration) with { End = double.PositiveInfinity };
@@ -93,20 +99,22 @@ internal sealed class PointTiler(ISpecialPoint point, TimeChangedDiffusion diffu
     private static PointCell Timed(PointCell cell, double longest)
     {
         WeightTable weights = cell.Weights;
-        double start = UsualStart * cell.Zone;
-        double Rise(double y) => weights.At(Math.Clamp(y, weights.Span.Low, weights.Span.High)) is var (phi, doubt) ? weights.Rise(phi, doubt) : 0;
-        double rise = (Rise(start) + Rise(-start)) / 2;
+        double AttemptsFrom(double y) => (Math.Exp(weights.RiseFrom(y)) + Math.Exp(weights.RiseFrom(weights.Span.Contains(-y) ? -y : y))) / 2;
+        double outward = weights.Span.High > 0 ? cell.Zone : -cell.Zone;
+        double rise = Math.Log(UsualStarts.Average(share => AttemptsFrom(share * outward)));
         double gain = Math.Max(0, -weights.PsiLow);
         double idleCandidates = cell.EventRate.Width * TurnCost;
         PointCell best = PointCell.None;
         double time = Math.Min(longest, gain > 0 ? Math.Min(Hopeless / gain, 4 * cell.StayTime) : double.PositiveInfinity);
-        for (int i = 0; i < TimesTried && rise < Hopeless && time > 0; i++, time *= gain > 0 ? 0.6 : 0)
+        for (int i = 0; i < TimesTried && rise < Hopeless && time > 0; i++, time *= gain > 0 ? TimeShrink : 0)
         {
-            double allowed = Math.Min(time, 1 / cell.EventRate.High);
+            double even = double.IsFinite(longest) ? longest / Math.Round(longest / time) * (1 + PathFaults.Rounding) : time;
+            double allowed = Math.Min(even, 1 / cell.EventRate.High);
             double lasts = StepCost.Sooner(allowed, cell.StayTime);
             double attempts = Math.Exp(rise + (gain > 0 ? gain * allowed : 0));
-            double cost = ((cell.MoveCost + (PointCost * weights.PsiRange) + (TurnCost / lasts)) * attempts) + idleCandidates;
-            best = cost < best.Cost ? cell with { MaxTime = time, Cost = cost } : best;
+            double moves = cell.MoveCost + weights.PsiRange + (1 / lasts);
+            double cost = (moves * attempts) + (TurnCost / lasts) + (HandOverCost / cell.StayTime) + idleCandidates;
+            best = cost < best.Cost ? cell with { MaxTime = even, Cost = cost } : best;
         }
 
         return best;

@@ -9,20 +9,23 @@ namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
 /// Steps across an interface, or along a wall: equation (20) of docs/cell-method.md. The proposal for |y| is Brownian motion with a drift,
-/// reflected at zero, and each of its excursions takes a side at random. The motion that drives it is kept in a band, which keeps |y| in the cell.
+/// reflected at zero, and each of its excursions takes a side at random. It stops on the cell's edge, which may be a level or the next point.
 /// </summary>
 internal sealed class ReflectedStepper : PointStepper
 {
     private const int StripsPerFlank = 24;
 
-    /// <summary>Shares of the radius: the zone, and the band to either side of a move's start.</summary>
-    private const double ZoneShare = 0.45, HalfBand = 0.5;
+    /// <summary>The zone's least share of the radius. Two points whose cells reach each other then leave no gap between them.</summary>
+    private const double NarrowZone = 0.6;
+
+    /// <summary>Where nothing depends on time it has this share, if a step from there loses less than the second to the rise of phi.</summary>
+    private const double WideZone = 0.85, MostRise = 1.2;
 
     /// <summary>The widest radius that is tried, in roots of the problem's time.</summary>
     private const double WidestRadius = 8;
 
-    /// <summary>The costs of a move, and of one that leaves its band, in units of one Gaussian move.</summary>
-    private const double StayCost = 3, ExitCost = 7;
+    /// <summary>The costs of a Poisson point in local time, and of placing an exit, in moves.</summary>
+    private const double CandidateCost = 7, ExitCost = 3;
 
     /// <summary>A change of the drift at the point that kills with a smaller chance than this over the radius is rounding.</summary>
     private const double SteadyDrift = 1e-13;
@@ -31,6 +34,9 @@ internal sealed class ReflectedStepper : PointStepper
     /// For the mean time in the zone, a drift times its width is as good as none below the first, and holds the path for good above the second.
     /// </summary>
     private const double WeakPush = 0.01, HeldFast = 30;
+
+    /// <summary>The proposal's drift is that at the point, less these shares of its mean fall over the cell.</summary>
+    private static readonly double[] FallShares = [0, 0.4, 0.8];
 
     private readonly Flank? below, above;
     private readonly Flank[] flanks;
@@ -48,8 +54,55 @@ internal sealed class ReflectedStepper : PointStepper
 
     public override string Description => "reflected proposals";
 
+    public override bool PrefersBatches => true;
+
     /// <summary>The chance that an excursion goes upward, as a formula in t.</summary>
     private Expr Skewness => below is null ? 1 : above is null ? 0 : below.Volatility / (below.Volatility + above.Volatility);
+
+    public override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
+    {
+        var lone = new SamplePath { State = path, Random = random, Until = until };
+        Advance(new Span<SamplePath>(ref lone), cancellation);
+        path = lone.State;
+        random = lone.Random;
+        return lone.Reached;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
+    {
+        var lanes = new ReflectedLanes(upward);
+        PerLane<PointStep> steps = default;
+        uint busy = 0;
+        int next = 0;
+        for (int patience = ProposalLanes.Patience; busy != 0 || next < paths.Length;)
+        {
+            for (uint idle = ~busy; idle != 0 && next < paths.Length; next++)
+            {
+                int lane = ProposalLanes.Pop(ref idle);
+                ref SamplePath path = ref paths[next];
+                lanes.Proposals.Assign(lane, next, ref path.Random);
+                bool goesOn = TryEnter(ref steps[lane], ref path.State, path.Until, ref path.Random, cancellation);
+                busy |= (uint)Branchless.One(goesOn) << lane;
+                path.Reached = steps[lane].Reached;
+                lanes.Begin(lane, steps[lane]);
+            }
+
+            uint before = busy;
+            uint moving = patience > 0 ? busy : ProposalLanes.LowestFour(busy);
+            for (uint accepted = MoveAndTest(ref lanes, ref steps, moving, paths); accepted != 0;)
+            {
+                int lane = ProposalLanes.Pop(ref accepted);
+                ref SamplePath path = ref lanes.Proposals.PathOf(lane, paths);
+                bool goesOn = TryTurn(ref steps[lane], ref path.State, lanes.Proposals[lane].At, lanes.Proposals[lane].Used, ref path.Random, cancellation);
+                busy ^= (uint)Branchless.One(!goesOn) << lane;
+                path.Reached = steps[lane].Reached;
+                lanes.Begin(lane, steps[lane]);
+            }
+
+            patience = busy == before ? Math.Max(patience - 1, 0) : ProposalLanes.Patience;
+        }
+    }
 
     // It is not one of a piece's detours, since it takes paths out of the piece.
     public override bool Covers(double y, double reading) => false;
@@ -81,9 +134,7 @@ internal sealed class ReflectedStepper : PointStepper
         }
 
         radius /= ratios.Max(ratio => ratio.High);
-        double drift = push.Low;
-        List<WeightStrip> strips = [];
-        Interval? rate = null;
+        List<(int Side, FlankStrip Bounds)> strips = [];
         foreach ((Flank flank, Interval ratio) in flanks.Zip(ratios))
         {
             if (flank.Strips(radius, StripsPerFlank, ratio, times) is not { } own)
@@ -91,24 +142,16 @@ internal sealed class ReflectedStepper : PointStepper
                 yield break;
             }
 
-            foreach (FlankStrip strip in flank.Side > 0 ? own : Enumerable.Reverse(own))
-            {
-                Interval potential = 0.5 * (IntervalMath.Square(strip.Alpha) + strip.Slope - IntervalMath.Square(drift));
-                strips.Add(new WeightStrip(strip.Alpha - (flank.Side * drift), potential, strip.Trend));
-                rate = rate?.Hull(strip.EventRate) ?? strip.EventRate;
-            }
+            strips.AddRange((flank.Side > 0 ? own : Enumerable.Reverse(own)).Select(strip => (flank.Side, strip)));
         }
 
-        double zone = ZoneShare * radius;
-        double entry = EntryShare * zone * ratios.Min(ratio => ratio.Low);
-        double band = HalfBand * radius;
-        var weights = new WeightTable(new Interval(below is null ? 0 : -radius, above is null ? 0 : radius), [.. strips], zone);
-        yield return new PointCell(weights, zone, drift, push.Width * radius < SteadyDrift ? drift : push, rate!.Value)
+        // Where the drift falls away from the point, a lower one is tried too. What it lacks there kills in local time.
+        double fall = Math.Max(0, push.Low - strips.Average(strip => strip.Side * strip.Bounds.Alpha.Middle));
+        Interval varying = push.Width * radius < SteadyDrift ? push.Low : push;
+        foreach (double share in fall * radius > WeakPush ? FallShares : [0])
         {
-            Entry = new Interval(below?.StateAt(entry) ?? Place, above?.StateAt(entry) ?? Place),
-            MoveCost = (StayCost / (band * band)) + (ExitCost / StepCost.MeanExitTime(band, band, drift)) + (ExitCost * push.Width / band),
-            StayTime = StayTime(band, drift),
-        };
+            yield return CellWith(push.Low - (share * fall), strips, radius, varying, ratios.Min(ratio => ratio.Low));
+        }
     }
 
     public override double ToX(double y, double t) => FlankOf(y).ToX(y, t);
@@ -128,37 +171,9 @@ internal sealed class ReflectedStepper : PointStepper
     protected override double Remeasure(double y, double t, PointCell cell, double reading) =>
         reading < cell.End || y == 0 || FlankOf(y).IsProduct || reading >= Diffusion.Duration ? y : FlankOf(y).ToY(ToX(y, t), CellAt(reading).Hold(t));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override MoveEnd Move(PointCell cell, ref double y, double reading, ref double h, ref RandomStream random)
-    {
-        // The driving motion starts at the distance r. How far it sinks below zero is the local time.
-        double r = Math.Abs(y);
-        double radius = cell.Radius;
-        double half = HalfBand * radius;
-        double candidate = cell.Varying.Width > 0 ? r + (random.NextExponential() / cell.Varying.Width) : double.PositiveInfinity;
-        double down = double.MinNative(half, candidate);
-        double up = radius - down;
-        h = double.MinNative(h, half * half);
-        double rise = (cell.Tilt * h) + (Math.Sqrt(h) * random.NextNormal());
-        int exit = Bridge.ExitSide(up, up - rise, down, down + rise, h, random.NextExponential());
-        if (exit < 0)
-        {
-            h = Bridge.ExitTime(down, Math.Abs(down + rise), radius, h, ref random);
-            y = 0;
-            return candidate <= half && IsKilled(cell, reading + h, ref random) ? MoveEnd.Killed : MoveEnd.Free;
-        }
-
-        if (exit > 0)
-        {
-            h = Bridge.ExitTime(up, Math.Abs(up - rise), radius, h, ref random);
-            rise = up;
-        }
-
-        double depth = exit > 0 ? BridgeMinimum.DepthBeforeExit(h, down, up, ref random) : BridgeMinimum.Depth(rise, h, down, up, ref random);
-        double fresh = Math.CopySign(rise + depth, upward - random.NextUniform());
-        y = Branchless.Select(depth >= r, fresh, Math.CopySign(r + rise, y));
-        return MoveEnd.Free;
-    }
+    // The part of the last integral in (20) that does not change with time.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double LocalLoss(PointCell cell, double localTime) => (cell.Varying.Low - cell.Tilt) * localTime;
 
     // The mean time that a reflected motion with this drift takes to get a distance from the point.
     private static double StayTime(double distance, double drift)
@@ -167,16 +182,102 @@ internal sealed class ReflectedStepper : PointStepper
         return distance * distance * (Math.Abs(k) < WeakPush ? 1 : 2 * (Math.Exp(Math.Min(k, HeldFast)) - 1 - k) / (k * k));
     }
 
+    // The cell for a proposal with this drift, where a unit of y spans at least so much z.
+    private PointCell CellWith(double drift, List<(int Side, FlankStrip Bounds)> strips, double radius, Interval push, double leastRatio)
+    {
+        WeightStrip Weigh(int side, FlankStrip strip) =>
+            new(strip.Alpha - (side * drift), 0.5 * (IntervalMath.Square(strip.Alpha) + strip.Slope - IntervalMath.Square(drift)), strip.Trend);
+        Interval span = new(below is null ? 0 : -radius, above is null ? 0 : radius);
+        var weights = new WeightTable(span, [.. strips.Select(strip => Weigh(strip.Side, strip.Bounds))], NarrowZone * radius);
+        Interval rate = strips.Aggregate(strips[0].Bounds.EventRate, (all, strip) => all.Hull(strip.Bounds.EventRate));
+        bool isWide = weights.Trend.Magnitude == 0 && Array.TrueForAll(flanks, flank => weights.RiseFrom(flank.Side * WideZone * radius) < MostRise);
+        double zone = (isWide ? WideZone : NarrowZone) * radius;
+        double entry = EntryShare * zone * leastRatio;
+        double stay = StayTime(radius, push.Low);
+        double localPace = (1 / radius) + Math.Max(-drift, 0);
+        double exits = 1 / StayTime(radius, drift);
+        return new PointCell(weights, zone, drift, push, rate)
+        {
+            Entry = new Interval(below?.StateAt(entry) ?? Place, above?.StateAt(entry) ?? Place),
+            MoveCost = (1 / (ReflectedBridge.LongestShare * radius * radius)) + (ExitCost * exits) + (CandidateCost * push.Width * localPace),
+            StayTime = stay,
+        };
+    }
+
+    // Makes one move in each of these lanes, and gives those whose step is then accepted. Those that are rejected start again.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint MoveAndTest(ref ReflectedLanes lanes, ref PerLane<PointStep> steps, uint moving, Span<SamplePath> paths)
+    {
+        ref ProposalLanes proposals = ref lanes.Proposals;
+        (uint atPoint, uint atLimit, uint atEdge, uint atCandidate) = lanes.Move(moving, paths);
+        uint rejected = 0;
+        while (atPoint != 0)
+        {
+            int lane = ProposalLanes.Pop(ref atPoint);
+            Proposal proposal = proposals[lane];
+            bool passes = PassesPoint(steps[lane], proposal.At, proposal.Used, proposal.Height, ref proposals.PathOf(lane, paths).Random);
+            rejected |= (uint)Branchless.One(!passes) << lane;
+        }
+
+        while (atCandidate != 0)
+        {
+            int lane = ProposalLanes.Pop(ref atCandidate);
+            bool isKilled = IsKilled(steps[lane].Cell, steps[lane].Reading + proposals[lane].Used, ref proposals.PathOf(lane, paths).Random);
+            rejected |= (uint)Branchless.One(isKilled) << lane;
+        }
+
+        for (uint open = atLimit; open != 0;)
+        {
+            int lane = ProposalLanes.Pop(ref open);
+            Proposal proposal = proposals[lane];
+            double spare = proposal.Spare - LocalLoss(steps[lane].Cell, lanes.LocalTime(lane));
+            bool passes = PassesEnd(steps[lane], proposal.At, proposal.Used, spare, ref proposals.PathOf(lane, paths).Random);
+            rejected |= (uint)Branchless.One(!passes) << lane;
+        }
+
+        for (uint open = atEdge; open != 0;)
+        {
+            int lane = ProposalLanes.Pop(ref open);
+            rejected |= (uint)Branchless.One(!PassesEdge(ref lanes, lane, steps[lane], ref proposals.PathOf(lane, paths).Random)) << lane;
+        }
+
+        for (uint open = rejected; open != 0;)
+        {
+            lanes.Restart(ProposalLanes.Pop(ref open));
+        }
+
+        return (atLimit | atEdge) & ~rejected;
+    }
+
+    // The time at which a proposal met the edge is dear, and is not drawn for one that would be rejected at any time of its move.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool PassesEdge(ref ReflectedLanes lanes, int lane, in PointStep step, ref RandomStream random)
+    {
+        Proposal proposal = lanes.Proposals[lane];
+        double exponential = random.NextExponential();
+        double bestTime = proposal.Began + (step.Cell.Weights.PsiLow < 0 ? proposal.Length : 0);
+        double spare = exponential - LocalLoss(step.Cell, lanes.LocalTime(lane));
+        bool mayPass = (above is not null && spare >= Shortfall(step, proposal.High, bestTime).Least)
+            || (below is not null && spare >= Shortfall(step, proposal.Low, bestTime).Least);
+        if (!mayPass)
+        {
+            return false;
+        }
+
+        lanes.StopOnEdge(lane, ref random);
+        return PassesEnd(step, proposal.At, proposal.Used, exponential - LocalLoss(step.Cell, lanes.LocalTime(lane)), ref random);
+    }
+
     private Flank FlankOf(double y) => (y < 0 ? below : above) ?? flanks[0];
 
-    // Where the drift at the point changes with time, what the proposal lacks of it kills in local time.
+    // Where the drift at the point changes with time, what it has above its least kills in local time.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private bool IsKilled(PointCell cell, double reading, ref RandomStream random)
     {
         double t = TimeAt(cell, reading);
         double push = (upward * (above?.AlphaAt(0, t) ?? 0)) - ((1 - upward) * (below?.AlphaAt(0, t) ?? 0));
         return Math.Abs(push - cell.Varying.Middle) <= (cell.Varying.Width / 2) + (PathFaults.Rounding * (Math.Abs(push) + (1 / cell.Radius)))
-            ? cell.Varying.Width * random.NextUniform() < push - cell.Tilt
+            ? cell.Varying.Width * random.NextUniform() < push - cell.Varying.Low
             : throw BrokenBound("the drift", 0, t);
     }
 }

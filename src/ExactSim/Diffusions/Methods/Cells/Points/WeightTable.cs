@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Cells;
@@ -44,6 +45,7 @@ internal sealed class WeightTable
         Interval psi = potential + (travel * trend);
         PsiLow = psi.Low;
         PsiRange = psi.Width;
+        MeanGap = 1 / PsiRange;
     }
 
     public Interval Span { get; }
@@ -56,9 +58,15 @@ internal sealed class WeightTable
 
     public double PsiRange { get; }
 
+    /// <summary>The mean time between Poisson points.</summary>
+    public double MeanGap { get; }
+
     /// <summary>The most that phi can rise from a start, where it has this linear part and this doubt.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Rise(double phi, double doubt) => Math.Max(peakUpward - phi - doubt, peakDownward - phi + doubt);
+    public double Rise(double phi, double doubt) => double.MaxNative(peakUpward - phi - doubt, peakDownward - phi + doubt);
+
+    /// <summary>The same from y, or from the nearest place in the span.</summary>
+    public double RiseFrom(double y) => At(Math.Clamp(y, Span.Low, Span.High)) is var (phi, doubt) ? Rise(phi, doubt) : 0;
 
     /// <summary>The linear part of phi at y, and the integral of the bound on its remainder's slope.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -71,12 +79,23 @@ internal sealed class WeightTable
     /// <summary>The y at which that integral has this value.</summary>
     public double PlaceOf(double doubt)
     {
-        Row row = rows[Math.Max(0, Array.FindLastIndex(rows, each => each.Doubt < doubt))];
+        int last = 0;
+        for (int count = rows.Length; count > 1; count -= count / 2)
+        {
+            last += count / 2 * Branchless.One(rows[last + (count / 2)].Doubt < doubt);
+        }
+
+        ref readonly Row row = ref rows[last];
         return row.Start + Math.Min((doubt - row.Doubt) / row.Error, StripWidth * (1 - PathFaults.Rounding));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref readonly Row RowAt(double y) => ref rows[Math.Clamp(double.ConvertToIntegerNative<int>((y - Span.Low) * perUnit), 0, rows.Length - 1)];
+    public ref readonly Row RowAt(double y)
+    {
+        // Below the span, a place that is off by rounding is truncated to the first row.
+        uint index = (uint)double.ConvertToIntegerNative<int>((y - Span.Low) * perUnit);
+        return ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(rows), Math.Min(index, (uint)rows.Length - 1));
+    }
 
     /// <summary>One strip: where it starts, phi and its doubt there, their slopes, and the bounds on the potential.</summary>
     internal readonly record struct Row(double Start, double Phi, double Doubt, double Excess, double Error, double PotentialLow, double PotentialHigh);
