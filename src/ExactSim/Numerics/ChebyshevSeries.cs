@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Numerics;
 
 /// <summary>A polynomial on an interval, in the Chebyshev basis.</summary>
@@ -40,16 +42,21 @@ internal sealed class ChebyshevSeries
         return new ChebyshevSeries(coefficients, middle, radius);
     }
 
-    /// <summary>Clenshaw's recurrence.</summary>
+    /// <summary>Clenshaw's recurrence, for the even and the odd terms side by side. Each of them steps by T(k + 2) = 2 T(2) T(k) - T(k - 2).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double At(double x)
     {
-        double twice = 2 * (x - middle) / radius, next = 0, afterNext = 0;
-        for (int k = coefficients.Length - 1; k > 0; k--)
+        double u = (x - middle) / radius;
+        double twice = (4 * u * u) - 2;
+        int last = (coefficients.Length - 1) & ~1;
+        double even = coefficients[last], odd = last + 1 < coefficients.Length ? coefficients[last + 1] : 0, laterEven = 0, laterOdd = 0;
+        for (int k = last - 2; k >= 0; k -= 2)
         {
-            (next, afterNext) = ((twice * next) + (coefficients[k] - afterNext), next);
+            (even, laterEven) = ((twice * even) + (coefficients[k] - laterEven), even);
+            (odd, laterOdd) = ((twice * odd) + (coefficients[k + 1] - laterOdd), odd);
         }
 
-        return (0.5 * twice * next) + (coefficients[0] - afterNext);
+        return even - (0.5 * twice * laterEven) + (u * (odd - laterOdd));
     }
 
     /// <summary>The antiderivative that is zero at <paramref name="from"/>.</summary>

@@ -8,8 +8,11 @@ namespace ExactSim.Diffusions.Transform;
 /// </summary>
 internal sealed class LampertiDrift
 {
+    /// <summary>V of equation (28), as a third variable.</summary>
+    private static readonly Expr Flow = Expr.Variable(2);
+
     private readonly Expr g;
-    private Compiled? alpha, slope, curvature, trend, gamma;
+    private Compiled? alpha, slope, curvature, trend, gamma, gammaWithFlow, trendWithFlow;
 
     /// <param name="process">The process.</param>
     /// <param name="g">The volatility's factor in x, or the whole of one that is no product; positive at the start.</param>
@@ -68,6 +71,12 @@ internal sealed class LampertiDrift
     public double TrendAt(double x, double t) => (trend ??= Trend.Compile())(x, t, 0);
 
     public double GammaAt(double x, double t) => (gamma ??= Gamma.Compile())(x, t, 0);
+
+    /// <summary>gamma where alpha gains V, equation (28). As one formula, its terms share their dear functions.</summary>
+    public double GammaAt(double x, double t, double flow) => (gammaWithFlow ??= (0.5 * (Expr.Pow(Alpha + Flow, 2) + Slope)).Compile())(x, t, flow);
+
+    /// <summary>The trend likewise, without V's own rate of change.</summary>
+    public double TrendAt(double x, double t, double flow) => (trendWithFlow ??= (Trend - (Flow * Slope)).Compile())(x, t, flow);
 
     /// <summary>The volatility at the start, which must not be zero.</summary>
     public static double VolatilityAtStart(Process process) => process.Volatility.At(process.InitialValue, process.InitialTime) is (> 0 or < 0) and var sigma

@@ -50,7 +50,20 @@ internal sealed class CellIndex<TCell>
     {
         // Scaling by a power of two and taking the floor are exact, so a point on an edge always gets the same tile.
         ulong slot = (ulong)double.ConvertToIntegerNative<long>(Math.Floor(y * slotsPerUnit) - slotOrigin);
-        return (slot < slotCount ? slabs[slab]?.Slots[slot]?.Cell : null) ?? Search(slab, time, y, slot, cancellation);
+        return (slot < slotCount ? slabs[slab]?.Slots[slot]?.Cell : null) ?? FollowCuts(slab, time, y, slot, cancellation);
+    }
+
+    // A slot's tile that is cut in time is the common case, and its parts are mostly built.
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private TCell FollowCuts(int slab, double time, double y, ulong slot, in CancellationToken cancellation)
+    {
+        Tile<TCell>? tile = slot < slotCount ? slabs[slab]?.Slots[slot] : null;
+        while (tile is { Cell: null })
+        {
+            tile = tile.IsInFirst(time, y) ? tile.First : tile.Second;
+        }
+
+        return tile?.Cell ?? Search(slab, time, y, slot, cancellation);
     }
 
     [MethodImpl(MethodImplOptions.NoInlining)]
@@ -95,7 +108,7 @@ internal sealed class CellIndex<TCell>
     private Tile<TCell> Part(Tile<TCell> tile, double time, double y, in CancellationToken cancellation)
     {
         double half = tile.Width / 2;
-        bool isFirst = tile.CutTime is { } cut ? time < cut : y < tile.Low + half;
+        bool isFirst = tile.IsInFirst(time, y);
         if ((isFirst ? tile.First : tile.Second) is { } known)
         {
             return known;

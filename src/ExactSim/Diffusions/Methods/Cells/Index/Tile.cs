@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Transform;
 
 namespace ExactSim.Diffusions.Methods.Cells;
@@ -29,6 +30,10 @@ internal sealed class Tile<TCell>(double from, double to, double low, double wid
     public Tile<TCell>? First { get; set; }
 
     public Tile<TCell>? Second { get; set; }
+
+    /// <summary>Whether a point of it lies in its first part.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool IsInFirst(double time, double y) => CutTime is { } cut ? time < cut : y < low + (width / 2);
 
     /// <summary>Whether its parts would be finer than doubles can tell, for a path at z.</summary>
     public bool IsTooFine(TimeChangedDiffusion diffusion, double z) => CutTime is null

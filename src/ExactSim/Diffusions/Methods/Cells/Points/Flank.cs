@@ -78,7 +78,7 @@ internal sealed class Flank
 
     public double SlopeAt(double y, double t) => anchor.Drift.SlopeAt(ToX(y, t), t);
 
-    public double TrendAt(double y, double t) => anchor.Drift.TrendAt(ToX(y, t), t) + (surface?.Trend(t, origin, ToZ(y, t), SlopeAt(y, t)) ?? 0);
+    public double TrendAt(double y, double t) => surface?.Trend(anchor.Drift, t, origin, ToZ(y, t), ToX(y, t)) ?? anchor.Drift.TrendAt(ToX(y, t), t);
 
     /// <summary>Equal strips out to a radius, from the point on; null unless the process is defined, bounded and continuous there.</summary>
     /// <param name="radius">The distance in y.</param>

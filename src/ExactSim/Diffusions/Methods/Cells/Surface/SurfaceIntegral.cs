@@ -30,7 +30,7 @@ internal sealed class SurfaceIntegral : ITiler<SurfacePatch>
     private readonly TaylorTape inSpace, inTime;
     private readonly TimeSlabs? slabs;
     private readonly Lazy<CellIndex<SurfacePatch>> index;
-    private readonly double floor;
+    private readonly double floor, initialTime;
 
     /// <param name="diffusion">The process, whose clock is the model's.</param>
     /// <param name="formula">The integrand.</param>
@@ -39,6 +39,7 @@ internal sealed class SurfaceIntegral : ITiler<SurfacePatch>
     {
         this.diffusion = diffusion;
         this.floor = floor;
+        initialTime = diffusion.Process.InitialTime;
         integrand = new Tape(formula);
         inSpace = new TaylorTape(formula, diffusion.Factor, 0);
         inTime = new TaylorTape(formula, 0, 1);
@@ -48,40 +49,49 @@ internal sealed class SurfaceIntegral : ITiler<SurfacePatch>
     }
 
     /// <summary>The integral from one z to another, at the model's time t.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Between(double t, double from, double to)
     {
-        SurfacePatch.Section section = default;
-        double sum = 0;
-        for (double z = Math.Min(from, to), end = Math.Max(from, to); z < end;)
+        if (from == to)
         {
-            SurfacePatch patch = PatchAt(t, z, ref section);
-            double next = Math.Min(end, patch.Span.High);
-            sum += patch.At(section, next) - patch.At(section, z);
-            z = next;
+            return 0;
         }
 
-        return to > from ? sum : -sum;
+        double low = double.MinNative(from, to), high = double.MaxNative(from, to);
+        SurfacePatch patch = PatchAt(t, low);
+        double sum = -patch.At(t, low);
+        for (; high > patch.Span.High; patch = Above(patch, t))
+        {
+            sum += patch.Total(t);
+        }
+
+        return double.CopySign(1, to - from) * (sum + patch.At(t, high));
     }
 
     /// <summary>The z up to which the integral has this value. The integrand must be positive.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Solve(double t, double from, double value)
     {
-        SurfacePatch.Section section = default;
-        for (double z = from, left = value; left != 0;)
+        if (value == 0)
         {
-            SurfacePatch patch = PatchAt(t, value > 0 ? z : Math.BitDecrement(z) - JustBelowZero, ref section);
-            double target = patch.At(section, z) + left;
-            z = value > 0 ? patch.Span.High : patch.Span.Low;
-            left = double.IsFinite(z) ? target - patch.At(section, z) : 0;
-            if (left * value <= 0)
-            {
-                return patch.Solve(section, target);
-            }
+            return from;
         }
 
-        return from;
+        SurfacePatch patch = PatchAt(t, value > 0 ? from : JustBelow(from));
+        double target = patch.At(t, from) + value;
+        while (value > 0 && patch.Span.High < double.PositiveInfinity && target - patch.Total(t) is > 0 and var left)
+        {
+            target = left;
+            patch = Above(patch, t);
+        }
+
+        while (value < 0 && patch.Span.Low > double.NegativeInfinity && target < 0)
+        {
+            patch = Below(patch, t);
+            target += patch.Total(t);
+        }
+
+        return patch.Solve(t, target);
     }
 
     Tile<SurfacePatch> ITiler<SurfacePatch>.Build(double from, double to, double low, double width)
@@ -99,7 +109,7 @@ internal sealed class SurfaceIntegral : ITiler<SurfacePatch>
         if (spaceError + timeError <= 1)
         {
             Interval span = new(low > room.Low ? low : double.NegativeInfinity, low + width < room.High ? low + width : double.PositiveInfinity);
-            return new(from, to, low, width) { Cell = new SurfacePatch(places, times, Column) { Span = span } };
+            return new(from, to, low, width) { Cell = new SurfacePatch(places, times, Column) { Span = span, Lifetime = new Interval(from, to) } };
         }
 
         // Where neither error is bounded, the fault is in time if the first moment alone has none.
@@ -119,13 +129,30 @@ internal sealed class SurfaceIntegral : ITiler<SurfacePatch>
 
     ExactSimException ITiler<SurfacePatch>.Refusal(double time, double y) => TimeDiagnosis.At(diffusion, time, y);
 
+    private static double JustBelow(double z) => Math.BitDecrement(z) - JustBelowZero;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private SurfacePatch PatchAt(double t, double z, ref SurfacePatch.Section section)
+    private SurfacePatch Above(SurfacePatch patch, double t) => Serves(patch.Above, t) ? patch.Above! : FindBeside(patch, t, isAbove: true);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private SurfacePatch Below(SurfacePatch patch, double t) => Serves(patch.Below, t) ? patch.Below! : FindBeside(patch, t, isAbove: false);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Serves(SurfacePatch? patch, double t) => patch is not null && t - initialTime >= patch.Lifetime.Low && t - initialTime < patch.Lifetime.High;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private SurfacePatch FindBeside(SurfacePatch patch, double t, bool isAbove)
     {
-        double elapsed = t - diffusion.Process.InitialTime;
-        SurfacePatch patch = index.Value.CellAt(slabs?.At(elapsed) ?? 0, elapsed, z, default);
-        patch.Collapse(t, ref section);
-        return patch;
+        SurfacePatch found = PatchAt(t, isAbove ? patch.Span.High : JustBelow(patch.Span.Low));
+        _ = isAbove ? patch.Above ??= found : patch.Below ??= found;
+        return found;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private SurfacePatch PatchAt(double t, double z)
+    {
+        double elapsed = t - initialTime;
+        return index.Value.CellAt(slabs?.At(elapsed) ?? 0, elapsed, z, default);
     }
 
     // Equation (19) of docs/cell-method.md in each direction, over the error that is allowed.

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using ExactSim.Numerics;
+using Four = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
@@ -29,7 +30,11 @@ internal sealed class SurfacePatch
 
     // A row for each power of time, and in it the coefficients of the powers of z. Both are scaled to run from -1 to 1.
     private readonly double[] coefficients = new double[Nodes * Terms];
-    private readonly double middle, radius, middleTime, perTime;
+
+    // The integral across the whole patch, in powers of time.
+    private readonly double[] totals = new double[Terms];
+    private readonly Interval places;
+    private readonly double middle, radius, perPlace, middleTime, perTime;
     private readonly int lastRow;
 
     /// <param name="places">The range of z.</param>
@@ -37,8 +42,10 @@ internal sealed class SurfacePatch
     /// <param name="column">For a z, the function of t there.</param>
     public SurfacePatch(Interval places, Interval times, Func<double, Func<double, double>> column)
     {
+        this.places = places;
         middle = places.Middle;
         radius = places.Width / 2;
+        perPlace = 1 / radius;
         middleTime = times.Middle;
         perTime = times.Width > 0 ? 2 / times.Width : 0;
         double[][] inTime = Array.ConvertAll(Points, place =>
@@ -53,7 +60,10 @@ internal sealed class SurfacePatch
             double[] inSpace = Powers(Array.ConvertAll(inTime, powers => powers[row]));
             for (int k = 0; k < Nodes; k++)
             {
-                coefficients[(row * Terms) + k + 1] = radius * inSpace[k] / (k + 1);
+                double term = radius * inSpace[k] / (k + 1);
+                coefficients[(row * Terms) + k + 1] = term;
+                coefficients[row * Terms] += k % 2 == 0 ? term : -term;
+                totals[row] += k % 2 == 0 ? 2 * term : 0;
             }
         }
     }
@@ -61,64 +71,62 @@ internal sealed class SurfacePatch
     /// <summary>Where the next patches begin; infinite where a level ends the surface.</summary>
     public required Interval Span { get; init; }
 
-    /// <summary>The patch at one time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Collapse(double t, ref Section section)
-    {
-        var time = Vector256.Create((t - middleTime) * perTime);
-        ReadOnlySpan<Vector256<double>> rows = MemoryMarshal.Cast<double, Vector256<double>>(coefficients);
-        Vector256<double> first = default, second = default, third = default, fourth = default;
-        for (int row = 4 * lastRow; row >= 0; row -= 4)
-        {
-            ReadOnlySpan<Vector256<double>> own = rows.Slice(row, 4);
-            first = Vector256.MultiplyAddEstimate(first, time, own[0]);
-            second = Vector256.MultiplyAddEstimate(second, time, own[1]);
-            third = Vector256.MultiplyAddEstimate(third, time, own[2]);
-            fourth = Vector256.MultiplyAddEstimate(fourth, time, own[3]);
-        }
+    /// <summary>The elapsed times for which it is the patch, the last left out.</summary>
+    public required Interval Lifetime { get; init; }
 
-        first.CopyTo(section[..4]);
-        second.CopyTo(section[4..8]);
-        third.CopyTo(section[8..12]);
-        fourth.CopyTo(section[12..]);
+    /// <summary>The first patches that were found beside it. They save a search at the times that they share with it.</summary>
+    public SurfacePatch? Above { get; set; }
+
+    public SurfacePatch? Below { get; set; }
+
+    /// <summary>The integral across the patch.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Total(double t)
+    {
+        ref Four terms = ref Unsafe.As<double, Four>(ref MemoryMarshal.GetArrayDataReference(totals));
+        return new Section(terms, Unsafe.Add(ref terms, 1), Unsafe.Add(ref terms, 2), Unsafe.Add(ref terms, 3)).At((t - middleTime) * perTime);
     }
 
-    /// <summary>The integral from the patch's middle to z.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double At(in Section section, double z) => Evaluate(section, (z - middle) / radius).Value;
+    /// <summary>The integral from the patch's lower end to z. Its ends are cheap, and fixed levels lie on them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double At(double t, double z) => z == places.Low ? 0 : z == places.High ? Total(t) : SectionAt(t).At((z - middle) * perPlace);
 
     /// <summary>The z at which that integral has this value. The integrand must be positive.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Solve(in Section section, double value)
+    public double Solve(double t, double value)
     {
-        double linear = value / section[1];
-        double place = Math.Clamp(linear - (section[2] / section[1] * linear * linear), -1, 1);
+        // Newton's method starts from three terms of the inverse series.
+        Section section = SectionAt(t);
+        double perSlope = 1 / section.First[1];
+        double linear = (value - section.First[0]) * perSlope;
+        double square = section.First[2] * perSlope;
+        double cube = (2 * square * square) - (section.First[3] * perSlope);
+        double place = double.MinNative(double.MaxNative(linear + (linear * linear * ((cube * linear) - square)), -1), 1);
         double step = 1;
         for (int i = 0; i < MaxNewtonSteps && Math.Abs(step) > LastNewtonStep; i++)
         {
-            (double reached, double slope) = Evaluate(section, place);
-            step = (reached - value) / slope;
+            step = (section.At(place) - value) / section.SlopeAt(place);
             place -= step;
         }
 
         return middle + (radius * place);
     }
 
-    // The even and the odd powers are summed side by side.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static (double Value, double Slope) Evaluate(in Section section, double u)
+    private Section SectionAt(double t)
     {
-        double square = u * u;
-        double even = 0, odd = 0, evenSlope = 0, oddSlope = 0;
-        for (int k = Terms - 2; k >= 0; k -= 2)
+        var time = Vector256.Create((t - middleTime) * perTime);
+        ref Four rows = ref Unsafe.As<double, Four>(ref MemoryMarshal.GetArrayDataReference(coefficients));
+        Four first = default, second = default, third = default, fourth = default;
+        for (nint row = 4 * lastRow; row >= 0; row -= 4)
         {
-            evenSlope = (evenSlope * square) + even;
-            oddSlope = (oddSlope * square) + odd;
-            even = (even * square) + section[k];
-            odd = (odd * square) + section[k + 1];
+            first = Vector256.FusedMultiplyAdd(first, time, Unsafe.Add(ref rows, row));
+            second = Vector256.FusedMultiplyAdd(second, time, Unsafe.Add(ref rows, row + 1));
+            third = Vector256.FusedMultiplyAdd(third, time, Unsafe.Add(ref rows, row + 2));
+            fourth = Vector256.FusedMultiplyAdd(fourth, time, Unsafe.Add(ref rows, row + 3));
         }
 
-        return (even + (u * odd), odd + (2 * u * (evenSlope + (u * oddSlope))));
+        return new Section(first, second, third, fourth);
     }
 
     // From values at the points, through Chebyshev's coefficients, to those of the powers.
@@ -145,10 +153,32 @@ internal sealed class SurfacePatch
         return powers;
     }
 
-    /// <summary>The coefficients of the powers of z at one time.</summary>
-    [InlineArray(Terms)]
-    internal struct Section
+    /// <summary>A polynomial of sixteen terms, from the constant on. Each lane sums every fourth power.</summary>
+    private readonly record struct Section(Four First, Four Second, Four Third, Four Fourth)
     {
-        private double coefficient;
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double At(double u) => Sum(First, Second, Third, Fourth, u, Vector256.Create(1, u, u * u, u * u * u));
+
+        // The slope's terms are in the lanes of the value's, each a power lower. So the first lane's begin with the fourth term.
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double SlopeAt(double u)
+        {
+            Four later = Vector256.Create(-1L, 0, 0, 0).AsDouble();
+            Four first = Vector256.ConditionalSelect(later, Second, First) * Vector256.Create(4.0, 1, 2, 3);
+            Four second = Vector256.ConditionalSelect(later, Third, Second) * Vector256.Create(8.0, 5, 6, 7);
+            Four third = Vector256.ConditionalSelect(later, Fourth, Third) * Vector256.Create(12.0, 9, 10, 11);
+            return Sum(first, second, third, Fourth * Vector256.Create(0.0, 13, 14, 15), u, Vector256.Create(u * u * u, 1, u, u * u));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private static double Sum(Four first, Four second, Four third, Four fourth, double u, Four powers)
+        {
+            var quartic = Vector256.Create(u * u * (u * u));
+            Four early = Vector256.FusedMultiplyAdd(second, quartic, first);
+            Four late = Vector256.FusedMultiplyAdd(fourth, quartic, third);
+            Four terms = Vector256.FusedMultiplyAdd(late, quartic * quartic, early) * powers;
+            Vector128<double> pair = terms.GetLower() + terms.GetUpper();
+            return pair[0] + pair[1];
+        }
     }
 }

@@ -39,7 +39,7 @@ internal sealed class VolatilitySurface
     /// <summary>The rate of change of <see cref="Distance"/>, which alpha gains.</summary>
     public double Flow(double t, double from, double to) => flow.Between(t, from, to);
 
-    /// <summary>What alpha's trend gains, where alpha has this slope.</summary>
-    public double Trend(double t, double from, double to, double slope) => acceleration.Between(t, from, to) - (slope * Flow(t, from, to));
-
+    /// <summary>alpha's trend at the place <paramref name="to"/>, whose state is x.</summary>
+    public double Trend(LampertiDrift drift, double t, double from, double to, double x) =>
+        drift.TrendAt(x, t, Flow(t, from, to)) + acceleration.Between(t, from, to);
 }

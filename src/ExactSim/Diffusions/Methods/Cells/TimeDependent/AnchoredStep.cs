@@ -5,7 +5,7 @@ internal struct AnchoredStep
 {
     public SpaceTimeCell Cell;
 
-    /// <summary>The level on which the step is anchored, if any.</summary>
+    /// <summary>The level on which the step is anchored, if any. Between steps, that from which <see cref="FromLevel"/> still holds.</summary>
     public Boundary Side;
 
     /// <summary>The clock's reading at the step's start.</summary>

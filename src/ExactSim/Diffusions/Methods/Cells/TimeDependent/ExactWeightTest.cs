@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Transform;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Methods.Cells;
@@ -46,6 +47,11 @@ internal readonly ref struct ExactWeightTest
     [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
     public bool PassesPoint(double psiLow, double low, double high, ref RandomStream random)
     {
+        if (surface is not null)
+        {
+            return PassesPointOnSurface(surface, psiLow, new Interval(low, high), ref random);
+        }
+
         double u = proposal.At;
         double e = AlphaAt(u, out double x) - proposal.Drift;
         double phiTrend = u * TrendAt(random.NextUniform() * u);
@@ -84,6 +90,23 @@ internal readonly ref struct ExactWeightTest
         }
     }
 
+    // Each value is dear here, so dphi/dt is estimated only if its bounds leave the test open.
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private bool PassesPointOnSurface(VolatilitySurface volatility, double psiLow, Interval bounds, ref RandomStream random)
+    {
+        double u = proposal.At;
+        double place = PlaceOf(u);
+        double x = StateAt(place);
+        double known = anchor.Drift.GammaAt(x, t, volatility.Flow(t, anchorZ, place)) - (proposal.Drift * proposal.Drift / 2) - psiLow;
+        double middle = known + (u * gradient.Trend);
+        double spread = Math.Abs(u) * gradient.TrendSpread;
+        double psi = Math.Abs(proposal.Height - middle) > spread ? middle : known + (u * TrendAt(random.NextUniform() * u));
+        double largest = Math.Abs(proposal.Drift) + Math.Sqrt(2 * Math.Abs(known + psiLow));
+        double slack = (PathFaults.Rounding / proposal.Limit) + (largest * Noise(x));
+        bool isBounded = psi >= bounds.Low - slack && psi <= bounds.High + slack && Math.Abs(psi - middle) <= spread + slack;
+        return isBounded ? proposal.Height >= psi : throw PathFaults.BrokenBound("the drift's potential", diffusion.Process, x);
+    }
+
     // What the rounding of t, x and z may do to alpha. It only keeps the checks on the bounds from false alarms.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Noise(double x) => Rounding * (Math.Abs(proposal.Drift)
@@ -103,7 +126,7 @@ internal readonly ref struct ExactWeightTest
     {
         double place = PlaceOf(u);
         double x = StateAt(place);
-        return anchor.Drift.TrendAt(x, t) + (surface?.Trend(t, anchorZ, place, anchor.Drift.SlopeAt(x, t)) ?? 0);
+        return surface?.Trend(anchor.Drift, t, anchorZ, place, x) ?? anchor.Drift.TrendAt(x, t);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -7,7 +7,7 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <param name="Gradient">The bounds on alpha's derivatives.</param>
 /// <param name="Radius">The distance from a step's start to its walls.</param>
 /// <param name="MaxTime">The longest step.</param>
-/// <param name="ClosingUp">The fastest that the upper wall and the upper level can approach each other.</param>
+/// <param name="ClosingUp">The fastest that the upper wall and the upper level can approach each other, by their own speeds.</param>
 /// <param name="ClosingDown">Likewise below.</param>
 internal sealed record StepPlan(Gradient Gradient, double Radius, double MaxTime, double ClosingUp, double ClosingDown);
 
@@ -34,6 +34,9 @@ internal sealed record SpaceTimeCell(
 
     /// <summary>The most z that a unit of y can span: 1 unless the volatility is no product.</summary>
     public double Stretch { get; init; } = 1;
+
+    /// <summary>The fastest that the y between two places can shrink, for each unit of it: 0 unless the volatility is no product.</summary>
+    public double Shrinking { get; init; }
 
     public double LongestStep => Plans.Max(plan => plan?.MaxTime ?? 0);
 

@@ -11,6 +11,9 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
     /// <summary>The costs of planning a step and of a thinning point, in units of one Gaussian move.</summary>
     private const double TurnCost = 7, PointCost = 1;
 
+    /// <summary>The same for a surface, whose every value takes several patches. A point's includes the tests at a step's end, which grow with it.</summary>
+    private const double SurfaceTurnCost = 30, SurfacePointCost = 35;
+
     /// <summary>The region is bounded in this many slices of z, each in two halves of its time. A surface's long formulas need more.</summary>
     private const int PlainSlices = 4, SurfaceSlices = 16;
 
@@ -79,7 +82,6 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
 
         // The tile's width in y. It leaves room for a wall to drift in z while its distance from its anchor stays the same.
         double unit = tileWidth / Math.Max(ratio.High, (ratio.High / SpaceTimeCell.Snap) + ratio.Width);
-        double stretching = (SpaceTimeCell.Reach + SpaceTimeCell.WallReach) * tileWidth / ratio.Low * stretch.Magnitude;
         rate = Strip.ThinningRange(rate);
         bool isUpperNear = diffusion.LevelToZ(upper.Low) <= region.High;
         bool isLowerNear = diffusion.LevelToZ(lower.High) >= region.Low;
@@ -110,14 +112,18 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
             var gradient = new Gradient(slope.Middle, slope.Width / 2, trend.Middle, trend.Width / 2);
             double longest = Math.Min(to - from, SpaceTimeCell.Travel * unit / velocity.Magnitude);
             (Option best, bool wouldNarrow) = Choose(gradient, alpha, longest, rate, unit);
-            double closingUp = isUpperNear ? Math.Max(0, (velocity - velocities[(int)Boundary.Upper]).High) + stretching : 0;
-            double closingDown = isLowerNear ? Math.Max(0, (velocities[(int)Boundary.Lower] - velocity).High) + stretching : 0;
+            double closingUp = isUpperNear ? Math.Max(0, (velocity - velocities[(int)Boundary.Upper]).High) : 0;
+            double closingDown = isLowerNear ? Math.Max(0, (velocities[(int)Boundary.Lower] - velocity).High) : 0;
             plans[side] = new StepPlan(gradient, best.Radius, best.Time, closingUp, closingDown);
             cost = Math.Max(cost, best.Cost);
             isTooWide |= wouldNarrow;
         }
 
-        return new SpaceTimeCell(times, to, states, SpaceTimeCell.WallReach * unit, rate, plans, cost, isTooWide) { Stretch = ratio.High };
+        return new SpaceTimeCell(times, to, states, SpaceTimeCell.WallReach * unit, rate, plans, cost, isTooWide)
+        {
+            Stretch = ratio.High,
+            Shrinking = Math.Max(0, -stretch.Low),
+        };
 
         bool IsContinuous(Expr formula, Interval bounds) => !bounds.Doubts.HasFlag(Doubts.Switch) || Continuity.Holds(formula, states, times);
     }
@@ -125,7 +131,7 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
     private static Option Cheaper(Option a, Option b) => a.Cost <= b.Cost ? a : b;
 
     // The cheapest longest time for steps of this radius.
-    private static Option Cheapest(in Gradient gradient, Interval alpha, double radius, double longest, double eventRate)
+    private Option Cheapest(in Gradient gradient, Interval alpha, double radius, double longest, double eventRate)
     {
         double typical = Math.CopySign(Math.Abs(alpha.Middle) + (alpha.Width / 8), alpha.Middle);
         double exitTime = StepCost.MeanExitTime(radius, radius, typical);
@@ -135,13 +141,14 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
         bounds.Fit(walls, walls, default);
         double trend = Math.Abs(gradient.Trend) + gradient.TrendSpread;
         double weightRate = bounds.PsiRange[0] + Math.Sqrt(trend * Math.Abs(typical)) + Math.Abs(gradient.Slope);
+        (double turnCost, double pointCost) = surface is null ? (TurnCost, PointCost) : (SurfaceTurnCost, SurfacePointCost);
         var best = new Option(double.PositiveInfinity, radius, longest);
         double time = Math.Min(Math.Min(longest, MostExitTimes * exitTime), MostWeightTimes / weightRate);
         for (int i = 0; i < TimesTried; i++, time *= TimeShrink)
         {
             double allowed = StepCost.Sooner(time, 1 / eventRate);
             bounds.Fit(walls, walls, Vector256.Create(allowed));
-            double cost = StepCost.PerUnitTime(TurnCost, PointCost * bounds.PsiRange[0], allowed, exitTime, bounds.Ceiling[0]);
+            double cost = StepCost.PerUnitTime(turnCost, pointCost * bounds.PsiRange[0], allowed, exitTime, bounds.Ceiling[0]);
             best = cost < best.Cost ? new Option(cost, radius, time) : best;
         }
 
@@ -170,7 +177,7 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
     }
 
     // The best radius and time for one anchor, and whether a narrower tile would do better.
-    private static (Option Best, bool WouldNarrow) Choose(Gradient gradient, Interval alpha, double longest, Interval rate, double unit)
+    private (Option Best, bool WouldNarrow) Choose(Gradient gradient, Interval alpha, double longest, Interval rate, double unit)
     {
         double radius = SpaceTimeCell.WallReach / SpaceTimeCell.Snap * unit;
         Option At(double share) => Cheapest(gradient, alpha, share * radius, longest, rate.High);

@@ -73,6 +73,7 @@ internal struct TimeDependentKernel(
         if (t != step.LevelTime)
         {
             ReadLevels(ref step, t);
+            step.Side = Boundary.None;
         }
 
         double toUpper = step.Upper - z;
@@ -85,8 +86,8 @@ internal struct TimeDependentKernel(
 
         if (surface is not null)
         {
-            toUpper = Distance(cell, t, z, step.Upper);
-            toLower = Distance(cell, t, z, step.Lower);
+            toUpper = step.Side == Boundary.Upper ? -step.FromLevel : Distance(cell, t, z, step.Upper);
+            toLower = step.Side == Boundary.Lower ? step.FromLevel : Distance(cell, t, z, step.Lower);
             nearest = double.MinNative(toUpper, toLower);
         }
 
@@ -96,10 +97,17 @@ internal struct TimeDependentKernel(
         double wait = path.State.Hazard / cell.EventRate.High;
         double left = double.MinNative(step.LastReading, cell.End) - step.Reading;
         double limit = double.MinNative(double.MinNative(wait, left), plan.MaxTime);
-        double above = Wall(side == Boundary.Upper, toUpper, plan.Radius, plan.ClosingUp, ref limit);
-        double below = Wall(side == Boundary.Lower, toLower, plan.Radius, plan.ClosingDown, ref limit);
         step.Side = side;
         step.FromLevel = nearest is < double.PositiveInfinity ? nearest * Outward[(int)side] : 0;
+        double closingUp = plan.ClosingUp, closingDown = plan.ClosingDown;
+        if (surface is not null)
+        {
+            closingUp += cell.Shrinking * (toUpper + Math.Abs(step.FromLevel));
+            closingDown += cell.Shrinking * (toLower + Math.Abs(step.FromLevel));
+        }
+
+        double above = Wall(side == Boundary.Upper, toUpper, plan.Radius, closingUp, ref limit);
+        double below = Wall(side == Boundary.Lower, toLower, plan.Radius, closingDown, ref limit);
         proposal.Begin(0, -below, above, double.MinNative(limit, (above + below) * (above + below)));
         proposal.ExpectEvents(cell.EventRate.High, wait);
 
@@ -169,7 +177,13 @@ internal struct TimeDependentKernel(
         double level = Branchless.Select(step.Side == Boundary.Upper, step.Upper, step.Lower);
         double anchor = Branchless.Select(step.Side == Boundary.None, step.Position, level);
         double z = surface is null ? anchor + y : surface.Travel(step.LevelTime, anchor, y);
-        step.Position = z < diffusion.Floor ? diffusion.LeaveMargin(z, step.LevelTime) : z;
+        step.Position = z;
+        step.FromLevel = y;
+        if (z < diffusion.Floor)
+        {
+            MoveTo(lane, diffusion.LeaveMargin(z, step.LevelTime));
+        }
+
         return Boundary.None;
     }
 
@@ -188,7 +202,11 @@ internal struct TimeDependentKernel(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void MoveTo(int lane, double y) => steps[lane].Position = y;
+    public void MoveTo(int lane, double y)
+    {
+        steps[lane].Position = y;
+        steps[lane].Side = Boundary.None;
+    }
 
     // The distance to the wall on one side. It shortens the step if the wall could otherwise meet a level that is not its anchor.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
