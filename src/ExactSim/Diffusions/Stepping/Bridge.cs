@@ -21,7 +21,7 @@ internal static class Bridge
 
     /// <summary>For four bridges, the mask of those for which <see cref="ExitSide"/> is 0 by a wide margin, as most are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint StaysInside(Four startToHigh, Four endToHigh, Four startToLow, Four endToLow, Four h, Four exponential)
+    public static Four StaysInside(Four startToHigh, Four endToHigh, Four startToLow, Four endToLow, Four h, Four exponential)
     {
         Four scale = Vector256.Create(2.0) / h;
         Four high = (startToHigh * endToHigh * scale) - exponential;
@@ -31,7 +31,7 @@ internal static class Bridge
 
         // One term of exp(near) - 1, and three of exp(far) - 1.
         var six = Vector256.Create(6.0);
-        return Vector256.GreaterThan(near * far * (six + (far * (Vector256.Create(3.0) + far))), six).ExtractMostSignificantBits();
+        return Vector256.GreaterThan(near * far * (six + (far * (Vector256.Create(3.0) + far))), six);
     }
 
     /// <summary>
@@ -76,9 +76,14 @@ internal static class Bridge
     {
         (ulong first, ulong second, ulong third) = random.NextThree();
         double exponential = random.ToExponential(first);
-        double s = TouchTime(a, b, h, random.ToNormal(second), RandomStream.ToUniform(third));
-        time = s;
+        time = TouchTime(a, b, h, random.ToNormal(second), RandomStream.ToUniform(third));
+        return IsFirstTouch(a, width, time, exponential);
+    }
 
+    /// <summary>Whether a touch at the time s came before any of the other wall, equation (15).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsFirstTouch(double a, double width, double s, double exponential)
+    {
         // The other wall came first with probability at most (2 width - a)/a times exp(-2 width (width - a)/s).
         double logRatio = ((BitConverter.DoubleToInt64Bits((2 * width) - a) - BitConverter.DoubleToInt64Bits(a)) * LogPerBit) + LogSlack;
         return (exponential + logRatio) * s < 2 * width * (width - a) || Math.Exp(-exponential) > OtherWallFirst(a, width, s);
@@ -92,6 +97,17 @@ internal static class Bridge
         bool isLate = InverseGaussianRoots.PicksLarger(root, b, uniform);
         double scaled = Branchless.Select(isLate, a * root, a);
         return h * (scaled / (scaled + Branchless.Select(isLate, b * b, root)));
+    }
+
+    /// <summary>The same for four bridges.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Four TouchTime(Four a, Four b, Four h, Four normal, Four uniform)
+    {
+        Four p = normal * normal * h / (a + a);
+        Four root = b + p + Vector256.Sqrt(p * (p + b + b));
+        Four isLate = Vector256.GreaterThan(uniform * (root + b), root);
+        Four scaled = Vector256.ConditionalSelect(isLate, a * root, a);
+        return h * (scaled / (scaled + Vector256.ConditionalSelect(isLate, b * b, root)));
     }
 
     // Lays the uniform against the chance of the far wall first, then against that of the near wall first.

@@ -13,8 +13,14 @@ internal static class CellSolvers
         return new HomogeneousSolver(stopped, diffusion) { Detours = all is [] ? null : all, Standby = standby };
     }
 
+    /// <summary>A drift that depends on time alone needs no cells.</summary>
     public static Solver InTime(StoppedProcess stopped, TimeChangedDiffusion diffusion, params Detour[] others)
     {
+        if (others is [] && LevelCurves.For(stopped, diffusion) is { } curves)
+        {
+            return new CurvedLevelSolver(stopped, diffusion, curves);
+        }
+
         Func<double, double, Detour?> standby = TimedFlowStepper.Standby(stopped, diffusion);
         Detour? flow = TimedFlowStepper.Foreseen(standby, stopped, diffusion);
         Detour[] all = flow is null ? others : [.. others, flow];

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using ExactSim.Diffusions.Stepping;
 
 namespace ExactSim.Diffusions.Methods.Cells;
@@ -45,4 +46,13 @@ internal interface ICellKernel
 internal struct PerLane<T>
 {
     private T item;
+}
+
+/// <summary>Rows of numbers, as vector instructions take them.</summary>
+internal static class PerLane
+{
+    /// <summary>The numbers of this lane and the next three.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static ref Vector256<double> Four(this ref PerLane<double> row, int lane) =>
+        ref Unsafe.As<double, Vector256<double>>(ref Unsafe.Add(ref row[0], (uint)lane));
 }

@@ -59,6 +59,9 @@ internal readonly ref struct Proposal(ref double lane)
     /// <summary>The time taken so far: exactly <see cref="Limit"/>, if that is up.</summary>
     public double Used => this[Field.Used];
 
+    /// <summary>The exponential variate that says whether that move met a wall.</summary>
+    public double Crossing => this[Field.Crossing];
+
     /// <summary>At a Poisson point, its height: uniform up to the rate.</summary>
     public double Height => this[Field.Height];
 
@@ -128,8 +131,8 @@ internal readonly ref struct Proposal(ref double lane)
         Four(Field.At) = end;
         Four(Field.Used) = now;
         Four(Field.Height) *= Four(Field.Rate);
-        uint inside = Bridge.StaysInside(high - start, high - end, start - low, end - low, h, Four(Field.Crossing));
-        return (inside, Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
+        Vector256<double> inside = Bridge.StaysInside(high - start, high - end, start - low, end - low, h, Four(Field.Crossing));
+        return (inside.ExtractMostSignificantBits(), Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
     }
 
     /// <summary>Cuts the last move short, at this place and this time after it began.</summary>
@@ -145,7 +148,7 @@ internal readonly ref struct Proposal(ref double lane)
     public bool MeetsWall(ref RandomStream random)
     {
         double from = this[Field.From], end = At;
-        int side = Bridge.ExitSide(High - from, High - end, from - Low, end - Low, this[Field.Length], this[Field.Crossing]);
+        int side = Bridge.ExitSide(High - from, High - end, from - Low, end - Low, Length, Crossing);
         if (side == 0)
         {
             return false;

@@ -70,7 +70,7 @@ internal struct ProposalLanes
     public (uint NearWall, uint Last) Move(uint lanes, Span<SamplePath> paths)
     {
         int count = Reach(lanes);
-        Draw(lanes, paths);
+        Draw<ZigguratLanes.Exponential>(lanes, paths);
         uint inside = 0, last = 0;
         for (int lane = 0; lane < count; lane += 4)
         {
@@ -83,12 +83,14 @@ internal struct ProposalLanes
     }
 
     /// <summary>Draws the variates of a move, for every lane within the set's <see cref="Reach"/>.</summary>
+    /// <typeparam name="TGap">The law of the first: exponential, unless the move has no Poisson points and another use for it.</typeparam>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Draw(uint lanes, Span<SamplePath> paths)
+    public void Draw<TGap>(uint lanes, Span<SamplePath> paths)
+        where TGap : struct, IZiggurat
     {
         int count = Reach(lanes);
         DrawWords(count);
-        Convert<ZigguratLanes.Exponential>(Proposal.Field.Gap, count, lanes, paths);
+        Convert<TGap>(Proposal.Field.Gap, count, lanes, paths);
         Convert<ZigguratLanes.Exponential>(Proposal.Field.Crossing, count, lanes, paths);
         Convert<ZigguratLanes.Normal>(Proposal.Field.Normal, count, lanes, paths);
     }

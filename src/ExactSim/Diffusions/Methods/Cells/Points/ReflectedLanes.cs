@@ -65,7 +65,7 @@ internal struct ReflectedLanes(double upward)
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public ReflectedMoves Move(uint lanes, Span<SamplePath> paths)
     {
-        Proposals.Draw(lanes, paths);
+        Proposals.Draw<ZigguratLanes.Exponential>(lanes, paths);
         Proposals.DrawUniforms(lanes, ref sides[0], ref chances[0]);
         uint atPoint = 0, atLimit = 0, atEdge = 0, atCandidate = 0, nearEdge = 0;
         int count = ProposalLanes.Reach(lanes);
@@ -104,9 +104,6 @@ internal struct ReflectedLanes(double upward)
         proposal.StopAt(Math.CopySign(proposal.High, localLengths[lane] > 0 ? upward - sides[lane] : proposal.From), time);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref Four FourOf(ref PerLane<double> row, int lane) => ref Unsafe.As<double, Four>(ref Unsafe.Add(ref row[0], (uint)lane));
-
     // Moves as if the cell had no edge. The masks say which lanes are at a Poisson point, and which are at their limit.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (uint AtPoint, uint Last) MoveFour(int lane)
@@ -122,17 +119,17 @@ internal struct ReflectedLanes(double upward)
         Four depth = 0.5 * (span - rise);
         Four distance = Vector256.Abs(start);
         Four end = rise + Vector256.MaxNative(depth, distance);
-        Four side = Vector256.ConditionalSelect(Vector256.GreaterThanOrEqual(depth, distance), Vector256.Create(upward) - FourOf(ref sides, lane), start);
+        Four side = Vector256.ConditionalSelect(Vector256.GreaterThanOrEqual(depth, distance), Vector256.Create(upward) - sides.Four(lane), start);
         four.Four(Field.From) = start;
         four.Four(Field.Began) = used;
         four.Four(Field.Length) = h;
         four.Four(Field.At) = Vector256.CopySign(end, side);
         four.Four(Field.Used) = now;
         four.Four(Field.Height) *= four.Four(Field.Rate);
-        FourOf(ref rises, lane) = rise;
-        FourOf(ref spans, lane) = span;
-        FourOf(ref localBefore, lane) += FourOf(ref localLengths, lane);
-        FourOf(ref localLengths, lane) = Vector256.MaxNative(depth - distance, Four.Zero);
+        rises.Four(lane) = rise;
+        spans.Four(lane) = span;
+        localBefore.Four(lane) += localLengths.Four(lane);
+        localLengths.Four(lane) = Vector256.MaxNative(depth - distance, Four.Zero);
         return (Vector256.Equals(longest, wait).ExtractMostSignificantBits(), Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
     }
 
@@ -142,8 +139,8 @@ internal struct ReflectedLanes(double upward)
         Proposal four = Proposals[lane];
         Four fromStart = four.Four(Field.High) - Vector256.Abs(four.Four(Field.From));
         Four fromEnd = four.Four(Field.High) - Vector256.Abs(four.Four(Field.At));
-        Four localTime = FourOf(ref localLengths, lane);
-        return ReflectedBridge.MayReach(FourOf(ref spans, lane), localTime, fromStart, fromEnd, four.Four(Field.Length), FourOf(ref chances, lane));
+        Four localTime = localLengths.Four(lane);
+        return ReflectedBridge.MayReach(spans.Four(lane), localTime, fromStart, fromEnd, four.Four(Field.Length), chances.Four(lane));
     }
 
     // Whether the last move met the edge, or before that a Poisson point in local time, at which the proposal then stops.

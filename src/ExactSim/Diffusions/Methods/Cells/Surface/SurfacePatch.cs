@@ -10,7 +10,7 @@ namespace ExactSim.Diffusions.Methods.Cells;
 internal sealed class SurfacePatch
 {
     /// <summary>The number of points in each direction.</summary>
-    public const int Nodes = 15;
+    public const int Nodes = ChebyshevPowers.Nodes;
 
     /// <summary>The integral's terms in z.</summary>
     private const int Terms = Nodes + 1;
@@ -19,14 +19,6 @@ internal sealed class SurfacePatch
     private const double LastNewtonStep = 1e-8;
 
     private const int MaxNewtonSteps = 40;
-
-    /// <summary>Chebyshev's last coefficients are dropped while they are below this share of the function.</summary>
-    private const double Rounding = 1e-15;
-
-    private static readonly double[][] Cosines =
-        [.. Enumerable.Range(0, Nodes).Select(k => Enumerable.Range(0, Nodes).Select(node => double.CosPi(k * (node + 0.5) / Nodes)).ToArray())];
-
-    private static readonly double[] Points = Cosines[1];
 
     // A row for each power of time, and in it the coefficients of the powers of z. Both are scaled to run from -1 to 1.
     private readonly double[] coefficients = new double[Nodes * Terms];
@@ -48,16 +40,16 @@ internal sealed class SurfacePatch
         perPlace = 1 / radius;
         middleTime = times.Middle;
         perTime = times.Width > 0 ? 2 / times.Width : 0;
-        double[][] inTime = Array.ConvertAll(Points, place =>
+        double[][] inTime = Array.ConvertAll(ChebyshevPowers.Points, place =>
         {
             Func<double, double> f = column(middle + (radius * place));
-            return Powers(Array.ConvertAll(Points, time => f(middleTime + (times.Width / 2 * time))));
+            return ChebyshevPowers.Fit(Array.ConvertAll(ChebyshevPowers.Points, time => f(middleTime + (times.Width / 2 * time))));
         });
 
         lastRow = Math.Max(0, inTime.Max(powers => Array.FindLastIndex(powers, term => term != 0)));
         for (int row = 0; row <= lastRow; row++)
         {
-            double[] inSpace = Powers(Array.ConvertAll(inTime, powers => powers[row]));
+            double[] inSpace = ChebyshevPowers.Fit(Array.ConvertAll(inTime, powers => powers[row]));
             for (int k = 0; k < Nodes; k++)
             {
                 double term = radius * inSpace[k] / (k + 1);
@@ -127,30 +119,6 @@ internal sealed class SurfacePatch
         }
 
         return new Section(first, second, third, fourth);
-    }
-
-    // From values at the points, through Chebyshev's coefficients, to those of the powers.
-    private static double[] Powers(double[] values)
-    {
-        double[] powers = new double[Nodes], previous = new double[Nodes], current = new double[Nodes];
-        current[0] = 1;
-        double noise = Rounding * values.Max(Math.Abs);
-        double[] weights =
-            [.. Enumerable.Range(0, Nodes).Select(k => values.Select((value, node) => value * Cosines[k][node]).Sum() * (k == 0 ? 1 : 2) / Nodes)];
-        foreach ((int k, double weight) in weights.Take(1 + Array.FindLastIndex(weights, each => Math.Abs(each) > noise)).Index())
-        {
-            double[] next = new double[Nodes];
-            for (int j = 0; j < Nodes; j++)
-            {
-                powers[j] += weight * current[j];
-                next[j] = (j == 0 ? 0 : (k == 0 ? 1 : 2) * current[j - 1]) - previous[j];
-            }
-
-            previous = current;
-            current = next;
-        }
-
-        return powers;
     }
 
     /// <summary>A polynomial of sixteen terms, from the constant on. Each lane sums every fourth power.</summary>

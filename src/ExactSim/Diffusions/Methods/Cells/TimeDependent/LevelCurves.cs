@@ -1,0 +1,183 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.Transform;
+using ExactSim.Formulas;
+using ExactSim.Numerics;
+
+namespace ExactSim.Diffusions.Methods.Cells;
+
+/// <summary>
+/// Where alpha depends on time alone, z less alpha's integral is plain Brownian motion, and the levels are two curves.
+/// This holds them up to the horizon, as polynomials whose error is proved to be rounding.
+/// </summary>
+internal sealed class LevelCurves
+{
+    /// <summary>The place of a level that is absent. Its square is finite.</summary>
+    private const double Far = 1e100;
+
+    /// <summary>The proved bound on a segment's error, relative to the drift. It takes the worst of a high derivative everywhere.</summary>
+    private const double Tolerance = 1e-13;
+
+    /// <summary>A segment is at most the first part of the horizon, and is halved at most so many times. Rougher models are left to the cells.</summary>
+    private const int FewestSegments = 16, MaxHalvings = 5, MaxSegments = 512;
+
+    /// <summary>A window grows while the curves' bend over it is less than this many times the noise.</summary>
+    private const double MostBend = 4;
+
+    private const int Slots = 512;
+
+    private readonly TimeChangedDiffusion diffusion;
+    private readonly List<CurveSegment> segments = [];
+    private readonly Drift?[] drifts;
+    private readonly int[] firstInSlot = new int[Slots + 1];
+    private readonly double slotsPerReading;
+
+    private LevelCurves(TimeChangedDiffusion diffusion)
+    {
+        this.diffusion = diffusion;
+        slotsPerReading = Slots / diffusion.Duration;
+        Drift? SeenFrom(Coefficient? level, Boundary side) => level is null ? null : new Drift(diffusion, side);
+        drifts = [new Drift(diffusion, Boundary.None), SeenFrom(diffusion.Levels.MovingUpper, Boundary.Upper), SeenFrom(diffusion.Levels.MovingLower, Boundary.Lower)];
+    }
+
+    /// <summary>Null unless the problem is of this kind, has a horizon, and is smooth between its breaks.</summary>
+    public static LevelCurves? For(StoppedProcess stopped, TimeChangedDiffusion diffusion)
+    {
+        // Only a volatility that is linear in x maps the states onto the whole line.
+        bool isBrownian = diffusion.IsProduct && diffusion.Factor.Derivative(Coefficient.X).IsConstant && !diffusion.Anchors.Any(anchor => anchor.NeedsX);
+        bool hasHorizon = double.IsFinite(stopped.Duration) && diffusion.Duration is > 0 and < double.PositiveInfinity;
+        if (!isBrownian || !hasHorizon || diffusion.MayLeap || stopped.Process.VaryingRate is not null)
+        {
+            return null;
+        }
+
+        var curves = new LevelCurves(diffusion);
+        return curves.TryBuild() ? curves : null;
+    }
+
+    /// <summary>The segment that holds a reading from 0 to the horizon.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public CurveSegment SegmentAt(double reading)
+    {
+        int number = firstInSlot[SlotOf(reading)];
+        while (reading >= segments[number].Readings.High && number < segments.Count - 1)
+        {
+            number++;
+        }
+
+        return segments[number];
+    }
+
+    // The integral of a series from the segment's start, where it has this value.
+    private static double[] Integrate(double[] slope, double radius, double atStart)
+    {
+        double[] integral = new double[CurveSegment.Terms];
+        for (int k = slope.Length - 1; k >= 0; k--)
+        {
+            integral[k + 1] = radius * slope[k] / (k + 1);
+            integral[0] += k % 2 == 0 ? integral[k + 1] : -integral[k + 1];
+        }
+
+        integral[0] += atStart;
+        return integral;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int SlotOf(double reading) => double.ConvertToIntegerNative<int>(reading * slotsPerReading);
+
+    private bool TryBuild()
+    {
+        double duration = diffusion.Duration;
+        for (double from = 0; from < duration;)
+        {
+            double to = diffusion.Clock.NextBreak(from, duration);
+            int parts = (int)Math.Ceiling(FewestSegments * (to - from) / duration);
+            double Edge(int k) => k == parts ? to : from + ((to - from) * k / parts);
+            if (!(to > from) || !Enumerable.Range(0, parts).All(k => TryAdd(new Interval(Edge(k), Edge(k + 1)), endsAtBreak: k == parts - 1, MaxHalvings)))
+            {
+                return false;
+            }
+
+            from = to;
+        }
+
+        for (int number = segments.Count - 1; number >= 0; number--)
+        {
+            segments[number].Window = WindowFrom(number);
+            firstInSlot.AsSpan(0, SlotOf(Math.BitDecrement(segments[number].Readings.High)) + 1).Fill(number);
+        }
+
+        firstInSlot[Slots] = Math.Max(firstInSlot[Slots], firstInSlot[Slots - 1]);
+        return true;
+    }
+
+    private bool TryAdd(Interval readings, bool endsAtBreak, int halvings)
+    {
+        if (segments.Count == MaxSegments || !(readings.Width > 0))
+        {
+            return false;
+        }
+
+        Interval times = diffusion.Clock.Between(readings.Low, readings.High);
+        if (!Array.TrueForAll(drifts, drift => drift?.IsResolved(readings, times) != false))
+        {
+            return halvings > 0
+                && TryAdd(new Interval(readings.Low, readings.Middle), endsAtBreak: false, halvings - 1)
+                && TryAdd(new Interval(readings.Middle, readings.High), endsAtBreak, halvings - 1);
+        }
+
+        // Each curve starts from its level's own place, so that errors do not add up in it.
+        double radius = readings.Width / 2;
+        double shift = segments.Count == 0 ? 0 : segments[^1].ShiftAt(readings.Low);
+        double t = diffusion.Clock.TimeAt(readings.Low);
+        double[] alpha = drifts[(int)Boundary.None]!.Fit(readings, times);
+        double[] Curve(double level, Drift? own) => double.IsInfinity(level) && own is null
+            ? Integrate([], 0, Math.CopySign(Far, level))
+            : Integrate(own?.Fit(readings, times) ?? alpha, -radius, level - shift);
+        double[] upper = Curve(diffusion.UpperAt(t), drifts[(int)Boundary.Upper]);
+        double[] lower = Curve(diffusion.LowerAt(t), drifts[(int)Boundary.Lower]);
+        segments.Add(new CurveSegment(readings, Integrate(alpha, radius, shift), upper, lower) { EndsAtBreak = endsAtBreak });
+        return Math.Abs(upper[0]) <= Far && Math.Abs(lower[0]) <= Far;
+    }
+
+    // It takes in the next segment at least, so that a step from a segment's end is not cut short.
+    private CurveWindow WindowFrom(int first)
+    {
+        CurveWindow window = segments[first].Own;
+        for (int next = first + 1; !segments[next - 1].EndsAtBreak; next++)
+        {
+            CurveWindow own = segments[next].Own;
+            CurveWindow wider = new(own.End, Math.Max(window.UpperBend, own.UpperBend), Math.Max(window.LowerBend, own.LowerBend));
+            double length = wider.End - segments[first].Readings.Low;
+            if (next > first + 1 && Math.Max(wider.UpperBend, wider.LowerBend) * length * length / 2 > MostBend * Math.Sqrt(length))
+            {
+                break;
+            }
+
+            window = wider;
+        }
+
+        return window;
+    }
+
+    /// <summary>alpha as it is seen from one anchor, as a function of the clock's reading.</summary>
+    private sealed class Drift(TimeChangedDiffusion diffusion, Boundary side)
+    {
+        private readonly Tape value = new(diffusion.Anchors[(int)side].Drift.Alpha);
+        private readonly TaylorTape series = new(diffusion.Anchors[(int)side].Drift.Alpha, 0, 1 / diffusion.Pace);
+
+        // Equation (19) of docs/cell-method.md. A drift of less than the noise over the horizon counts as that much.
+        public bool IsResolved(Interval readings, Interval times)
+        {
+            if (!times.IsBounded || series.Expand(ChebyshevPowers.Nodes, readings.Width / 2, 0, times) is not [.., var last])
+            {
+                return false;
+            }
+
+            double size = Math.Max(Math.Abs(value.Evaluate(0, times.Low)), Math.Abs(value.Evaluate(0, times.High)));
+            return Math.ScaleB(last.Magnitude, 1 - ChebyshevPowers.Nodes) <= Tolerance * Math.Max(size, 1 / Math.Sqrt(diffusion.Duration));
+        }
+
+        public double[] Fit(Interval readings, Interval times) => ChebyshevPowers.Fit(Array.ConvertAll(ChebyshevPowers.Points, point =>
+            value.Evaluate(0, Math.Clamp(diffusion.Clock.TimeAt(readings.Middle + (readings.Width / 2 * point)), times.Low, times.High))));
+    }
+}
