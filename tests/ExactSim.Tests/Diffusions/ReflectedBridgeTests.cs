@@ -29,22 +29,17 @@ public class ReflectedBridgeTests
     }
 
     [Fact]
-    public void TheQuickBoundPassesOverNoBridgeThatReachesTheTop() => Property.ForAll(Gen.Double[0, 1].Array[4], 50_000, v =>
+    public void TheQuickBoundsAgreeWithTheSeries() => Property.ForAll(Gen.Double[0, 1].Array[4], 20_000, v =>
     {
         double start = v[0], h = 0.001 + (0.499 * v[1]), rise = (5 * v[2]) - 4;
         double span = Math.Sqrt((rise * rise) - (2 * h * Math.Log(1e-9 + (0.999 * v[3]))));
         double localTime = Math.Max(((span - rise) / 2) - start, 0);
         double fromEnd = 1 - (start + rise + localTime);
-        for (double uniform = 0.999; uniform > 1e-10; uniform /= 1.5)
+        for (double uniform = 0.999; uniform > 1e-10; uniform *= uniform > 0.01 ? 0.97 : 0.6)
         {
-            uint may = ReflectedBridge.MayReach(
+            (uint may, uint surely) = ReflectedBridge.BoundReach(
                 Four.Create(span), Four.Create(localTime), Four.Create(1 - start), Four.Create(fromEnd), Four.Create(h), Four.Create(uniform));
-            if (may != 0)
-            {
-                return;
-            }
-
-            Assert.False(ReflectedBridge.Reaches(span, localTime, 1 - start, fromEnd, h, uniform));
+            Assert.True(ReflectedBridge.Reaches(span, localTime, 1 - start, fromEnd, h, uniform) ? may != 0 : surely == 0);
         }
     });
 

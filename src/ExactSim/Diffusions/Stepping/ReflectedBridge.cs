@@ -23,12 +23,15 @@ internal static class ReflectedBridge
     /// <summary>The logarithm of e to base 2; a double's bias; and an exponent at which exp(-x) has not yet underflowed.</summary>
     private const double Log2E = 1.4426950408889634, ExponentBias = 1023, LargestExponent = 700;
 
+    /// <summary>exp(-x) is at least this share of its quick bound.</summary>
+    private const double DecayShare = 0.94;
+
     /// <summary>The width of a double's exponent.</summary>
     private const int ExponentBits = 11;
 
-    /// <summary>For four bridges, the mask of those for which <see cref="Reaches"/> may be true. Most are far from it.</summary>
+    /// <summary>For four bridges, the masks of those for which <see cref="Reaches"/> may be true, and surely is. They differ for few.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint MayReach(Four span, Four localTime, Four fromStart, Four fromEnd, Four h, Four uniform)
+    public static (uint May, uint Surely) BoundReach(Four span, Four localTime, Four fromStart, Four fromEnd, Four h, Four uniform)
     {
         // The chance is at most the sum of those of the way down, the way up, and each excursion between them.
         Four scale = Vector256.Create(2.0) / h;
@@ -36,9 +39,14 @@ internal static class ReflectedBridge
         Four farthest = span + width + width;
         Four down = (span + fromStart + fromStart) * DecayBound(scale * fromStart * (span + fromStart));
         Four up = (span + fromEnd + fromEnd) * DecayBound(scale * fromEnd * (span + fromEnd));
-        Four between = scale * localTime * farthest * farthest * DecayBound(scale * width * (span + width));
-        Four isClear = Vector256.GreaterThan(uniform * span, AllImages * (down + up + between)) & Vector256.GreaterThan(fromEnd, Four.Zero);
-        return (~isClear).ExtractMostSignificantBits();
+        Four across = AllImages * farthest * DecayBound(scale * width * (span + width));
+        Four height = uniform * span;
+        Four isClear = Vector256.GreaterThan(height, (AllImages * (down + up)) + (scale * localTime * farthest * across));
+
+        // It is at least that of either way alone, whose images alternate and shrink once they are a root of the time away.
+        Four isSure = Vector256.LessThan(height, (DecayShare * Vector256.MaxNative(down, up)) - across) & Vector256.GreaterThan(farthest * farthest, h);
+        Four isBeyond = Vector256.LessThanOrEqual(fromEnd, Four.Zero);
+        return ((~isClear | isBeyond).ExtractMostSignificantBits(), (isSure | isBeyond).ExtractMostSignificantBits());
     }
 
     /// <summary>Whether it reaches the top, given its minimum.</summary>

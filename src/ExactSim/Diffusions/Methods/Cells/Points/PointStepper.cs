@@ -25,7 +25,6 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     private static readonly IndexSize Size = new(MaxCells: 20_000, Slots: 2, SlotsPerTile: 1);
 
     private readonly StoppedProcess whole;
-    private readonly bool isTimed;
     private readonly TimeSlabs slabs;
     private PointCell? timeless;
     private CellIndex<PointCell>? index;
@@ -40,13 +39,16 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         this.whole = whole;
         Diffusion = diffusion;
         Place = place;
-        isTimed = whole.Process.TimeDependent is not null || whole.Levels.IsMoving;
+        IsTimed = whole.Process.TimeDependent is not null || whole.Levels.IsMoving;
         slabs = new TimeSlabs(diffusion.Duration, diffusion.TimeScale);
     }
 
     public double Place { get; }
 
     protected TimeChangedDiffusion Diffusion { get; }
+
+    /// <summary>Whether the process or a level depends on time.</summary>
+    protected bool IsTimed { get; }
 
     protected Levels OwnLevels => whole.Levels;
 
@@ -64,7 +66,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double CostAt(double x, double elapsed) =>
         x == Place ? 0
-        : CellAt(isTimed ? Diffusion.Clock.ReadingAt(elapsed) : 0) is var cell && cell.Entry.Contains(x) ? cell.Cost
+        : CellAt(IsTimed ? Diffusion.Clock.ReadingAt(elapsed) : 0) is var cell && cell.Entry.Contains(x) ? cell.Cost
         : double.PositiveInfinity;
 
     public virtual double NextBreak(double from, double to) => Diffusion.Clock.NextBreak(from, to);
@@ -123,7 +125,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         PointCell cell = step.Cell;
         step.Position = y;
         step.Reading = Branchless.Select(used >= step.Stop - step.Reading, step.Stop, step.Reading + used);
-        bool isPlain = !isTimed && y != 0 && Math.Abs(y) < cell.Radius && used < step.Wait;
+        bool isPlain = !IsTimed && y != 0 && Math.Abs(y) < cell.Radius && used < step.Wait;
         bool isStopped = isPlain ? EventSchedule.SpendHazard(ref path, used, step.Wait, cell.EventRate.High) : Stops(ref step, ref path, used, ref random);
         return !isStopped && TryPlan(ref step, ref path, cancellation);
     }
@@ -182,7 +184,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     [MethodImpl(MethodImplOptions.NoInlining)]
     private PointCell Search(double reading)
     {
-        if (!isTimed)
+        if (!IsTimed)
         {
             return timeless = new PointTiler(this, Diffusion, Diffusion.Duration).Timeless();
         }
@@ -234,7 +236,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     {
         PointCell cell = step.Cell;
         double y = step.Position;
-        step.Now = isTimed ? TimeAt(cell, step.Reading) : step.Now;
+        step.Now = IsTimed ? TimeAt(cell, step.Reading) : step.Now;
         if (y == 0 && Watched != Boundary.None)
         {
             Locate(ref path, y, step.Now, Math.Min(Diffusion.Clock.ElapsedAt(step.Reading), step.Until));
@@ -254,7 +256,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
             return true;
         }
 
-        if (isTimed)
+        if (IsTimed)
         {
             step.Position = Remeasure(y, step.Now, cell, step.Reading);
             step.Cell = step.Reading < step.LastReading ? CellAt(step.Reading) : cell;

@@ -67,7 +67,7 @@ internal struct ReflectedLanes(double upward)
     {
         Proposals.Draw<ZigguratLanes.Exponential>(lanes, paths);
         Proposals.DrawUniforms(lanes, ref sides[0], ref chances[0]);
-        uint atPoint = 0, atLimit = 0, atEdge = 0, atCandidate = 0, nearEdge = 0;
+        uint atPoint = 0, atLimit = 0, atEdge = 0, atCandidate = 0, nearEdge = 0, pastEdge = 0;
         int count = ProposalLanes.Reach(lanes);
         for (int lane = 0; lane < count; lane += 4)
         {
@@ -79,13 +79,16 @@ internal struct ReflectedLanes(double upward)
         // In a loop of its own, this does not wait for the moves' square roots.
         for (int lane = 0; lane < count; lane += 4)
         {
-            nearEdge |= MayReachFour(lane) << lane;
+            (uint may, uint surely) = BoundReach(lane);
+            nearEdge |= may << lane;
+            pastEdge |= surely << lane;
         }
 
         for (uint open = (nearEdge | killing) & lanes; open != 0;)
         {
             int lane = ProposalLanes.Pop(ref open);
-            (bool isAtEdge, bool isAtCandidate) = Settle(lane, (nearEdge >> lane & 1) != 0, ref Proposals.PathOf(lane, paths).Random);
+            bool? reaches = (pastEdge >> lane & 1) != 0 ? true : (nearEdge >> lane & 1) != 0 ? null : false;
+            (bool isAtEdge, bool isAtCandidate) = Settle(lane, reaches, ref Proposals.PathOf(lane, paths).Random);
             atEdge |= (uint)Branchless.One(isAtEdge) << lane;
             atCandidate |= (uint)Branchless.One(isAtCandidate) << lane;
         }
@@ -134,18 +137,19 @@ internal struct ReflectedLanes(double upward)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private uint MayReachFour(int lane)
+    private (uint May, uint Surely) BoundReach(int lane)
     {
         Proposal four = Proposals[lane];
         Four fromStart = four.Four(Field.High) - Vector256.Abs(four.Four(Field.From));
         Four fromEnd = four.Four(Field.High) - Vector256.Abs(four.Four(Field.At));
         Four localTime = localLengths.Four(lane);
-        return ReflectedBridge.MayReach(spans.Four(lane), localTime, fromStart, fromEnd, four.Four(Field.Length), chances.Four(lane));
+        return ReflectedBridge.BoundReach(spans.Four(lane), localTime, fromStart, fromEnd, four.Four(Field.Length), chances.Four(lane));
     }
 
     // Whether the last move met the edge, or before that a Poisson point in local time, at which the proposal then stops.
+    // Quick bounds may have told already whether the whole move reaches the edge.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (bool IsAtEdge, bool IsAtCandidate) Settle(int lane, bool isNearEdge, ref RandomStream random)
+    private (bool IsAtEdge, bool IsAtCandidate) Settle(int lane, bool? reaches, ref RandomStream random)
     {
         Proposal proposal = Proposals[lane];
         double radius = proposal.High, h = proposal.Length, rise = rises[lane];
@@ -156,7 +160,7 @@ internal struct ReflectedLanes(double upward)
         bool isAtEdge;
         if (localTime <= gap)
         {
-            isAtEdge = isNearEdge && ReflectedBridge.Reaches(spans[lane], localTime, radius - distance, radius - Math.Abs(proposal.At), h, chances[lane]);
+            isAtEdge = reaches ?? ReflectedBridge.Reaches(spans[lane], localTime, radius - distance, radius - Math.Abs(proposal.At), h, chances[lane]);
         }
         else
         {

@@ -13,7 +13,8 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// </summary>
 internal sealed class ReflectedStepper : PointStepper
 {
-    private const int StripsPerFlank = 24;
+    /// <summary>The strips on each flank: of a cell that is one of many in time, and of one that serves for good.</summary>
+    private const int TimedStrips = 24, TimelessStrips = 64;
 
     /// <summary>The zone's least share of the radius. Two points whose cells reach each other then leave no gap between them.</summary>
     private const double NarrowZone = 0.6;
@@ -137,7 +138,7 @@ internal sealed class ReflectedStepper : PointStepper
         List<(int Side, FlankStrip Bounds)> strips = [];
         foreach ((Flank flank, Interval ratio) in flanks.Zip(ratios))
         {
-            if (flank.Strips(radius, StripsPerFlank, ratio, times) is not { } own)
+            if (flank.Strips(radius, IsTimed ? TimedStrips : TimelessStrips, ratio, times) is not { } own)
             {
                 yield break;
             }
