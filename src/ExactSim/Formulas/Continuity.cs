@@ -19,6 +19,9 @@ internal sealed class Continuity
     /// <summary>A gap above this share of the size needs no closer look.</summary>
     private const double PlainJump = 1e-6;
 
+    /// <summary>Outward rounding blurs a switch over less than this share of its place.</summary>
+    private const double SwitchBlur = 3e-14;
+
     private const double RoundingReach = 4096, RelativeUlp = 2.3e-16;
 
     /// <summary>Doubles crowd near zero, where the halving has to be cut off.</summary>
@@ -48,47 +51,37 @@ internal sealed class Continuity
             return bounds.IsBounded;
         }
 
-        bool isSeenToJump = LinesOf(box).Any(each => ShowsJump(tape, each.Line, each.Axis, bounds.Magnitude));
-        return !isSeenToJump && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
+        return !ShowsJump(tape, box, bounds.Magnitude) && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
     }
 
-    // The box's middle lines, and then its edges, which a switch that only cuts a corner must cross.
-    private static IEnumerable<(Interval[] Line, int Axis)> LinesOf(Interval[] box)
+    // Closes in on the widest bounds that hold a switch, however small its region. That can only disprove continuity, and saves the search for a proof.
+    private static bool ShowsJump(Tape tape, Interval[] box, double size)
     {
-        yield return (ZeroCurve.With(box, 1, box[1].Middle), 0);
-        yield return (ZeroCurve.With(box, 0, box[0].Middle), 1);
-        for (int axis = 0; axis < 2 && box[0].Width > 0 && box[1].Width > 0; axis++)
+        double RoomForJump(Interval[] part) => tape.Enclose(part) is var bounds && bounds.Doubts.HasFlag(Doubts.Switch) ? bounds.Width : 0;
+        Interval[] near = box;
+        for (int turn = 0; turn < 2 * MaxHalvings; turn++)
         {
-            yield return (ZeroCurve.With(box, 1 - axis, box[1 - axis].Low), axis);
-            yield return (ZeroCurve.With(box, 1 - axis, box[1 - axis].High), axis);
-        }
-    }
+            int axis = turn % 2;
+            if (near[axis].Width <= SwitchBlur * near[axis].Magnitude)
+            {
+                continue;
+            }
 
-    // Closes in on the largest change along a line. That can only disprove continuity, and saves the search for a proof.
-    private static bool ShowsJump(Tape tape, Interval[] line, int axis, double size)
-    {
-        double At(double place) => axis == 0 ? tape.Evaluate(place, line[1].Low, 0) : tape.Evaluate(line[0].Low, place, 0);
-        bool MaySwitch(Interval part) => tape.Enclose(ZeroCurve.With(line, axis, part)).Doubts.HasFlag(Doubts.Switch);
-        Interval range = line[axis];
-        if (range.Width == 0 || !MaySwitch(range))
-        {
-            return false;
-        }
+            Interval[][] halves = Halves(near, axis);
+            double inFirst = RoomForJump(halves[0]), inSecond = RoomForJump(halves[1]);
+            if (!(Math.Max(inFirst, inSecond) > PlainJump * size))
+            {
+                return false;
+            }
 
-        double atLow = At(range.Low), atHigh = At(range.High);
-        for (int halvings = 0; halvings < MaxHalvings && range.Low < range.Middle && range.Middle < range.High; halvings++)
-        {
-            // Three equal values may hide a pulse, which only the bounds can find.
-            double atMiddle = At(range.Middle);
-            Interval first = new(range.Low, range.Middle);
-            bool isFirst = atLow == atMiddle && atMiddle == atHigh ? MaySwitch(first) : Math.Abs(atMiddle - atLow) > Math.Abs(atHigh - atMiddle);
-            range = isFirst ? first : new Interval(range.Middle, range.High);
-            atLow = isFirst ? atLow : atMiddle;
-            atHigh = isFirst ? atMiddle : atHigh;
+            near = halves[inFirst > inSecond ? 0 : 1];
         }
 
-        double change = Math.Abs(atHigh - atLow);
-        return change > PlainJump * size && change > RoundingGap(tape, ZeroCurve.With(line, axis, range), axis);
+        // The switch may run along an edge of that box, so values are taken a little outside it.
+        double[] Ends(int axis) => [Math.Max(near[axis].Low - near[axis].Width, box[axis].Low), Math.Min(near[axis].High + near[axis].Width, box[axis].High)];
+        double[] corners = [.. Ends(0).SelectMany(first => Ends(1).Select(second => tape.Evaluate(first, second, 0)))];
+        double change = corners.Max() - corners.Min();
+        return change > PlainJump * size && change > RoundingGap(tape, near, [.. Enumerable.Range(0, 2).Where(axis => box[axis].Width > 0)]);
     }
 
     // Takes off terms and factors that have no step in them, and gives the most by which those factors multiply a gap.
