@@ -1,6 +1,6 @@
 namespace ExactSim.Numerics;
 
-/// <summary>Interpolation at Chebyshev's points of [-1, 1], as the coefficients of plain powers. Those are quicker to sum, and sound if they fall fast.</summary>
+/// <summary>Interpolation at Chebyshev's points of [-1, 1], in plain powers. Those are quicker to sum, and sound if their terms fall fast.</summary>
 internal static class ChebyshevPowers
 {
     /// <summary>The number of points. The interpolant's integral has sixteen terms.</summary>

@@ -33,6 +33,13 @@ public class CurvedLevelTests
         }
     }
 
+    [Fact]
+    public void AFarHorizonCostsTheStartNoDigits()
+    {
+        LevelCurves curves = CurvesOf(new() { Drift = "t + t^3" }, "1", horizon: 1e6);
+        Assert.All((double[])[1e-9, 1e-3, 0.4, 1, 3], t => Assert.Equal((t * t / 2) + (t * t * t * t / 4), curves.SegmentAt(t).ShiftAt(t), 1e-13 * t));
+    }
+
     [Theory]
     [InlineData("t - x", "1", "1", 1)]
     [InlineData("sqrt(t)", "1", "1", 1)]

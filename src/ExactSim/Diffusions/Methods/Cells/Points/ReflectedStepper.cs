@@ -19,7 +19,7 @@ internal sealed class ReflectedStepper : PointStepper
     /// <summary>The zone's least share of the radius. Two points whose cells reach each other then leave no gap between them.</summary>
     private const double NarrowZone = 0.6;
 
-    /// <summary>Where nothing depends on time it has this share, if a step from there loses less than the second to the rise of phi.</summary>
+    /// <summary>Where the drift is steady it has this share, if a step from there loses less than the second to the rise of phi.</summary>
     private const double WideZone = 0.85, MostRise = 1.2;
 
     /// <summary>The widest radius that is tried, in roots of the problem's time.</summary>

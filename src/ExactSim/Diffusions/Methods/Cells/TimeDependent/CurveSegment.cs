@@ -8,18 +8,18 @@ namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
 /// A stretch of the clock over which the drift's integral, and each level less that, are polynomials: equation (32) of docs/cell-method.md.
-/// They are in powers of a time that runs from -1 to 1.
+/// They are in powers of a time that runs from 0 to 1, so that they keep their digits at the start however long the stretch is.
 /// </summary>
 internal sealed class CurveSegment
 {
     public const int Terms = ChebyshevPowers.Nodes + 1;
 
     /// <summary>A second derivative is bounded on this many equal parts.</summary>
-    private const int BendParts = 16;
+    private const int BendParts = 32;
 
     private readonly Four[] levels = new Four[Terms];
     private readonly double[] shift;
-    private readonly double middle, perReading;
+    private readonly double start, perReading;
 
     /// <param name="readings">The stretch.</param>
     /// <param name="shift">The drift's integral.</param>
@@ -29,8 +29,8 @@ internal sealed class CurveSegment
     {
         this.shift = shift;
         Readings = readings;
-        middle = readings.Middle;
-        perReading = 2 / readings.Width;
+        start = readings.Low;
+        perReading = 1 / readings.Width;
         double Slope(double[] curve, int k) => k + 1 < Terms ? (k + 1) * curve[k + 1] * perReading : 0;
         for (int k = 0; k < Terms; k++)
         {
@@ -55,17 +55,19 @@ internal sealed class CurveSegment
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Four LevelsAt(double reading)
     {
-        var time = Vector256.Create((reading - middle) * perReading);
+        var time = Vector256.Create((reading - start) * perReading);
         Four square = time * time;
         ref Four terms = ref MemoryMarshal.GetArrayDataReference(levels);
-        return Vector256.FusedMultiplyAdd(Sum(ref Unsafe.Add(ref terms, Terms / 2), time, square), square * square * (square * square), Sum(ref terms, time, square));
+        Four early = Sum(ref terms, time, square);
+        Four late = Sum(ref Unsafe.Add(ref terms, Terms / 2), time, square);
+        return Vector256.FusedMultiplyAdd(late, square * square * (square * square), early);
     }
 
     /// <summary>The drift's integral since the start.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ShiftAt(double reading)
     {
-        double time = (reading - middle) * perReading;
+        double time = (reading - start) * perReading;
         double square = time * time;
         double sum = 0;
         for (int k = Terms - 2; k >= 0; k -= 2)
@@ -79,25 +81,22 @@ internal sealed class CurveSegment
     // The most that the second derivative has this sign: its value in the middle of each part, and what the third can add within one.
     private static double Bend(double[] curve, int sign)
     {
-        double most = double.NegativeInfinity, third = 0;
+        double most = 0;
         for (int part = 0; part < BendParts; part++)
         {
-            double time = ((2.0 * part) + 1 - BendParts) / BendParts;
-            double second = 0;
-            for (int k = Terms - 1; k >= 2; k--)
+            double middle = (part + 0.5) / BendParts, end = (part + 1.0) / BendParts;
+            double second = 0, third = 0;
+            for (int k = Terms - 1; k > 2; k--)
             {
-                second = (second * time) + (k * (k - 1) * curve[k]);
+                second = (second * middle) + (k * (k - 1) * curve[k]);
+                third = (third * end) + (k * (k - 1) * (k - 2) * Math.Abs(curve[k]));
             }
 
-            most = Math.Max(most, sign * second);
+            second = (second * middle) + (2 * curve[2]);
+            most = Math.Max(most, (sign * second) + (third / (2 * BendParts)));
         }
 
-        for (int k = 3; k < Terms; k++)
-        {
-            third += k * (k - 1) * (k - 2) * Math.Abs(curve[k]);
-        }
-
-        return Math.Max(0, most + (third / BendParts));
+        return most;
     }
 
     // Eight terms, by Estrin's scheme.
@@ -108,7 +107,9 @@ internal sealed class CurveSegment
         Four second = Vector256.FusedMultiplyAdd(Unsafe.Add(ref terms, 3), time, Unsafe.Add(ref terms, 2));
         Four third = Vector256.FusedMultiplyAdd(Unsafe.Add(ref terms, 5), time, Unsafe.Add(ref terms, 4));
         Four fourth = Vector256.FusedMultiplyAdd(Unsafe.Add(ref terms, 7), time, Unsafe.Add(ref terms, 6));
-        return Vector256.FusedMultiplyAdd(Vector256.FusedMultiplyAdd(fourth, square, third), square * square, Vector256.FusedMultiplyAdd(second, square, first));
+        Four early = Vector256.FusedMultiplyAdd(second, square, first);
+        Four late = Vector256.FusedMultiplyAdd(fourth, square, third);
+        return Vector256.FusedMultiplyAdd(late, square * square, early);
     }
 }
 

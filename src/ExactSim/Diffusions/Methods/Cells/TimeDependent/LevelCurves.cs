@@ -17,16 +17,21 @@ internal sealed class LevelCurves
     /// <summary>The proved bound on a segment's error, relative to the drift. It takes the worst of a high derivative everywhere.</summary>
     private const double Tolerance = 1e-13;
 
-    /// <summary>A segment is at most the first part of the horizon, and is halved at most so many times. Rougher models are left to the cells.</summary>
+    /// <summary>A segment is at most the first part of the horizon, and is halved at most so many times for its error. Rougher models are left to the cells.</summary>
     private const int FewestSegments = 16, MaxHalvings = 5, MaxSegments = 512;
 
     /// <summary>A window grows while the curves' bend over it is less than this many times the noise.</summary>
     private const double MostBend = 4;
 
+    /// <summary>A segment that is longer than its age is halved too, if its drift grows to this many times both its first value and the noise.</summary>
+    private const double MostGrowth = 16;
+
     private const int Slots = 512;
 
     private readonly TimeChangedDiffusion diffusion;
     private readonly List<CurveSegment> segments = [];
+
+    // By Boundary; null for a level that stands still.
     private readonly Drift?[] drifts;
     private readonly int[] firstInSlot = new int[Slots + 1];
     private readonly double slotsPerReading;
@@ -35,8 +40,9 @@ internal sealed class LevelCurves
     {
         this.diffusion = diffusion;
         slotsPerReading = Slots / diffusion.Duration;
-        Drift? SeenFrom(Coefficient? level, Boundary side) => level is null ? null : new Drift(diffusion, side);
-        drifts = [new Drift(diffusion, Boundary.None), SeenFrom(diffusion.Levels.MovingUpper, Boundary.Upper), SeenFrom(diffusion.Levels.MovingLower, Boundary.Lower)];
+        Drift? upper = diffusion.Levels.MovingUpper is null ? null : new Drift(diffusion, Boundary.Upper);
+        Drift? lower = diffusion.Levels.MovingLower is null ? null : new Drift(diffusion, Boundary.Lower);
+        drifts = [new Drift(diffusion, Boundary.None), upper, lower];
     }
 
     /// <summary>Null unless the problem is of this kind, has a horizon, and is smooth between its breaks.</summary>
@@ -67,17 +73,25 @@ internal sealed class LevelCurves
         return segments[number];
     }
 
-    // The integral of a series from the segment's start, where it has this value.
-    private static double[] Integrate(double[] slope, double radius, double atStart)
+    // The integral of a series in a time from -1 to 1, as one in a time from 0 to 1 that starts with this value.
+    private static double[] Integrate(double[] slope, double length, double atStart)
     {
-        double[] integral = new double[CurveSegment.Terms];
-        for (int k = slope.Length - 1; k >= 0; k--)
+        double[] shifted = [.. slope];
+        for (int first = 0; first < shifted.Length; first++)
         {
-            integral[k + 1] = radius * slope[k] / (k + 1);
-            integral[0] += k % 2 == 0 ? integral[k + 1] : -integral[k + 1];
+            for (int k = shifted.Length - 2; k >= first; k--)
+            {
+                shifted[k] -= shifted[k + 1];
+            }
         }
 
-        integral[0] += atStart;
+        double[] integral = new double[CurveSegment.Terms];
+        integral[0] = atStart;
+        for (int k = 0; k < shifted.Length; k++)
+        {
+            integral[k + 1] = length * Math.ScaleB(shifted[k], k) / (k + 1);
+        }
+
         return integral;
     }
 
@@ -118,24 +132,25 @@ internal sealed class LevelCurves
         }
 
         Interval times = diffusion.Clock.Between(readings.Low, readings.High);
-        if (!Array.TrueForAll(drifts, drift => drift?.IsResolved(readings, times) != false))
+        bool isResolved = Array.TrueForAll(drifts, drift => drift?.IsResolved(readings, times) != false);
+        if (!isResolved || Array.Exists(drifts, drift => drift?.DwarfsItsStart(readings, times) == true))
         {
-            return halvings > 0
-                && TryAdd(new Interval(readings.Low, readings.Middle), endsAtBreak: false, halvings - 1)
-                && TryAdd(new Interval(readings.Middle, readings.High), endsAtBreak, halvings - 1);
+            int left = isResolved ? halvings : halvings - 1;
+            return left >= 0
+                && TryAdd(new Interval(readings.Low, readings.Middle), endsAtBreak: false, left)
+                && TryAdd(new Interval(readings.Middle, readings.High), endsAtBreak, left);
         }
 
         // Each curve starts from its level's own place, so that errors do not add up in it.
-        double radius = readings.Width / 2;
         double shift = segments.Count == 0 ? 0 : segments[^1].ShiftAt(readings.Low);
         double t = diffusion.Clock.TimeAt(readings.Low);
         double[] alpha = drifts[(int)Boundary.None]!.Fit(readings, times);
         double[] Curve(double level, Drift? own) => double.IsInfinity(level) && own is null
             ? Integrate([], 0, Math.CopySign(Far, level))
-            : Integrate(own?.Fit(readings, times) ?? alpha, -radius, level - shift);
+            : Integrate(own?.Fit(readings, times) ?? alpha, -readings.Width, level - shift);
         double[] upper = Curve(diffusion.UpperAt(t), drifts[(int)Boundary.Upper]);
         double[] lower = Curve(diffusion.LowerAt(t), drifts[(int)Boundary.Lower]);
-        segments.Add(new CurveSegment(readings, Integrate(alpha, radius, shift), upper, lower) { EndsAtBreak = endsAtBreak });
+        segments.Add(new CurveSegment(readings, Integrate(alpha, readings.Width, shift), upper, lower) { EndsAtBreak = endsAtBreak });
         return Math.Abs(upper[0]) <= Far && Math.Abs(lower[0]) <= Far;
     }
 
@@ -173,11 +188,17 @@ internal sealed class LevelCurves
                 return false;
             }
 
-            double size = Math.Max(Math.Abs(value.Evaluate(0, times.Low)), Math.Abs(value.Evaluate(0, times.High)));
+            double size = Math.Max(SizeAt(times.Low), SizeAt(times.High));
             return Math.ScaleB(last.Magnitude, 1 - ChebyshevPowers.Nodes) <= Tolerance * Math.Max(size, 1 / Math.Sqrt(diffusion.Duration));
         }
 
+        // Errors are relative to the largest drift in a segment, and must not swamp the little that happens early in the first.
+        public bool DwarfsItsStart(Interval readings, Interval times) => readings.Width > readings.Low
+            && value.Enclose(0, times).Magnitude > MostGrowth * Math.Max(SizeAt(times.Low), 1 / Math.Sqrt(readings.Width));
+
         public double[] Fit(Interval readings, Interval times) => ChebyshevPowers.Fit(Array.ConvertAll(ChebyshevPowers.Points, point =>
             value.Evaluate(0, Math.Clamp(diffusion.Clock.TimeAt(readings.Middle + (readings.Width / 2 * point)), times.Low, times.High))));
+
+        private double SizeAt(double t) => Math.Abs(value.Evaluate(0, t));
     }
 }
