@@ -150,6 +150,15 @@ public class TimeDependenceTests
         () => new FirstPassageProblem(new JumpDiffusionModel(new() { Drift = drift, Volatility = volatility })) { Level = level, Horizon = 3 }.Prepare(),
             parts);
 
+    [Fact]
+    public void ABreakThatRoundsToJustBeforeASlabsEdgeIsPassed()
+    {
+        // The mean obeys m' = floor(20 t)/20 - m.
+        double mean = Enumerable.Range(0, 40).Sum(k => k / 20.0 * (Math.Exp(((k + 1) / 20.0) - 2) - Math.Exp((k / 20.0) - 2)));
+        var problem = new SamplePathProblem(new JumpDiffusionModel(new() { Drift = "floor(20*t)/20 - x" })) { Time = [2] };
+        Agree.Mean(mean, problem.Prepare().ToArray(Run with { Count = 20_000 }));
+    }
+
     [Theory, Trait("Speed", "Slow")]
     [InlineData("if(abs(x-0.2)<0.1 && abs(t+x/1e6-0.508)<0.004, 10, 0)")]
     [InlineData("if(x > 0, -x, 0) + 10*((x - 0.2)^2 + 100*(t - 0.508)^2 < 0.003)")]

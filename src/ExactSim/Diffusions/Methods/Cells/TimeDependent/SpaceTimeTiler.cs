@@ -39,6 +39,9 @@ internal sealed class SpaceTimeTiler(TimeChangedDiffusion diffusion, VolatilityS
         }
 
         (SpaceTimeCell? cell, bool isCutInTime) = Choose(new SpaceTimeCellPlanner(diffusion, surface, low, width), from, to, width);
+
+        // A break within rounding of the tile's end is that end. A path that stopped on the break would still be in the tile, with no time to move.
+        cell = cell?.End < to ? cell with { End = to } : cell;
         return new(from, to, low, width) { Cell = cell, CutTime = isCutInTime ? from + ((to - from) / 2) : null };
     }
 
