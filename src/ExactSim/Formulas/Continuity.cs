@@ -19,6 +19,9 @@ internal sealed class Continuity
     /// <summary>A gap above this share of the size needs no closer look.</summary>
     private const double PlainJump = 1e-6;
 
+    /// <summary>Outward rounding blurs a switch over less than this share of its place.</summary>
+    private const double SwitchBlur = 3e-14;
+
     private const double RoundingReach = 4096, RelativeUlp = 2.3e-16;
 
     /// <summary>Doubles crowd near zero, where the halving has to be cut off.</summary>
@@ -43,22 +46,42 @@ internal sealed class Continuity
         Interval[] box = [new(first.Low, first.High), new(second.Low, second.High)];
         var tape = new Tape(formula);
         Interval bounds = tape.Enclose(box);
-        bool isSeenToJump = bounds.Doubts.HasFlag(Doubts.Switch) && (ShowsJump(tape, box, 0, bounds.Magnitude) || ShowsJump(tape, box, 1, bounds.Magnitude));
-        return bounds.IsBounded && !isSeenToJump && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
-    }
-
-    // Closes in on the largest change along the box's middle line. That can only disprove continuity, and saves the search for a proof.
-    private static bool ShowsJump(Tape tape, Interval[] box, int axis, double size)
-    {
-        double At(double place) => axis == 0 ? tape.Evaluate(place, box[1].Middle, 0) : tape.Evaluate(box[0].Middle, place, 0);
-        Interval[] line = ZeroCurve.With([box[0].Middle, box[1].Middle], axis, box[axis]);
-        for (int halvings = 0; halvings < MaxHalvings && line[axis].Low < line[axis].Middle && line[axis].Middle < line[axis].High; halvings++)
+        if (!bounds.IsBounded || !bounds.Doubts.HasFlag(Doubts.Switch))
         {
-            double middle = At(line[axis].Middle);
-            line = Halves(line, axis)[Math.Abs(middle - At(line[axis].Low)) > Math.Abs(At(line[axis].High) - middle) ? 0 : 1];
+            return bounds.IsBounded;
         }
 
-        return Math.Abs(At(line[axis].High) - At(line[axis].Low)) > Math.Max(PlainJump * size, RoundingGap(tape, line, axis));
+        return !ShowsJump(tape, box, bounds.Magnitude) && new Continuity(box, bounds.Magnitude).HoldsOver(formula, box, 1, 0);
+    }
+
+    // Closes in on the widest bounds that hold a switch, however small its region. That can only disprove continuity, and saves the search for a proof.
+    private static bool ShowsJump(Tape tape, Interval[] box, double size)
+    {
+        double RoomForJump(Interval[] part) => tape.Enclose(part) is var bounds && bounds.Doubts.HasFlag(Doubts.Switch) ? bounds.Width : 0;
+        Interval[] near = box;
+        for (int turn = 0; turn < 2 * MaxHalvings; turn++)
+        {
+            int axis = turn % 2;
+            if (near[axis].Width <= SwitchBlur * near[axis].Magnitude)
+            {
+                continue;
+            }
+
+            Interval[][] halves = Halves(near, axis);
+            double inFirst = RoomForJump(halves[0]), inSecond = RoomForJump(halves[1]);
+            if (!(Math.Max(inFirst, inSecond) > PlainJump * size))
+            {
+                return false;
+            }
+
+            near = halves[inFirst > inSecond ? 0 : 1];
+        }
+
+        // The switch may run along an edge of that box, so values are taken a little outside it.
+        double[] Ends(int axis) => [Math.Max(near[axis].Low - near[axis].Width, box[axis].Low), Math.Min(near[axis].High + near[axis].Width, box[axis].High)];
+        double[] corners = [.. Ends(0).SelectMany(first => Ends(1).Select(second => tape.Evaluate(first, second, 0)))];
+        double change = corners.Max() - corners.Min();
+        return change > PlainJump * size && change > RoundingGap(tape, near, [.. Enumerable.Range(0, 2).Where(axis => box[axis].Width > 0)]);
     }
 
     // Takes off terms and factors that have no step in them, and gives the most by which those factors multiply a gap.

@@ -21,7 +21,7 @@ internal static class Bridge
 
     /// <summary>For four bridges, the mask of those for which <see cref="ExitSide"/> is 0 by a wide margin, as most are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint StaysInside(Four startToHigh, Four endToHigh, Four startToLow, Four endToLow, Four h, Four exponential)
+    public static Four StaysInside(Four startToHigh, Four endToHigh, Four startToLow, Four endToLow, Four h, Four exponential)
     {
         Four scale = Vector256.Create(2.0) / h;
         Four high = (startToHigh * endToHigh * scale) - exponential;
@@ -31,7 +31,7 @@ internal static class Bridge
 
         // One term of exp(near) - 1, and three of exp(far) - 1.
         var six = Vector256.Create(6.0);
-        return Vector256.GreaterThan(near * far * (six + (far * (Vector256.Create(3.0) + far))), six).ExtractMostSignificantBits();
+        return Vector256.GreaterThan(near * far * (six + (far * (Vector256.Create(3.0) + far))), six);
     }
 
     /// <summary>
@@ -63,27 +63,51 @@ internal static class Bridge
     {
         while (true)
         {
-            (ulong first, ulong second, ulong third) = random.NextThree();
-            double exponential = random.ToExponential(first);
-            double s = TouchTime(a, b, h, random.ToNormal(second), RandomStream.ToUniform(third));
-
-            // The other wall came first with probability at most (2 width - a)/a times exp(-2 width (width - a)/s).
-            double logRatio = ((BitConverter.DoubleToInt64Bits((2 * width) - a) - BitConverter.DoubleToInt64Bits(a)) * LogPerBit) + LogSlack;
-            if ((exponential + logRatio) * s < 2 * width * (width - a) || Math.Exp(-exponential) > OtherWallFirst(a, width, s))
+            if (TryExitTime(a, b, width, h, ref random, out double time))
             {
-                return s;
+                return time;
             }
         }
     }
 
-    // When a bridge first touches a lone wall, given that it does: equation (14), multiplied through by b, which may be zero.
+    /// <summary>Draws when the bridge first touches that wall as if it stood alone, and says whether the other wall was not touched before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static double TouchTime(double a, double b, double h, double normal, double uniform)
+    public static bool TryExitTime(double a, double b, double width, double h, ref RandomStream random, out double time)
+    {
+        (ulong first, ulong second, ulong third) = random.NextThree();
+        double exponential = random.ToExponential(first);
+        time = TouchTime(a, b, h, random.ToNormal(second), RandomStream.ToUniform(third));
+        return IsFirstTouch(a, width, time, exponential);
+    }
+
+    /// <summary>Whether a touch at the time s came before any of the other wall, equation (15).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static bool IsFirstTouch(double a, double width, double s, double exponential)
+    {
+        // The other wall came first with probability at most (2 width - a)/a times exp(-2 width (width - a)/s).
+        double logRatio = ((BitConverter.DoubleToInt64Bits((2 * width) - a) - BitConverter.DoubleToInt64Bits(a)) * LogPerBit) + LogSlack;
+        return (exponential + logRatio) * s < 2 * width * (width - a) || Math.Exp(-exponential) > OtherWallFirst(a, width, s);
+    }
+
+    /// <summary>When a bridge first touches a lone wall, given that it does: equation (14), multiplied through by b, which may be zero.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double TouchTime(double a, double b, double h, double normal, double uniform)
     {
         double root = InverseGaussianRoots.Root(b, normal * normal * h / (2 * a));
         bool isLate = InverseGaussianRoots.PicksLarger(root, b, uniform);
         double scaled = Branchless.Select(isLate, a * root, a);
         return h * (scaled / (scaled + Branchless.Select(isLate, b * b, root)));
+    }
+
+    /// <summary>The same for four bridges.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Four TouchTime(Four a, Four b, Four h, Four normal, Four uniform)
+    {
+        Four p = normal * normal * h / (a + a);
+        Four root = b + p + Vector256.Sqrt(p * (p + b + b));
+        Four isLate = Vector256.GreaterThan(uniform * (root + b), root);
+        Four scaled = Vector256.ConditionalSelect(isLate, a * root, a);
+        return h * (scaled / (scaled + Vector256.ConditionalSelect(isLate, b * b, root)));
     }
 
     // Lays the uniform against the chance of the far wall first, then against that of the near wall first.

@@ -47,8 +47,20 @@ internal readonly ref struct Proposal(ref double lane)
     /// <summary>Where the proposal is: exactly on a wall, if it has met one.</summary>
     public double At => this[Field.At];
 
+    /// <summary>Where its last move began.</summary>
+    public double From => this[Field.From];
+
+    /// <summary>The time taken before that move.</summary>
+    public double Began => this[Field.Began];
+
+    /// <summary>How long that move was to last.</summary>
+    public double Length => this[Field.Length];
+
     /// <summary>The time taken so far: exactly <see cref="Limit"/>, if that is up.</summary>
     public double Used => this[Field.Used];
+
+    /// <summary>The exponential variate that says whether that move met a wall.</summary>
+    public double Crossing => this[Field.Crossing];
 
     /// <summary>At a Poisson point, its height: uniform up to the rate.</summary>
     public double Height => this[Field.Height];
@@ -119,8 +131,16 @@ internal readonly ref struct Proposal(ref double lane)
         Four(Field.At) = end;
         Four(Field.Used) = now;
         Four(Field.Height) *= Four(Field.Rate);
-        uint inside = Bridge.StaysInside(high - start, high - end, start - low, end - low, h, Four(Field.Crossing));
-        return (inside, Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
+        Vector256<double> inside = Bridge.StaysInside(high - start, high - end, start - low, end - low, h, Four(Field.Crossing));
+        return (inside.ExtractMostSignificantBits(), Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
+    }
+
+    /// <summary>Cuts the last move short, at this place and this time after it began.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void StopAt(double place, double time)
+    {
+        this[Field.At] = place;
+        this[Field.Used] = time + this[Field.Began];
     }
 
     /// <summary>Settles whether the last move met a wall, and if so stops the proposal there.</summary>
@@ -128,15 +148,14 @@ internal readonly ref struct Proposal(ref double lane)
     public bool MeetsWall(ref RandomStream random)
     {
         double from = this[Field.From], end = At;
-        int side = Bridge.ExitSide(High - from, High - end, from - Low, end - Low, this[Field.Length], this[Field.Crossing]);
+        int side = Bridge.ExitSide(High - from, High - end, from - Low, end - Low, Length, Crossing);
         if (side == 0)
         {
             return false;
         }
 
         double wall = this[Field.Low + Branchless.One(side > 0)];
-        this[Field.At] = wall;
-        this[Field.Used] = Bridge.ExitTime(Math.Abs(wall - from), Math.Abs(wall - end), High - Low, this[Field.Length], ref random) + this[Field.Began];
+        StopAt(wall, Bridge.ExitTime(Math.Abs(wall - from), Math.Abs(wall - end), High - Low, Length, ref random));
         return true;
     }
 
