@@ -21,6 +21,9 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
 {
     private const int Width = LaneProgram.Lanes, StateWords = 4, RoundsBetweenChecks = 1024;
 
+    /// <summary>The numbers in a line of the processor's cache.</summary>
+    private const int LineLength = 8;
+
     private readonly LinearFlow flow = program.Flow;
     private readonly LevelWatch watch = new(program.Flow.Problem.Observed);
     private readonly int slots = program.Flow.Problem.System.Names.Length, watched = program.Flow.Problem.Observed.Slot;
@@ -34,8 +37,8 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
     {
-        Span<double> table = stackalloc double[(firstOwn + (int)Row.Count) * Width];
-        Span<ulong> generators = stackalloc ulong[(StateWords + 1) * Width];
+        Span<double> table = Aligned(stackalloc double[((firstOwn + (int)Row.Count) * Width) + LineLength]);
+        Span<ulong> generators = MemoryMarshal.Cast<double, ulong>(Aligned(stackalloc double[((StateWords + 1) * Width) + LineLength]));
         Span<int> numbers = stackalloc int[Width];
         Span<long> entered = stackalloc long[Width];
         ref double state = ref table[0];
@@ -43,7 +46,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         int next = 0;
         for (long round = 0; ; round++)
         {
-            for (uint idle = ~busy & ((1u << Width) - 1); idle != 0 && next < paths.Length; idle &= idle - 1, next++)
+            for (uint idle = ~busy; idle != 0 && next < paths.Length; idle &= idle - 1, next++)
             {
                 int lane = BitOperations.TrailingZeroCount(idle);
                 Enter(ref Unsafe.Add(ref state, lane), generators[lane..], ref paths[next]);
@@ -75,6 +78,10 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         }
     }
 
+    // A vector that lies across two lines cannot be read until its store has finished.
+    private static Span<double> Aligned(Span<double> stack) =>
+        stack[(int)((nuint)(-Unsafe.ByteOffset(ref Unsafe.NullRef<double>(), ref stack[0])) / sizeof(double) % LineLength)..];
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref double Cell(ref double lane, int row) => ref Unsafe.Add(ref lane, (uint)row * Width);
 
@@ -102,7 +109,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void DrawWords(ref ulong generators, int reach, ref double uniforms)
+    private static void DrawWords(ref ulong generators, int reach, ref double row, bool asUniforms)
     {
         for (int lane = 0; lane < reach; lane += Lanes.Count)
         {
@@ -114,8 +121,14 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             Unsafe.Add(ref words, stride) = s1;
             Unsafe.Add(ref words, 2 * stride) = s2;
             Unsafe.Add(ref words, 3 * stride) = s3;
-            Unsafe.Add(ref words, StateWords * stride) = bits;
-            LaneStream.ToUniform(bits).StoreUnsafe(ref uniforms, (nuint)lane);
+            if (asUniforms)
+            {
+                LaneStream.ToUniform(bits).StoreUnsafe(ref row, (nuint)lane);
+            }
+            else
+            {
+                Unsafe.Add(ref words, StateWords * stride) = bits;
+            }
         }
     }
 
@@ -124,7 +137,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         where TZiggurat : struct, IZiggurat
     {
         int reach = 32 - BitOperations.LeadingZeroCount(busy);
-        DrawWords(ref generators, reach, ref row);
+        DrawWords(ref generators, reach, ref row, asUniforms: false);
         ref ulong words = ref Unsafe.Add(ref generators, StateWords * Width);
         ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges);
         uint doubtful = 0;
@@ -148,7 +161,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Wait), ref generators, busy, paths, numbers);
         if (default(TCode).HasBound || default(TCode).Sources > 1)
         {
-            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Height));
+            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Height), asUniforms: true);
         }
 
         if (needsExponential)
@@ -163,7 +176,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
 
         if (needsUniform)
         {
-            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Uniform));
+            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Uniform), asUniforms: true);
         }
     }
 
@@ -172,6 +185,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     private (uint Ended, uint Handed) Step(ref double table, uint busy, Span<SamplePath> paths, Span<int> numbers)
     {
         TCode code = default;
+        var initialTime = new Lanes(Process.InitialTime);
         uint goOn = 0, kept = 0;
         for (int lane = 0; lane < Width && busy >> lane != 0; lane += Lanes.Count)
         {
@@ -197,7 +211,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             Lanes isCandidate = Vector.LessThan<double>(wait, window);
             Lanes end = Vector.ConditionalSelect(isCandidate, Cells(ref own, (int)Row.Elapsed) + wait, Cells(ref own, (int)Row.Until));
             isPlain &= Vector.LessThan<double>(end, new Lanes(double.PositiveInfinity));
-            Cells(ref state, ModelSystem.TimeSlot) = end + new Lanes(Process.InitialTime);
+            Cells(ref state, ModelSystem.TimeSlot) = end + initialTime;
             if (code.HasFlow)
             {
                 Cells(ref state, ModelSystem.MarkSlot) = Vector.ConditionalSelect(isCandidate, wait, window) & isPlain;

@@ -30,7 +30,8 @@ internal sealed class LinearFlow
         Expr moving = Expr.AnyOf(velocities.Keys.Append(ModelSystem.TimeSlot));
         RatesVary = Array.Exists(problem.Rates, rate => rate.Expr.DependsOn(moving));
         FirstRate = FirstRateOf(problem.Sources.Length, RatesVary);
-        CanFlowToLevel = velocities.ContainsKey(problem.Observed.Slot) && problem.Observed.Levels.Any();
+        CanFlowToLevel = velocities.TryGetValue(problem.Observed.Slot, out (Expr Constant, Expr Slope) own)
+            && ((problem.Observed.Lower is { } lower && MayPass(own, lower.Expr, -1)) || (problem.Observed.Upper is { } upper && MayPass(own, upper.Expr, 1)));
         Saved = CanFlowToLevel || RatesVary ? [.. velocities.Keys] : [];
         ILookup<int, int> readers = problem.Rates.Index().SelectMany(rate => rate.Item.Expr.Positions(), (rate, slot) => (Slot: slot, Rate: rate.Index))
             .ToLookup(pair => pair.Slot, pair => pair.Rate);
@@ -113,6 +114,10 @@ internal sealed class LinearFlow
             ? SystemCompiler.Instantiate<Solver>(typeof(LaneFlowSolver<>), lanes.Program, stopped, lanes, scalar)
             : scalar.Value;
     }
+
+    // A level can be reached only if the velocity on it points outward.
+    private static bool MayPass((Expr Constant, Expr Slope) velocity, Expr level, int side) =>
+        velocity.Constant + (velocity.Slope * level) is not { IsConstant: true } onLevel || side * onLevel.Value >= 0;
 
     private Expr? MostRate(Func<int, FormulaBounds?> rangeAt) =>
         problem.Rates.Aggregate((Expr?)0, (sum, rate) => sum is not null && FormulaBounds.Of(rate.Expr, rangeAt) is { } bounds ? sum + bounds.High : null);

@@ -1,27 +1,43 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Methods.ClosedForm;
+using ExactSim.Diffusions.Methods.Flows;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
 using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Methods.Systems;
 
-/// <summary>The closed form of Brownian or geometric motion, whose drift, volatility and levels each path carries for itself.</summary>
+/// <summary>
+/// The closed form of Brownian or geometric motion, whose drift, volatility and levels each path carries for itself. Where the events are mere
+/// switches, which come at steady rates and leave the motion's own value alone, it goes from one to the next without leaving the logarithm.
+/// </summary>
 internal sealed class CarriedBrownianSolver : Solver, INoiseMethod
 {
+    /// <summary>The carried values, in order. The rates of any switches follow.</summary>
+    private const int Sigma = 0, Drift = 1, Lower = 2, Upper = 3, FirstRate = 4;
+
+    private readonly ModelSystem system;
     private readonly bool isGeometric;
     private readonly int first;
+    private readonly int[] switches;
+    private readonly SystemEvents? events;
 
     private CarriedBrownianSolver(NoisyVariable noisy, Expr drift, Expr volatility, bool isGeometric)
         : base(noisy.Stopped)
     {
         this.isGeometric = isGeometric;
+        system = noisy.System;
+        first = system.Names.Length + CarriedValues.First;
+        switches = AreSwitches(noisy) ? [.. system.Rated] : [];
         Expr sigma = Function.Abs.Of(volatility);
-        Carried = [sigma, (isGeometric ? drift - (0.5 * sigma * sigma) : drift) / sigma, noisy.Levels.LowerExpr, noisy.Levels.UpperExpr];
-        first = noisy.System.Names.Length + CarriedValues.First;
+        Expr ofLogarithm = isGeometric ? drift - (0.5 * sigma * sigma) : drift;
+        Carried = [sigma, ofLogarithm, noisy.Levels.LowerExpr, noisy.Levels.UpperExpr, .. switches.Select(source => system.Sources[source].Rate!.Expr)];
+        events = switches.Length > 0 ? SystemEvents.Compile(system, Carried) : null;
     }
 
     public Expr[] Carried { get; }
+
+    public bool FiresEvents => events is not null;
 
     public override string Description => $"the closed form of {(isGeometric ? "geometric " : "")}Brownian motion, with each path's own drift and volatility";
 
@@ -39,21 +55,82 @@ internal sealed class CarriedBrownianSolver : Solver, INoiseMethod
             : null;
     }
 
-    public Solver? Enter(ref PathState path) => path.Auxiliary.Variables![first] == 0 || (isGeometric && path.X == 0) ? null : this;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Solver? Enter(ref PathState path) => path.Auxiliary.Variables![first + Sigma] == 0 || (isGeometric && path.X == 0) ? null : this;
 
+    // It returns early, with no level, when a switch has turned the noise off.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
     {
-        ReadOnlySpan<double> carried = path.Auxiliary.Variables.AsSpan(first, 4);
-        var move = new BrownianMove(carried[0], carried[1], isGeometric, carried[2], carried[3]);
-        if (!double.IsFinite(move.Sigma + move.Drift))
+        double[] row = path.Auxiliary.Variables!;
+        ReadOnlySpan<double> carried = row.AsSpan(first, FirstRate + switches.Length);
+        var unit = new BrownianMove(Sigma: 1, Drift: 0, isGeometric, carried[Lower], carried[Upper]);
+        (double low, double high) = unit.WallsAround(path.X);
+        double travelled = 0;
+        int side = 0;
+        while (side == 0 && path.Elapsed < until && carried[Sigma] != 0)
         {
-            path.X = double.NaN;
-            return Boundary.None;
+            double sigma = carried[Sigma], perSigma = 1 / sigma;
+            if (!double.IsFinite(sigma + carried[Drift]))
+            {
+                path.X = double.NaN;
+                return Boundary.None;
+            }
+
+            double total = events is null ? 0 : TotalRate(carried[FirstRate..], row);
+            double next = total > 0 ? path.Elapsed + (random.NextExponential() / total) : until;
+            BrownianMove move = unit with { Drift = carried[Drift] * perSigma };
+            side = move.Walk(ref path, (low - travelled) * perSigma, (high - travelled) * perSigma, double.MinNative(next, until), ref random, out double y);
+            travelled += sigma * y;
+            if (side == 0 && next < until)
+            {
+                Switch(ref path, carried[FirstRate..], total, ref random, cancellation);
+            }
         }
 
-        (double low, double high) = move.WallsAround(path.X);
-        int side = move.Walk(ref path, low, high, until, ref random, out double y);
-        return move.Land(ref path.X, side, y);
+        return unit.Land(ref path.X, side, travelled);
+    }
+
+    private static bool AreSwitches(NoisyVariable noisy)
+    {
+        ModelSystem system = noisy.System;
+        Expr moving = Expr.AnyOf([noisy.Variable.Slot, ModelSystem.TimeSlot]);
+        bool IsSwitch(StateSource source) => !source.Changed.Contains(noisy.Variable.Slot)
+            && !source.Jumps.Select(jump => jump.Size.Expr).Concat([source.Rate!.Expr, .. source.Mark?.Arguments ?? []]).Any(moving.DependsOn);
+        return noisy.Stopped.Observed!.Slot == noisy.Variable.Slot && system.Flowing.All(variable => variable == noisy.Variable)
+            && system.Rated.Count() <= LinearFlow.MaxListed && system.Rated.All(source => IsSwitch(system.Sources[source]));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double TotalRate(ReadOnlySpan<double> rates, double[] row)
+    {
+        double total = 0;
+        for (int i = 0; i < rates.Length; i++)
+        {
+            total += rates[i] is >= 0 and < double.PositiveInfinity ? rates[i] : throw system.BadRate(system.Sources[switches[i]].Rate!, row);
+        }
+
+        return total;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Switch(ref PathState path, ReadOnlySpan<double> rates, double total, ref RandomStream random, in CancellationToken cancellation)
+    {
+        double height = rates.Length > 1 ? random.NextUniform() * total : 0;
+        int picked = 0;
+        for (double stacked = rates[0]; stacked <= height && picked < rates.Length - 1; stacked += rates[picked])
+        {
+            picked++;
+        }
+
+        double[] row = path.Auxiliary.Variables!;
+        row[ModelSystem.TimeSlot] = Process.InitialTime + path.Elapsed;
+        events!.Fire(switches[picked], row, ref random);
+        path.Events++;
+        if (CountStep(ref path))
+        {
+            FlowProblem.RequireNoPileUp(system, row, path.Elapsed, path.Steps, Stopped.MaxStep);
+            CheckBudget(path.Steps, path.X, path.Elapsed, cancellation);
+        }
     }
 }

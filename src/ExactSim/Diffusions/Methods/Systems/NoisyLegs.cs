@@ -38,7 +38,7 @@ internal sealed class NoisyLegs
         rates = [.. noisy.Rates.Select(rate => rate.Expr.CompileRow())];
         ObservedSystem others = stopped.Observed with { System = system.Holding(noisy.Variable) };
         others = observed == slot ? others.WithoutLevels() : others;
-        int[] sources = [.. system.Rated.Except(noisy.Sources)];
+        int[] sources = method.FiresEvents ? [] : [.. system.Rated.Except(noisy.Sources)];
         ahead = sources.Length > 0 || others.Levels.Any() ? new FlowProblem(others, sources, StopsAtEvents: true).Solve(stopped) : null;
         flow = others.System.Flowing.Any() ? new FlowProblem(others.WithoutLevels(), [], StopsAtEvents: true).Solve(stopped) : null;
     }

@@ -121,6 +121,9 @@ internal interface INoiseMethod
     /// <summary>The formulas of the state whose values it needs in a path's row.</summary>
     Expr[] Carried { get; }
 
+    /// <summary>Whether its solver makes every event that has a rate happen by itself.</summary>
+    bool FiresEvents => false;
+
     /// <summary>The solver for a path's next leg, made ready for it; null if the path has no noise for now. Its X is the noisy variable.</summary>
     Solver? Enter(ref PathState path);
 }

@@ -15,7 +15,7 @@ internal sealed class ValueBins
     private const int MaxCells = 32_768, MaxBins = 4096, MaxDepth = 200;
 
     /// <summary>Over a bin, the logarithm of a step's weight may vary by about this, times the square of the number of values.</summary>
-    private const double Spread = 0.08;
+    private const double Spread = 0.16;
 
     private static readonly IndexSize Size = new(MaxCells, Slots: 256, SlotsPerTile: 2);
 

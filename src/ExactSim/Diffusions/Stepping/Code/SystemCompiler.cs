@@ -49,8 +49,6 @@ internal sealed class SystemCompiler
         return (T)Activator.CreateInstance(closed, Flags, binder: null, [compiler.laws.ToArray(), .. arguments], culture: null)!;
     }
 
-    private static int StepsOf(RowStatement[] routine) =>
-        routine.OfType<RowStatement.Assignment>().Sum(assignment => Expr.InOrder([.. assignment.Values.Select(value => value.Value)]).Count);
 
     private static void Forward(ILGenerator il, MethodInfo callee, int arguments)
     {
@@ -67,7 +65,7 @@ internal sealed class SystemCompiler
         MethodInfo declared = typeof(ISystemCode).GetMethod(name)!;
         const MethodAttributes Attributes = MethodAttributes.Public | MethodAttributes.Virtual | MethodAttributes.Final | MethodAttributes.NewSlot;
         MethodBuilder method = type.DefineMethod(name, Attributes, declared.ReturnType, [.. declared.GetParameters().Select(p => p.ParameterType)]);
-        method.SetImplementationFlags(isInline && (lanes == 1 || declared.IsSpecialName) ? MethodImplAttributes.AggressiveInlining : MethodImplAttributes.NoInlining);
+        method.SetImplementationFlags(isInline ? MethodImplAttributes.AggressiveInlining : MethodImplAttributes.NoInlining);
         method.InitLocals = false;
         return method.GetILGenerator();
     }
@@ -79,6 +77,11 @@ internal sealed class SystemCompiler
         return method;
     }
 
+    // In lanes every step is a call, and the compiler takes only so many of those in line.
+    private bool IsShort(RowStatement[] routine) =>
+        routine.OfType<RowStatement.Assignment>().Sum(assignment => Expr.InOrder([.. assignment.Values.Select(value => value.Value)]).Count)
+        <= (lanes > 1 ? InlineSteps / 6 : InlineSteps);
+
     private void Constant(string property, int value)
     {
         ILGenerator il = Implement($"get_{property}", isInline: true);
@@ -86,13 +89,14 @@ internal sealed class SystemCompiler
         il.Emit(OpCodes.Ret);
     }
 
-    private void Routine(string name, RowStatement[] routine, bool isTimed) => Write(Implement(name, StepsOf(routine) <= InlineSteps), routine, isTimed);
+    private void Routine(string name, RowStatement[] routine, bool isTimed) => Write(Implement(name, IsShort(routine)), routine, isTimed);
 
     // Each of many sources is compiled when it first fires.
     private void Choice(RowStatement[][] routines)
     {
-        bool isInline = lanes > 1 || (routines.Length <= InlineSources && routines.Sum(StepsOf) <= InlineSteps);
-        ILGenerator il = Implement(nameof(ISystemCode.Fire), isInline);
+        bool isShort = routines.Length <= InlineSources && IsShort([.. routines.SelectMany(routine => routine)]);
+        bool isInline = lanes > 1 || isShort;
+        ILGenerator il = Implement(nameof(ISystemCode.Fire), isShort);
         Label[] cases = Array.ConvertAll(routines, _ => il.DefineLabel());
         if (routines.Length > 1)
         {
