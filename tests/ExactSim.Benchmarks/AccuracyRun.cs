@@ -14,6 +14,7 @@ internal static class AccuracyRun
             ("Passage", () => Passages(count)),
             ("Special", () => SpecialCase.All.Select((known, i) => (known.Name, count / 10, known.Scores(count / 10, seed: 3000 + i)))),
             ("Equations", () => SpecialCase.Equations.Select((known, i) => (known.Name, count / 10, known.Scores(count / 10, seed: 4000 + i)))),
+            ("MoreEquations", () => MoreEquations(count / 20)),
             ("Random", () => Random(count / 200)),
         ];
         bool agrees = true;
@@ -40,6 +41,11 @@ internal static class AccuracyRun
         from known in PassageCase.Standard.Index()
         let draws = known.Item.Problem.ReadStopped() is { Levels.IsMoving: false, Process.TimeDependent: null } ? count : count / 10
         select (known.Item.Name, draws, known.Item.Scores(draws, seed: 1000 + known.Index));
+
+    private static IEnumerable<(string, long, double[])> MoreEquations(long count) =>
+        from known in SpecialCase.MoreEquations.Index()
+        let draws = known.Item.Affordable(count)
+        select (known.Item.Name, draws, known.Item.Scores(draws, seed: 5000 + known.Index));
 
     private static IEnumerable<(string, long, double[])> Random(long count) => Enumerable.Range(0, RandomModels).Select(seed =>
     {

@@ -12,6 +12,9 @@ internal sealed record SpecialCase(string Name, ModelDefinition Model, SpecialCa
     /// <summary>The models that are given as equations.</summary>
     public static SpecialCase[] Equations { get; } = Reference.Load<SpecialCase>("equations.json");
 
+    /// <summary>Further such models, which between them take every method of a system.</summary>
+    public static SpecialCase[] MoreEquations { get; } = Reference.Load<SpecialCase>("more-equations.json");
+
     /// <summary>The estimates for some options. The problem is prepared once.</summary>
     public Func<RunOptions, IReadOnlyList<Estimate>> Prepare()
     {
@@ -24,6 +27,21 @@ internal sealed record SpecialCase(string Name, ModelDefinition Model, SpecialCa
     }
 
     public double Horizon => Arguments.Horizon ?? Arguments.Time ?? double.PositiveInfinity;
+
+    /// <summary>So many draws; or a fiftieth of them, where the method takes tens of microseconds for each.</summary>
+    public long Affordable(long count)
+    {
+        var problem = new FirstPassageProblem(new JumpDiffusionModel(Model))
+        {
+            Level = Arguments.Level,
+            LowerLevel = Arguments.LowerLevel,
+            UpperLevel = Arguments.UpperLevel,
+            Variable = Arguments.Variable,
+            Horizon = Horizon,
+        };
+        string method = ModelReport.For(problem).Reason;
+        return method.Contains("Taylor", StringComparison.Ordinal) || method.Contains("each path", StringComparison.Ordinal) ? count / 50 : count;
+    }
 
     /// <summary>The z-score of each reference value, against our draws.</summary>
     public double[] Scores(long count, long seed)

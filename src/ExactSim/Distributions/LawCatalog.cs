@@ -54,7 +54,7 @@ internal static class LawCatalog
         (Token name, Expr[] arguments) = Parser.ParseCall(source, scope, "Normal(0, 1)", part);
         Law law = Find(name.Text) ?? throw source.Error(
             name.Position,
-            $"'{name.Text}' is not a known law. " + (Spelling.Nearest(name.Text, Laws.Select(known => known.Name)) is { } meant
+            $"'{name.Text}' is not a known law. " + ((Abbreviated(name.Text) ?? Spelling.Nearest(name.Text, Laws.Select(known => known.Name))) is { } meant
                 ? $"Did you mean '{meant}'?"
                 : $"The laws are {string.Join(", ", Laws.Select(known => known.Name))}."));
         if (law.Parameters[^1] != Law.More && arguments.Length != law.Parameters.Length)
@@ -67,6 +67,8 @@ internal static class LawCatalog
 
         return new LawCall(law.Name, arguments, values => law.Create(new Arguments(shown ?? source, law, values)));
     }
+
+    private static string? Abbreviated(string name) => name switch { "N" => "Normal", "U" => "Uniform", _ => null };
 
     private static Law? Find(string name) => Array.Find(Laws, known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
 

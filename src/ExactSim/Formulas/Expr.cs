@@ -133,22 +133,28 @@ internal sealed class Expr
 
     /// <summary>Computes a result for each subexpression from those of its arguments.</summary>
     public T Fold<T>(Func<Expr, T[], T> combine)
+        where T : class? => FoldAll([this], combine)[0];
+
+    /// <summary>The same for several expressions, with what they share done once.</summary>
+    public static T[] FoldAll<T>(Expr[] roots, Func<Expr, T[], T> combine)
         where T : class?
     {
         Dictionary<ExprKey, T> results = [];
-        foreach (Expr node in InOrder(this))
+        foreach (Expr node in InOrder(roots))
         {
             results[node.Key] = combine(node, Array.ConvertAll(node.Arguments, argument => results[argument.Key]));
         }
 
-        return results[Key];
+        return Array.ConvertAll(roots, root => results[root.Key]);
     }
 
     public Expr Substitute(Expr variable, Expr replacement) => Fold<Expr>((node, arguments) => node.Is(variable) ? replacement : node.With(arguments));
 
     /// <summary>Replaces each variable for whose position there is a replacement.</summary>
-    public Expr Substitute(Func<int, Expr?> replacement) =>
-        Fold<Expr>((node, arguments) => node.Op == Op.Variable ? replacement((int)node.Value) ?? node : node.With(arguments));
+    public Expr Substitute(Func<int, Expr?> replacement) => SubstituteAll([this], replacement)[0];
+
+    public static Expr[] SubstituteAll(Expr[] roots, Func<int, Expr?> replacement) =>
+        FoldAll<Expr>(roots, (node, arguments) => node.Op == Op.Variable ? replacement((int)node.Value) ?? node : node.With(arguments));
 
     /// <summary>The positions of its variables.</summary>
     public IEnumerable<int> Positions() => variables.Positions();

@@ -166,13 +166,17 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
             '≤' => "<=",
             '≥' => ">=",
             '≠' => "!=",
-            _ => throw source.Error(position, $"'{Shown(c)}' has no meaning in a formula. {MendFor(c)}"),
+            _ => throw source.Error(position, $"'{Shown(c)}' has no meaning in a formula. {MendAt(c)}"),
         };
         tokens.Add(new Token(TokenKind.Symbol, symbol, position));
         position += pair is null ? 1 : 2;
     }
 
     private static string Shown(char c) => char.IsControl(c) || char.IsSurrogate(c) ? $"U+{(int)c:X4}" : c.ToString();
+
+    private string MendAt(char c) => source.HasLines && c is '\'' or '’' or '′' && tokens is [.., { Kind: TokenKind.Name } name]
+        ? $"For a derivative, write d{name.Text}/dt."
+        : MendFor(c);
 
     private static string MendFor(char c) => c switch
     {

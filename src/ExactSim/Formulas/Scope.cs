@@ -55,6 +55,9 @@ internal sealed class Scope
     /// <summary>The parameter by which a constant is named, as advice gives it; null within a model's equations.</summary>
     public string? Declarer { get; init; } = "-Parameter";
 
+    /// <summary>What follows the refusal of a variable that is hidden.</summary>
+    public string ForHidden { get; set; } = "";
+
     /// <summary>The user's constants that no formula has named so far, in this scope or in one made from it.</summary>
     public IEnumerable<string> Unread => own.Where(unread.Contains);
 
@@ -65,12 +68,12 @@ internal sealed class Scope
     public Scope Aside() => new(this, []) { Lookups = Lookups, unread = [] };
 
     /// <summary>Lets a name stand for an expression, unless it has a meaning already. It may hide e.</summary>
-    public void Abbreviate(string name, Expr meaning)
+    public void Abbreviate(string name, Expr meaning, bool isShown = true)
     {
         if (!names.ContainsKey(name) || (name is "e" or "E" && !own.Contains(name, StringComparer.OrdinalIgnoreCase)))
         {
             names[name] = meaning;
-            own.Add(name);
+            own.AddRange(isShown ? [name] : []);
         }
     }
 
@@ -91,7 +94,7 @@ internal sealed class Scope
         string usable = own.Count == 0 ? "This formula takes numbers only." : $"This formula may use {string.Join(", ", own.Take(MaxNamesShown))}.";
         if (IsVariable(name))
         {
-            return $"'{name}' cannot be used here. {usable}";
+            return $"'{name}' cannot be used here. {usable}{ForHidden}";
         }
 
         if (name.ToUpperInvariant() is "NAN" or "INF" or "INFINITY")

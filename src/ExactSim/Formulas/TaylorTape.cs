@@ -14,6 +14,9 @@ internal sealed class TaylorTape
     /// <summary>A whole power up to this is differentiated down to a product, so that its base may be zero.</summary>
     private const int MaxWholePower = 64;
 
+    /// <summary>The degree of a series that is not known to end sooner.</summary>
+    public const int Endless = 64;
+
     private readonly Tape.Instruction[] steps;
     private readonly int output;
     private readonly int[] velocities;
@@ -21,6 +24,7 @@ internal sealed class TaylorTape
     // For a call or a power, the steps that hold its partial derivative in each argument.
     private readonly int[][] partials;
     private readonly Dictionary<ExprKey, int> slots;
+    private readonly int[] degrees;
     private readonly bool[] moves;
     private readonly Recurrence[] recurrences;
 
@@ -53,7 +57,12 @@ internal sealed class TaylorTape
         partials = Array.ConvertAll(steps, step => Array.ConvertAll(found[step.Node.Key], partial => slots[partial.Key]));
         Expr moving = Expr.AnyOf(Enumerable.Range(0, velocities.Length).Where(position => !velocities[position].Is(0)));
         moves = Array.ConvertAll(steps, step => step.Node.DependsOn(moving));
-        recurrences = [.. Enumerable.Range(0, steps.Length).Where(i => moves[i]).Select(RecurrenceOf)];
+        degrees = new int[steps.Length];
+        while (RaiseDegrees())
+        {
+        }
+
+        recurrences = [.. Enumerable.Range(0, steps.Length).Where(i => degrees[i] > 0).Select(RecurrenceOf)];
     }
 
     /// <summary>How a step's next coefficient follows from those of its arguments, A and B.</summary>
@@ -77,6 +86,9 @@ internal sealed class TaylorTape
 
     /// <summary>Whether a step depends on a variable that moves.</summary>
     public bool Moves(int step) => moves[step];
+
+    /// <summary>A bound on the degree of a step's series between switches, up to <see cref="Endless"/>.</summary>
+    public int DegreeOf(int step) => degrees[step];
 
     /// <summary>For a call or a power, the step that gives its slope in its first argument.</summary>
     public int SlopeOf(int step) => partials[step][0];
@@ -133,10 +145,17 @@ internal sealed class TaylorTape
             all[i * terms] = node.Op == Op.Variable ? point[(int)node.Value] : Operations.Evaluate(node, all[a * terms], all[b * terms], all[c * terms]);
         }
 
-        for (int k = 1; k < terms; k++)
+        for (int k = 1, last = terms; k < last; k++)
         {
+            last = k;
             foreach ((Rule rule, int i, int first, int second) in recurrences)
             {
+                if (k > degrees[i] && degrees[i] < Endless)
+                {
+                    continue;
+                }
+
+                last = terms;
                 int a = first * terms, b = second * terms;
                 all[(i * terms) + k] = rule switch
                 {
@@ -190,6 +209,33 @@ internal sealed class TaylorTape
         return sum;
     }
 
+    // A variable's degree is one more than its velocity's, so those that feed back on themselves rise to the end. Says whether any rose.
+    private bool RaiseDegrees()
+    {
+        bool hasRisen = false;
+        for (int i = 0; i < steps.Length; i++)
+        {
+            (Expr node, int first, int second, int third) = steps[i];
+            int a = degrees[first], b = degrees[second];
+            int degree = !moves[i] || SwitchingFunction.IsStep(node) ? 0 : node.Op switch
+            {
+                Op.Variable => 1 + degrees[velocities[(int)node.Value]],
+                Op.Add or Op.Subtract or Op.Min or Op.Max => Math.Max(a, b),
+                Op.If => Math.Max(b, degrees[third]),
+                Op.Multiply => a + b,
+                Op.Divide when b == 0 => a,
+                Op.Power when node[1] is { IsConstant: true, Value: > 0 and <= Endless } && double.IsInteger(node[1].Value) => a * (int)node[1].Value,
+                Op.Call when node.Function == Function.Abs || a == 0 => a,
+                Op.Power when a + b == 0 => 0,
+                _ => Endless,
+            };
+            hasRisen |= Math.Min(degree, Endless) > degrees[i];
+            degrees[i] = Math.Min(degree, Endless);
+        }
+
+        return hasRisen;
+    }
+
     private Recurrence RecurrenceOf(int i)
     {
         (Expr node, int a, int b, _) = steps[i];
@@ -198,8 +244,8 @@ internal sealed class TaylorTape
             Op.Variable => new(Rule.Integral, i, velocities[(int)node.Value], 0),
             Op.Add => new(Rule.Sum, i, a, b),
             Op.Subtract => new(Rule.Difference, i, a, b),
-            Op.Multiply => !moves[a] ? new(Rule.Multiple, i, a, b) : !moves[b] ? new(Rule.Multiple, i, b, a) : new(Rule.Product, i, a, b),
-            Op.Divide => new(moves[b] ? Rule.Quotient : Rule.Fraction, i, a, b),
+            Op.Multiply => degrees[a] == 0 ? new(Rule.Multiple, i, a, b) : degrees[b] == 0 ? new(Rule.Multiple, i, b, a) : new(Rule.Product, i, a, b),
+            Op.Divide => new(degrees[b] > 0 ? Rule.Quotient : Rule.Fraction, i, a, b),
             Op.Call or Op.Power => new(Rule.Chain, i, a, b),
             _ => new(Rule.Branch, i, a, b),
         };

@@ -11,7 +11,7 @@ internal abstract record EventSource
     /// <summary>The rate at which it comes, in x and t; null if it comes on its dates alone.</summary>
     public Coefficient? Rate { get; init; }
 
-    /// <summary>The model's times at which it is sure to come. Those up to the start are past.</summary>
+    /// <summary>The model's times at which it is sure to come. Those before the start are past.</summary>
     public IReadOnlyList<double> Dates { get; init; } = [];
 
     /// <summary>Makes one event happen to a path at x, and gives its x afterward.</summary>

@@ -38,7 +38,7 @@ internal enum Stage
 internal struct LegNotes
 {
     /// <summary>Its size, in numbers of the row.</summary>
-    public const int Length = 5;
+    public const int Length = 4;
 
     /// <summary>For <see cref="Source"/>: no event; and one of the sources whose rates depend on the noisy variable, if any.</summary>
     public const int None = -1, Candidate = -2;
@@ -51,8 +51,8 @@ internal struct LegNotes
     /// <summary>The level that the flow reaches at the leg's end.</summary>
     public Boundary Level;
 
-    /// <summary>The elapsed time at which the leg ends, unless the noisy variable ends it sooner.</summary>
-    public double End;
+    /// <summary>Whether a level without a side lies on the other side of this path's start than of a typical one.</summary>
+    public bool IsMirrored;
 
     /// <summary>The rate at which a <see cref="Candidate"/> was drawn; 0 if that was the true rate.</summary>
     public double Bound;

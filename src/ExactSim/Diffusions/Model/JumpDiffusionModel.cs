@@ -117,7 +117,9 @@ public sealed class JumpDiffusionModel
             scope.Abbreviate(name, meaning);
         }
 
-        return scope.Without([.. slots.Where((_, slot) => !usable.Contains(slot))]);
+        scope = scope.Without([.. slots.Where((_, slot) => !usable.Contains(slot))]);
+        scope.ForHidden = IsShortForm ? "" : " For a level that is itself a variable L, add one for the gap, as in dG = dX - dL, and name it with -Variable.";
+        return scope;
     }
 
     /// <summary>The same model with these constants in place of its own or beside them, and with another start if one is given.</summary>

@@ -78,9 +78,9 @@ internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLow
 
     /// <summary>The level that a jump has taken a path to or past. One that falls short of it by rounding alone is put on it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Boundary Landing(double before, ref double x, double lower, double upper)
+    public static Boundary Landing(double before, ref double x, double lower, double upper, double margin = 0)
     {
-        double shortfall = AimingError * Math.Abs(x - before);
+        double shortfall = (AimingError * Math.Abs(x - before)) + margin;
         if (x + shortfall >= upper)
         {
             x = Math.Max(x, upper);

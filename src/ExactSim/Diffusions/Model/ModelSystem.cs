@@ -70,9 +70,13 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
             Sources = Array.ConvertAll(Sources, source => source.Bind(ValueAt)),
             Starts = Array.ConvertAll(Starts, start => start.Bind(ValueAt)),
             Correlations = Array.ConvertAll(Correlations, pair => pair with { Value = pair.Value.Bind(ValueAt) }),
-            Shorthands = Array.ConvertAll(Shorthands, shorthand => shorthand with { Meaning = shorthand.Meaning.Bind(ValueAt) }),
+            Shorthands = ShorthandsWith(position => position < Names.Length ? null : (Expr)ValueAt(position)),
         };
     }
+
+    /// <summary>The shorthands, with each variable replaced for whose position there is a replacement.</summary>
+    public (string Name, Expr Meaning)[] ShorthandsWith(Func<int, Expr?> replacement) =>
+        [.. Shorthands.Select(shorthand => shorthand.Name).Zip(Expr.SubstituteAll([.. Shorthands.Select(shorthand => shorthand.Meaning)], replacement))];
 
     /// <summary>The state at the start, with each draw at its median.</summary>
     public double[] TypicalStart()

@@ -10,6 +10,9 @@ namespace ExactSim.Diffusions;
 /// <param name="Upper">The upper level, likewise.</param>
 internal sealed record ObservedSystem(ModelSystem System, int Slot, StateFormula? Lower = null, StateFormula? Upper = null)
 {
+    /// <summary>The share of a jump that rounding may take from the sum of many.</summary>
+    private const double LatticeRounding = 1e-9;
+
     public IEnumerable<StateFormula> Levels => ((StateFormula?[])[Lower, Upper]).OfType<StateFormula>();
 
     public bool HasMovingLevel => Levels.Any(level => level.Expr.DependsOn(Coefficient.T));
@@ -18,7 +21,24 @@ internal sealed record ObservedSystem(ModelSystem System, int Slot, StateFormula
 
     public Expr UpperExpr => Upper?.Expr ?? double.PositiveInfinity;
 
-    public ObservedSystem WithoutLevels() => this with { Lower = null, Upper = null };
+    /// <summary>Whether its one level is on whichever side of a path's own start it lies.</summary>
+    public bool IsEitherSide { get; init; }
+
+    /// <summary>
+    /// For a variable that moves by fixed jumps alone, how far short of a level it counts as on it: ten jumps of 0.1 add up to less than 1.
+    /// For any other, 0.
+    /// </summary>
+    public double LatticeMargin
+    {
+        get
+        {
+            Expr[] sizes = [.. from source in System.Sources from jump in source.Jumps where jump.Slot == Slot && !jump.Size.Expr.Is(0) select jump.Size.Expr];
+            bool isLattice = sizes.Length > 0 && Array.TrueForAll(sizes, size => size.IsConstant) && System.VariableAt(Slot) is { Noise: [] } own && own.Drift.Expr.Is(0);
+            return isLattice ? LatticeRounding * sizes.Min(size => Math.Abs(size.Value)) : 0;
+        }
+    }
+
+    public ObservedSystem WithoutLevels() => this with { Lower = null, Upper = null, IsEitherSide = false };
 }
 
 /// <summary>Reads a system's levels from a path's state.</summary>
@@ -29,6 +49,8 @@ internal sealed class LevelWatch(ObservedSystem observed)
     private readonly CompiledRow? varyingLower = observed.LowerExpr.IsConstant ? null : observed.LowerExpr.CompileRow();
     private readonly CompiledRow? varyingUpper = observed.UpperExpr.IsConstant ? null : observed.UpperExpr.CompileRow();
 
+    public double Margin { get; } = observed.LatticeMargin;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Lower, double Upper) At(double[] state) =>
         (varyingLower is null ? lower : Value(varyingLower, observed.Lower!, state), varyingUpper is null ? upper : Value(varyingUpper, observed.Upper!, state));
@@ -38,7 +60,7 @@ internal sealed class LevelWatch(ObservedSystem observed)
     public Boundary Reached(double[] state, double before)
     {
         (double low, double high) = At(state);
-        return Levels.Landing(before, ref state[slot], low, high);
+        return Levels.Landing(before, ref state[slot], low, high, before == state[slot] ? 0 : Margin);
     }
 
     private double Value(CompiledRow compiled, StateFormula level, double[] state) => compiled(ref state[0]) is var value && !double.IsNaN(value)

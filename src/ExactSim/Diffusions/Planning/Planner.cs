@@ -87,7 +87,9 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
     {
         if (Transition.For(Process) is not { } transition)
         {
-            return Cells($"{Process.Drift} and {Process.Volatility} are not those of a process whose transitions are known");
+            return Cells(Process.Drift.Source == Process.Volatility.Source
+                ? $"{Process.Drift} is not a process whose transitions are known"
+                : $"{Process.Drift} and {Process.Volatility} are not those of a process whose transitions are known");
         }
 
         if (Process.VaryingRate is { } varyingRate)

@@ -22,21 +22,30 @@ internal sealed class SystemPlanner(StoppedProcess stopped, CancellationToken ca
     /// <exception cref="ExactSimException">No exact method suits the system.</exception>
     public Plan Choose()
     {
+        (SystemSolver usual, string reason, bool isSlow) = Solve();
+        ObservedSystem observed = stopped.Observed!;
+        StoppedProcess mirrored = stopped with { Observed = observed with { Lower = observed.Upper, Upper = observed.Lower } };
+        Solver solver = observed.IsEitherSide
+            ? new EitherSideSolver(usual, new(() => new SystemPlanner(mirrored, CancellationToken.None).Solve().Solver))
+            : usual;
+        if (!isSlow)
+        {
+            TrialPaths.RunWhole(solver, cancellation);
+        }
+
+        return new Plan(solver, reason);
+    }
+
+    private (SystemSolver Solver, string Reason, bool IsSlow) Solve()
+    {
         if (NoisyOne() is not { } variable)
         {
-            return Tried(new SystemSolver(stopped, noisy: null), system.Flowing.Any() ? "the model has no noise" : "the model has events alone");
+            return (new SystemSolver(stopped, noisy: null), system.Flowing.Any() ? "the model has no noise" : "the model has events alone", false);
         }
 
         var noisy = new NoisyVariable(stopped, variable);
         (INoiseMethod method, string reason) = ForNoise(noisy);
-        var solver = new SystemSolver(stopped, (noisy, method));
-        return method is Regimes { AreMany: true } ? new Plan(solver, reason) : Tried(solver, reason);
-    }
-
-    private Plan Tried(Solver solver, string reason)
-    {
-        TrialPaths.RunWhole(solver, cancellation);
-        return new Plan(solver, reason);
+        return (new SystemSolver(stopped, (noisy, method)), reason, method is Regimes { AreMany: true });
     }
 
     private StateVariable? NoisyOne()
@@ -62,11 +71,12 @@ internal sealed class SystemPlanner(StoppedProcess stopped, CancellationToken ca
         string name = noisy.Variable.Name;
         if (noisy.Driver is { } driver)
         {
+            string product = $"a volatility that is a formula in {name} alone, not zero at the start, times one without it, which {noisy.Volatility} has not";
             return noisy.Product is not null && !noisy.Variable.HasWalls
                 ? (new DrivenSolver(noisy), $"{name} is the one noisy variable, and depends on {driver.Name}, which moves between events")
                 : throw ExactSimException.OutOfReach(
-                    $"{noisy.Volatility} depends on {driver.Name}, which moves between events. {name} must then have no wall, and a volatility that is",
-                    $"a formula in {name} alone, not zero at the start, times one without it. Write it so, or write {driver.Name} as a formula in t.");
+                    $"{name} depends on {driver.Name}, which moves between events, so it must have {(noisy.Product is null ? product : "no wall")}.",
+                    $"{(noisy.Product is null ? "Write it so" : "Leave the wall out")}; or, if {driver.Name} has no jumps, write it as a formula in t.");
         }
 
         string reason = $"{name} is the one noisy variable, and what else it depends on is constant between events";

@@ -119,7 +119,10 @@ public abstract record DiffusionProblem
         {
             Observed = isProcess && (Method != PathMethod.Exact || !Model.OwnProcess!.Volatility.Expr.Is(0))
                 ? null
-                : new ObservedSystem(Model.System, Slot, levels.Formulas.Lower, levels.Formulas.Upper),
+                : new ObservedSystem(Model.System, Slot, levels.Formulas.Lower, levels.Formulas.Upper)
+                {
+                    IsEitherSide = Model.System.HasRandomStart && Level is not null && (LowerLevel ?? UpperLevel) is null,
+                },
         };
         CheckStepSize(stopped);
         return stopped;

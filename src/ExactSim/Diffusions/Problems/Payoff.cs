@@ -63,9 +63,9 @@ internal sealed class Payoff
             scope.Abbreviate(system.Names[slot], Final(slot));
         }
 
-        foreach ((string name, Expr meaning) in system.Shorthands.Where(shorthand => !shorthand.Meaning.DependsOn(Coefficient.Z)))
+        foreach ((string name, Expr meaning) in system.ShorthandsWith(Final).Where(shorthand => !shorthand.Meaning.DependsOn(Final(ModelSystem.MarkSlot))))
         {
-            scope.Abbreviate(name, meaning.Substitute(Final));
+            scope.Abbreviate(name, meaning);
         }
 
         return scope;

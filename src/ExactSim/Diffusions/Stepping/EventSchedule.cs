@@ -37,7 +37,7 @@ internal sealed class EventSchedule
         List<(double Elapsed, EventSource Source)> dates = [];
         foreach (EventSource source in process.Events)
         {
-            foreach (double date in source.Dates.Where(date => date > process.InitialTime))
+            foreach (double date in source.Dates.Where(date => date >= process.InitialTime))
             {
                 dates.Add((date - process.InitialTime, source));
             }

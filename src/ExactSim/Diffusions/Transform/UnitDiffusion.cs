@@ -174,8 +174,9 @@ internal sealed class UnitDiffusion
         alpha = alpha.Within(fromLeft.Low, fromLeft.High).Within(fromRight.Low, fromRight.High);
         Interval gamma = 0.5 * (IntervalMath.Square(alpha) + slope);
 
-        // Equation (18).
-        double chordError = (0.25 * length.High * slope.Width) + Math.Max(left.Alpha.Width, right.Alpha.Width);
+        // Equation (18). The chord goes through the middles, so half a knot's width would do, which matters where that is a bin's and not rounding.
+        double knotError = Math.Max(left.Alpha.Width, right.Alpha.Width) * (carried is null ? 1 : 0.5 + PathFaults.Rounding);
+        double chordError = (0.25 * length.High * slope.Width) + knotError;
         return gamma.IsBounded ? new Strip(alpha, slope, gamma, Strip.ThinningRange(rate), chordError) : null;
     }
 

@@ -16,6 +16,9 @@ internal ref struct FlowSegment(TaylorFlow flow, double[] row) : IDisposable
     /// <summary>A segment that ends below this s has made no headway, and after so many of those in a row the flow is stuck.</summary>
     private const double Headway = 1e-6;
 
+    /// <summary>A variable whose velocity overflows has exploded, if it is larger than this.</summary>
+    private const double Huge = 100;
+
     private const int MaxStalls = 2000;
 
     private readonly FlowSeries series = new(flow);
@@ -33,9 +36,6 @@ internal ref struct FlowSegment(TaylorFlow flow, double[] row) : IDisposable
 
     /// <summary>The polynomial of one of the flow's formulas.</summary>
     public readonly ReadOnlySpan<double> this[int formula] => series[flow.Outputs[formula]];
-
-    /// <summary>Whether a formula depends on anything that moves.</summary>
-    public readonly bool Moves(int formula) => flow.Tape.Moves(flow.Outputs[formula]);
 
     /// <summary>The size of the numbers from which a formula's value comes.</summary>
     public readonly double SizeOf(int formula) => series.SizeOf(flow.Outputs[formula]);
@@ -60,6 +60,11 @@ internal ref struct FlowSegment(TaylorFlow flow, double[] row) : IDisposable
             {
                 EndAt(change);
             }
+        }
+
+        if (!isSmooth)
+        {
+            flow.System.RequireFinite(row);
         }
 
         stalls = isSmooth && End > Headway ? 0 : stalls + 1;
@@ -134,10 +139,12 @@ internal ref struct FlowSegment(TaylorFlow flow, double[] row) : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EndAt(FlowSwitch change, double target)
     {
+        ReadOnlySpan<double> first = series[change.Left], second = change.Right is int right ? series[right] : [];
         Span<double> gap = stackalloc double[FlowSeries.Terms];
+        gap = gap[..Math.Max(first.Length, second.Length)];
         for (int k = 0; k < gap.Length; k++)
         {
-            gap[k] = series[change.Left][k] - (change.Right is int right ? series[right][k] : 0);
+            gap[k] = (k < first.Length ? first[k] : 0) - (k < second.Length ? second[k] : 0);
         }
 
         gap[0] -= target;
@@ -183,14 +190,17 @@ internal ref struct FlowSegment(TaylorFlow flow, double[] row) : IDisposable
 
     private readonly ExactSimException Stuck(bool isSmooth)
     {
-        flow.System.RequireFinite(row);
         StateVariable[] variables = [.. flow.System.Flowing];
         double[] state = row;
         StateVariable? culprit = Array.Find(variables, variable => !double.IsFinite(variable.Drift.At(state)))
             ?? (isSmooth ? Array.Find(variables, variable => SwitchingFunction.StepsOf(variable.Drift.Expr).Any()) : null)
             ?? variables.MaxBy(variable => Math.Abs(variable.Drift.At(state)));
         string where = flow.System.Describe(Expr.AnyOf(variables.Select(variable => variable.Slot)), row);
-        return isSmooth
+        return culprit is not null && double.IsInfinity(culprit.Drift.At(row)) && Math.Abs(row[culprit.Slot]) > Huge
+            ? ExactSimException.OutOfReach(
+                $"{culprit.Name} has become infinite at t = {row[ModelSystem.TimeSlot]:G6}, under {culprit.Drift}: the path explodes.",
+                $"End it before that time, or put a level on that side.")
+            : isSmooth
             ? ExactSimException.OutOfReach(
                 $"At {where}, {culprit?.Drift} pushes the path onto one of its switches from both sides. Say that it rests there,",
                 $"as sign(X) or if(X > 0, -1, if(X < 0, 1, 0)) does; or round the switch off, as tanh(X/0.001) does.")

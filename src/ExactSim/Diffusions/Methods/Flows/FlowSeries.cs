@@ -19,6 +19,9 @@ internal readonly ref struct FlowSeries : IDisposable
     /// <summary>What is left off may be this many times a formula's size on the disc: 8^20 times the rounding of a double.</summary>
     private const double Allowance = 128;
 
+    /// <summary>The share of a majorant that may be lost when terms are taken off it.</summary>
+    private const double Rounding = 1e-15;
+
     /// <summary>A variable's error is measured against at least this share of the largest one.</summary>
     private const double LeastShare = 1e-10;
 
@@ -39,7 +42,7 @@ internal readonly ref struct FlowSeries : IDisposable
     }
 
     /// <summary>The polynomial of a step of the tape.</summary>
-    public Span<double> this[int step] => all.Slice(step * Terms, Terms);
+    public Span<double> this[int step] => all.Slice(step * Terms, Math.Min(flow.Tape.DegreeOf(step) + 1, Terms));
 
     /// <summary>Whether a step is on a branch that is taken.</summary>
     public bool IsUsed(int step) => uses[step] != 0;
@@ -80,7 +83,7 @@ internal readonly ref struct FlowSeries : IDisposable
     public bool HoldUpTo(double share, double length)
     {
         ReadOnlySpan<Tape.Instruction> steps = flow.Tape.Steps;
-        foreach (int i in flow.Moving)
+        foreach (int i in flow.IsPolynomial ? [] : flow.Moving)
         {
             (Expr node, int a, int b, int c) = steps[i];
             radii[i] = node.Op == Op.Variable ? Polynomial.Variation(this[i], Disc * share) : Majorant.RadiusOf(node, At(a), At(b), At(c));
@@ -120,7 +123,7 @@ internal readonly ref struct FlowSeries : IDisposable
         {
             Span<double> series = this[step];
             double power = share;
-            for (int k = 1; k < Terms; k++, power *= share)
+            for (int k = 1; k < series.Length; k++, power *= share)
             {
                 series[k] = k < terms && (terms == Terms || double.IsFinite(series[k])) ? series[k] * power : 0;
             }
@@ -135,10 +138,12 @@ internal readonly ref struct FlowSeries : IDisposable
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Holds(int step, double share, double floor)
     {
-        ReadOnlySpan<double> kept = this[step][..^1];
+        ReadOnlySpan<double> kept = this[step];
+        bool isWhole = kept.Length < Terms;
+        kept = isWhole ? kept : kept[..^1];
         double size = sizes[step] + Polynomial.Variation(kept, share) + floor;
         return size < double.PositiveInfinity
-            && (radii[step] <= Allowance * size || radii[step] - Polynomial.Variation(kept, Disc * share) + (radii[step] * 1e-15) <= Allowance * size);
+            && (isWhole || radii[step] <= Allowance * size || radii[step] - Polynomial.Variation(kept, Disc * share) + (radii[step] * Rounding) <= Allowance * size);
     }
 
     private void MarkUses()

@@ -256,10 +256,10 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             if (hasLevels)
             {
                 Lanes x = Cells(ref state, watched);
-                Lanes shortfall = Levels.AimingError * Vector.Abs(x - Cells(ref own, (int)Row.Before));
+                Lanes shortfall = (Levels.AimingError * Vector.Abs(x - Cells(ref own, (int)Row.Before))) + new Lanes(watch.Margin);
                 Lanes isPast = Vector.GreaterThanOrEqual<double>(x + shortfall, Cells(ref own, (int)Row.Upper))
                     | Vector.LessThanOrEqual<double>(x - shortfall, Cells(ref own, (int)Row.Lower));
-                goOn &= ~(Bits(isPast) << lane);
+                goOn &= ~(Bits(isPast & isEvent) << lane);
             }
         }
 
@@ -324,7 +324,9 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             CheckBudget(path.State.Steps, row[watched], path.State.Elapsed, cancellation);
         }
 
-        path.Reached = Levels.Landing(Cell(ref own, (int)Row.Before), ref row[watched], Cell(ref own, (int)Row.Lower), Cell(ref own, (int)Row.Upper));
+        double lower = Cell(ref own, (int)Row.Lower), upper = Cell(ref own, (int)Row.Upper);
+        bool hasJumped = Cell(ref own, (int)Row.Picked) >= 0;
+        path.Reached = hasJumped ? Levels.Landing(Cell(ref own, (int)Row.Before), ref row[watched], lower, upper, watch.Margin) : Boundary.None;
         path.State.ByEvent = path.Reached != Boundary.None;
     }
 

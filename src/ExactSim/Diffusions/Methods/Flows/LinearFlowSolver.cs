@@ -152,7 +152,7 @@ internal sealed class LinearFlowSolver<TCode> : LinearFlowSolver
             code.Fire(ref state, ref work, 0, laws, ref random, source);
             RateTable<TCode>.Update(ref work, flow.Affected, source);
             path.Events++;
-            if (hasLevels && Levels.Landing(before, ref watched, lower, upper) is not Boundary.None and var reached)
+            if (hasLevels && Levels.Landing(before, ref watched, lower, upper, watch.Margin) is not Boundary.None and var reached)
             {
                 path.Elapsed = double.MinNative(elapsed, until);
                 path.ByEvent = true;

@@ -21,6 +21,7 @@ internal sealed class TaylorFlow
         Variables = Array.ConvertAll(flowing, variable => (variable, Tape.StepOf(Expr.Variable(variable.Slot)), Tape.StepOf(velocities[variable.Slot])));
         Moving = [.. Enumerable.Range(0, Tape.Steps.Length).Where(Tape.Moves)];
         Switches = [.. Moving.Select(SwitchAt).OfType<FlowSwitch>()];
+        IsPolynomial = Array.TrueForAll(Moving, step => Tape.DegreeOf(step) < FlowSeries.Terms - 1);
         IsAutonomous = !Array.Exists([.. formulas, .. velocities], formula => formula.DependsOn(Coefficient.T));
         TimeScale = Math.Min(duration, 1);
         FirstStep = double.IsFinite(duration) ? duration : 1;
@@ -44,6 +45,9 @@ internal sealed class TaylorFlow
     public int[] Moving { get; }
 
     public FlowSwitch[] Switches { get; }
+
+    /// <summary>Whether every series ends within the terms that are kept, so that nothing is left off.</summary>
+    public bool IsPolynomial { get; }
 
     /// <summary>Whether nothing depends on time.</summary>
     public bool IsAutonomous { get; }

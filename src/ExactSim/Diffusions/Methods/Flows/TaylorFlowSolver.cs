@@ -15,12 +15,16 @@ internal sealed class TaylorFlowSolver : Solver
     /// <summary>A path without a horizon has escaped once it is this old.</summary>
     private const double Eternity = 1e200;
 
+    /// <summary>A hazard below this is rounding, as when a rate max(0, x) is followed a hair past its switch.</summary>
+    private const double HazardRounding = 1e-20;
+
     private readonly FlowProblem problem;
     private readonly TaylorFlow flow;
     private readonly LevelWatch watch;
     private readonly SystemEvents? events;
     private readonly Boundary[] sides;
-    private readonly int slot;
+    private readonly int slot, hazardTerms;
+    private readonly bool hasMovingLevel;
 
     public TaylorFlowSolver(StoppedProcess stopped, FlowProblem problem)
         : base(stopped)
@@ -28,10 +32,12 @@ internal sealed class TaylorFlowSolver : Solver
         this.problem = problem;
         ObservedSystem observed = problem.Observed;
         slot = observed.Slot;
+        hasMovingLevel = observed.HasMovingLevel;
         sides = [.. observed.Lower is null ? [] : (Boundary[])[Boundary.Lower], .. observed.Upper is null ? [] : (Boundary[])[Boundary.Upper]];
         Expr x = Expr.Variable(slot);
         IEnumerable<Expr> distances = sides.Select(side => side == Boundary.Lower ? x - observed.LowerExpr : observed.UpperExpr - x);
         flow = new TaylorFlow(problem.System, [.. problem.Rates.Select(rate => rate.Expr), .. distances], problem.Rates.Length, stopped.Duration);
+        hazardTerms = 1 + flow.Outputs.Take(flow.Rates).Select(step => Math.Min(flow.Tape.DegreeOf(step) + 1, FlowSeries.Terms)).Append(0).Max();
         watch = new LevelWatch(observed);
         events = problem.StopsAtEvents || problem.Sources.Length == 0 ? null : SystemEvents.Compile(problem.System, []);
     }
@@ -43,7 +49,7 @@ internal sealed class TaylorFlowSolver : Solver
     {
         double[] row = path.Auxiliary.Variables!;
         var segment = new FlowSegment(flow, row);
-        Span<double> hazardLeft = stackalloc double[FlowSeries.Terms + 1];
+        Span<double> hazardLeft = stackalloc double[hazardTerms];
         double hazard = flow.Rates > 0 ? random.NextExponential() : 1;
         Boundary reached = Boundary.None;
         while (reached == Boundary.None && path.Elapsed < until)
@@ -57,8 +63,6 @@ internal sealed class TaylorFlowSolver : Solver
                 CheckBudget(path.Steps, row[slot], path.Elapsed, cancellation);
             }
 
-            // A level that has no value is refused here.
-            _ = watch.At(row);
             double eventAt = Polynomial.FirstRoot(hazardLeft, segment.End);
             double s = Math.Min(eventAt, segment.End);
             for (int i = 0; i < sides.Length; i++)
@@ -73,9 +77,16 @@ internal sealed class TaylorFlowSolver : Solver
             RequireRatesUpTo(s, segment, row, until);
             path.Elapsed = segment.ElapsedAt(s, until);
             bool hasMoved = segment.MoveTo(s, path.Elapsed);
+            (double lower, double upper) = watch.At(row);
+            if (reached == Boundary.None && !hasMovingLevel && (row[slot] == lower || row[slot] == upper) && double.IsFinite(row[slot]))
+            {
+                // A level that the flow only tends to is met by rounding alone.
+                row[slot] = row[slot] == lower ? Math.BitIncrement(lower) : Math.BitDecrement(upper);
+                hasMoved &= flow.Variables.Length > 1;
+            }
+
             if (reached != Boundary.None)
             {
-                (double lower, double upper) = watch.At(row);
                 row[slot] = s == 0 ? row[slot] : reached == Boundary.Lower ? lower : upper;
             }
             else if (s == eventAt)
@@ -119,9 +130,10 @@ internal sealed class TaylorFlowSolver : Solver
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void RequireRatesUpTo(double end, in FlowSegment segment, double[] row, double until)
     {
-        Span<double> raised = stackalloc double[FlowSeries.Terms];
+        Span<double> room = stackalloc double[FlowSeries.Terms];
         for (int rate = 0; rate < flow.Rates; rate++)
         {
+            Span<double> raised = room[..segment[rate].Length];
             segment[rate].CopyTo(raised);
             double variation = Polynomial.Variation(raised, end);
             if (raised[0] >= variation)
@@ -129,7 +141,7 @@ internal sealed class TaylorFlowSolver : Solver
                 continue;
             }
 
-            raised[0] += PathFaults.Rounding * (segment.SizeOf(rate) + variation + (1 / segment.Length));
+            raised[0] += (PathFaults.Rounding * (segment.SizeOf(rate) + variation)) + (HazardRounding / segment.Length);
             if (Polynomial.FirstRoot(raised, end) is var root && root <= end)
             {
                 segment.MoveTo(root, segment.ElapsedAt(root, until));

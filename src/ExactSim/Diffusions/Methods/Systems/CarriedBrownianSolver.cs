@@ -39,7 +39,7 @@ internal sealed class CarriedBrownianSolver : Solver, INoiseMethod
 
     public bool FiresEvents => events is not null;
 
-    public override string Description => $"the closed form of {(isGeometric ? "geometric " : "")}Brownian motion, with each path's own drift and volatility";
+    public override string Description => $"the closed form of {(isGeometric ? "geometric " : "")}Brownian motion";
 
     /// <summary>Null unless the variable is such a motion between events, and no rate depends on it.</summary>
     public static CarriedBrownianSolver? For(NoisyVariable noisy)

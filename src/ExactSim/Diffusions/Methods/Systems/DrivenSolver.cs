@@ -26,7 +26,7 @@ internal sealed class DrivenSolver(NoisyVariable noisy) : Solver(noisy.Stopped),
 
     public Expr[] Carried => [];
 
-    public override string Description => "Girsanov rejection on cells that each path bounds for itself, along the flow of the other variables";
+    public override string Description => "Girsanov rejection on cells that each path bounds for itself";
 
     public Solver? Enter(ref PathState path) => steadySize?.Invoke(ref path.Auxiliary.Variables![0]) == 0 ? null : this;
 

@@ -110,7 +110,7 @@ internal ref struct DrivenStep(DrivenDiffusion diffusion, Span<double> point, Sp
     {
         for (int value = 0; value < diffusion.Count; value++)
         {
-            (double at, double slope) = segment.Moves(value) ? Polynomial.WithSlope(segment[value], s) : (segment[value][0], 0);
+            (double at, double slope) = Polynomial.WithSlope(segment[value], s);
             point[CarriedValues.First + value] = at;
             point[CarriedValues.First + value + diffusion.Count] = slope / segment.Length;
         }
@@ -124,7 +124,7 @@ internal ref struct DrivenStep(DrivenDiffusion diffusion, Span<double> point, Sp
     {
         for (int value = 0; value < diffusion.Count; value++)
         {
-            (Interval range, Interval slope) = segment.Moves(value) ? Polynomial.Over(segment[value], from, to) : (segment[value][0], 0);
+            (Interval range, Interval slope) = Polynomial.Over(segment[value], from, to);
             box[CarriedValues.First + value] = range;
             box[CarriedValues.First + value + diffusion.Count] = new(slope.Low / segment.Length, slope.High / segment.Length);
         }
@@ -231,8 +231,7 @@ internal ref struct DrivenStep(DrivenDiffusion diffusion, Span<double> point, Sp
     // The time on the clock from the step's start.
     private readonly double ClockTo(in FlowSegment segment, double s) => segment.Length * Polynomial.Integral(PaceOf(segment), from, s);
 
-    private readonly ReadOnlySpan<double> PaceOf(in FlowSegment segment) =>
-        segment[diffusion.Pace - CarriedValues.First][..(segment.Moves(diffusion.Pace - CarriedValues.First) ? FlowSeries.Terms : 1)];
+    private readonly ReadOnlySpan<double> PaceOf(in FlowSegment segment) => segment[diffusion.Pace - CarriedValues.First];
 
     // Its inverse, by Newton's method within a bracket. The pace varies by less than a factor of four over a step.
     private readonly double TimeAt(in FlowSegment segment, double used)

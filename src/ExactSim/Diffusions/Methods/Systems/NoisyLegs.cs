@@ -43,7 +43,7 @@ internal sealed class NoisyLegs
         flow = others.System.Flowing.Any() ? new FlowProblem(others.WithoutLevels(), [], StopsAtEvents: true).Solve(stopped) : null;
     }
 
-    public string Description => ahead is null ? method.Description : $"{method.Description}; for the rest, {ahead.Description}";
+    public string Description => ahead is null ? method.Description : $"{method.Description} for {noisy.Variable.Name}, and for the rest {ahead.Description}";
 
     /// <summary>Gives the solver for a path's next leg, and brings the leg's end forward to the others' next event. Null if there is no noise now.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -70,7 +70,6 @@ internal sealed class NoisyLegs
             LookAhead(ref path, row, ref end, cancellation);
         }
 
-        notes.End = end;
         return solver;
     }
 

@@ -52,8 +52,8 @@ internal sealed class Regimes : INoiseMethod
         {
             string start = RegimeOf(Array.ConvertAll(Carried, value => new Tape(value).Evaluate(noisy.Start))).Solver?.Description ?? "the flow alone";
             return Carried.Length == 0 ? start
-                : AreMany ? $"a method prepared for each path, which takes milliseconds; for a typical start, {start}"
-                : $"a method for each regime; in the start's, {start}";
+                : AreMany ? $"a method that is prepared for each path, which takes milliseconds ({start} for a typical one)"
+                : $"a method for each regime ({start} at the start)";
         }
     }
 

@@ -43,6 +43,18 @@ internal sealed class SystemSolver : RelaySolver
 
     public override string Description => noise?.Description ?? quiet.Value.Description;
 
+    /// <summary>Draws a path's start. One that is on a level has reached it; for one that is past a level, this gives that level instead.</summary>
+    public Boundary DrawStart(ref SamplePath path)
+    {
+        double[] row = path.State.Auxiliary.Variables!;
+        Boundary reached = Begin(row, ref path.Random);
+        (double lower, double upper) = watch.At(row);
+        LegNotes.Of(row).Stage = Stage.Resting;
+        path.State.X = row[slot];
+        path.Reached = row[slot] == lower || row[slot] == upper ? reached : Boundary.None;
+        return path.Reached == Boundary.None ? reached : Boundary.None;
+    }
+
     // A path that goes on from a level comes from a solver that may have carried other values.
     public override bool TryResume(ref PathState path)
     {
@@ -125,7 +137,8 @@ internal sealed class SystemSolver : RelaySolver
     {
         if (double.IsInfinity(path.State.Elapsed))
         {
-            throw PathFaults.Escape();
+            throw ExactSimException.OutOfReach(
+                $"Passage is not certain: a path has come to rest, or moves off for good, with no event left to bring it to a level. Give a -Horizon.");
         }
 
         ref LegNotes notes = ref LegNotes.Of(row);

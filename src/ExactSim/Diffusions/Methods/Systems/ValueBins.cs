@@ -71,7 +71,7 @@ internal sealed class ValueBins
             return new Node(box, depth) { Axis = open, Cut = CutOf(box[open], typical[open]) };
         }
 
-        if (depth >= MaxDepth || SpreadOver(box) <= Spread * box.Length * box.Length)
+        if (box.Length == 0 || depth >= MaxDepth || SpreadOver(box) <= Spread * box.Length * box.Length)
         {
             Count(ref bins, MaxBins);
             return new Node(box, depth) { Bin = new ValueBin(this, diffusion.Over(box)) };

@@ -18,7 +18,7 @@ internal sealed class Declarations
     public Declarations(string parameter, List<Statement> read, IEnumerable<string> parameters)
     {
         this.parameters = [.. parameters.Select(Greek.SpellOut)];
-        Statements = FindEquations(read);
+        Statements = FindEquations(FindMark(read));
         Equations = Statements.FindAll(statement => statement.Kind == StatementKind.Equation);
         Sources = [.. Statements.Where(statement => statement.Kind is StatementKind.Rate or StatementKind.Dates).DistinctBy(statement => statement.Key)];
         RandomConstants = Statements.FindAll(statement => statement.Kind == StatementKind.RandomConstant);
@@ -90,6 +90,15 @@ internal sealed class Declarations
 
     private static int LineOf(Statement statement) => statement.Source.Within!.Value.Whole.LineAt(statement.Subject.Position);
 
+    // Beside a source, "z ~ law" is meant as its mark, and not as one size for all of a path's jumps.
+    private static List<Statement> FindMark(List<Statement> read)
+    {
+        Statement[] sources = [.. read.Where(statement => statement.Kind is StatementKind.Rate or StatementKind.Dates).DistinctBy(statement => statement.Key)];
+        return read.ConvertAll(statement => statement.Kind != StatementKind.RandomConstant || statement.Key != "z" || sources.Length == 0 ? statement
+            : sources is [var only] ? statement with { Kind = StatementKind.Mark, Subject = statement.Subject with { Text = only.Subject.Text } }
+            : throw statement.Error($"z is the mark of an event, and there are several sources. Say whose law this is, as in mark({sources[0].Subject.Text}) ~ ..."));
+    }
+
     // "drag = k*X" is a shorthand, and "dX = ..." an equation, which shows in a start for X, or in a differential or X itself on the right.
     private List<Statement> FindEquations(List<Statement> read)
     {
@@ -100,7 +109,7 @@ internal sealed class Declarations
         string Rest(Token token) => Greek.SpellOut(token.Text[1..]);
         bool IsDifferential(Token token) => token.IsWord("dt") || (token.LooksDifferential() && (started.Contains(Rest(token))
             || (!named.Contains(Greek.SpellOut(token.Text)) && (sources.Contains(Rest(token)) || MayBeBrownian(Rest(token)) || char.IsUpper(token.Text[1])))));
-        bool IsEquation(Statement statement) => statement.Subject.LooksDifferential() && !statement.Subject.IsWord("dt") && (
+        bool IsEquation(Statement statement) => statement.Subject.LooksDifferential() && (
             started.Contains(Rest(statement.Subject))
             || statement.Right.Exists(token => IsDifferential(token) || (token.IsWord(statement.Subject.Text[1..]) && !named.Contains(Rest(statement.Subject)))));
 
@@ -113,7 +122,7 @@ internal sealed class Declarations
 
             List<Token> candidates = statement.Left.FindAll(token => token.LooksDifferential() && !token.IsWord("dt"));
             Token differential = candidates.Find(token => started.Contains(Rest(token))) ?? candidates.FirstOrDefault()
-                ?? throw statement.Error("t is the time, which has no equation. Put a variable's differential on the left, as in dX = ... dt.");
+                ?? throw statement.Error("t is the time, and so is T, since names ignore case. Give the variable another name, as in dT1 = ... dt.");
             return statement with { Kind = StatementKind.Equation, Subject = differential with { Text = differential.Text[1..] } };
         });
     }
@@ -166,7 +175,9 @@ internal sealed class Declarations
         string name = statement.Subject.Text;
         string? lack = statement.Kind switch
         {
-            StatementKind.Equation when Find(StatementKind.Start, name) is null => $"{name} has no start. Add one, such as {name}(0) = 0.",
+            StatementKind.Equation when Find(StatementKind.Start, name) is null => Array.Find([$"{name}0", $"{name}_0"], IsDeclared) is { } value
+                ? $"{name} has no start: {value} is only a constant. Add {name}(0) = {value}."
+                : $"{name} has no start. Add one, such as {name}(0) = 0.",
             StatementKind.Start when (Find(StatementKind.Equation, name) ?? FindSource(name)) is null =>
                 $"{name} has a start, but no equation. Add d{name} = ... dt; or, for a constant, write {name} = its value.",
             StatementKind.Mark when FindSource(name) is null => $"{name} has a mark, but no rate. Add rate({name}) = 1, or dates({name}) = 0.5, 1.",

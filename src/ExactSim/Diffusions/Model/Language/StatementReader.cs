@@ -1,3 +1,4 @@
+using ExactSim.Distributions;
 using ExactSim.Formulas;
 
 namespace ExactSim.Diffusions;
@@ -140,7 +141,6 @@ internal sealed class StatementReader
         bool isDraw = relation.Is("~");
         (StatementKind kind, Token subject) = left switch
         {
-            [var z] when isDraw && z.IsWord("z") && statements is [.., { IsInWords: true } rate] => (StatementKind.Mark, rate.Subject),
             [{ Kind: TokenKind.Name } name] => (isDraw ? StatementKind.RandomConstant : StatementKind.Definition, name),
             [{ Kind: TokenKind.Name } word, { Text: "(" }, { Kind: TokenKind.Name } name, .., { Text: ")" }] when Keywords.TryGetValue(word.Text, out var known)
                 && left.Count == (known == StatementKind.Correlation ? 6 : 4) => (known, name),
@@ -152,6 +152,12 @@ internal sealed class StatementReader
         if (isDraw != kind is StatementKind.Mark or StatementKind.RandomConstant && kind != StatementKind.Start)
         {
             throw text.Error(relation.Position, isDraw ? "this takes a formula, not a law. Write = for ~." : "a mark has a law. Write ~ for =.");
+        }
+
+        if (!isDraw && right is [{ Kind: TokenKind.Name } law, { Text: "(" }, ..] && LawCatalog.Knows(law.Text) && Builtins.Find(law.Text) is null && law.Text.Length > 1
+            && kind is StatementKind.Start or StatementKind.Definition && char.IsUpper(law.Text[0]))
+        {
+            throw text.Error(relation.Position, $"{law.Text} is a law, and a draw from it is written with ~. Write ~ for =.");
         }
 
         return right.Count > 0
@@ -166,7 +172,7 @@ internal sealed class StatementReader
         [{ Kind: TokenKind.Name } word, { Text: "(" }, ..] when !Keywords.ContainsKey(word.Text) && Spelling.Nearest(word.Text, Keywords.Keys) is { } meant =>
             $"'{word.Text}' begins no statement. Did you mean '{meant}'?",
         [{ Kind: TokenKind.Name } name, { Text: "(" }, { Kind: TokenKind.Name }, { Text: ")" }] when !Keywords.ContainsKey(name.Text) =>
-            $"a shorthand takes no argument. Write {name.Text} = its formula, and {name.Text} alone where it is used; or a start, as {name.Text}(0) = 1.",
+            $"a shorthand takes no argument. Write {name.Text} = its formula, and {name.Text} alone where it is used; or, for a source, rate({left[2].Text}) = 1.",
         _ => $"this is the left side of no statement. {Forms}",
     };
 }

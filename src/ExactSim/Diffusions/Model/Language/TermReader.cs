@@ -137,8 +137,14 @@ internal sealed class TermReader(Declarations names, Scope scope, int firstFree)
         if (stranger is not null && (differentials.Count == 0 || char.IsUpper(stranger.Text[1])))
         {
             string name = stranger.Text[1..];
+            string law = names.Find(StatementKind.RandomConstant, name) is null ? "" : $"Leave out {name} ~ ..., which makes it a constant. ";
             throw equation.Error(
-                stranger, $"{name} has no rate. Add rate({name}) = 1, or dates({name}) = 0.5, 1. A Brownian motion's name begins with W, B or Z.");
+                stranger, $"{name} has no rate. {law}Add rate({name}) = 1, or dates({name}) = 0.5, 1. A Brownian motion's name begins with W, B or Z.");
+        }
+
+        if (term.Find(token => token.Kind == TokenKind.Name && scope.Find(token.Text) is null && MendOf(token.Text) is not null) is { } slip)
+        {
+            throw equation.Error(slip, $"'{slip.Text}' is not a known name. {MendOf(slip.Text)}");
         }
 
         Expr parsed = equation.Parse(tokens, scope);
@@ -154,6 +160,13 @@ internal sealed class TermReader(Declarations names, Scope scope, int firstFree)
             + (differentials.Count > 1 ? $"Look for a missing + or -; and if '{differentials[0].Text}' is a constant, give its value." : "Put a sum in brackets."));
     }
 
+    // The mend for a name that has its differential glued to it, or that is a Brownian motion's own.
+    private string? MendOf(string name) =>
+        name.LastIndexOf('d') is > 0 and int cut && names.IsDeclared(name[..cut]) && Resolve(new Token(TokenKind.Name, name[cut..], 0)) is not null
+            ? $"Put a space before the differential: {name[..cut]} {name[cut..]}."
+        : name is ['W' or 'B'] or ['W' or 'B', >= '0' and <= '9'] ? $"For the value of a Brownian motion, give it a variable: dY = d{name}; Y(0) = 0. For a constant, add {name} = 1.5."
+        : null;
+
     private void Declare(Token token, Differential differential)
     {
         if (numbers.TryAdd(differential, met.Count))
@@ -161,7 +174,7 @@ internal sealed class TermReader(Declarations names, Scope scope, int firstFree)
             met.Add(differential);
         }
 
-        scope.Abbreviate(token.Text, Expr.Variable(firstFree + numbers[differential]));
+        scope.Abbreviate(token.Text, Expr.Variable(firstFree + numbers[differential]), isShown: false);
     }
 
     // Null unless the term is a sum of differentials, each times a factor that has none. An empty list stands for such a factor.
