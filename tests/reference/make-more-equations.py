@@ -477,4 +477,32 @@ def _(fine):
     return *(1.4 * uniform(lambda a: [density(a), density(a) * (a * a + 2 + 3 * a)], 0.6, 2, n)), 0.6 + waited
 
 
+@case("A volatility that starts at zero", "dX = Y dW; dY = -Y dt + dN; rate(N) = 1; X(0) = 0; Y(0) = 0", "moment equations", Payoff=["X^2"], Time=1)
+def _(fine):
+    return [ode(lambda t, u: [1 - u[0], 1 + 2 * u[0] - 2 * u[1], u[1]], [0, 0, 0], 1, fine)[2]]
+
+
+@case("Knock-in with a random drift and volatility", "dS = m*S dt + v*S dW; m ~ Normal(0.05, 0.1); v ~ Uniform(0.2, 0.5); S(0) = 1", "reflection principle",
+      Payoff=["hit", "hit*max(S - 1, 0)", "hit*v"], Time=1, LowerLevel=0.85)
+def _(fine):
+    def given(m, v):
+        drift, b = m - v * v / 2, log(0.85)
+        weight, mean = exp(2 * drift * b / v ** 2), 2 * b + drift
+        hit = special.ndtr((b - drift) / v) + weight * special.ndtr((b + drift) / v)
+        return hit, weight * (exp(mean + v * v / 2) * special.ndtr(mean / v + v) - special.ndtr(mean / v)), hit * v
+    return normal(lambda m: uniform(lambda v: given(m, v), 0.2, 0.5, 10 + 4 * fine), 0.05, 0.1, 14 + 6 * fine)
+
+
+@case("A wall in two regimes", f"dX = (2*K - 1 - X) dt + (0.6 + 0.4*K) dW; reflect X >= 0; X(0) = 0.2; {SWITCH}; rate(N) = 1 + X", MESH, ["Upper", "Time"],
+      Level=1, Horizon=2)
+def _(fine):
+    m = Mesh(0, 1, 30 + 10 * fine)
+    a = regimes(m, m.generator(-1 - m.x, 0.36), m.generator(1 - m.x, 1), 1 + m.x, 1 + m.x)
+    # A function that is 0 at the level and flat at the wall is known from its inner values.
+    fill = np.kron(np.eye(2), np.vstack([-m.d[0, 1:-1] / m.d[0, 0], m.one[1:-1, 1:-1], np.zeros(m.n - 1)]))
+    inner = np.kron(np.eye(2), m.one[1:-1]) @ a @ fill
+    start, alive = np.kron([1, 0], m.at(0.2)[0]) @ fill, linalg.expm(2 * inner).sum(axis=1)
+    return 1 - start @ alive, start @ linalg.solve(inner, alive - 1)
+
+
 pathlib.Path(__file__).with_name("more-equations.json").write_text("[\n" + ",\n".join(map(json.dumps, CASES)) + "\n]\n")
