@@ -17,7 +17,7 @@ internal sealed class LevelCurves
     /// <summary>The proved bound on a segment's error, relative to the drift. It takes the worst of a high derivative everywhere.</summary>
     private const double Tolerance = 1e-13;
 
-    /// <summary>A segment is at most the first part of the horizon, and is halved at most so many times for its error. Rougher models are left to the cells.</summary>
+    /// <summary>A segment is at most the first part of the horizon, and its error may halve it so many times. Rougher models go to the cells.</summary>
     private const int FewestSegments = 16, MaxHalvings = 5, MaxSegments = 512;
 
     /// <summary>A window grows while the curves' bend over it is less than this many times the noise.</summary>
