@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace ExactSim.Numerics;
 
 /// <summary>A polynomial on an interval, in the Chebyshev basis.</summary>
@@ -42,21 +40,16 @@ internal sealed class ChebyshevSeries
         return new ChebyshevSeries(coefficients, middle, radius);
     }
 
-    /// <summary>Clenshaw's recurrence, for the even and the odd terms side by side. Each of them steps by T(k + 2) = 2 T(2) T(k) - T(k - 2).</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <summary>Clenshaw's recurrence.</summary>
     public double At(double x)
     {
-        double u = (x - middle) / radius;
-        double twice = (4 * u * u) - 2;
-        int last = (coefficients.Length - 1) & ~1;
-        double even = coefficients[last], odd = last + 1 < coefficients.Length ? coefficients[last + 1] : 0, laterEven = 0, laterOdd = 0;
-        for (int k = last - 2; k >= 0; k -= 2)
+        double twice = 2 * (x - middle) / radius, next = 0, afterNext = 0;
+        for (int k = coefficients.Length - 1; k > 0; k--)
         {
-            (even, laterEven) = ((twice * even) + (coefficients[k] - laterEven), even);
-            (odd, laterOdd) = ((twice * odd) + (coefficients[k + 1] - laterOdd), odd);
+            (next, afterNext) = ((twice * next) + (coefficients[k] - afterNext), next);
         }
 
-        return even - (0.5 * twice * laterEven) + (u * (odd - laterOdd));
+        return (0.5 * twice * next) + (coefficients[0] - afterNext);
     }
 
     /// <summary>The antiderivative that is zero at <paramref name="from"/>.</summary>
