@@ -17,11 +17,18 @@ internal sealed class DiffusionRun(Cmdlet cmdlet)
     /// <summary>The models that have been used.</summary>
     private static readonly ConditionalWeakTable<JumpDiffusionModel, object> UsedModels = [];
 
-    /// <summary>A record with a property for each variable, which Export-Csv and Measure-Object then see.</summary>
+    /// <summary>A record with a property for each variable. Added properties come first in tables and CSV, so its own are added too.</summary>
     public static PSObject WithVariables(object record)
     {
         VariableValues variables = (record is FirstPassage passage ? passage.Variables : ((PathPoint)record).Variables)!;
-        PSObject row = Row.Of(variables.Names, i => variables.Values[i], record);
+        (string[] names, object[] own) = record switch
+        {
+            FirstPassage p => (FirstPassageSampler.Own, [p.Index, p.Time, p.Value, p.Hit, p.Boundary, p.ByJump, p.Jumps]),
+            StoppedPathPoint p => (StatePathSampler.Own, [p.Path, p.Time, p.Value, p.Hit]),
+            PathPoint p => (StatePathSampler.Own[..^1], (object[])[p.Path, p.Time, p.Value]),
+            _ => throw new ArgumentException("This is no record of a path.", nameof(record)),
+        };
+        PSObject row = Row.Of([.. names, .. variables.Names], i => i < own.Length ? own[i] : variables.Values[i - own.Length], record);
         row.TypeNames.Insert(0, "ExactSim.Vector");
         return row;
     }

@@ -72,8 +72,8 @@ internal sealed class SystemPlanner(StoppedProcess stopped, CancellationToken ca
         if (noisy.Driver is { } driver)
         {
             string product = $"a volatility that is a formula in {name} alone, not zero at the start, times one without it, which {noisy.Volatility} has not";
-            return noisy.Product is not null && !noisy.Variable.HasWalls
-                ? (new DrivenSolver(noisy), $"{name} is the one noisy variable, and depends on {driver.Name}, which moves between events")
+            return (GaussianFlowSolver.For(noisy) ?? (INoiseMethod?)DrivenSolver.For(noisy)) is { } driven
+                ? (driven, $"{name} is the one noisy variable, and depends on {driver.Name}, which moves between events")
                 : throw ExactSimException.OutOfReach(
                     $"{name} depends on {driver.Name}, which moves between events, so it must have {(noisy.Product is null ? product : "no wall")}.",
                     $"{(noisy.Product is null ? "Write it so" : "Leave the wall out")}; or, if {driver.Name} has no jumps, write it as a formula in t.");
@@ -88,21 +88,20 @@ internal sealed class SystemPlanner(StoppedProcess stopped, CancellationToken ca
         var regimes = new Regimes(noisy, leg => new Planner(leg, CancellationToken.None).Choose().Solver);
         List<double[]> states = TrialStates();
         Tape[] carried = Array.ConvertAll(regimes.Carried, value => new Tape(value));
-        double[][] values = [.. states.Select(state => Array.ConvertAll(carried, value => value.Evaluate(state))).DistinctBy(some => string.Join(' ', some))];
+        double[][] values = [.. states.Select(state => Array.ConvertAll(carried, value => value.Evaluate(state)))
+            .Where(some => some.All(double.IsFinite)).DistinctBy(some => string.Join(' ', some))];
         if (values.Length <= MostRegimes)
         {
             return (regimes, reason);
         }
 
         // Only a process of one variable has the methods for walls, breaks and zeros.
-        if (noisy.Product is null || noisy.Variable.HasWalls
-            || values.Take(2 * TrialStarts).Any(some => some.All(double.IsFinite) && regimes.ProblemFor(some) is { } leg && new Partition(leg).IsRough()))
-        {
-            regimes.AreMany = true;
-            return (regimes, reason);
-        }
-
-        return (BinnedSolver.For(noisy) is { } binned && binned.BinsAmong(states) <= MostBins ? binned : new DrivenSolver(noisy), reason);
+        bool isRough = noisy.Product is null || noisy.Variable.HasWalls
+            || values.Take(2 * TrialStarts).Any(some => regimes.ProblemFor(some) is { } leg && new Partition(leg).IsRough());
+        INoiseMethod? binned = !isRough && BinnedSolver.For(noisy) is { } cells && cells.BinsAmong(states) <= MostBins ? cells : null;
+        INoiseMethod? smooth = binned ?? GaussianFlowSolver.For(noisy) ?? (INoiseMethod?)(isRough ? null : DrivenSolver.For(noisy));
+        regimes.AreMany = true;
+        return (smooth ?? regimes, reason);
     }
 
     // Starts, and the states after events that are picked at random among those that can come. The starts are first.

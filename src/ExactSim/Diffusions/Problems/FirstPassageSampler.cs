@@ -28,8 +28,7 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableCol
 
     public override string Description => plan.Explanation;
 
-    // The order is that of Export-Csv, which writes added properties first.
-    protected override IReadOnlyList<string> Columns { get; } = [.. variables.Names, .. Own];
+    protected override IReadOnlyList<string> Columns { get; } = [.. Own, .. variables.Names];
 
     protected override IReadOnlyList<Statistic> Statistics { get; } = [new("Time"), new("Hit", true), new("Upper", true), new("Lower", true)];
 
@@ -62,7 +61,6 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableCol
 
     protected override void ToCsv(long index, int part, in Passage row, CsvBuffer csv)
     {
-        VariablesOf(row)?.AddTo(csv);
         csv.Add(index);
         csv.Add(row.Time);
         csv.Add(row.Value);
@@ -70,6 +68,7 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableCol
         csv.Add(BoundaryNames[(int)row.Boundary]);
         csv.Add(row.ByJump);
         csv.Add(row.Jumps);
+        VariablesOf(row)?.AddTo(csv);
     }
 
     protected override void ToValues(ReadOnlySpan<Passage> rows, Span<double> values) => Observe(0, rows, values);

@@ -11,7 +11,7 @@ namespace ExactSim.Diffusions;
 internal sealed class StatePathSampler(PathSource source, bool canStop, VariableColumns variables) : Sampler<StatePathSampler.Row, PathPoint, double>
 {
     /// <summary>The columns that a record may have already.</summary>
-    public static readonly string[] Own = ["Hit", "Path", "Time", "Value"];
+    public static readonly string[] Own = ["Path", "Time", "Value", "Hit"];
 
     private readonly double[] times = source.Grid.Times;
     private Statistic[]? statistics;
@@ -24,7 +24,7 @@ internal sealed class StatePathSampler(PathSource source, bool canStop, Variable
 
     protected override int RowsPerDraw => times.Length;
 
-    protected override IReadOnlyList<string> Columns => [.. variables.Names, .. canStop ? Own : Own[1..]];
+    protected override IReadOnlyList<string> Columns => [.. canStop ? Own : Own[..^1], .. variables.Names];
 
     protected override IReadOnlyList<Statistic> Statistics => statistics ??=
     [
@@ -52,15 +52,15 @@ internal sealed class StatePathSampler(PathSource source, bool canStop, Variable
 
     protected override void ToCsv(long index, int part, in Row row, CsvBuffer csv)
     {
-        VariablesOf(row.Path, part).AddTo(csv);
+        csv.Add(index);
+        csv.Add(times[part]);
+        csv.Add(row.Path[part]);
         if (canStop)
         {
             csv.Add(row.Hit);
         }
 
-        csv.Add(index);
-        csv.Add(times[part]);
-        csv.Add(row.Path[part]);
+        VariablesOf(row.Path, part).AddTo(csv);
     }
 
     protected override void ToValues(ReadOnlySpan<Row> rows, Span<double> values)

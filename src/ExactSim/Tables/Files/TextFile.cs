@@ -11,6 +11,7 @@ internal sealed class TextFile(string name, byte[] bytes, string? mend = null)
 
     private readonly Encoding encoding = bytes switch
     {
+        [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0xFF, 0xFE, ..] or [not 0, 0, _, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, 0, 0xFE, 0xFF, ..] or [0, not 0, 0, _, ..] => Encoding.BigEndianUnicode,
         _ when bytes.AsSpan(0, Math.Min(bytes.Length, SniffedBytes)).Contains((byte)0) =>

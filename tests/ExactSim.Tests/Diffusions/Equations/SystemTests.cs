@@ -56,6 +56,14 @@ public class SystemTests
         Agree.Scores(Means(1).Zip(Means(7), (one, many) => (one.Mean - many.Mean) / double.Hypot(one.StandardError, many.StandardError)));
     }
 
+    // The means of the squares are the integrals of the mean variance, which for the shot noise is (1 - e^-t)² + (1 - e^-2t)/2.
+    [Theory]
+    [InlineData("dX = Y dW; dY = -Y dt + dN; rate(N) = 1; Y(0) = 0; X(0) = 0", 1, "X^2", 0.45192506)]
+    [InlineData("dX = Y dW; dY = -dt; Y(0) = 1; X(0) = 0", 2, "X^2", 2.0 / 3)]
+    [InlineData("dX = Y*X dW; dY = -dt; Y(0) = 1; X(0) = 1", 2, "log(X)", -1.0 / 3)]
+    public void AVolatilityMayFlowThroughZeroWhereNoLevelIsWatched(string text, double time, string payoff, double mean) =>
+        Agree.Mean(mean, Payoffs(text, time, 20_000, payoff));
+
     // With a variance v, the reflected motion is |N(0, v)|, whose square has the mean v.
     [Fact]
     public void ARandomConstantAtAWallGetsAMethodForEachPath()

@@ -28,6 +28,9 @@ internal sealed class DrivenSolver(NoisyVariable noisy) : Solver(noisy.Stopped),
 
     public override string Description => "Girsanov rejection on cells that each path bounds for itself";
 
+    /// <summary>Null unless the volatility is a product, and there is no wall.</summary>
+    public static DrivenSolver? For(NoisyVariable noisy) => noisy.Product is null || noisy.Variable.HasWalls ? null : new(noisy);
+
     public Solver? Enter(ref PathState path) => steadySize?.Invoke(ref path.Auxiliary.Variables![0]) == 0 ? null : this;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

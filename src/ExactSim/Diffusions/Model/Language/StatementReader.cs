@@ -33,6 +33,11 @@ internal sealed class StatementReader
                 $"-{parameter} has {text.Length:N0} characters, past the limit of {MaxLength:N0}. Shorten it, for instance by naming what is repeated.");
         }
 
+        if (!text.Contains('=', StringComparison.Ordinal) && Path.GetExtension(text.Trim()) is ['.', >= 'a' and <= 'z', ..] && parameter == "Equation")
+        {
+            throw ExactSimException.Invalid($"-Equation has no equation, and looks like the name of a file. Give a file to -Path.");
+        }
+
         var reader = new StatementReader(new FormulaText(parameter, text.ReplaceLineEndings("\n")) { HasLines = true });
         foreach ((List<Token> run, int end) in reader.Runs(TimeArguments.Drop(new Lexer(reader.text).ReadAll())))
         {
