@@ -23,8 +23,8 @@ internal static class EquationBenchmark
             SpecialCase known = Named(name);
             List<double> means = [];
             double[] seconds = Timing.Race(Rounds, Job(known), () => means.Add(loop(Count, new StreamFamily(1)[means.Count])));
-            Console.WriteLine(
-                $"{name,-42}{seconds[0] / Count * 1e9,9:F0}{seconds[1] / Count * 1e9,9:F0}{seconds[1] / seconds[0],7:F2}   {means.Average():F4} {known.Values[0].Value:F4}");
+            string check = $"{means.Average():F4} {known.Values[0].Value:F4}";
+            Console.WriteLine($"{name,-42}{seconds[0] / Count * 1e9,9:F0}{seconds[1] / Count * 1e9,9:F0}{seconds[1] / seconds[0],7:F2}   {check}");
         }
 
         Console.WriteLine($"\n{"Against the plain model, one thread",-42}{"ours ns",9}{"plain ns",9}{"cost",7}");

@@ -176,7 +176,8 @@ internal sealed class Lexer(FormulaText source, bool allowsQuotes = false)
 
     private string MendAt(char c) => source.HasLines && c is '\'' or '’' or '′' && tokens is [.., { Kind: TokenKind.Name } name]
         ? $"For a derivative, write d{name.Text}/dt."
-        : c == '=' && source.Parameter == "Drift" && tokens is [{ Text: ['d', _, ..] }, ..] ? "Give whole equations to -Equation, or the right-hand side alone here."
+        : c == '=' && source.Parameter == "Drift" && tokens is [{ Text: ['d', _, ..] }, ..]
+            ? "Give whole equations to -Equation, or the right-hand side alone here."
         : MendFor(c);
 
     private static string MendFor(char c) => c switch

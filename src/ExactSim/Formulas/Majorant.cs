@@ -20,7 +20,8 @@ internal readonly record struct Majorant(double Centre, double Radius)
         new(a.Centre * b.Centre, (a.Radius == 0 ? 0 : a.Radius * b.Size) + (b.Radius == 0 ? 0 : Math.Abs(a.Centre) * b.Radius));
 
     public static Majorant operator /(Majorant a, Majorant b) =>
-        a * new Majorant(1 / b.Centre, b.Radius < Math.Abs(b.Centre) ? b.Radius / Math.Abs(b.Centre) / (Math.Abs(b.Centre) - b.Radius) : double.PositiveInfinity);
+        a * new Majorant(
+            1 / b.Centre, b.Radius < Math.Abs(b.Centre) ? b.Radius / Math.Abs(b.Centre) / (Math.Abs(b.Centre) - b.Radius) : double.PositiveInfinity);
 
     /// <summary>The radius of a node's series, where every comparison keeps the branch that it has at the centre.</summary>
     public static double RadiusOf(Expr node, Majorant a, Majorant b, Majorant c) => node.Op switch
@@ -45,7 +46,8 @@ internal readonly record struct Majorant(double Centre, double Radius)
         double value = Math.Pow(Centre, p);
         double share = Radius / Math.Abs(Centre);
         double radius = Radius == 0 ? 0
-            : double.IsInteger(p) && p >= 0 ? (share < 1 ? Math.Abs(value) * Elementary.ExpM1(p * Elementary.Log1P(share)) : Math.Pow(Size, p) - Math.Abs(value))
+            : double.IsInteger(p) && p >= 0
+                ? (share < 1 ? Math.Abs(value) * Elementary.ExpM1(p * Elementary.Log1P(share)) : Math.Pow(Size, p) - Math.Abs(value))
             : share < 1 ? Math.Abs(value) * Elementary.ExpM1(-Math.Abs(p) * Elementary.Log1P(-share))
             : double.PositiveInfinity;
         return new(value, radius);

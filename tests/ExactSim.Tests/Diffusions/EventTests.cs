@@ -34,7 +34,8 @@ public class EventTests
         var counter = new Counter { Rate = new Coefficient("Rate", "2", model.NewScope()) };
         var dividend = new Dividend(0.4) { Dates = [0, 0.25, 1, 1.5] };
         Process process = model.OwnProcess with { Events = [.. model.OwnProcess.Events, counter, dividend], InitialVariables = [0] };
-        var stopped = new StoppedProcess(process, Levels.Parse([process.InitialValue, process.InitialTime], 0, model.NewScope(), level, null, null), 1, 1_000_000_000);
+        var stopped =
+            new StoppedProcess(process, Levels.Parse([process.InitialValue, process.InitialTime], 0, model.NewScope(), level, null, null), 1, 1_000_000_000);
         Solver solver = new Planner(stopped, default).Choose(new MethodChoice(method, method == PathMethod.Euler ? 0.02 : null)).Solver;
         Assert.Contains(algorithm, solver.Description, StringComparison.Ordinal);
 

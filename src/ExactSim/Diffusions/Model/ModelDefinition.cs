@@ -1,6 +1,6 @@
 namespace ExactSim.Diffusions;
 
-/// <summary>A model as text: its <see cref="Equation"/>, or in the short form dX = Drift dt + Volatility dB, with jumps at JumpRate that add JumpSize.</summary>
+/// <summary>A model as text: its <see cref="Equation"/>, or the short form dX = Drift dt + Volatility dB + JumpSize dN.</summary>
 public sealed record ModelDefinition
 {
     /// <summary>Statements such as <c>dX = -X dt + dW; X(0) = 1</c>, in place of the formulas, the walls and the initial time below.</summary>

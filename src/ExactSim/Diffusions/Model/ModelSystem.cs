@@ -57,7 +57,8 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
             Mark = source.Mark is { } law ? LawCatalog.Read(new FormulaText("JumpMark", law.Expression), new Scope([])) : null,
             Jumps = [(0, StateFormula.Of(source.Size))],
         });
-        return new(["X", "t", "z", "N"], [variable], sources, [new StateStart(0, Number("InitialValue", process.InitialValue)!)], process.InitialTime);
+        return new(["X", "t", "z", .. sources.Select(source => source.Name)], [variable], sources,
+            [new StateStart(0, Number("InitialValue", process.InitialValue)!)], process.InitialTime);
     }
 
     /// <summary>The system with these values for its symbols, which are numbered on from the slots.</summary>
@@ -161,7 +162,8 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
             Events = [.. Sources.Select(JumpsOf).Where(jumps => jumps.Rate is not null || jumps.Dates.Count > 0)],
         };
 
-        Jumps JumpsOf(StateSource source) => new((source.Jumps is [var jump] ? jump.Size : variable.Drift with { Expr = 0 }).ToCoefficient(), source.Mark?.Fix())
+        Jumps JumpsOf(StateSource source) =>
+            new((source.Jumps is [var jump] ? jump.Size : variable.Drift with { Expr = 0 }).ToCoefficient(), source.Mark?.Fix())
         {
             Rate = source.Rate?.Expr.Is(0) == false ? source.Rate.ToCoefficient() : null,
             Dates = Array.ConvertAll(source.Dates, date => date.Expr.Value),

@@ -33,7 +33,8 @@ internal sealed record ObservedSystem(ModelSystem System, int Slot, StateFormula
         get
         {
             Expr[] sizes = [.. from source in System.Sources from jump in source.Jumps where jump.Slot == Slot && !jump.Size.Expr.Is(0) select jump.Size.Expr];
-            bool isLattice = sizes.Length > 0 && Array.TrueForAll(sizes, size => size.IsConstant) && System.VariableAt(Slot) is { Noise: [] } own && own.Drift.Expr.Is(0);
+            bool isLattice = sizes.Length > 0 && Array.TrueForAll(sizes, size => size.IsConstant) && System.VariableAt(Slot) is { Noise: [] } own
+                && own.Drift.Expr.Is(0);
             return isLattice ? LatticeRounding * sizes.Min(size => Math.Abs(size.Value)) : 0;
         }
     }
@@ -53,7 +54,9 @@ internal sealed class LevelWatch(ObservedSystem observed)
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Lower, double Upper) At(double[] state) =>
-        (varyingLower is null ? lower : Value(varyingLower, observed.Lower!, state), varyingUpper is null ? upper : Value(varyingUpper, observed.Upper!, state));
+    (
+        varyingLower is null ? lower : Value(varyingLower, observed.Lower!, state),
+        varyingUpper is null ? upper : Value(varyingUpper, observed.Upper!, state));
 
     /// <summary>The level that the variable is at or past, having just been moved from <paramref name="before"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -65,5 +68,6 @@ internal sealed class LevelWatch(ObservedSystem observed)
 
     private double Value(CompiledRow compiled, StateFormula level, double[] state) => compiled(ref state[0]) is var value && !double.IsNaN(value)
         ? value
-        : throw ExactSimException.OutOfReach($"{level} is undefined at {observed.System.Describe(level.Expr, state)}. Mend it, or end with an earlier -Horizon.");
+        : throw ExactSimException.OutOfReach(
+            $"{level} is undefined at {observed.System.Describe(level.Expr, state)}. Mend it, or end with an earlier -Horizon.");
 }

@@ -28,7 +28,8 @@ internal static class PathFaults
     /// <summary>For a noisy variable whose formulas read other variables, at a place where no step can be bounded.</summary>
     public static ExactSimException NoStep(Process process, double x) => ExactSimException.OutOfReach(
         $"{process.Drift} cannot be bounded near the value {x:G6}, for what the other variables are on some path. Its drift, its volatility or a rate",
-        $"has a jump, a zero of the noise or no value there, or the path explodes. Put a level before that place, or keep the other variables from such values.");
+        $"has a jump, a zero of the noise or no value there, or the path explodes.",
+        $"Put a level before that place, or keep the other variables from such values.");
 
     public static InvalidOperationException BrokenBound(string name, Process process, double x) => new(ExactSimException.Join(
         $"The certified bound on {name} failed at x = {x}, so the run was ended.",

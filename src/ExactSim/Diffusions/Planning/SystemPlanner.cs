@@ -59,7 +59,8 @@ internal sealed class SystemPlanner(StoppedProcess stopped, CancellationToken ca
         }
 
         StateVariable? variable = noisy.FirstOrDefault();
-        return system.Flowing.FirstOrDefault(other => variable is not null && other != variable && other.Drift.Expr.DependsOn(Expr.Variable(variable.Slot))) is { } fed
+        Expr own = Expr.AnyOf(noisy.Select(one => one.Slot));
+        return system.Flowing.FirstOrDefault(other => other != variable && other.Drift.Expr.DependsOn(own)) is { } fed
             ? throw ExactSimException.OutOfReach(
                 $"{fed.Drift} follows the noisy variable {variable!.Name} between events, so it has noise too, but the exact methods take one noisy variable.",
                 $"Let {variable.Name} act on {fed.Name} through a source's rate or jumps instead.")

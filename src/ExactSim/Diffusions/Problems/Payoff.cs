@@ -52,7 +52,7 @@ internal sealed class Payoff
         };
         ModelSystem system = model.System;
         Expr Final(int slot) => slot == observed ? Expr.Variable(0) : slot == ModelSystem.TimeSlot ? lastTime : Expr.Variable(Variables.Length + slot);
-        foreach (int slot in system.Variables.Select(variable => variable.Slot).Concat(system.RandomConstants).Concat(system.Sources.Select(source => source.Slot)))
+        foreach (int slot in Enumerable.Range(0, system.Names.Length).Except([ModelSystem.TimeSlot, ModelSystem.MarkSlot]))
         {
             // The short form's names were never typed, so a constant may have one of them.
             if (!model.IsShortForm && Array.Exists(own, pair => Greek.AreSame(pair.Key, system.Names[slot])))
@@ -60,7 +60,7 @@ internal sealed class Payoff
                 throw ExactSimException.Invalid($"-Parameter '{system.Names[slot]}' would shadow that name in the model's equations. Give it another name.");
             }
 
-            scope.Abbreviate(system.Names[slot], Final(slot));
+            scope.Abbreviate(system.Names[slot], Final(slot), isShown: !model.IsShortForm);
         }
 
         foreach ((string name, Expr meaning) in system.ShorthandsWith(Final).Where(shorthand => !shorthand.Meaning.DependsOn(Final(ModelSystem.MarkSlot))))

@@ -14,7 +14,7 @@ public sealed record PayoffProblem : DiffusionProblem
     {
     }
 
-    /// <summary>Formulas in final, average, minimum and maximum, which are over the times, in hit and tau, and in the model's variables at the last time.</summary>
+    /// <summary>Formulas in final, average, minimum and maximum, which are over the times; in hit and tau; and in the model's variables.</summary>
     public required IReadOnlyList<string> Payoff { get; init; }
 
     /// <summary>The monitoring times, increasing, on the model's clock.</summary>

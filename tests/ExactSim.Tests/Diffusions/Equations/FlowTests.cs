@@ -103,7 +103,8 @@ public class FlowTests
     [Fact]
     public void AMajorantBoundsEveryTermOfItsSeries()
     {
-        string[] formulas = [.. Function.All.Where(function => function.Name != "factorial").Select(function => $"{function.Name}(x)"), "x^3", "x^-1.5", "2^x", "1/x"];
+        string[] formulas =
+            [.. Function.All.Where(function => function.Name != "factorial").Select(function => $"{function.Name}(x)"), "x^3", "x^-1.5", "2^x", "1/x"];
         int finite = 0;
         Property.ForAll(Gen.Select(Property.Pick(formulas), Gen.Double[-4, 4], Gen.Double[0.01, 2]), 3000, (sample) =>
         {

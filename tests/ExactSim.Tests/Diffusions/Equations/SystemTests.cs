@@ -51,7 +51,8 @@ public class SystemTests
     public void TimesOnTheWayChangeNothing(string text, string method)
     {
         ExactSim.Statistics.Estimate[] Means(long steps) =>
-            [.. new PayoffProblem(Read(text)) { Payoff = ["atan(X)", "hit"], UpperLevel = "1", Horizon = 1, StepCount = steps }.Prepare().Summarize(Draws(6000))];
+            [.. new PayoffProblem(Read(text)) { Payoff = ["atan(X)", "hit"], UpperLevel = "1", Horizon = 1, StepCount = steps }.Prepare()
+                .Summarize(Draws(6000))];
         Assert.NotEmpty(method);
         Agree.Scores(Means(1).Zip(Means(7), (one, many) => (one.Mean - many.Mean) / double.Hypot(one.StandardError, many.StandardError)));
     }
@@ -92,7 +93,8 @@ public class SystemTests
     {
         var problem = new SamplePathProblem(new JumpDiffusionModel(Presets.Define("Sir"))) { Variable = "i", UpperLevel = "6", Horizon = 4, StepCount = 8 };
         StoppedPathPoint[] points = [.. problem.Prepare().Stream(Draws(100)).Cast<StoppedPathPoint>()];
-        Assert.All(points, point => Assert.Equal((30, point.Value, point.Hit), (point.GetVariables().Values.Sum(), point.GetVariables()["I"], point.Value == 6)));
+        Assert.All(
+            points, point => Assert.Equal((30, point.Value, point.Hit), (point.GetVariables().Values.Sum(), point.GetVariables()["I"], point.Value == 6)));
         Assert.Contains(points, point => point.Hit);
     }
 

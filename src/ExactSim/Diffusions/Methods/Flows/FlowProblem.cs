@@ -22,7 +22,8 @@ internal sealed record FlowProblem(ObservedSystem Observed, int[] Sources, bool 
     public ExactSimException BadRates(double[] state)
     {
         System.RequireFinite(state);
-        return Array.Find(Rates, rate => rate.At(state) is not (>= 0 and < double.PositiveInfinity)) is { } bad ? System.BadRate(bad, state) : PiledUp(System, state);
+        return Array.Find(Rates, rate => rate.At(state) is not (>= 0 and < double.PositiveInfinity)) is { } bad ? System.BadRate(bad, state)
+            : PiledUp(System, state);
     }
 
     /// <summary>Tells an explosion of events from a path that only needs a larger budget.</summary>

@@ -4,7 +4,7 @@ using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Flows;
 
-/// <summary>Moves a path's row along a <see cref="TaylorFlow"/>, in segments on which every formula is one polynomial in s from 0 to <see cref="End"/>.</summary>
+/// <summary>Moves a path's row along a <see cref="TaylorFlow"/>, in segments on which every formula is one polynomial in s.</summary>
 internal ref struct FlowSegment(TaylorFlow flow, double[] row) : IDisposable
 {
     /// <summary>The rounding of a time; and, as a share of the flow's time scale, the least time to which that applies.</summary>

@@ -142,8 +142,13 @@ internal readonly ref struct FlowSeries : IDisposable
         bool isWhole = kept.Length < Terms;
         kept = isWhole ? kept : kept[..^1];
         double size = sizes[step] + Polynomial.Variation(kept, share) + floor;
-        return size < double.PositiveInfinity
-            && (isWhole || radii[step] <= Allowance * size || radii[step] - Polynomial.Variation(kept, Disc * share) + (radii[step] * Rounding) <= Allowance * size);
+        if (isWhole || radii[step] <= Allowance * size)
+        {
+            return size < double.PositiveInfinity;
+        }
+
+        double leftOff = radii[step] - Polynomial.Variation(kept, Disc * share);
+        return leftOff + (Rounding * radii[step]) <= Allowance * size;
     }
 
     private void MarkUses()

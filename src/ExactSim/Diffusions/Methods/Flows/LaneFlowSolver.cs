@@ -219,7 +219,8 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
                 if (canFlowToLevel)
                 {
                     Lanes moved = Cells(ref state, watched);
-                    isPlain &= Vector.GreaterThan<double>(moved, Cells(ref own, (int)Row.Lower)) & Vector.LessThan<double>(moved, Cells(ref own, (int)Row.Upper));
+                    isPlain &= Vector.GreaterThan<double>(moved, Cells(ref own, (int)Row.Lower));
+                    isPlain &= Vector.LessThan<double>(moved, Cells(ref own, (int)Row.Upper));
                 }
             }
 

@@ -4,7 +4,7 @@ using ExactSim.Formulas;
 
 namespace ExactSim.Diffusions.Methods.Flows;
 
-/// <summary>A small <see cref="LinearFlow"/>'s routines for paths in lanes. Every source's jumps are worked out, and kept in the lanes that picked it.</summary>
+/// <summary>A small <see cref="LinearFlow"/>'s routines for paths in lanes. Each source's jumps are kept in the lanes that picked it.</summary>
 internal sealed class LaneProgram
 {
     public const int Lanes = 32;
@@ -27,7 +27,8 @@ internal sealed class LaneProgram
                 OtherLaws[rate] = source.Mark.Fix();
                 mark = Variate(Row.OtherMark);
             }
-            (int, Expr)[] jumps = [.. SystemProgram.JumpsOf(system, source).Values.Select(jump => (jump.Position, jump.Value.Substitute(Coefficient.Z, mark ?? 0)))];
+            (int, Expr)[] jumps =
+                [.. SystemProgram.JumpsOf(system, source).Values.Select(jump => (jump.Position, jump.Value.Substitute(Coefficient.Z, mark ?? 0)))];
             fire.Add(new RowStatement.Assignment(jumps) { Where = (system.Names.Length + FirstOwn + (int)Row.Picked, rate) });
         }
 

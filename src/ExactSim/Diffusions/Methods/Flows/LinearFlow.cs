@@ -76,7 +76,8 @@ internal sealed class LinearFlow
         Expr moving = Expr.AnyOf(problem.System.Flowing.Select(variable => variable.Slot).Append(ModelSystem.TimeSlot));
         foreach (StateVariable variable in problem.System.Flowing)
         {
-            if (variable.Drift.Expr.AffineIn(Expr.Variable(variable.Slot)) is not var (constant, slope) || constant.DependsOn(moving) || slope.DependsOn(moving))
+            if (variable.Drift.Expr.AffineIn(Expr.Variable(variable.Slot)) is not var (constant, slope) || constant.DependsOn(moving)
+                || slope.DependsOn(moving))
             {
                 return null;
             }
@@ -100,7 +101,8 @@ internal sealed class LinearFlow
         int slots = System.Names.Length;
         RowStatement Rates(IEnumerable<int> rates) => RowStatement.Set(rates.Select(rate => (slots + FirstRate + rate, problem.Rates[rate].Expr)));
         IEnumerable<(int, Expr)> saves = Saved.Select((slot, i) => (slots + FirstSaved + i, Expr.Variable(slot)));
-        RowStatement[] EventOf(int source, int rate) => problem.StopsAtEvents ? [] : [.. SystemProgram.EventOf(System, System.Sources[source]), Rates(Affected[rate])];
+        RowStatement[] EventOf(int source, int rate) =>
+            problem.StopsAtEvents ? [] : [.. SystemProgram.EventOf(System, System.Sources[source]), Rates(Affected[rate])];
         var program = new SystemProgram(System)
         {
             Refresh = [Rates(Enumerable.Range(0, problem.Sources.Length))],

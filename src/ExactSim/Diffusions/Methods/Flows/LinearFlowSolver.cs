@@ -102,7 +102,8 @@ internal sealed class LinearFlowSolver<TCode> : LinearFlowSolver
             if (code.HasFlow)
             {
                 code.Flow(ref state, ref work, step);
-                if (!(watched > lower && watched < upper) && velocity is not null && Cross(row, ref work, step, lower, upper) is (not Boundary.None, _) crossing)
+                bool isOutside = !(watched > lower && watched < upper);
+                if (isOutside && velocity is not null && Cross(row, ref work, step, lower, upper) is (not Boundary.None, _) crossing)
                 {
                     path.Elapsed = double.MinNative(elapsed + crossing.Time, until);
                     Unsafe.Add(ref state, ModelSystem.TimeSlot) = initialTime + path.Elapsed;

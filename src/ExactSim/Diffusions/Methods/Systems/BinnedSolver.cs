@@ -156,7 +156,8 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
             {
                 int lane = ProposalLanes.Pop(ref ended);
                 ref readonly Step step = ref steps[lane];
-                passed |= (uint)Branchless.One(step.Cell.PassesEnd(proposals[lane], ref proposals.PathOf(lane, paths).Random, step.Row, step.HasOwnWalls)) << lane;
+                bool passes = step.Cell.PassesEnd(proposals[lane], ref proposals.PathOf(lane, paths).Random, step.Row, step.HasOwnWalls);
+                passed |= (uint)Branchless.One(passes) << lane;
             }
 
             return passed;
@@ -186,7 +187,8 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         {
             double[] row = steps[lane].Row.Row!;
             double x = solver.diffusion.ToX(steps[lane].Position);
-            return (x <= row[solver.lower] ? Math.BitIncrement(row[solver.lower]) : x >= row[solver.upper] ? Math.BitDecrement(row[solver.upper]) : x, path.State.Elapsed);
+            x = x <= row[solver.lower] ? Math.BitIncrement(row[solver.lower]) : x >= row[solver.upper] ? Math.BitDecrement(row[solver.upper]) : x;
+            return (x, path.State.Elapsed);
         }
 
         // Every candidate stops the path. The system's solver thins it, with the path's own rates.

@@ -17,12 +17,16 @@ internal sealed class DrivenSolver(NoisyVariable noisy) : Solver(noisy.Stopped),
     /// <summary>A cell that costs less than this share of what is allowed is followed by a wider one.</summary>
     private const double Cheap = 0.5, Widening = 1.4;
 
+    /// <summary>The first cell that is tried spans this many standard deviations of one step of the flow. None is wider than the second.</summary>
+    private const double FirstRadius = 8, WidestRadius = 1e100;
+
     private readonly DrivenDiffusion diffusion = new(noisy);
     private readonly LevelWatch watch = new(noisy.Levels);
 
     /// <summary>The volatility's size, unless that moves between events.</summary>
     private readonly CompiledRow? steadySize =
-        noisy.Product!.First.DependsOn(Expr.AnyOf(noisy.System.Flowing.Select(other => other.Slot).Append(ModelSystem.TimeSlot))) ? null : noisy.Product.First.CompileRow();
+        noisy.Product!.First.DependsOn(Expr.AnyOf(noisy.System.Flowing.Select(other => other.Slot).Append(ModelSystem.TimeSlot))) ? null
+            : noisy.Product.First.CompileRow();
 
     public Expr[] Carried => [];
 
@@ -45,7 +49,8 @@ internal sealed class DrivenSolver(NoisyVariable noisy) : Solver(noisy.Stopped),
         while (reached == Boundary.None && path.Elapsed < until)
         {
             segment.Begin(path.Elapsed, until);
-            radius = radius > 0 ? radius : 4 * Math.Sqrt(segment[diffusion.Pace - CarriedValues.First][0] * Math.Min(until - path.Elapsed, 4 * diffusion.Flow.FirstStep));
+            double outlook = Math.Min(until - path.Elapsed, diffusion.Flow.FirstStep);
+            radius = radius > 0 ? radius : FirstRadius * Math.Sqrt(segment[diffusion.Pace - CarriedValues.First][0] * outlook);
             double s = 0;
             while (reached == Boundary.None && s < segment.End)
             {
@@ -89,7 +94,7 @@ internal sealed class DrivenSolver(NoisyVariable noisy) : Solver(noisy.Stopped),
             }
         }
 
-        return cost < Cheap ? Math.Min(Widening * radius, 1e100) : radius;
+        return cost < Cheap ? Math.Min(Widening * radius, WidestRadius) : radius;
     }
 
     private (double Lower, double Upper) LevelsAt(in FlowSegment segment, double s) => (

@@ -101,7 +101,8 @@ internal ref struct DrivenStep(DrivenDiffusion diffusion, Span<double> point, Sp
 
         Interval place = RangeOf(level);
         double room = side > 0 ? place.Low - origin - shift.High : origin + shift.Low - place.High;
-        return double.IsNaN(room) && double.IsInfinity(distance) ? (radius, false) : (room > Math.Min(distance, radius) / 2 ? Math.Min(room, radius) : -1, false);
+        bool isBeyondMap = double.IsNaN(room) && double.IsInfinity(distance);
+        return (isBeyondMap ? radius : room > Math.Min(distance, radius) / 2 ? Math.Min(room, radius) : -1, false);
     }
 
     // Puts the values and their speeds at a time into the point, and gives how far the level that is followed has moved by then.
@@ -159,8 +160,11 @@ internal ref struct DrivenStep(DrivenDiffusion diffusion, Span<double> point, Sp
         excess = change.Magnitude;
         potential = (0.5 * slope) + (drift * change) + (0.5 * IntervalMath.Square(change)) + (z * trend);
         EventRate = Strip.ThinningRange(rate).High;
-        double wasted = (EventRate - Math.Max(rate.Low, 0)) * clockTime / box[diffusion.Pace].Low / (1 + (Math.Max(rate.Low, 0) * clockTime / box[diffusion.Pace].Low));
-        return Math.Max(Math.Max(excess * z.Magnitude, Math.Abs(potential.Low) * clockTime) / MostLoss, Math.Max(potential.Width * clockTime, wasted) / MostPoints);
+        double time = clockTime / box[diffusion.Pace].Low;
+        double leastRate = Math.Max(rate.Low, 0);
+        double wastedCandidates = (EventRate - leastRate) * time / (1 + (leastRate * time));
+        double loss = Math.Max(excess * z.Magnitude, Math.Abs(potential.Low) * clockTime);
+        return Math.Max(loss / MostLoss, Math.Max(potential.Width * clockTime, wastedCandidates) / MostPoints);
     }
 
     // Null if a Poisson point falls under the potential. Its part that is an integral over z is read at one uniform point, which has the same mean.

@@ -67,8 +67,8 @@ internal sealed class Regimes : INoiseMethod
     /// <summary>The problem of one variable for these values; null if it has no noise. Its start only has to lie between its levels.</summary>
     public StoppedProcess? ProblemFor(double[] values)
     {
-        Coefficient Fix(StateFormula formula) =>
-            new(formula.Source, Parser.RequireFinite(formula.Source, formula.Expr.Substitute(at => at < CarriedValues.First ? null : (Expr)values[at - CarriedValues.First])));
+        Expr? ValueAt(int position) => position < CarriedValues.First ? null : (Expr)values[position - CarriedValues.First];
+        Coefficient Fix(StateFormula formula) => new(formula.Source, Parser.RequireFinite(formula.Source, formula.Expr.Substitute(ValueAt)));
         Coefficient sigma = Fix(volatility);
         if (sigma.Expr.Is(0))
         {

@@ -76,7 +76,8 @@ internal sealed class Declarations
         if (statements.Count > most)
         {
             (FormulaText whole, int position) = statements[most].Source.Within!.Value;
-            throw whole.Error(position, FormattableString.Invariant($"the model passes the limit of {most:N0} {what}. Make it smaller."), Refusal.LimitExceeded);
+            throw whole.Error(
+                position, FormattableString.Invariant($"the model passes the limit of {most:N0} {what}. Make it smaller."), Refusal.LimitExceeded);
         }
     }
 
@@ -96,13 +97,15 @@ internal sealed class Declarations
         Statement[] sources = [.. read.Where(statement => statement.Kind is StatementKind.Rate or StatementKind.Dates).DistinctBy(statement => statement.Key)];
         return read.ConvertAll(statement => statement.Kind != StatementKind.RandomConstant || statement.Key != "z" || sources.Length == 0 ? statement
             : sources is [var only] ? statement with { Kind = StatementKind.Mark, Subject = statement.Subject with { Text = only.Subject.Text } }
-            : throw statement.Error($"z is the mark of an event, and there are several sources. Say whose law this is, as in mark({sources[0].Subject.Text}) ~ ..."));
+            : throw statement.Error(
+                $"z is the mark of an event, and there are several sources. Say whose law this is, as in mark({sources[0].Subject.Text}) ~ ..."));
     }
 
     // "drag = k*X" is a shorthand, and "dX = ..." an equation, which shows in a start for X, or in a differential or X itself on the right.
     private List<Statement> FindEquations(List<Statement> read)
     {
-        HashSet<string> Subjects(params StatementKind[] kinds) => [.. read.Where(statement => kinds.Contains(statement.Kind)).Select(statement => statement.Key)];
+        HashSet<string> Subjects(params StatementKind[] kinds) =>
+            [.. read.Where(statement => kinds.Contains(statement.Kind)).Select(statement => statement.Key)];
         HashSet<string> started = Subjects(StatementKind.Start);
         HashSet<string> sources = Subjects(StatementKind.Rate, StatementKind.Dates);
         HashSet<string> named = [.. Subjects(StatementKind.Definition, StatementKind.RandomConstant), .. started, .. sources, .. parameters];
@@ -111,7 +114,8 @@ internal sealed class Declarations
             || (!named.Contains(Greek.SpellOut(token.Text)) && (sources.Contains(Rest(token)) || MayBeBrownian(Rest(token)) || char.IsUpper(token.Text[1])))));
         bool IsEquation(Statement statement) => statement.Subject.LooksDifferential() && (
             started.Contains(Rest(statement.Subject))
-            || statement.Right.Exists(token => IsDifferential(token) || (token.IsWord(statement.Subject.Text[1..]) && !named.Contains(Rest(statement.Subject)))));
+            || statement.Right.Exists(
+                token => IsDifferential(token) || (token.IsWord(statement.Subject.Text[1..]) && !named.Contains(Rest(statement.Subject)))));
 
         return read.ConvertAll(statement =>
         {
@@ -145,7 +149,8 @@ internal sealed class Declarations
             return;
         }
 
-        string? holder = statement.Key switch { "t" => "the time", "dt" => "the time's differential", "z" when HasMarks => "the mark", "pi" or "π" => "pi", _ => null };
+        string? holder =
+            statement.Key switch { "t" => "the time", "dt" => "the time's differential", "z" when HasMarks => "the mark", "pi" or "π" => "pi", _ => null };
         if (holder is not null)
         {
             throw statement.Error($"'{name}' is {holder}, since names ignore case. Give it another name, such as {name}1.");
@@ -159,7 +164,8 @@ internal sealed class Declarations
 
         if (statement.Kind != StatementKind.Definition && parameters.Contains(statement.Key))
         {
-            string mend = statement.Kind == StatementKind.Equation ? $"To set its start, write {name}(0) = {name}0, and give {name}0." : "Give it another name.";
+            string mend = statement.Kind == StatementKind.Equation ? $"To set its start, write {name}(0) = {name}0, and give {name}0."
+                : "Give it another name.";
             throw statement.Error($"'{name}' is {RoleOf(statement)}, so -Parameter and -Sweep cannot give it a value. {mend}");
         }
     }

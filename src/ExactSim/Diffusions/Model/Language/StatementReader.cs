@@ -52,7 +52,8 @@ internal sealed class StatementReader
     private static bool IsWall(List<Token> tokens) =>
         tokens.Count > 0 && (tokens[0].IsWord("reflect") || tokens[0].IsWord("reflected")) && !tokens.Exists(IsRelation);
 
-    private static bool IsRateInWords(List<Token> tokens) => tokens is [{ Kind: TokenKind.Name }, var has, var rate, ..] && has.IsWord("has") && rate.IsWord("rate");
+    private static bool IsRateInWords(List<Token> tokens) =>
+        tokens is [{ Kind: TokenKind.Name }, var has, var rate, ..] && has.IsWord("has") && rate.IsWord("rate");
 
     // A line that is no statement itself goes on with one that is unfinished, or begins with an operator.
     private static bool Continues(List<Token> before, int depth, List<Token> line) => !line.Exists(IsRelation) && !IsWall(line) && !IsRateInWords(line)
@@ -159,8 +160,8 @@ internal sealed class StatementReader
             throw text.Error(relation.Position, isDraw ? "this takes a formula, not a law. Write = for ~." : "a mark has a law. Write ~ for =.");
         }
 
-        if (!isDraw && right is [{ Kind: TokenKind.Name } law, { Text: "(" }, ..] && LawCatalog.Knows(law.Text) && Builtins.Find(law.Text) is null && law.Text.Length > 1
-            && kind is StatementKind.Start or StatementKind.Definition && char.IsUpper(law.Text[0]))
+        bool mayBeDrawn = !isDraw && kind is StatementKind.Start or StatementKind.Definition;
+        if (mayBeDrawn && right is [{ Text: [>= 'A' and <= 'Z', _, ..] } law, { Text: "(" }, ..] && LawCatalog.Knows(law.Text))
         {
             throw text.Error(relation.Position, $"{law.Text} is a law, and a draw from it is written with ~. Write ~ for =.");
         }
@@ -177,7 +178,7 @@ internal sealed class StatementReader
         [{ Kind: TokenKind.Name } word, { Text: "(" }, ..] when !Keywords.ContainsKey(word.Text) && Spelling.Nearest(word.Text, Keywords.Keys) is { } meant =>
             $"'{word.Text}' begins no statement. Did you mean '{meant}'?",
         [{ Kind: TokenKind.Name } name, { Text: "(" }, { Kind: TokenKind.Name }, { Text: ")" }] when !Keywords.ContainsKey(name.Text) =>
-            $"a shorthand takes no argument. Write {name.Text} = its formula, and {name.Text} alone where it is used; or, for a source, rate({left[2].Text}) = 1.",
+            $"a shorthand takes no argument. Write {name.Text} = its formula, and use {name.Text} alone; or, for a source, rate({left[2].Text}) = 1.",
         _ => $"this is the left side of no statement. {Forms}",
     };
 }

@@ -132,7 +132,8 @@ internal sealed class SystemReader
     {
         StateFormula formula = Formula(statement, part);
         return formula.Expr.Positions().FirstOrDefault(names.Names.Length) is var slot && slot < names.Names.Length
-            ? throw statement.Error(part[0], $"{what} must be fixed, but this one depends on {names.Names[slot]}. Give a number, or a formula in the constants.")
+            ? throw statement.Error(
+                part[0], $"{what} must be fixed, but this one depends on {names.Names[slot]}. Give a number, or a formula in the constants.")
             : formula;
     }
 
@@ -162,7 +163,8 @@ internal sealed class SystemReader
         static double TimeOf(Statement start) => start.Left[2].Is("-") ? -start.Left[3].Value + 0.0 : start.Left[2].Value;
         double time = TimeOf(OfKind(StatementKind.Start).First());
         return OfKind(StatementKind.Start).FirstOrDefault(start => TimeOf(start) != time) is { } other
-            ? throw other.Error(other.Left[2], FormattableString.Invariant($"the variables must start together, and an earlier start is at t = {time}. Write that."))
+            ? throw other.Error(
+                other.Left[2], FormattableString.Invariant($"the variables must start together, and an earlier start is at t = {time}. Write that."))
             : time;
     }
 
@@ -267,12 +269,14 @@ internal sealed class SystemReader
         {
             int MotionOf(Token name) => terms.Motions.TryGetValue(Greek.SpellOut(name.LooksDifferential() ? name.Text[1..] : name.Text), out int number)
                 ? number
-                : throw statement.Error(name, $"'{name.Text}' is no Brownian motion of these equations. Name two whose differentials they use, as in corr(W1, W2).");
+                : throw statement.Error(
+                    name, $"'{name.Text}' is no Brownian motion of these equations. Name two whose differentials they use, as in corr(W1, W2).");
             int first = MotionOf(statement.Left[2]);
             int second = MotionOf(statement.Left[4]);
             if (first == second || !pairs.TryAdd((Math.Min(first, second), Math.Max(first, second)), Constant(statement, statement.Right, "a correlation")))
             {
-                throw statement.Error(first == second ? "a motion's correlation with itself is 1. Name two." : "this pair has a correlation already. Keep one.");
+                throw statement.Error(
+                    first == second ? "a motion's correlation with itself is 1. Name two." : "this pair has a correlation already. Keep one.");
             }
         }
 

@@ -44,7 +44,8 @@ internal sealed class TermReader(Declarations names, Scope scope, int firstFree)
 
         if (FactorsOf(equation, isDerivative ? equation.Left[..^2] : equation.Left) is not [({ Driver: Driver.Variable }, var scale)])
         {
-            throw equation.Error($"the left side may hold one differential, as in d{equation.Subject.Text} or d{equation.Subject.Text}/{equation.Subject.Text}.");
+            throw equation.Error(
+                $"the left side may hold one differential, as in d{equation.Subject.Text} or d{equation.Subject.Text}/{equation.Subject.Text}.");
         }
 
         for (int i = 0; i < terms.Count; i++)
@@ -151,20 +152,23 @@ internal sealed class TermReader(Declarations names, Scope scope, int firstFree)
         Token first = term.Count > 1 && term[0].Is("+") ? term[1] : term[0];
         if (differentials.Count == 0 && !parsed.Is(0))
         {
-            throw equation.Error(first, "this term has no differential. Add dt, dW or dN after it; a sum that shares one goes in brackets, as in (a - b*X) dt.");
+            throw equation.Error(
+                first, "this term has no differential. Add dt, dW or dN after it; a sum that shares one goes in brackets, as in (a - b*X) dt.");
         }
 
         return parsed.Is(0) ? [] : LinearForm(parsed) ?? throw equation.Error(
             differentials.Count > 1 ? differentials[1] : first,
             "each part of a term must be a factor times one differential, as in a dt or X*(b dW + c dN). "
-            + (differentials.Count > 1 ? $"Look for a missing + or -; and if '{differentials[0].Text}' is a constant, give its value." : "Put a sum in brackets."));
+            + (differentials.Count > 1 ? $"Look for a missing + or -; and if '{differentials[0].Text}' is a constant, give its value."
+                : "Put a sum in brackets."));
     }
 
     // The mend for a name that has its differential glued to it, or that is a Brownian motion's own.
     private string? MendOf(string name) =>
         name.LastIndexOf('d') is > 0 and int cut && names.IsDeclared(name[..cut]) && Resolve(new Token(TokenKind.Name, name[cut..], 0)) is not null
             ? $"Put a space before the differential: {name[..cut]} {name[cut..]}."
-        : name is ['W' or 'B'] or ['W' or 'B', >= '0' and <= '9'] ? $"For the value of a Brownian motion, give it a variable: dY = d{name}; Y(0) = 0. For a constant, add {name} = 1.5."
+        : name is ['W' or 'B'] or ['W' or 'B', >= '0' and <= '9']
+            ? $"For the value of a Brownian motion, give it a variable: dY = d{name}; Y(0) = 0. For a constant, add {name} = 1.5."
         : null;
 
     private void Declare(Token token, Differential differential)

@@ -24,7 +24,8 @@ internal abstract class SystemEvents
         {
             Start = [.. system.HasRandomStart ? SystemProgram.StartOf(system) : [], Carry(_ => true)],
             Refresh = [Carry(_ => true)],
-            Fire = Array.ConvertAll(system.Sources, source => (RowStatement[])[.. SystemProgram.EventOf(system, source), Carry(Expr.AnyOf(source.Changed).DependsOn)]),
+            Fire = Array.ConvertAll(
+                system.Sources, source => (RowStatement[])[.. SystemProgram.EventOf(system, source), Carry(Expr.AnyOf(source.Changed).DependsOn)]),
         };
     }
 
