@@ -54,10 +54,12 @@ if (-not $Part -or 'Pipeline' -in $Part) { & "$PSScriptRoot/Measure-Pipeline.ps1
 if (-not $Part -or 'Memory' -in $Part) {
     "`nPeak working set of a new pwsh, in MB`n{0,-12}{1,10}{2,10}{3,8}" -f 'Form', '1e7', '1e8', 'Ratio'
     $file = Join-Path $Module '../benchmark-draws.csv'
-    $forms = [ordered]@{ Summary = '-Summary'; OutFile = "-OutFile '$($file -replace "'", "''")'"; Records = '' }
+    $forms = [ordered]@{ Summary = '-Summary'; OutFile = "-OutFile '$($file -replace "'", "''")'"; Records = ''; Random = '-Summary' }
+    $random = "`$model = New-JumpDiffusionModel -Equation 'dV = (I - V) dt + 0.5 dW; I ~ Normal(1.1, 0.3); V(0) = 0'"
     foreach ($form in $forms.Keys) {
         $peaks = foreach ($count in '1e7', '1e8') {
             $run = "`$model | Get-FirstPassageTime -Level 1 -Horizon 3 -Count $count $($forms[$form]) > `$null"
+            if ($form -eq 'Random') { $run = "$random; $run" }
             [double](Invoke-NewShell "$setup; `$ProgressPreference = 'Ignore'; $run; [Diagnostics.Process]::GetCurrentProcess().PeakWorkingSet64") / 1MB
             Remove-Item -LiteralPath $file -ErrorAction Ignore
         }

@@ -19,7 +19,7 @@ internal static class Reference
     private sealed class FormulaConverter : JsonConverter<string>
     {
         public override string Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            reader.TokenType == JsonTokenType.Number ? reader.GetDouble().ToString(CultureInfo.InvariantCulture) 
+            reader.TokenType == JsonTokenType.Number ? reader.GetDouble().ToString(CultureInfo.InvariantCulture)
             : reader.TokenType == JsonTokenType.StartArray ? string.Join('\n', JsonSerializer.Deserialize<string[]>(ref reader))
             : reader.GetString();
 

@@ -14,7 +14,7 @@ BeforeAll {
     . (Join-Path $PSScriptRoot 'Support/Assert-SameEstimate.ps1')
     $epidemic = New-JumpDiffusionModel -Preset Sir
 
-    function Get-Values($Model) { Get-SamplePath $Model -Time 0.5, 1 -Count 20 -Seed 1 -AsArray }
+    function Get-Values($Model) { (Get-SamplePath $Model -Time 0.5, 1 -Count 20 -Seed 1).Value }
 }
 
 Describe 'A model given as equations' {
@@ -31,7 +31,7 @@ Describe 'A model given as equations' {
     It 'has the preset <_>, whose every constant is read' -ForEach $presets {
         $model = New-JumpDiffusionModel -Preset $_
         foreach ($constant in $model.Parameter.GetEnumerator()) {
-            $changed = New-JumpDiffusionModel -Preset $_ -Parameter @{ $constant.Key = 1.1 * $constant.Value }
+            $changed = New-JumpDiffusionModel -Preset $_ -Parameter @{ $constant.Key = $constant.Value % 1 ? 1.1 * $constant.Value : $constant.Value + 1 }
             $paths = $model, $changed | ForEach-Object { (Get-SamplePath $_ -Time 3 -Count 200 -Seed 1 -AsArray) -join ' ' }
             $paths[0] | Should -Not -BeExactly $paths[1] -Because $constant.Key
         }
@@ -72,7 +72,7 @@ Describe 'A model given as equations' {
 
     It 'is drawn by any of its variables' {
         $paths = $epidemic | Get-SamplePath -Horizon 4 -StepCount 10 -Count 5 -Seed 1
-        $pictures = ($paths | Export-SamplePlot "$TestDrive/s.svg"), ($paths | Export-SamplePlot "$TestDrive/i.svg" -Kind Paths -Property I)
+        $pictures = ($paths | Export-SamplePlot "$TestDrive/s.svg" -PassThru), ($paths | Export-SamplePlot "$TestDrive/i.svg" -Kind Paths -Property I -PassThru)
         $pictures | Get-Content -Raw | Select-Object -Unique | Should -HaveCount 2
     }
 
@@ -84,7 +84,7 @@ Describe 'A model given as equations' {
 
     It 'runs in shards as it does whole' {
         $model = New-JumpDiffusionModel -Preset Hawkes
-        $shards = Invoke-DistributedSimulation -Count 3000 -Seed 4 -ShardCount 3 -RunFolder "$TestDrive/run" -ScriptBlock {
+        $shards = Invoke-DistributedSimulation -Local -Count 3000 -Seed 4 -ShardCount 3 -RunFolder "$TestDrive/run" -ScriptBlock {
             param($Seed, $Skip, $Count)
             $using:model | Measure-Payoff -Payoff N, L -Time 5 -Seed $Seed -Skip $Skip -Count $Count
         }

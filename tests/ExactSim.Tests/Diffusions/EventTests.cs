@@ -32,7 +32,7 @@ public class EventTests
     {
         var model = new JumpDiffusionModel(new() { Drift = $"{drift}", Volatility = volatility, JumpRate = "1", JumpSize = "-0.3" });
         var counter = new Counter { Rate = new Coefficient("Rate", "2", model.NewScope()) };
-        var dividend = new Dividend(0.4) { Dates = [0, 0.25, 1, 1.5] };
+        var dividend = new Dividend(0.4) { Dates = [-0.5, 0.25, 1, 1.5] };
         Process process = model.OwnProcess with { Events = [.. model.OwnProcess.Events, counter, dividend], InitialVariables = [0] };
         var stopped =
             new StoppedProcess(process, Levels.Parse([process.InitialValue, process.InitialTime], 0, model.NewScope(), level, null, null), 1, 1_000_000_000);

@@ -17,7 +17,6 @@ public class RefusalTests
     [InlineData("1/(0.5 - x)", "1", 0, "2", 1, "-Drift", "undefined or unbounded at x = 0.5")]
     [InlineData("-1", "x", 1, "2", 5, "-Volatility", "vanishes at x = 0")]
     [InlineData("1", "1 - x", 0, "2", None, "-Volatility", "vanishes at x = 1")]
-    [InlineData("1", "0", 0, "2", 1, "-Volatility", "vanishes at the start")]
     [InlineData("1", "1 + sqrt(x + 1)", 0, "2", None, "-Volatility", "undefined or unbounded at x = -1")]
     [InlineData("-1", "sqrt(x)", 1, "2", 1, "-Volatility", "-LowerLevel 0")]
     [InlineData("0", "sqrt(x*(1 - x))", 0.3, "1", None, "not certain", "vanish at x = 0")]

@@ -73,7 +73,7 @@ public class FormulaAdviceTests
         Assert.DoesNotContain("-Parameter", Agree.Refused(() => Drift(typed)).Message, StringComparison.Ordinal);
 
     [Theory]
-    [InlineData("max(x - 100, 0)")]
+    [InlineData("max(price - 100, 0)")]
     [InlineData("max(S_T - 100, 0)")]
     [InlineData("max(S(T) - 100, 0)")]
     public void APayoffIsToldOfFinal(string typed)

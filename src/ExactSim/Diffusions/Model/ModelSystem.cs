@@ -162,12 +162,15 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
             Events = [.. Sources.Select(JumpsOf).Where(jumps => jumps.Rate is not null || jumps.Dates.Count > 0)],
         };
 
-        Jumps JumpsOf(StateSource source) =>
-            new((source.Jumps is [var jump] ? jump.Size : variable.Drift with { Expr = 0 }).ToCoefficient(), source.Mark?.Fix())
+        Jumps JumpsOf(StateSource source)
         {
-            Rate = source.Rate?.Expr.Is(0) == false ? source.Rate.ToCoefficient() : null,
-            Dates = Array.ConvertAll(source.Dates, date => date.Expr.Value),
-        };
+            StateFormula size = source.Jumps is [var jump] ? jump.Size : variable.Drift with { Expr = 0 };
+            return new Jumps(size.ToCoefficient(), source.Mark?.Fix())
+            {
+                Rate = source.Rate?.Expr.Is(0) == false ? source.Rate.ToCoefficient() : null,
+                Dates = Array.ConvertAll(source.Dates, date => date.Expr.Value),
+            };
+        }
     }
 
     public static void RequireWithinWalls(StateVariable variable, ReadOnlySpan<double> state)

@@ -51,7 +51,7 @@ internal static class TrialPaths
     }
 
     /// <summary>For a system, whose solvers tell of a path that has escaped. Without a horizon, more paths are sent.</summary>
-    public static void RunWhole(Solver solver,  CancellationToken cancellation)
+    public static void RunWhole(Solver solver, CancellationToken cancellation)
     {
         var streams = new StreamFamily(Seed);
         int paths = double.IsFinite(solver.Stopped.Duration) ? 1 : Paths;

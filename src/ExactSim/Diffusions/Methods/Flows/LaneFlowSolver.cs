@@ -28,6 +28,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     private readonly LevelWatch watch = new(program.Flow.Problem.Observed);
     private readonly int slots = program.Flow.Problem.System.Names.Length, watched = program.Flow.Problem.Observed.Slot;
     private readonly int firstOwn = program.Flow.Problem.System.Names.Length + program.FirstOwn;
+    private readonly double constantTotal = program.Flow.Problem.Rates.Sum(rate => rate.Expr.IsConstant ? rate.Expr.Value : double.NaN);
     private readonly bool hasLevels = program.Flow.Problem.Observed.Levels.Any(), canFlowToLevel = program.Flow.CanFlowToLevel;
     private readonly bool needsExponential = program.Variates.Contains(Row.Exponential), needsNormal = program.Variates.Contains(Row.Normal);
     private readonly bool needsUniform = program.Variates.Contains(Row.Uniform), needsOther = program.Variates.Contains(Row.OtherMark);
@@ -186,19 +187,25 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     {
         TCode code = default;
         var initialTime = new Lanes(Process.InitialTime);
+        var margin = new Lanes(watch.Margin);
+        var steadyRate = new Lanes(constantTotal);
+        Lanes steadyGap = Lanes.One / steadyRate;
+        bool isSteady = !code.HasBound && constantTotal > 0;
+        nint toWork = slots * Width, toOwn = firstOwn * Width, toWatched = watched * Width;
         uint goOn = 0, kept = 0;
         for (int lane = 0; lane < Width && busy >> lane != 0; lane += Lanes.Count)
         {
             ref double state = ref Unsafe.Add(ref table, (uint)lane);
-            ref double work = ref Cell(ref state, slots);
-            ref double own = ref Cell(ref state, firstOwn);
+            ref double work = ref Unsafe.Add(ref state, toWork);
+            ref double own = ref Unsafe.Add(ref state, toOwn);
+            ref Lanes observed = ref Cells(ref Unsafe.Add(ref state, toWatched), 0);
             code.Refresh(ref state, ref work, 0);
             if (code.HasBound)
             {
                 code.Ceiling(ref state, ref work, 0);
             }
 
-            (Lanes total, Lanes isPlain) = Total(ref work);
+            (Lanes total, Lanes isPlain) = isSteady ? (steadyRate, Lanes.AllBitsSet) : Total(ref work);
             Lanes window = Cells(ref own, (int)Row.Until) - Cells(ref own, (int)Row.Elapsed);
             Lanes bound = Vector.Abs(code.HasBound ? Cells(ref work, 0) : total);
             if (code.HasBound)
@@ -207,7 +214,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
                     | Vector.LessThanOrEqual<double>(bound * window, new Lanes(LinearFlowSolver.WastedCandidates));
             }
 
-            Lanes wait = Cells(ref own, (int)Row.Wait) / bound;
+            Lanes wait = isSteady ? Cells(ref own, (int)Row.Wait) * steadyGap : Cells(ref own, (int)Row.Wait) / bound;
             Lanes isCandidate = Vector.LessThan<double>(wait, window);
             Lanes end = Vector.ConditionalSelect(isCandidate, Cells(ref own, (int)Row.Elapsed) + wait, Cells(ref own, (int)Row.Until));
             isPlain &= Vector.LessThan<double>(end, new Lanes(double.PositiveInfinity));
@@ -218,7 +225,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
                 code.Flow(ref state, ref work, 0);
                 if (canFlowToLevel)
                 {
-                    Lanes moved = Cells(ref state, watched);
+                    Lanes moved = observed;
                     isPlain &= Vector.GreaterThan<double>(moved, Cells(ref own, (int)Row.Lower));
                     isPlain &= Vector.LessThan<double>(moved, Cells(ref own, (int)Row.Upper));
                 }
@@ -245,7 +252,8 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             Cells(ref own, (int)Row.Picked) = picked;
             Cells(ref own, (int)Row.Events) += isEvent & Lanes.One;
             Cells(ref own, (int)Row.Elapsed) = Vector.ConditionalSelect(isPlain, end, Cells(ref own, (int)Row.Elapsed));
-            Cells(ref own, (int)Row.Before) = Cells(ref state, watched);
+            Lanes before = observed;
+            Cells(ref own, (int)Row.Before) = before;
             kept |= Bits(isPlain) << lane;
             goOn |= Bits(isCandidate & isPlain) << lane;
             if (needsOther)
@@ -256,8 +264,8 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             code.Fire(ref state, ref work, 0, laws, ref Unsafe.NullRef<RandomStream>(), 0);
             if (hasLevels)
             {
-                Lanes x = Cells(ref state, watched);
-                Lanes shortfall = (Levels.AimingError * Vector.Abs(x - Cells(ref own, (int)Row.Before))) + new Lanes(watch.Margin);
+                Lanes x = observed;
+                Lanes shortfall = (Levels.AimingError * Vector.Abs(x - before)) + margin;
                 Lanes isPast = Vector.GreaterThanOrEqual<double>(x + shortfall, Cells(ref own, (int)Row.Upper))
                     | Vector.LessThanOrEqual<double>(x - shortfall, Cells(ref own, (int)Row.Lower));
                 goOn &= ~(Bits(isPast & isEvent) << lane);

@@ -22,6 +22,10 @@ internal sealed class CarriedBrownianSolver : Solver, INoiseMethod
     private readonly int[] switches;
     private readonly SystemEvents? events;
 
+    /// <summary>The typical start and the levels from it, which cost two logarithms; NaN if the levels are random.</summary>
+    private readonly double fixedStart;
+    private readonly (double Low, double High) wallsAtStart;
+
     private CarriedBrownianSolver(NoisyVariable noisy, Expr drift, Expr volatility, bool isGeometric)
         : base(noisy.Stopped)
     {
@@ -32,6 +36,8 @@ internal sealed class CarriedBrownianSolver : Solver, INoiseMethod
         Expr sigma = Function.Abs.Of(volatility);
         Expr ofLogarithm = isGeometric ? drift - (0.5 * sigma * sigma) : drift;
         Carried = [sigma, ofLogarithm, noisy.Levels.LowerExpr, noisy.Levels.UpperExpr, .. switches.Select(source => system.Sources[source].Rate!.Expr)];
+        fixedStart = noisy.Levels.Levels.All(level => level.Expr.IsConstant) ? noisy.Start[noisy.Variable.Slot] : double.NaN;
+        wallsAtStart = new BrownianMove(Sigma: 1, Drift: 0, isGeometric, Carried[Lower].Value, Carried[Upper].Value).WallsAround(fixedStart);
         events = switches.Length > 0 ? SystemEvents.Compile(system, Carried) : null;
     }
 
@@ -65,7 +71,7 @@ internal sealed class CarriedBrownianSolver : Solver, INoiseMethod
         double[] row = path.Auxiliary.Variables!;
         ReadOnlySpan<double> carried = row.AsSpan(first, FirstRate + switches.Length);
         var unit = new BrownianMove(Sigma: 1, Drift: 0, isGeometric, carried[Lower], carried[Upper]);
-        (double low, double high) = unit.WallsAround(path.X);
+        (double low, double high) = path.X == fixedStart ? wallsAtStart : unit.WallsAround(path.X);
         double travelled = 0;
         int side = 0;
         while (side == 0 && path.Elapsed < until && carried[Sigma] != 0)

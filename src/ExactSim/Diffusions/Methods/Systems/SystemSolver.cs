@@ -18,6 +18,9 @@ internal sealed class SystemSolver : RelaySolver
     private readonly int slot, rowLength;
     private readonly bool hasMovingLevel;
 
+    /// <summary>Where nothing is drawn at the start, every path's row is ready, and this is the level that it starts on or past.</summary>
+    private readonly Boundary? atFixedStart;
+
     /// <summary>Follows the system wherever it has no noise.</summary>
     private readonly Lazy<Solver> quiet;
 
@@ -37,6 +40,8 @@ internal sealed class SystemSolver : RelaySolver
         walled = system.HasRandomStart ? Array.FindAll(system.Variables, variable => variable.HasWalls) : [];
         watch = new LevelWatch(observed);
         events = SystemEvents.Compile(system, noisy?.Method.Carried ?? []);
+        events.Refresh(Process.InitialVariables);
+        atFixedStart = system.HasRandomStart ? null : watch.Reached(Process.InitialVariables, Process.InitialValue);
         noise = noisy is var (variable, method) ? new NoisyLegs(Stopped, variable, method) : null;
         quiet = new(() => new FlowProblem(observed, [.. system.Rated], StopsAtEvents: noise is not null).Solve(Stopped));
     }
@@ -123,6 +128,11 @@ internal sealed class SystemSolver : RelaySolver
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Boundary Begin(double[] row, ref RandomStream random)
     {
+        if (atFixedStart is { } reached)
+        {
+            return reached;
+        }
+
         events.Start(row, ref random);
         foreach (StateVariable variable in walled)
         {
@@ -132,13 +142,15 @@ internal sealed class SystemSolver : RelaySolver
         return watch.Reached(row, row[slot]);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static ExactSimException NeverEnds() => ExactSimException.OutOfReach(
+        $"Passage is not certain: a path has come to rest, or moves off for good, with no event left to bring it to a level. Give a -Horizon.");
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Boundary EndLeg(ref SamplePath path, double[] row, in CancellationToken cancellation)
     {
         if (double.IsInfinity(path.State.Elapsed))
         {
-            throw ExactSimException.OutOfReach(
-                $"Passage is not certain: a path has come to rest, or moves off for good, with no event left to bring it to a level. Give a -Horizon.");
+            throw NeverEnds();
         }
 
         ref LegNotes notes = ref LegNotes.Of(row);
@@ -153,7 +165,7 @@ internal sealed class SystemSolver : RelaySolver
         return reached == Boundary.None && notes.Source >= 0 ? Happen(notes.Source, ref path, row, cancellation) : reached;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Boundary Happen(int source, ref SamplePath path, double[] row, in CancellationToken cancellation)
     {
         double before = row[slot];

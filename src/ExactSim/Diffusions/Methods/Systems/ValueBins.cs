@@ -47,7 +47,7 @@ internal sealed class ValueBins
         while (node.Bin is null)
         {
             int side = Branchless.One(values[node.Axis] >= node.Cut);
-            node = node.Parts[side] ?? Grow(node, side);
+            node = Unsafe.Add(ref node.Parts[0], side) ?? Grow(node, side);
         }
 
         return node.Bin;
@@ -112,7 +112,13 @@ internal sealed class ValueBins
     {
         private CellIndex<Cell>? index;
 
-        public CellIndex<Cell> Index => index ??= new CellIndex<Cell>(
+        public CellIndex<Cell> Index
+        {
+            [MethodImpl(MethodImplOptions.AggressiveInlining)]
+            get => index ??= NewIndex();
+        }
+
+        private CellIndex<Cell> NewIndex() => new(
             this, new Octaves(Math.Sqrt(owner.duration), over.High - over.Start, over.Start - over.Low, 1), [0, double.PositiveInfinity], over.Start, Size);
 
         Tile<Cell> ITiler<Cell>.Build(double from, double to, double low, double width)
@@ -131,8 +137,16 @@ internal sealed class ValueBins
         ExactSimException ITiler<Cell>.Refusal(double time, double y) => PathFaults.NoStep(over.Process, Diagnosis.Place(over.Map, y, over.Start));
     }
 
+    [InlineArray(2)]
+    private struct Halves
+    {
+        private Node? half;
+    }
+
     private sealed class Node(Interval[] box, int depth)
     {
+        private Halves parts;
+
         public Interval[] Box => box;
 
         public int Depth => depth;
@@ -144,6 +158,6 @@ internal sealed class ValueBins
 
         public double Cut { get; init; }
 
-        public Node?[] Parts { get; } = new Node?[2];
+        public ref Halves Parts => ref parts;
     }
 }
