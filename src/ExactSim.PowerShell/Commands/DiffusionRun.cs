@@ -29,7 +29,7 @@ internal sealed class DiffusionRun(Cmdlet cmdlet)
             _ => throw new ArgumentException("This is no record of a path.", nameof(record)),
         };
         PSObject row = Row.Of([.. names, .. variables.Names], i => i < own.Length ? own[i] : variables.Values[i - own.Length], record);
-        row.TypeNames.Insert(0, "ExactSim.Vector");
+        row.TypeNames.Insert(0, "ExactSim.State");
         return row;
     }
 

@@ -60,7 +60,7 @@ public abstract class PathCommand : SamplingCommand
                 WriteWarning("These draws are approximate: -Method Euler has a bias that depends on -StepSize.");
             }
 
-            Emit(() => prepare(run.Check(problem)), problem.Model.System.Columns is [] ? null : record => DiffusionRun.WithVariables(record!));
+            Emit(() => prepare(run.Check(problem)), problem.Columns is [] ? null : record => DiffusionRun.WithVariables(record!));
             return;
         }
 

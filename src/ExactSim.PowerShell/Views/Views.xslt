@@ -72,13 +72,13 @@
       <ScriptBlock>$_.PSObject.Properties.Name -join ','</ScriptBlock>
       <xsl:call-template name="line">
         <xsl:with-param name="script">
-          $PSStyle.Formatting.TableHeader + ($_.PSObject.Properties.Name.ForEach{ $_.PadLeft(13) } -join ' ') + $PSStyle.Reset
+          $PSStyle.Formatting.TableHeader + ($_.PSObject.Properties.ForEach{ $_.Name.PadLeft($_.Value -is [double] ? 13 : <xsl:value-of select="@WholeWidth" />) } -join ' ') + $PSStyle.Reset
         </xsl:with-param>
       </xsl:call-template>
     </GroupBy>
     <xsl:call-template name="line">
       <xsl:with-param name="script">
-        $_.PSObject.Properties.ForEach{ $(if ($_.Value -is [double]) { $_.Value.ToString('G7') } else { "$($_.Value)" }).PadLeft([Math]::Max(13, $_.Name.Length)) } -join ' '
+        $_.PSObject.Properties.ForEach{ $(if ($_.Value -is [double]) { $_.Value.ToString('G7') } else { "$($_.Value)" }).PadLeft([Math]::Max($_.Value -is [double] ? 13 : <xsl:value-of select="@WholeWidth" />, $_.Name.Length)) } -join ' '
       </xsl:with-param>
     </xsl:call-template>
   </xsl:template>

@@ -52,7 +52,7 @@ public abstract record DiffusionProblem
     private protected int Slot => Variable is null ? 0 : Model.System.SlotOf(Variable);
 
     /// <summary>The slots that records have a column for.</summary>
-    private protected int[] Columns => Model.IsShortForm ? [] : Model.System.Columns;
+    internal int[] Columns => Model.IsShortForm ? [] : Model.System.Columns;
 
     /// <summary>The state at the start, with anything random at its median.</summary>
     private double[] Start => Model.IsShortForm ? [Model.InitialValue, Model.InitialTime, 0, 0] : Model.System.TypicalStart();

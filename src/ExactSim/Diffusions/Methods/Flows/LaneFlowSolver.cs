@@ -14,12 +14,11 @@ namespace ExactSim.Diffusions.Methods.Flows;
 /// <summary>
 /// The loop of <see cref="LinearFlowSolver"/> for several paths at once, with no branch on what an event is. A lane that needs more, such as the
 /// moment at which its flow passes a level, takes its last step back and leaves the rest to that solver, with the same variate for the wait.
-/// A lane's generator is seeded from its path's stream, so a draw does not depend on its lane or on the others.
 /// </summary>
 internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stopped, LaneProgram program, Lazy<LinearFlowSolver> scalar) : BatchSolver(stopped)
     where TCode : struct, ISystemCode
 {
-    private const int Width = LaneProgram.Lanes, StateWords = 4, RoundsBetweenChecks = 1024;
+    private const int Width = LaneProgram.Lanes, RoundsBetweenChecks = 1024;
 
     /// <summary>The numbers in a line of the processor's cache.</summary>
     private const int LineLength = 8;
@@ -39,7 +38,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
     {
         Span<double> table = Aligned(stackalloc double[((firstOwn + (int)Row.Count) * Width) + LineLength]);
-        Span<ulong> generators = MemoryMarshal.Cast<double, ulong>(Aligned(stackalloc double[((StateWords + 1) * Width) + LineLength]));
+        Span<ulong> generators = MemoryMarshal.Cast<double, ulong>(Aligned(stackalloc double[LaneVariates.Length + LineLength]));
         Span<int> numbers = stackalloc int[Width];
         Span<long> entered = stackalloc long[Width];
         ref double state = ref table[0];
@@ -109,75 +108,29 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         return (total, Vector.GreaterThanOrEqual<double>(least, Lanes.Zero) & Vector.LessThan<double>(total, new Lanes(double.PositiveInfinity)));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void DrawWords(ref ulong generators, int reach, ref double row, bool asUniforms)
-    {
-        for (int lane = 0; lane < reach; lane += Lanes.Count)
-        {
-            ref Vector<ulong> words = ref Unsafe.As<ulong, Vector<ulong>>(ref Unsafe.Add(ref generators, (uint)lane));
-            int stride = Width / Lanes.Count;
-            Vector<ulong> s0 = words, s1 = Unsafe.Add(ref words, stride), s2 = Unsafe.Add(ref words, 2 * stride), s3 = Unsafe.Add(ref words, 3 * stride);
-            Vector<ulong> bits = LaneStream.Next(ref s0, ref s1, ref s2, ref s3);
-            words = s0;
-            Unsafe.Add(ref words, stride) = s1;
-            Unsafe.Add(ref words, 2 * stride) = s2;
-            Unsafe.Add(ref words, 3 * stride) = s3;
-            if (asUniforms)
-            {
-                LaneStream.ToUniform(bits).StoreUnsafe(ref row, (nuint)lane);
-            }
-            else
-            {
-                Unsafe.Add(ref words, StateWords * stride) = bits;
-            }
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private static void Draw<TZiggurat>(ref double row, ref ulong generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
-        where TZiggurat : struct, IZiggurat
-    {
-        int reach = 32 - BitOperations.LeadingZeroCount(busy);
-        DrawWords(ref generators, reach, ref row, asUniforms: false);
-        ref ulong words = ref Unsafe.Add(ref generators, StateWords * Width);
-        ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges);
-        uint doubtful = 0;
-        for (int lane = 0; lane < reach; lane += 4)
-        {
-            doubtful |= ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref words, (uint)lane), ref Unsafe.Add(ref row, (uint)lane)) << lane;
-        }
-
-        for (doubtful &= busy; doubtful != 0; doubtful &= doubtful - 1)
-        {
-            int lane = BitOperations.TrailingZeroCount(doubtful);
-            Unsafe.Add(ref row, lane) = TZiggurat.Finish(ref paths[numbers[lane]].Random, Unsafe.Add(ref words, lane), Unsafe.Add(ref row, lane));
-        }
-    }
-
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private void DrawVariates(ref double state, ref ulong generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
     {
         ref double own = ref Cell(ref state, firstOwn);
-        int reach = 32 - BitOperations.LeadingZeroCount(busy);
-        Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Wait), ref generators, busy, paths, numbers);
+        LaneVariates.Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Wait), ref generators, busy, paths, numbers);
         if (default(TCode).HasBound || default(TCode).Sources > 1)
         {
-            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Height), asUniforms: true);
+            LaneVariates.DrawUniforms(ref Cell(ref own, (int)Row.Height), ref generators, busy);
         }
 
         if (needsExponential)
         {
-            Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Exponential), ref generators, busy, paths, numbers);
+            LaneVariates.Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Exponential), ref generators, busy, paths, numbers);
         }
 
         if (needsNormal)
         {
-            Draw<ZigguratLanes.Normal>(ref Cell(ref own, (int)Row.Normal), ref generators, busy, paths, numbers);
+            LaneVariates.Draw<ZigguratLanes.Normal>(ref Cell(ref own, (int)Row.Normal), ref generators, busy, paths, numbers);
         }
 
         if (needsUniform)
         {
-            DrawWords(ref generators, reach, ref Cell(ref own, (int)Row.Uniform), asUniforms: true);
+            LaneVariates.DrawUniforms(ref Cell(ref own, (int)Row.Uniform), ref generators, busy);
         }
     }
 
@@ -300,7 +253,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         Cell(ref own, (int)Row.Elapsed) = path.State.Elapsed;
         Cell(ref own, (int)Row.Until) = path.Until;
         Cell(ref own, (int)Row.Events) = 0;
-        (generator[0], generator[Width], generator[2 * Width], generator[3 * Width]) = StreamFamily.Spawn(ref path.Random);
+        LaneVariates.Seed(generator, ref path.Random);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
