@@ -17,7 +17,7 @@ internal sealed class BesselStepper : PointStepper
     private const int Strips = 48, RoundingUlps = 4;
 
     /// <summary>Shares of the radius: the zone, and the distance from which a move is of the usual length.</summary>
-    private const double ZoneShare = 0.26, UsualShare = 0.12;
+    private const double ZoneShare = 0.16, UsualShare = 0.12;
 
     /// <summary>The widest radius that is tried, in roots of the problem's time and in distances of the start.</summary>
     private const double WidestRadius = 16, WidestStarts = 4;
