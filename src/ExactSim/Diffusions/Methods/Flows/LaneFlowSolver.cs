@@ -28,9 +28,10 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     private readonly int slots = program.Flow.Problem.System.Names.Length, watched = program.Flow.Problem.Observed.Slot;
     private readonly int firstOwn = program.Flow.Problem.System.Names.Length + program.FirstOwn;
     private readonly double constantTotal = program.Flow.Problem.Rates.Sum(rate => rate.Expr.IsConstant ? rate.Expr.Value : double.NaN);
+    private readonly bool readsTime = program.ReadsTime;
     private readonly bool hasLevels = program.Flow.Problem.Observed.Levels.Any(), canFlowToLevel = program.Flow.CanFlowToLevel;
     private readonly bool needsExponential = program.Variates.Contains(Row.Exponential), needsNormal = program.Variates.Contains(Row.Normal);
-    private readonly bool needsUniform = program.Variates.Contains(Row.Uniform), needsOther = program.Variates.Contains(Row.OtherMark);
+    private readonly bool needsUniform = program.Variates.Contains(Row.Uniform);
 
     public override string Description => flow.Description;
 
@@ -72,8 +73,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             {
                 int lane = BitOperations.TrailingZeroCount(ended);
                 ref SamplePath path = ref paths[numbers[lane]];
-                path.State.Steps += round + 1 - entered[lane];
-                Leave(ref Unsafe.Add(ref state, lane), ref path, isHanded: ((handed >> lane) & 1) != 0, cancellation);
+                Leave(ref Unsafe.Add(ref state, lane), ref path, round + 1 - entered[lane], isHanded: ((handed >> lane) & 1) != 0, cancellation);
             }
         }
     }
@@ -139,7 +139,6 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     private (uint Ended, uint Handed) Step(ref double table, uint busy, Span<SamplePath> paths, Span<int> numbers)
     {
         TCode code = default;
-        var initialTime = new Lanes(Process.InitialTime);
         var margin = new Lanes(watch.Margin);
         var steadyRate = new Lanes(constantTotal);
         Lanes steadyGap = Lanes.One / steadyRate;
@@ -171,7 +170,10 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             Lanes isCandidate = Vector.LessThan<double>(wait, window);
             Lanes end = Vector.ConditionalSelect(isCandidate, Cells(ref own, (int)Row.Elapsed) + wait, Cells(ref own, (int)Row.Until));
             isPlain &= Vector.LessThan<double>(end, new Lanes(double.PositiveInfinity));
-            Cells(ref state, ModelSystem.TimeSlot) = end + initialTime;
+            if (readsTime)
+            {
+                Cells(ref state, ModelSystem.TimeSlot) = end + new Lanes(Process.InitialTime);
+            }
             if (code.HasFlow)
             {
                 Cells(ref state, ModelSystem.MarkSlot) = Vector.ConditionalSelect(isCandidate, wait, window) & isPlain;
@@ -203,13 +205,16 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             }
 
             Cells(ref own, (int)Row.Picked) = picked;
-            Cells(ref own, (int)Row.Events) += isEvent & Lanes.One;
+            if (code.HasBound)
+            {
+                Cells(ref own, (int)Row.Rejected) += Vector.AndNot(Lanes.One, isEvent);
+            }
             Cells(ref own, (int)Row.Elapsed) = Vector.ConditionalSelect(isPlain, end, Cells(ref own, (int)Row.Elapsed));
             Lanes before = observed;
             Cells(ref own, (int)Row.Before) = before;
             kept |= Bits(isPlain) << lane;
             goOn |= Bits(isCandidate & isPlain) << lane;
-            if (needsOther)
+            if (code.Draws)
             {
                 DrawOtherMarks(ref own, Bits(isEvent) & (busy >> lane), paths, numbers[lane..]);
             }
@@ -252,12 +257,12 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         (Cell(ref own, (int)Row.Lower), Cell(ref own, (int)Row.Upper)) = watch.At(row);
         Cell(ref own, (int)Row.Elapsed) = path.State.Elapsed;
         Cell(ref own, (int)Row.Until) = path.Until;
-        Cell(ref own, (int)Row.Events) = 0;
+        Cell(ref own, (int)Row.Rejected) = 0;
         LaneVariates.Seed(generator, ref path.Random);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void Leave(ref double lane, ref SamplePath path, bool isHanded, in CancellationToken cancellation)
+    private void Leave(ref double lane, ref SamplePath path, long rounds, bool isHanded, in CancellationToken cancellation)
     {
         double[] row = path.State.Auxiliary.Variables!;
         for (int slot = 0; slot < slots; slot++)
@@ -267,7 +272,12 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
 
         ref double own = ref Cell(ref lane, firstOwn);
         path.State.Elapsed = double.MinNative(Cell(ref own, (int)Row.Elapsed), path.Until);
-        path.State.Events += double.ConvertToIntegerNative<long>(Cell(ref own, (int)Row.Events));
+        row[ModelSystem.TimeSlot] = Process.InitialTime + path.State.Elapsed;
+
+        // Without thinning, only the last round can have had no event.
+        bool hasJumped = Cell(ref own, (int)Row.Picked) >= 0;
+        path.State.Steps += rounds;
+        path.State.Events += rounds - (default(TCode).HasBound ? (long)Cell(ref own, (int)Row.Rejected) : Branchless.One(!hasJumped));
         if (isHanded)
         {
             for (int i = 0; i < flow.Saved.Length; i++)
@@ -275,7 +285,6 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
                 row[flow.Saved[i]] = Cell(ref lane, slots + flow.FirstSaved + i);
             }
 
-            row[ModelSystem.TimeSlot] = Process.InitialTime + path.State.Elapsed;
             path.Reached = scalar.Value.Advance(ref path.State, path.Until, Cell(ref own, (int)Row.Wait), ref path.Random, cancellation);
             return;
         }
@@ -287,7 +296,6 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         }
 
         double lower = Cell(ref own, (int)Row.Lower), upper = Cell(ref own, (int)Row.Upper);
-        bool hasJumped = Cell(ref own, (int)Row.Picked) >= 0;
         path.Reached = hasJumped ? Levels.Landing(Cell(ref own, (int)Row.Before), ref row[watched], lower, upper, watch.Margin) : Boundary.None;
         path.State.ByEvent = path.Reached != Boundary.None;
     }

@@ -32,13 +32,19 @@ internal sealed class LaneProgram
             fire.Add(new RowStatement.Assignment(jumps) { Where = (system.Names.Length + FirstOwn + (int)Row.Picked, rate) });
         }
 
-        Program = scalar with { Lanes = Lanes, Fire = [[.. fire], .. scalar.Fire.Skip(1).Select(_ => Array.Empty<RowStatement>())] };
+        ReadsTime = flow.RatesVary || fire.Cast<RowStatement.Assignment>().Any(jumps => jumps.Values.Any(jump => jump.Value.DependsOn(Coefficient.T)));
+        Program = scalar with
+        {
+            Lanes = Lanes,
+            Draws = Variates.Contains(Row.OtherMark),
+            Fire = [[.. fire], .. scalar.Fire.Skip(1).Select(_ => Array.Empty<RowStatement>())],
+        };
     }
 
     /// <summary>The rows of the work that follow the scalar loop's.</summary>
     public enum Row
     {
-        Elapsed, Until, Lower, Upper, Events, Before, Wait, Height, Picked,
+        Elapsed, Until, Lower, Upper, Rejected, Before, Wait, Height, Picked,
 
         // A round has one event in a lane at most, so the sources share their marks' variates.
         Exponential, Normal, Uniform, OtherMark,
@@ -51,6 +57,9 @@ internal sealed class LaneProgram
     public SystemProgram Program { get; }
 
     public int FirstOwn { get; }
+
+    /// <summary>Whether a rate or a jump may read the time.</summary>
+    public bool ReadsTime { get; }
 
     /// <summary>The variates that the marks need.</summary>
     public HashSet<Row> Variates { get; } = [];

@@ -20,6 +20,9 @@ internal interface ISystemCode
     /// <summary>Whether <see cref="Bound"/> does anything.</summary>
     bool HasBound { get; }
 
+    /// <summary><see cref="SystemProgram.Draws"/>.</summary>
+    bool Draws { get; }
+
     void Start(ref double state, ref double work, double h, object[] laws, ref RandomStream random);
 
     void Fire(ref double state, ref double work, double h, object[] laws, ref RandomStream random, int source);
@@ -60,6 +63,9 @@ internal sealed record SystemProgram(ModelSystem System)
     /// and finds <see cref="H"/> in the mark's slot.
     /// </summary>
     public int Lanes { get; init; } = 1;
+
+    /// <summary>In lanes, whether the loop must draw some marks itself, one by one. A loop without that call keeps its vectors in registers.</summary>
+    public bool Draws { get; init; }
 
     public RowStatement[] Start { get; init; } = [];
 

@@ -32,6 +32,7 @@ internal sealed class SystemCompiler
         Constant(nameof(ISystemCode.Sources), program.Fire.Length);
         Constant(nameof(ISystemCode.HasFlow), Math.Sign(program.Flow.Length));
         Constant(nameof(ISystemCode.HasBound), Math.Sign(program.Bound.Length));
+        Constant(nameof(ISystemCode.Draws), program.Draws ? 1 : 0);
         Routine(nameof(ISystemCode.Start), program.Start, isTimed: false);
         Routine(nameof(ISystemCode.Refresh), program.Refresh, isTimed: false);
         Routine(nameof(ISystemCode.Flow), program.Flow, isTimed: lanes == 1);
