@@ -1,6 +1,5 @@
 using ExactSim.Diffusions.Transform;
 using ExactSim.Formulas;
-using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Analysis;
 
@@ -40,10 +39,7 @@ internal static class Epochs
         double t = process.InitialTime + (double.IsFinite(to) ? (from + to) / 2 : (2 * from) + 1);
         Levels levels = stopped.Levels.FrozenAt(t);
         Process frozen = process.FrozenAt(t, process.InitialValue) with { InitialTime = process.InitialTime };
-        Interval room = new(Math.Max(levels.Lower, process.Walls.Low), Math.Min(levels.Upper, process.Walls.High));
-        bool isInside = levels.Reached(process.InitialValue, t) == Boundary.None || !(room.Width > 0);
-        double start = isInside ? process.InitialValue : Piece.PointIn(frozen, room, to - from);
-        return stopped with { Process = frozen with { InitialValue = start }, Levels = levels, Duration = to - from };
+        return Piece.WithStartInside(stopped with { Process = frozen, Levels = levels, Duration = to - from });
     }
 
     private static Expr WithoutSteps(Expr formula) =>

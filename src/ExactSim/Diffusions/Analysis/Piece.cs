@@ -74,6 +74,16 @@ internal sealed class Piece
 
     public TimeChangedDiffusion Diffusion => diffusion.Value;
 
+    /// <summary>A problem that paths join on their way, so that its start only has to lie between its levels. It is put there if it does not.</summary>
+    public static StoppedProcess WithStartInside(StoppedProcess stopped)
+    {
+        Process process = stopped.Process;
+        Interval room = new(Math.Max(stopped.Levels.Lower, process.Walls.Low), Math.Min(stopped.Levels.Upper, process.Walls.High));
+        return stopped.ReachedAtStart == Boundary.None || !(room.Width > 0)
+            ? stopped
+            : stopped with { Process = process with { InitialValue = PointIn(process, room, stopped.Duration) } };
+    }
+
     /// <summary>A point strictly within a range: the start if that will do.</summary>
     public static double PointIn(Process process, Interval range, double duration)
     {

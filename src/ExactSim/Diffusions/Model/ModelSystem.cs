@@ -33,6 +33,9 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
     /// <summary>The variables that move between events.</summary>
     public IEnumerable<StateVariable> Flowing => Variables.Where(variable => !variable.Drift.Expr.Is(0));
 
+    /// <summary>Those variables and the time, for <see cref="Expr.DependsOn"/>.</summary>
+    public Expr Moving => Expr.AnyOf(Flowing.Select(variable => variable.Slot).Append(TimeSlot));
+
     /// <summary>The numbers of the sources that have a rate.</summary>
     public IEnumerable<int> Rated => Enumerable.Range(0, Sources.Length).Where(source => Sources[source].Rate?.Expr.Is(0) == false);
 
@@ -139,6 +142,13 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
         // Rounding may take the variance of a perfect hedge below zero.
         variance = variance.IsConstant ? Math.Max(variance.Value, 0) : variance;
         return variable.Noise[0].Factor with { Expr = Function.Sqrt.Of(variance) * (common ?? 1) };
+    }
+
+    /// <summary>A process that stays at one slot's typical start. It stands in for the system where a solver needs only that and the time.</summary>
+    public Process StillAt(int slot, string equation)
+    {
+        var still = new Coefficient(Variables[0].Drift.Source, 0);
+        return new Process(still, still, TypicalStart()[slot], InitialTime) { Equation = equation };
     }
 
     /// <summary>The process of a model that has nothing in its state but one variable; otherwise null.</summary>

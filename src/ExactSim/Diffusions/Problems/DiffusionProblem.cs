@@ -115,7 +115,8 @@ public abstract record DiffusionProblem
             throw JumpDiffusionModel.NeedsOneVariable($"-Method {Method}");
         }
 
-        var stopped = new StoppedProcess(Model.OwnProcess ?? Placeholder(), levels, horizon - Model.InitialTime, MaxStep ?? (usual + (2L * stops)))
+        Process process = Model.OwnProcess ?? Model.System.StillAt(Slot, Model.Equation);
+        var stopped = new StoppedProcess(process, levels, horizon - Model.InitialTime, MaxStep ?? (usual + (2L * stops)))
         {
             Observed = isProcess && (Method != PathMethod.Exact || !Model.OwnProcess!.Volatility.Expr.Is(0))
                 ? null
@@ -132,12 +133,6 @@ public abstract record DiffusionProblem
 
     private protected Plan PlanFor(StoppedProcess stopped, CancellationToken cancellation) =>
         new Planner(stopped, cancellation).Choose(new MethodChoice(Method, StepSize, BridgeCorrection));
-
-    private Process Placeholder()
-    {
-        var still = new Coefficient(Model.System.Variables[0].Drift.Source, 0);
-        return new Process(still, still, Start[Slot], Model.InitialTime) { Equation = Model.Equation };
-    }
 
     private void CheckStepSize(StoppedProcess stopped)
     {

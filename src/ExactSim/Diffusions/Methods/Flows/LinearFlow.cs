@@ -27,7 +27,7 @@ internal sealed class LinearFlow
         this.problem = problem;
         this.velocities = velocities;
         start = System.TypicalStart();
-        Expr moving = Expr.AnyOf(velocities.Keys.Append(ModelSystem.TimeSlot));
+        Expr moving = System.Moving;
         RatesVary = Array.Exists(problem.Rates, rate => rate.Expr.DependsOn(moving));
         FirstRate = FirstRateOf(problem.Sources.Length, RatesVary);
         CanFlowToLevel = velocities.TryGetValue(problem.Observed.Slot, out (Expr Constant, Expr Slope) own)
@@ -73,7 +73,7 @@ internal sealed class LinearFlow
     public static LinearFlow? For(FlowProblem problem)
     {
         Dictionary<int, (Expr, Expr)> velocities = [];
-        Expr moving = Expr.AnyOf(problem.System.Flowing.Select(variable => variable.Slot).Append(ModelSystem.TimeSlot));
+        Expr moving = problem.System.Moving;
         foreach (StateVariable variable in problem.System.Flowing)
         {
             if (variable.Drift.Expr.AffineIn(Expr.Variable(variable.Slot)) is not var (constant, slope) || constant.DependsOn(moving)

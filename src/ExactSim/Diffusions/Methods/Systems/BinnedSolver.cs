@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Diffusions.Analysis;
 using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
@@ -61,7 +62,7 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         double Fixed(Expr level, double none) => level.IsConstant ? level.Value : none;
         var levels = new Levels(Fixed(noisy.Levels.LowerExpr, double.NegativeInfinity), Fixed(noisy.Levels.UpperExpr, double.PositiveInfinity));
         StoppedProcess leg = noisy.Leg(still, new Coefficient(noisy.Volatility.Source, carried.Reduce(shape)), [rate], levels);
-        leg = Regimes.WithStartInside(leg);
+        leg = Piece.WithStartInside(leg);
         return carried.Count > MaxValues ? null : new BinnedSolver(noisy, leg with { Process = leg.Process with { Drift = drift } }, carried, pace);
     }
 

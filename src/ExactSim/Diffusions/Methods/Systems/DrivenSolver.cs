@@ -24,9 +24,7 @@ internal sealed class DrivenSolver(NoisyVariable noisy) : Solver(noisy.Stopped),
     private readonly LevelWatch watch = new(noisy.Levels);
 
     /// <summary>The volatility's size, unless that moves between events.</summary>
-    private readonly CompiledRow? steadySize =
-        noisy.Product!.First.DependsOn(Expr.AnyOf(noisy.System.Flowing.Select(other => other.Slot).Append(ModelSystem.TimeSlot))) ? null
-            : noisy.Product.First.CompileRow();
+    private readonly CompiledRow? steadySize = noisy.Product!.First.DependsOn(noisy.System.Moving) ? null : noisy.Product.First.CompileRow();
 
     public Expr[] Carried => [];
 

@@ -3,7 +3,6 @@ using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Analysis;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
-using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Systems;
 
@@ -80,15 +79,7 @@ internal sealed class Regimes : INoiseMethod
         Coefficient? high = upper is null ? null : Fix(upper);
         Coefficient? Moving(Coefficient? level) => level?.Expr.IsConstant == false ? level : null;
         var levels = new Levels(low?.At(0, t) ?? double.NegativeInfinity, high?.At(0, t) ?? double.PositiveInfinity, Moving(low), Moving(high));
-        return WithStartInside(noisy.Leg(Fix(drift), sigma, rates.Select(Fix), levels));
-    }
-
-    public static StoppedProcess WithStartInside(StoppedProcess leg)
-    {
-        Interval room = new(Math.Max(leg.Levels.Lower, leg.Process.Walls.Low), Math.Min(leg.Levels.Upper, leg.Process.Walls.High));
-        return leg.ReachedAtStart == Boundary.None || !(room.Width > 0)
-            ? leg
-            : leg with { Process = leg.Process with { InitialValue = Piece.PointIn(leg.Process, room, leg.Duration) } };
+        return Piece.WithStartInside(noisy.Leg(Fix(drift), sigma, rates.Select(Fix), levels));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -112,17 +112,11 @@ internal sealed class SystemSolver : RelaySolver
     private static StoppedProcess WithRow(StoppedProcess stopped, int carried)
     {
         ModelSystem system = stopped.Observed!.System;
-        var still = new Coefficient(system.Variables[0].Drift.Source, 0);
         double[] row = [.. system.TypicalStart(), .. new double[CarriedValues.First + carried + LegNotes.Length]];
         IEnumerable<EventSource> dated = system.Sources.Index().Where(source => source.Item.Dates.Length > 0)
             .Select(source => new Interruption(source.Index) { Dates = Array.ConvertAll(source.Item.Dates, date => date.Expr.Value) });
-        var process = new Process(still, still, row[stopped.Observed.Slot], system.InitialTime)
-        {
-            InitialVariables = row,
-            Equation = stopped.Process.Equation,
-            Events = [new Interruption(), .. dated],
-        };
-        return stopped with { Process = process };
+        Process still = system.StillAt(stopped.Observed.Slot, stopped.Process.Equation);
+        return stopped with { Process = still with { InitialVariables = row, Events = [new Interruption(), .. dated] } };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

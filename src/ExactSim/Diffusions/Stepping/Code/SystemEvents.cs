@@ -15,7 +15,7 @@ internal abstract class SystemEvents
     public static SystemEvents Compile(ModelSystem system, Expr[] carried) =>
         SystemCompiler.Instantiate<SystemEvents>(typeof(Compiled<>), ProgramOf(system, carried), system.Names.Length);
 
-    public static SystemProgram ProgramOf(ModelSystem system, Expr[] carried)
+    private static SystemProgram ProgramOf(ModelSystem system, Expr[] carried)
     {
         int first = system.Names.Length + Coefficient.Variables.Length;
         RowStatement Carry(Func<Expr, bool> isStale) =>
