@@ -6,7 +6,7 @@ import json
 import pathlib
 import struct
 
-from mpmath import (besseli, betainc, exp, expm1, gamma, gammainc, hyp1f1, inf, log, loggamma, mp, mpf, nan, ncdf,
+from mpmath import (atan2, besseli, betainc, euler, exp, expm1, gamma, gammainc, hyp1f1, inf, log, loggamma, mp, mpf, nan, ncdf,
                     npdf, pi, quad, sqrt)
 
 mp.dps = 60
@@ -159,6 +159,54 @@ def NoncentralChiSquared(df, lam):
             lambda x: -log(2) - (x + lam) / 2 + (df / 4 - HALF) * log(x / lam) + log(besseli(df / 2 - 1 if df else 1, sqrt(lam * x))), tails)
 
 
+def Cauchy(location, scale):
+    return (nan, nan, lambda x: log(scale / pi / (scale**2 + (x - location)**2)),
+            lambda x: (atan2(scale, location - x) / pi, atan2(scale, x - location) / pi))
+
+
+def Logistic(location, scale):
+    def tails(x):
+        z = max(-10**6, min((x - location) / scale, 10**6))
+        return 1 / (1 + exp(-z)), 1 / (1 + exp(z))
+    return location, (pi * scale)**2 / 3, lambda x: log(tails(x)[0] * tails(x)[1] / scale), tails
+
+
+def Gumbel(location, scale):
+    def hazard(x):
+        return exp(max(-10**6, min((location - x) / scale, 30)))
+    return (location + euler * scale, (pi * scale)**2 / 6, lambda x: log(hazard(x) / scale) - hazard(x),
+            lambda x: (exp(-hazard(x)), -expm1(-hazard(x))))
+
+
+def Triangular(a, c, b):
+    def tails(x):
+        with mp.workdps(400):
+            lower = (x - a)**2 / ((b - a) * (c - a)) if x < c else 1 - (b - x)**2 / ((b - a) * (b - c)) if x < b else mpf(1)
+            return lower, 1 - lower
+    return ((a + b + c) / 3, (a * a + b * b + c * c - a * b - a * c - b * c) / 18,
+            lambda x: log(2 / (b - a) * ((x - a) / (c - a) if x < c else (b - x) / (b - c))), tails)
+
+
+def NegativeBinomial(r, p):
+    def mass(k):
+        return loggamma(k + r) - loggamma(r) - loggamma(k + 1) + r * log(p) + k * log(1 - p)
+
+    def tails(k):
+        if r == 1:
+            return -expm1((k + 1) * log(1 - p)), exp((k + 1) * log(1 - p))
+        if k * p > 500 and r < 100:
+            # The upper tail is the beta integral from p to 1, taken here over s = -k log((1 - t) / (1 - p)).
+            area = quad(lambda s: (1 - (1 - p) * exp(-s / (k + 1)))**(r - 1) * exp(-s), [0, 10, 200]) / (k + 1)
+            upper = area * (1 - p)**(k + 1) / mp.beta(r, k + 1)
+            return 1 - upper, upper
+        return beta_tails(r, k + 1, p, 1 - p)
+    return r * (1 - p) / p, r * (1 - p) / p**2, mass, tails
+
+
+def Geometric(p):
+    return NegativeBinomial(mpf(1), p)
+
+
 def Categorical(*p):
     mean = sum(i * q for i, q in enumerate(p))
     return (mean, sum((i - mean)**2 * q for i, q in enumerate(p)), lambda k: log(p[int(k)]),
@@ -254,8 +302,14 @@ CASES = [
     *[(ShiftedPoisson, p, at_scores(0, 1, 2, 5)) for p in [
         (1, 1), (1, 10), (1, 100), (1, 500), (1, 0.1), (10, 0.1), (100, 0.1), (500, 0.1), (0.3, 1e-6), (2.5, 1.5), (1e-6, 4), (1000, 900),
         (0.5, 2000), (1e6, 1e6), (1.25, 1e9), (0.5, 1e15), (1e15, 1e-9), (1e15, 1e15), (1e15, 1e15 - 1e9), (1e15 - 5e7, 1e15), (3e15, 1e15), (1e30, 1e15)]],
+    (Cauchy, (2, 0.5), at_levels(low=-1e300)), (Logistic, (-1, 3), at_levels(low=-1e300)), (Gumbel, (0.5, 2), at_levels(low=-1e300)),
+    (Triangular, (-1, 0.5, 4), at(-1 + 1e-12, -0.99, -0.5, 0.4, 0.5, 1, 2, 3.5, 3.99, 4 - 1e-12)),
+    (Triangular, (0, 0, 2), at(1e-100, 1e-9, 0.01, 0.5, 1, 1.9, 2 - 1e-9)), (Triangular, (-3, 0, 0), at(-2.999, -2, -1, -0.01, -1e-9, -1e-100)),
+    *[(Geometric, (p,), at_scores(0, 1, 300)) for p in [0.3, 0.999, 1e-4, 1e-12]],
+    *[(NegativeBinomial, p, at_scores(0, 1, 2, 5)) for p in [(2.5, 0.4), (0.3, 0.02), (1e-3, 0.5), (0.5, 1e-5), (40, 0.9), (3, 1e-12)]],
+    *[(NegativeBinomial, p, at_scores()) for p in [(1e6, 0.3), (1e12, 1e-3)]],
 ]
-DISCRETE = (Bernoulli, Categorical, Binomial, Poisson, ShiftedPoisson)
+DISCRETE = (Bernoulli, Categorical, Binomial, Poisson, ShiftedPoisson, Geometric, NegativeBinomial)
 
 
 def number(x):
@@ -271,5 +325,9 @@ def row(law, parameters, choose):
     }
 
 
-rows = [json.dumps(row(*case)) for case in CASES]
-pathlib.Path(__file__).with_name('laws.json').write_text('[\n' + ',\n'.join(rows) + '\n]\n')
+def write(name, rows):
+    pathlib.Path(__file__).with_name(name).write_text('[\n' + ',\n'.join(map(json.dumps, rows)) + '\n]\n')
+
+
+if __name__ == '__main__':
+    write('laws.json', [row(*case) for case in CASES])

@@ -33,6 +33,20 @@ namespace ExactSim.PowerShell.Commands;
 /// Get-RandomVariate -Mean 0, 1 -Covariance (1, 0.5), (0.5, 2) -Count 3 -Seed 1
 /// </code>
 /// </example>
+/// <example>
+/// The normal law beyond 40 standard deviations, whose probability is too small for a double; and Poisson counts from 1 to 4.
+/// <code>
+/// Get-RandomVariate 'Normal(0, 1)' -Lower 40 -Count 1e6 -Seed 1 -Summary
+/// Get-RandomVariate 'Poisson(3)' -Lower 1 -Upper 4 -Count 5 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// Two textbook methods.
+/// <code>
+/// Get-RandomVariate 'Exponential(2)' -Method Inversion -Count 3 -Seed 1
+/// Get-RandomVariate 'Normal(0, 1)' -Method BoxMuller -Count 4 -Seed 1
+/// </code>
+/// </example>
 /// <seealso cref="NewDistributionCommand"/>
 /// <seealso href="about_ExactSim_Distributions"/>
 [Cmdlet(VerbsCommon.Get, "RandomVariate", DefaultParameterSetName = nameof(Distribution), SupportsShouldProcess = true)]
@@ -64,16 +78,33 @@ public sealed class GetRandomVariateCommand : SamplingCommand
     [Parameter(Mandatory = true, ParameterSetName = nameof(Multinomial)), Numbers]
     public double[] Probability { get; set; } = null!;
 
+    /// <summary>Truncates a law of one number: the draws are those of the law given that it is at least this, however unlikely that is.</summary>
+    [Parameter, Number(AllowInfinity = true)]
+    public double? Lower { get; set; }
+
+    /// <summary>Truncates a law of one number: the draws are those of the law given that it is at most this.</summary>
+    [Parameter, Number(AllowInfinity = true)]
+    public double? Upper { get; set; }
+
+    /// <summary>Auto, the quickest; Inversion, for any law of one number, which takes the quantiles of the uniforms that this -Seed gives; or BoxMuller, for
+    /// the normal, lognormal and multivariate normal laws.</summary>
+    [Parameter, ValidateSet("Auto", "Inversion", "BoxMuller")]
+    public string Method { get; set; } = "Auto";
+
+    private VariateMethod Chosen => Enum.Parse<VariateMethod>(Method, ignoreCase: true);
+
     private ConstantTable Table => field ??= this.Constants(Parameter);
 
     private protected override void Process()
     {
         if (ParameterSetName == nameof(MultivariateNormal))
         {
-            Emit(() => MultivariateNormal.Prepare(Mean, Covariance), Flatten<double>(Covariance.GetLength(0)));
+            CheckVector("multivariate normal", VariateMethod.Auto, VariateMethod.BoxMuller);
+            Emit(() => MultivariateNormal.Prepare(Mean, Covariance, Chosen == VariateMethod.BoxMuller), Flatten<double>(Covariance.GetLength(0)));
         }
         else if (ParameterSetName == nameof(Multinomial))
         {
+            CheckVector("multinomial", VariateMethod.Auto);
             Emit(() => Multinomial.Prepare(Trials, Probability), Flatten<long>(Probability.Length));
         }
         else
@@ -92,15 +123,31 @@ public sealed class GetRandomVariateCommand : SamplingCommand
         return draw => Row.Of(names, i => i == 0 ? draw.Index : draw.Values[i - 1]);
     }
 
+    private void CheckVector(string law, params VariateMethod[] methods)
+    {
+        if ((Lower ?? Upper) is not null)
+        {
+            throw ExactSimException.Invalid(
+                $"-Lower and -Upper truncate a law of one number, not the {law} law.",
+                $"Keep the draws that you want with Where-Object, or give each component's bounds to Invoke-GibbsSampler.");
+        }
+
+        if (!methods.Contains(Chosen))
+        {
+            throw ExactSimException.Invalid($"-Method {Chosen} does not serve the {law} law. Use -Method {string.Join(" or ", methods)}.");
+        }
+    }
+
     private void EmitLaw(Distribution law)
     {
-        if (law is DiscreteDistribution discrete)
+        var problem = new VariateProblem(law) { Lower = Lower ?? double.NegativeInfinity, Upper = Upper ?? double.PositiveInfinity, Method = Chosen };
+        if (law is DiscreteDistribution)
         {
-            Emit(discrete.PrepareWhole);
+            Emit(problem.PrepareWhole);
         }
         else
         {
-            Emit(law.Prepare);
+            Emit(problem.Prepare);
         }
     }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -41,4 +42,14 @@ internal sealed class Beta(double a, double b) : Distribution
         : IncompleteBeta.At(a, b, x).LogKernel - Math.Log(x) - Elementary.Log1P(-x);
 
     private protected override Tails TailsAt(double x) => x == 0 ? Tails.Before : IncompleteBeta.At(a, b, x).Tails;
+
+    private protected override Truncation Truncate(double low, double high)
+    {
+        // The slope at the ends tells where the mode of the log odds is, even if that is no double.
+        IncompleteBeta anchor =
+            low > 0 && IncompleteBeta.At(a, b, low) is { Gap: <= 0 } first ? first
+            : high < 1 && IncompleteBeta.At(a, b, high) is { Gap: >= 0 } last ? last
+            : IncompleteBeta.AtRatio(a, b, 1, 0);
+        return new SmoothTruncation(low, high, () => anchor.LogKernel, new Hump(new Axis.LogOdds(anchor), Profile.LogOdds(anchor), low, high));
+    }
 }

@@ -1,3 +1,4 @@
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -19,6 +20,13 @@ internal sealed class Binomial(double n, double p) : DiscreteDistribution
     {
         var shape = new BinomialShape((long)n, p);
         return new LogConcaveTable(shape.Mode, (long)n, shape.LogRatio);
+    }
+
+    internal override CountProfile ProfileWithin(long first, long last)
+    {
+        var shape = new BinomialShape((long)n, p);
+        long anchor = Math.Clamp(shape.Mode, first, last);
+        return new(anchor, shape.LogRatioFrom(anchor), Math.Sqrt((1.0 / (anchor + 1)) + (1 / (n - anchor + 1))));
     }
 
     private protected override double LogMass(double count) =>

@@ -25,10 +25,15 @@ internal readonly struct BinomialShape
     public double MeanOffset => excess - p;
 
     /// <summary>log(P(mode + k) / P(mode)), for a k other than 0 that stays within 0 to n.</summary>
-    public double LogRatio(long k)
+    public double LogRatio(long k) =>
+        (k * Slope(Mode)) - Saddlepoint.LogRise(Mode + 1, Mode + 1 + k, k) - Saddlepoint.LogRise(n - Mode + 1, n - Mode + 1 - k, -k);
+
+    /// <summary>log(P(from + k) / P(from)), as a function of a real k.</summary>
+    public Func<double, double> LogRatioFrom(long from)
     {
-        double successes = Mode + 1, failures = n - Mode + 1;
-        return (k * Saddlepoint.LogQuotient(p * failures, (1 - p) * successes, excess + p - 1))
-            - Saddlepoint.LogRise(successes, Mode + 1 + k, k) - Saddlepoint.LogRise(failures, n - Mode + 1 - k, -k);
+        double successes = from + 1, failures = n - from + 1, slope = Slope(from);
+        return k => (k * slope) - Saddlepoint.LogRise(successes, Math.Max(1, successes + k), k) - Saddlepoint.LogRise(failures, Math.Max(1, failures - k), -k);
     }
+
+    private double Slope(long from) => Saddlepoint.LogQuotient(p * (n - from + 1), (1 - p) * (from + 1), excess + p - 1 + (Mode - from));
 }

@@ -1,3 +1,4 @@
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -58,6 +59,12 @@ internal sealed class Categorical(double[] probabilities) : DiscreteDistribution
     internal override double DrawOnce(ref RandomStream random) => Pick(probabilities, 1, ref random);
 
     private protected override IWholeSource NewSource() => new AliasTable(probabilities);
+
+    internal override CountProfile? ProfileWithin(long first, long last)
+    {
+        int anchor = Enumerable.Range((int)first, (int)(last - first) + 1).MaxBy(i => probabilities[i]);
+        return probabilities[anchor] > 0 ? new(anchor, k => Math.Log(probabilities[anchor + (int)k] / probabilities[anchor]), 0, CountShape.Listed) : null;
+    }
 
     private protected override double LogMass(double count) => Math.Log(probabilities[(int)count]);
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
@@ -8,6 +9,8 @@ namespace ExactSim.Distributions;
 /// <summary>A law of whole numbers from 0 on.</summary>
 public abstract class DiscreteDistribution : Distribution
 {
+    private const double MaxLower = 2 * LawCatalog.MaxCount;
+
     private IWholeSource? source;
 
     private protected DiscreteDistribution()
@@ -18,7 +21,7 @@ public abstract class DiscreteDistribution : Distribution
     internal IWholeSource Source => source ??= NewSource();
 
     /// <summary>Readies the law for sampling as 64-bit whole numbers.</summary>
-    public Simulation<WholeVariate, long> PrepareWhole() => new TableSampler(Source).Named(Expression);
+    public Simulation<WholeVariate, long> PrepareWhole() => new TableSampler(Source.Fill).Named(Expression);
 
     internal sealed override double Draw(ref RandomStream random) => Source.Draw(ref random);
 
@@ -30,6 +33,9 @@ public abstract class DiscreteDistribution : Distribution
         WholeSampler.ToDoubles(counts, values);
     }
 
+    /// <summary>For a window within the support; null if it has no probability.</summary>
+    internal abstract CountProfile? ProfileWithin(long first, long last);
+
     private protected abstract IWholeSource NewSource();
 
     /// <summary>For a whole number within the support.</summary>
@@ -37,6 +43,20 @@ public abstract class DiscreteDistribution : Distribution
 
     /// <summary>For a whole number within the support, and below its upper end.</summary>
     private protected abstract Tails TailsAtCount(double count);
+
+    private protected sealed override bool MayHaveAtom(double x) => double.IsInteger(x);
+
+    private protected sealed override Truncation? Truncate(double low, double high)
+    {
+        if (low > MaxLower)
+        {
+            throw ExactSimException.Limit($"A count of at least {low} is needed, but 64-bit counts allow a lower bound up to {MaxLower}. Rescale the problem.");
+        }
+
+        // The conversion stops at the greatest 64-bit number, which is too far out for any law to reach.
+        (long first, long last) = ((long)Math.Ceiling(low), (long)Math.Floor(high));
+        return first <= last && ProfileWithin(first, last) is { } profile ? new CountTruncation(this, first, last, profile) : null;
+    }
 
     private protected sealed override double LogDensityAt(double x) => double.IsInteger(x) ? LogMass(x) : double.NegativeInfinity;
 

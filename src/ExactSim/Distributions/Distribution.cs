@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
@@ -52,7 +53,7 @@ public abstract class Distribution
     public double UpperQuantile(double p) => Locate(Tails.FromUpper(Probability(p)), fromAbove: true);
 
     /// <summary>Readies the law for sampling. <see cref="DiscreteDistribution.PrepareWhole"/> gives the same draws as 64-bit whole numbers.</summary>
-    public Simulation<Variate, double> Prepare() => new RealSampler(this).Named(Expression);
+    public Simulation<Variate, double> Prepare() => new RealSampler(Fill).Named(Expression);
 
     /// <summary>The <see cref="Expression"/>.</summary>
     public override string ToString() => Expression;
@@ -61,6 +62,13 @@ public abstract class Distribution
 
     /// <summary>A draw that builds no table, for a law that is drawn from only once.</summary>
     internal virtual double DrawOnce(ref RandomStream random) => Draw(ref random);
+
+    /// <summary>The law given that its value is from low to high, either of which may be infinite; null if that has no probability.</summary>
+    internal Truncation? Within(double low, double high)
+    {
+        (low, high) = (Math.Max(low, Support.Low), Math.Min(high, Support.High));
+        return low < high || (low == high && MayHaveAtom(low)) ? Truncate(low, high) : null;
+    }
 
     /// <summary>A block of draws. Laws override this with vector code, which must give the same bits at every width.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -84,6 +92,11 @@ public abstract class Distribution
 
     /// <summary>For a finite x within the support, and below its upper end.</summary>
     private protected abstract Tails TailsAt(double x);
+
+    /// <summary>For a window within the support.</summary>
+    private protected abstract Truncation? Truncate(double low, double high);
+
+    private protected virtual bool MayHaveAtom(double x) => false;
 
     /// <summary>For tails that are both above 0. By default it searches, and compares the smaller tail.</summary>
     private protected virtual double QuantileAt(Tails tails) => Search(tails, fromAbove: tails.Upper < tails.Lower);

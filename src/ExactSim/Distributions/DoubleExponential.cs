@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -44,6 +45,16 @@ internal sealed class DoubleExponential(double centre, double pUp, double scaleU
     private protected override double QuantileAt(Tails tails) => (tails.Lower < 0.5 ? tails.Lower > pDown : tails.Upper < pUp)
         ? centre + (scaleUp * Distance(pUp, pDown, tails))
         : centre - (scaleDown * Distance(pDown, pUp, tails.Swapped));
+
+    private protected override Truncation Truncate(double low, double high)
+    {
+        double anchor = Math.Clamp(centre, low, high);
+        Hump Up(double height) => new(new Axis.Linear(anchor, scaleUp), Profile.Line(-1), anchor, high, height);
+        Hump Down(double height) => new(new Axis.Linear(anchor, scaleDown), Profile.Line(1), low, anchor, height);
+        return low >= centre ? new SmoothTruncation(low, high, () => Math.Log(pUp) - ((low - centre) / scaleUp), Up(1))
+            : high <= centre ? new SmoothTruncation(low, high, () => Math.Log(pDown) - ((centre - high) / scaleDown), Down(1))
+            : new SmoothTruncation(low, high, () => 0, Down(pDown), Up(pUp));
+    }
 
     // The tails at a distance into one side, seen as if it were the upper side; and the inverse.
     private static Tails Side(double share, double rest, double distance) => new(rest - (share * Elementary.ExpM1(-distance)), share * Math.Exp(-distance));

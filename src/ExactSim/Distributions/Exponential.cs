@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -29,4 +30,7 @@ internal sealed class Exponential(double rate) : Distribution
     private protected override Tails TailsAt(double x) => Tails.FromHazard(rate * x);
 
     private protected override double QuantileAt(Tails tails) => Hazard(tails) / rate;
+
+    private protected override Truncation Truncate(double low, double high) =>
+        new SmoothTruncation(low, high, () => -rate * low, new Hump(new Axis.Linear(low, 1 / rate), Profile.Line(-1), low, high));
 }

@@ -1,3 +1,4 @@
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -19,6 +20,13 @@ internal sealed class FisherF(double df1, double df2) : Distribution
     private protected override double LogDensityAt(double x) => x == 0 ? LogDensityAtZero(df1 / 2, 0) : At(x).LogKernel - Math.Log(x);
 
     private protected override Tails TailsAt(double x) => x == 0 ? Tails.Before : At(x).Tails;
+
+    private protected override Truncation Truncate(double low, double high)
+    {
+        double anchor = Math.Clamp(1, low, high);
+        IncompleteBeta point = At(anchor);
+        return new SmoothTruncation(low, high, () => point.LogKernel, new Hump(new Axis.Logarithmic(anchor, 1), Profile.LogOdds(point), low, high));
+    }
 
     private IncompleteBeta At(double x) => IncompleteBeta.AtRatio(df1 / 2, df2 / 2, x, Math.Log(x));
 }

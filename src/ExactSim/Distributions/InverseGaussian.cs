@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -54,6 +55,19 @@ internal sealed class InverseGaussian(double mean, double shape) : Distribution
             : lower ? density * (StandardNormal.Mills(-z) + StandardNormal.Mills(z + (2 * r)))
             : 2 * r > Math.Max(1, z) ? density * (StandardNormal.Mills(z) - StandardNormal.Mills(z + (2 * r)))
             : density * StandardNormal.Mills(z, t => -Elementary.ExpM1(-2 * r * t)));
+    }
+
+    // In log x the density's logarithm is -log(x) / 2 - up - down, where up = shape x / (2 mean^2) and down = shape / (2 x).
+    private protected override Truncation Truncate(double low, double high)
+    {
+        double mode = mean / (spread + double.Hypot(spread, 1)), anchor = Math.Clamp(mode, low, high);
+        double up = anchor / mean / (4 * spread), down = shape / anchor / 2;
+        double slope = ((mean - anchor) / mean * ((mean + anchor) / anchor) / (4 * spread)) - 0.5;
+
+        // The mode is rounded, so the slope is held to the sign that it has on each side of the true one.
+        slope = anchor > mode ? Math.Min(slope, 0) : anchor < mode ? Math.Max(slope, 0) : 0;
+        var hump = new Hump(new Axis.Logarithmic(anchor, 1), Profile.Exponentials(slope, up, down), low, high);
+        return new SmoothTruncation(low, high, () => LogDensityAt(anchor) + Math.Log(anchor), hump);
     }
 
     private double Root(double x) => Math.Sqrt(shape) / Math.Sqrt(x);

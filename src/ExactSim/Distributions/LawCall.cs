@@ -11,7 +11,7 @@ internal sealed record LawCall(string Name, Expr[] Arguments, Func<double[], Dis
 {
     public bool IsFixed => Array.TrueForAll(Arguments, argument => argument.IsConstant);
 
-    public bool IsDiscrete => Name is "Bernoulli" or "Binomial" or "Poisson" or "ShiftedPoisson" or "Categorical";
+    public bool IsDiscrete => Name is "Bernoulli" or "Binomial" or "Poisson" or "ShiftedPoisson" or "Categorical" or "Geometric" or "NegativeBinomial";
 
     public LawCall Map(Func<Expr, Expr> change) => this with { Arguments = Array.ConvertAll(Arguments, argument => change(argument)) };
 

@@ -16,8 +16,7 @@ internal static class LawCatalog
         new("Normal", ["mean", "sd"], a => new Normal(a.Finite(0), a.Positive(1))),
         new("LogNormal", ["mu", "sigma"], a => new LogNormal(a.Finite(0), a.Positive(1))),
         new("Exponential", ["rate"], a => new Exponential(a.Rate(0))),
-        new("Uniform", ["low", "high"], a =>
-            new Uniform(a.Finite(0), a.Check(1, high => high - a.Finite(0) is > 0 and <= double.MaxValue, "above low, by less than 1.7e308"))),
+        new("Uniform", ["low", "high"], a => new Uniform(a.Finite(0), a.AboveLow(1))),
         new("Laplace", ["location", "scale"], a => new DoubleExponential(a.Finite(0), 0.5, a.Positive(1), a.Positive(1))),
         new("DoubleExponential", ["pUp", "rateUp", "rateDown"], a => new DoubleExponential(0, a.Probability(0), 1 / a.Rate(1), 1 / a.Rate(2))),
         new("Gamma", ["shape", "rate"], a => new Gamma(a.Shape(0), a.Rate(1))),
@@ -29,11 +28,22 @@ internal static class LawCatalog
         new("InverseGaussian", ["mean", "shape"], a => new InverseGaussian(a.Shape(0), a.Shape(1))),
         new("Weibull", ["shape", "scale"], a => new Weibull(a.Shape(0), a.Positive(1))),
         new("Pareto", ["scale", "shape"], a => new Pareto(a.Positive(0), a.Shape(1))),
+        new("Cauchy", ["location", "scale"], a => new Cauchy(a.Finite(0), a.Positive(1))),
+        new("Logistic", ["location", "scale"], a => new Logistic(a.Finite(0), a.Positive(1))),
+        new("Gumbel", ["location", "scale"], a => new Gumbel(a.Finite(0), a.Positive(1))),
+        new("Triangular", ["low", "mode", "high"], a => new Triangular(
+            a.Finite(0),
+            a.Check(1, mode => mode >= a.Finite(0) && mode <= a.AboveLow(2), "from low to high: write Triangular(low, mode, high)"),
+            a.AboveLow(2))),
         new("Bernoulli", ["p"], a => new Categorical([1 - a.Probability(0), a.Probability(0)])),
         new("Binomial", ["n", "p"], a =>
             new Binomial(a.Check(0, n => double.IsInteger(n) && n is >= 0 and <= MaxCount, "a whole number from 0 to 1e18"), a.Probability(1))),
         new("Poisson", ["rate"], a => new ShiftedPoisson(0, a.MeanCount(0))),
         new("ShiftedPoisson", ["shift", "rate"], a => new ShiftedPoisson(a.ShapeOrZero(0), a.MeanCount(1))),
+        new("Geometric", ["p"], a => new NegativeBinomial(1, a.Success(0))),
+        new("NegativeBinomial", ["r", "p"], a => new NegativeBinomial(
+            a.Check(0, _ => a.Shape(0) * (1 - a.Success(1)) / a.Success(1) <= MaxCount, "small enough that the mean r (1 - p) / p is at most 1e18"),
+            a.Success(1))),
         new("Categorical", ["p1", "p2", Law.More], a => new Categorical(Categorical.Normalized(a.Values, a.Source.ToString()))),
     ];
 
@@ -91,6 +101,10 @@ internal static class LawCatalog
         public double ShapeOrZero(int i) => Check(i, value => value is 0 or (>= MinShape and <= MaxShape), "0, or from 1e-100 to 1e100");
 
         public double Probability(int i) => Check(i, value => value is >= 0 and <= 1, "from 0 to 1");
+
+        public double Success(int i) => Check(i, value => value is >= 1e-16 and <= 1, "above 0 (at least 1e-16), and at most 1");
+
+        public double AboveLow(int i) => Check(i, high => high - Finite(0) is > 0 and <= double.MaxValue, "above low, by less than 1.7e308");
 
         public double MeanCount(int i) => Check(i, value => value is >= 0 and <= MaxCount, "from 0 to 1e18");
 

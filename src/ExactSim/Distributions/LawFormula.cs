@@ -9,7 +9,8 @@ internal static class LawFormula
     /// <summary>The ends of the law's range.</summary>
     public static (Expr Low, Expr High) Support(this LawCall law) => law.Name switch
     {
-        "Normal" or "Laplace" or "DoubleExponential" or "StudentT" => (double.NegativeInfinity, double.PositiveInfinity),
+        "Normal" or "Laplace" or "DoubleExponential" or "StudentT" or "Cauchy" or "Logistic" or "Gumbel" => (double.NegativeInfinity, double.PositiveInfinity),
+        "Triangular" => (law.Arguments[0], law.Arguments[2]),
         "Uniform" => (law.Arguments[0], law.Arguments[1]),
         "Beta" or "Bernoulli" => (0, 1),
         "Binomial" => (0, law.Arguments[0]),
@@ -40,6 +41,12 @@ internal static class LawFormula
             (0.5 * Log(shape / Math.Tau)) - (1.5 * Log(x)) - (0.5 * shape * Expr.Pow((x / mean) - 1, 2) / x) + Positive(mean),
         ("Weibull", [var shape, var scale]) => Log(shape) + Times(shape - 1, x) - (shape * Log(scale)) - Expr.Pow(x / scale, shape),
         ("Pareto", [var scale, var shape]) => Log(shape) + (shape * Log(scale)) - ((shape + 1) * Log(x)),
+        ("Cauchy", [var location, var scale]) => -Log(1 + Expr.Pow((x - location) / scale, 2)) - Log(scale) - Math.Log(Math.PI),
+        ("Logistic", [var location, var scale]) => -Function.Softplus.Of((x - location) / scale) - Function.Softplus.Of((location - x) / scale) - Log(scale),
+        ("Gumbel", [var location, var scale]) => ((location - x) / scale) - Function.Exp.Of((location - x) / scale) - Log(scale),
+        ("Triangular", [var low, var mode, var high]) => Triangle(x, low, mode, high),
+        ("Geometric", [var p]) => Failures(x, 1, p),
+        ("NegativeBinomial", [var r, var p]) => Failures(x, r, p) + Logarithms.Gamma(x + r) - Logarithms.Gamma(r) - Logarithms.Gamma(x + 1),
         ("Bernoulli", [var p]) => Trials(x, 1, p),
         ("Binomial", [var n, var p]) => Trials(x, n, p) + Logarithms.Gamma(n + 1) - Logarithms.Gamma(x + 1) - Logarithms.Gamma(n - x + 1),
         ("Poisson", [var rate]) => Times(x, rate) - rate - Logarithms.Gamma(x + 1) + NotNegative(rate),
@@ -66,6 +73,18 @@ internal static class LawFormula
 
     private static Expr Trials(Expr x, Expr n, Expr p) =>
         p.Function == Function.Logistic ? (x * p[0]) - (n * Function.Softplus.Of(p[0])) : Times(x, p) + Times(n - x, 1 - p) + NotNegative(p * (1 - p));
+
+    private static Expr Failures(Expr x, Expr successes, Expr p) =>
+        (successes * Log(p)) + Times(x, 1 - p) + (p.Function == Function.Logistic ? 0 : NotNegative(1 - p));
+
+    // A side of no width is left out, since its formula divides by 0.
+    private static Expr Triangle(Expr x, Expr low, Expr mode, Expr high)
+    {
+        Expr Rising() => Log(x - low) - Log(mode - low);
+        Expr Falling() => Log(high - x) - Log(high - mode);
+        Expr side = (mode - low).Is(0) ? Falling() : (high - mode).Is(0) ? Rising() : Expr.If(Expr.Apply(Op.Less, x, mode), Rising(), Falling());
+        return side + Math.Log(2) - Log(high - low) + NotNegative(mode - low) + NotNegative(high - mode);
+    }
 
     private static Expr Choice(Expr x, Expr[] weights) =>
         Log(weights.Index().Aggregate((Expr)0, (others, weight) => Expr.If(Expr.Apply(Op.Equal, x, weight.Index), weight.Item, others)))

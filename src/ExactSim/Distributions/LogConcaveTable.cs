@@ -23,7 +23,7 @@ internal sealed class LogConcaveTable : IWholeSource
     private const double Depth = 9;
 
     private readonly Func<long, double> logRatio;
-    private readonly long mode, last, start;
+    private readonly long mode, least, last, start;
     private readonly int shift, cells;
     private readonly (double Low, double High)[] heights;
     private readonly Tail left, right;
@@ -32,10 +32,12 @@ internal sealed class LogConcaveTable : IWholeSource
     private readonly AliasTable pieces;
 
     /// <param name="mode">A most likely value.</param>
-    /// <param name="last">The greatest value; the least is 0.</param>
+    /// <param name="last">The greatest value.</param>
     /// <param name="logRatio">log(P(mode + k) / P(mode)), as a function of k.</param>
-    public LogConcaveTable(long mode, long last, Func<long, double> logRatio)
+    /// <param name="least">The least value.</param>
+    public LogConcaveTable(long mode, long last, Func<long, double> logRatio, long least = 0)
     {
+        this.least = least;
         this.mode = mode;
         this.last = last;
         this.logRatio = logRatio;
@@ -133,7 +135,7 @@ internal sealed class LogConcaveTable : IWholeSource
         return piece < cells || low + (random.NextUniform() * (high - low)) < Math.Exp(LogHeight(count)) ? count : -1;
     }
 
-    private double LogHeight(long count) => count < 0 || count > last ? double.NegativeInfinity : count == mode ? 0 : logRatio(count - mode);
+    private double LogHeight(long count) => count < least || count > last ? double.NegativeInfinity : count == mode ? 0 : logRatio(count - mode);
 
     /// <summary>How far the body reaches on one side of the mode. Any reach gives exact draws, since concavity bounds the rest.</summary>
     private long Reach(int direction)
@@ -144,7 +146,7 @@ internal sealed class LogConcaveTable : IWholeSource
             reach += 1 + (reach / 3);
         }
 
-        return Math.Min(reach, direction < 0 ? mode : last - mode);
+        return Math.Min(reach, direction < 0 ? mode - least : last - mode);
     }
 
     // Beyond a point, a concave function lies under the chord from the mode through that point.

@@ -12,7 +12,11 @@ public static class MultivariateNormal
 {
     /// <summary>Checks the law, and readies it for sampling. The covariance may be singular; the mean is 0 if it is null.</summary>
     /// <exception cref="ExactSimException">The sizes differ, or the covariance is not symmetric and positive semidefinite.</exception>
-    public static Simulation<VectorVariate<double>, double> Prepare(IReadOnlyList<double>? mean, double[,] covariance)
+    public static Simulation<VectorVariate<double>, double> Prepare(IReadOnlyList<double>? mean, double[,] covariance) =>
+        Prepare(mean, covariance, byBoxMuller: false);
+
+    /// <summary>The same, from Box and Muller's normals if that is asked for.</summary>
+    internal static Simulation<VectorVariate<double>, double> Prepare(IReadOnlyList<double>? mean, double[,] covariance, bool byBoxMuller)
     {
         double[,] factor = CovarianceFactor.Of(covariance, "Covariance");
         int size = factor.GetLength(0);
@@ -27,10 +31,10 @@ public static class MultivariateNormal
             throw ExactSimException.Invalid($"-Mean has an entry that is not a finite number. Give one that is.");
         }
 
-        return new NormalVectorSampler(centre, factor).Named(nameof(MultivariateNormal), centre, covariance);
+        return new NormalVectorSampler(centre, factor, byBoxMuller).Named(byBoxMuller ? nameof(BoxMuller) : nameof(MultivariateNormal), centre, covariance);
     }
 
-    private sealed class NormalVectorSampler(double[] mean, double[,] factor) : VectorSampler<double>(mean.Length)
+    private sealed class NormalVectorSampler(double[] mean, double[,] factor, bool byBoxMuller) : VectorSampler<double>(mean.Length)
     {
         private readonly int size = mean.Length;
 
@@ -43,6 +47,8 @@ public static class MultivariateNormal
 
         private readonly Vector<double>[] centre = Padded(mean);
 
+        public override string Method => byBoxMuller ? nameof(BoxMuller) : base.Method;
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation)
         {
@@ -52,9 +58,10 @@ public static class MultivariateNormal
             {
                 RandomStream random = streams[first++];
                 sum.Clear();
+                double? spare = null;
                 foreach (Vector<double>[] column in columns)
                 {
-                    var normal = new Vector<double>(random.NextNormal());
+                    var normal = new Vector<double>(byBoxMuller ? BoxMuller.Next(ref spare, ref random) : random.NextNormal());
                     for (int i = 0; i < sum.Length; i++)
                     {
                         sum[i] += normal * column[i];

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -12,6 +13,12 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
 {
     /// <summary>The mixture's sum ends at a term that is this share of it.</summary>
     private const double LeastTerm = 1e-18;
+
+    /// <summary>A tail from here on, and well beyond the mean, lies within rounding of its start.</summary>
+    private const double SharpFrom = 1e20;
+
+    /// <summary>A point that misses the mode by this share of its bracket has the mode's density, to rounding.</summary>
+    private const double PeakTolerance = 1e-14;
 
     private readonly double shape = df / 2, rate = lambda / 2;
 
@@ -84,6 +91,70 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
         return Tails.FromSmaller(x < Mean, lower => Math.Exp(LogMixture(Start(lower), count => LogTail(lower, count))));
     }
 
+    private protected override bool MayHaveAtom(double x) => df == 0 && x == 0;
+
+    // From two degrees of freedom on, the density is log-concave. With fewer, the count 0 is a hump of its own. The others add up to a power of x times
+    // exp(-x / 2) Σ c(m) (rate x / 2)^m / m!, where c(m) = 1 / ((m + 1) Γ(shape + m + 1)) is log-concave in m, which makes that sum log-concave in x.
+    private protected override Truncation Truncate(double low, double high)
+    {
+        if (high == 0 || low > Math.Max(SharpFrom, 4 * Mean))
+        {
+            return new SmoothTruncation(low, high, () => high == 0 ? -rate : LogDensity(low), Hump.Atom(low));
+        }
+
+        if (rate == 0)
+        {
+            return new Gamma(shape, 0.5).Within(low, high)!;
+        }
+
+        int least = df < 2 ? 1 : 0;
+        double origin = Math.Clamp(Mean + (2 * least), low, high), originCount = Math.Max(least, Math.Round(Peak(origin)));
+        double LogRest(double x, double step) => LogSum(Math.Max(Peak(x), least), least, LogTermRatio(origin, originCount, x, step));
+
+        // A mode is within √3 standard deviations of the mean, and the count's being above 0 adds at most 2 to the mean and 4 to the variance.
+        double spread = Math.Sqrt(Variance + 4), reach = 2 + (2 * spread);
+        (double from, double to) = (Math.Clamp(Mean - reach, low, high), Math.Clamp(Mean + reach, low, high));
+        double tolerance = Math.Max(PeakTolerance * (to - from), 8 * (Math.BitIncrement(to) - to));
+        double inner = GoldenSection.Peak(x => LogRest(x, x - origin), from, to, tolerance);
+        double anchor = ((double[])[from, inner, to]).MaxBy(x => LogRest(x, x - origin)), top = LogRest(anchor, anchor - origin);
+        var profile = new Profile(s => LogRest(anchor + s, anchor - origin + s) - top, 1 / spread);
+        double LogUnit() =>
+            Saddlepoint.LogPoisson(originCount, rate, originCount - rate) + At(originCount, origin).LogKernel - Math.Log(origin) + top;
+        if (least == 0 || (df == 0 && low > 0))
+        {
+            return new SmoothTruncation(low, high, LogUnit, new Hump(new Axis.Linear(anchor, 1), profile, low, high));
+        }
+
+        // The count 0 has the gamma law of this shape, or else the atom: 2 / rate times what the count 1 has for its density at 0.
+        double firstAnchor = Math.Clamp(df, low, high);
+        double lead = LogTermRatio(origin, originCount, firstAnchor, firstAnchor - origin)(df == 0 ? 1 : 0) - top
+            + (df == 0 ? Math.Log(2) - Math.Log(rate) : Math.Log(firstAnchor));
+        double firstHeight = Math.Exp(Math.Min(lead, 0));
+        return new SmoothTruncation(
+            low,
+            high,
+            () => LogUnit() + Math.Max(lead, 0),
+            df == 0 ? Hump.Atom(0, firstHeight) : new Gamma(shape, 0.5).HumpWithin(low, high, firstHeight).Hump,
+            new Hump(new Axis.Linear(anchor, 1), profile, low, high, Math.Exp(-Math.Max(lead, 0))));
+    }
+
+    /// <summary>
+    /// As a function of the count, the logarithm of its term in the density at x over that of the origin's count at the origin. The step is x - origin.
+    /// Far from the law's body the terms themselves are too small for their logarithms to keep these digits.
+    /// </summary>
+    private Func<double, double> LogTermRatio(double origin, double originCount, double x, double step)
+    {
+        double rise = Saddlepoint.LogQuotient(Math.Max(x, double.Epsilon), origin, step), power = shape + (originCount - 1);
+        double common = Math.Abs(rise) < 1 ? ((power - (origin / 2)) * rise) - (origin / 2 * TailIntegral.ExpExcess(rise)) : (power * rise) - (step / 2);
+        double quotient = rate / (originCount + 1) * (origin / 2 / (shape + originCount));
+        double slope = rise + (double.IsNormal(quotient)
+            ? Math.Log(quotient)
+            : Math.Log(rate) - Math.Log(originCount + 1) + Math.Log(origin) - Math.Log(2 * (shape + originCount)));
+        return count => common + ((count - originCount) * slope)
+            - Saddlepoint.LogRise(originCount + 1, count + 1, count - originCount)
+            - Saddlepoint.LogRise(shape + originCount, shape + count, count - originCount);
+    }
+
     private IncompleteGamma At(double count, double x) =>
         new(shape + count, x / 2, Math.Log(x) - Math.Log(2), Math.Max(shape, count) - (x / 2) + Math.Min(shape, count));
 
@@ -95,29 +166,27 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
     }
 
     /// <summary>The logarithm of the mean over the Poisson count of a function, given by its logarithm, summed outwards from about its largest term.</summary>
-    private double LogMixture(double centre, Func<double, double> log)
-    {
-        if (rate == 0)
-        {
-            return log(0);
-        }
+    private double LogMixture(double centre, Func<double, double> log) =>
+        rate == 0 ? log(0) : LogSum(centre, 0, count => Saddlepoint.LogPoisson(count, rate, count - rate) + log(count));
 
+    /// <summary>The logarithm of the sum of such terms, from the least count on.</summary>
+    private static double LogSum(double centre, int least, Func<double, double> logTermAt)
+    {
         // The terms form a smooth bell at least √(centre / 2) wide. Taking only two to that width errs by exp(-8π^2), so the cost is bounded.
         double stride = centre < 256 ? 1 : Math.ScaleB(1, Math.ILogB(Math.Sqrt(centre / 8))), first = Math.Round(centre / stride) * stride;
-        double Term(double count) => Saddlepoint.LogPoisson(count, rate, count - rate) + log(count);
-        double top = Term(first), sum = 1;
+        double top = logTermAt(first), sum = 1;
 
         // So far out, the other terms change the logarithm by less than its rounding, and rounding would hide their fall.
-        if (top < -1e15)
+        if (Math.Abs(top) > 1e15)
         {
             return top;
         }
 
         foreach (double step in (ReadOnlySpan<double>)[stride, -stride])
         {
-            for (double count = first + step, term = 1; count >= 0 && term > LeastTerm * sum; count += step)
+            for (double count = first + step, term = 1; count >= least && term > LeastTerm * sum; count += step)
             {
-                double logTerm = Term(count);
+                double logTerm = logTermAt(count);
                 (top, sum) = logTerm > top ? (logTerm, sum * Math.Exp(top - logTerm)) : (top, sum);
                 sum += term = Math.Exp(logTerm - top);
             }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -11,6 +12,8 @@ internal sealed class Normal(double mean, double sd) : Distribution
     public override double Mean => mean;
 
     public override double Variance => sd * sd;
+
+    public double Deviation => sd;
 
     private protected override (double Low, double High) Support => (double.NegativeInfinity, double.PositiveInfinity);
 
@@ -31,4 +34,10 @@ internal sealed class Normal(double mean, double sd) : Distribution
     private protected override Tails TailsAt(double x) => StandardNormal.Tails((x - mean) / sd);
 
     private protected override double QuantileAt(Tails tails) => mean + (sd * StandardNormal.Quantile(tails));
+
+    private protected override Truncation Truncate(double low, double high)
+    {
+        double anchor = Math.Clamp(mean, low, high), z = (anchor - mean) / sd;
+        return new SmoothTruncation(low, high, () => StandardNormal.LogDensity(z), new Hump(new Axis.Linear(anchor, sd), Profile.Parabola(z), low, high));
+    }
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -31,6 +32,9 @@ internal sealed class Pareto(double scale, double shape) : Distribution
     private protected override Tails TailsAt(double x) => Tails.FromHazard(HazardAt(x));
 
     private protected override double QuantileAt(Tails tails) => ScaledExp.Of(scale, Hazard(tails) / shape);
+
+    private protected override Truncation Truncate(double low, double high) =>
+        new SmoothTruncation(low, high, () => -HazardAt(low), new Hump(new Axis.Logarithmic(low, 1 / shape), Profile.Line(-1), low, high));
 
     private double HazardAt(double x) => shape * Saddlepoint.LogQuotient(x, scale, x - scale);
 }

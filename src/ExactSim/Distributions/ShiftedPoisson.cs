@@ -1,3 +1,4 @@
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -39,11 +40,16 @@ internal sealed class ShiftedPoisson(double shift, double rate) : DiscreteDistri
 
     private protected override IWholeSource NewSource()
     {
-        // The mode is the whole part of rate - shift (Lemma 2.2), with the rounding of that difference put back.
-        double excess = rate - shift, whole = Math.Floor(excess);
-        long mode = excess > 0 ? (long)whole + (long)Math.Floor(excess - whole + (rate - excess - shift)) : 0;
+        long mode = Mode();
         double slope = Slope(mode);
         return new LogConcaveTable(mode, long.MaxValue, k => LogRatio(mode, slope, k));
+    }
+
+    internal override CountProfile ProfileWithin(long first, long last)
+    {
+        long anchor = Math.Clamp(Mode(), first, last);
+        double slope = Slope(anchor);
+        return new(anchor, k => LogRatio(anchor, slope, k), Math.Abs(slope) + (1 / Math.Sqrt(shift + anchor + 1)));
     }
 
     private protected override double LogMass(double count) =>
@@ -65,6 +71,13 @@ internal sealed class ShiftedPoisson(double shift, double rate) : DiscreteDistri
             : count < ShortSum ? SumDownFrom(count)
             : shift > rate ? 1 - Beyond(count, next)
             : (next.Tails.Upper - MixingTails.Upper) / MixingTails.Lower);
+    }
+
+    /// <summary>The whole part of rate - shift (Lemma 2.2), with the rounding of that difference put back.</summary>
+    private long Mode()
+    {
+        double excess = rate - shift, whole = Math.Floor(excess);
+        return excess > 0 ? (long)whole + (long)Math.Floor(excess - whole + (rate - excess - shift)) : 0;
     }
 
     /// <summary>log(P(from + 1) / P(from)). The whole parts are subtracted as integers, since large steps multiply its rounding.</summary>

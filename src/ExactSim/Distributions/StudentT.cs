@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -15,6 +16,15 @@ internal sealed class StudentT(double df) : Distribution
     public override double Variance => df > 2 ? df / (df - 2) : df > 1 ? double.PositiveInfinity : double.NaN;
 
     private protected override (double Low, double High) Support => (double.NegativeInfinity, double.PositiveInfinity);
+
+    /// <summary>Truncates centre + scale × t. Twice asinh(t / √df) is the log odds of a beta variate with both shapes df / 2.</summary>
+    internal static Truncation Truncate(double df, double centre, double scale, double low, double high)
+    {
+        double anchor = Math.Clamp(centre, low, high), unit = scale * Math.Sqrt(df);
+        var axis = new Axis.Hyperbolic(anchor, centre, unit);
+        var point = IncompleteBeta.AtLogOdds(df / 2, new Axis.Hyperbolic(centre, centre, unit).Offset(anchor));
+        return new SmoothTruncation(low, high, () => point.LogKernel, new Hump(axis, Profile.LogOdds(point), low, high));
+    }
 
     // The root is taken of the gamma variate's two factors apart, since their product underflows long before the draw overflows.
     internal override double Draw(ref RandomStream random) =>
@@ -56,4 +66,6 @@ internal sealed class StudentT(double df) : Distribution
 
     private protected override double QuantileAt(Tails tails) =>
         tails.Lower < tails.Upper ? -Search(tails.Swapped, fromAbove: true) : Search(tails, fromAbove: true);
+
+    private protected override Truncation Truncate(double low, double high) => Truncate(df, 0, 1, low, high);
 }

@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -33,4 +34,7 @@ internal sealed class Uniform(double low, double high) : Distribution
     private protected override Tails TailsAt(double x) => new((x - low) / width, (high - x) / width);
 
     private protected override double QuantileAt(Tails tails) => tails.Lower < 0.5 ? low + (width * tails.Lower) : high - (width * tails.Upper);
+
+    private protected override Truncation Truncate(double from, double to) =>
+        new SmoothTruncation(from, to, () => Math.Log(to - from) - Math.Log(width), new Hump(new Axis.Linear(from, to - from), Profile.Line(0), from, to));
 }

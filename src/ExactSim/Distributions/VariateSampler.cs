@@ -5,10 +5,10 @@ using ExactSim.Sampling;
 namespace ExactSim.Distributions;
 
 /// <summary>Presents draws of one number each.</summary>
-internal abstract class VariateSampler<TRecord, TValue> : Sampler<TValue, TRecord, TValue>
+internal abstract class VariateSampler<TRecord, TValue>(string method = "Exact") : Sampler<TValue, TRecord, TValue>
     where TValue : unmanaged, IUtf8SpanFormattable
 {
-    public override string Method => "Exact";
+    public override string Method => method;
 
     protected override int Grain => LaneStream.Block;
 
@@ -26,10 +26,8 @@ internal abstract class VariateSampler<TRecord, TValue> : Sampler<TValue, TRecor
 }
 
 /// <summary>Samples a law as doubles.</summary>
-internal sealed class RealSampler(Distribution law) : VariateSampler<Variate, double>
+internal sealed class RealSampler(BlockFill<double> fill, string method = "Exact") : VariateSampler<Variate, double>(method)
 {
-    private readonly BlockFill<double> fill = law.Fill;
-
     protected internal override void Fill(in StreamFamily streams, long first, Span<double> rows, CancellationToken cancellation) =>
         LaneBlocks.Fill(streams, first, rows, fill);
 
@@ -39,7 +37,7 @@ internal sealed class RealSampler(Distribution law) : VariateSampler<Variate, do
 }
 
 /// <summary>Presents draws of 64-bit whole numbers.</summary>
-internal abstract class WholeSampler : VariateSampler<WholeVariate, long>
+internal abstract class WholeSampler(string method = "Exact") : VariateSampler<WholeVariate, long>(method)
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void ToDoubles(ReadOnlySpan<long> counts, Span<double> values)
@@ -56,10 +54,8 @@ internal abstract class WholeSampler : VariateSampler<WholeVariate, long>
 }
 
 /// <summary>Samples a law of whole numbers from its table.</summary>
-internal sealed class TableSampler(IWholeSource source) : WholeSampler
+internal sealed class TableSampler(BlockFill<long> fill, string method = "Exact") : WholeSampler(method)
 {
-    private readonly BlockFill<long> fill = source.Fill;
-
     protected internal override void Fill(in StreamFamily streams, long first, Span<long> rows, CancellationToken cancellation) =>
         LaneBlocks.Fill(streams, first, rows, fill);
 }

@@ -7,7 +7,7 @@ namespace ExactSim.Distributions;
 internal abstract class VectorSampler<T>(int size, IEnumerable<string>? names = null) : Sampler<T, VectorVariate<T>, T>
     where T : struct, INumber<T>
 {
-    public sealed override string Method => "Exact";
+    public override string Method => "Exact";
 
     protected override int Grain => Math.Max(1, 256 / size);
 

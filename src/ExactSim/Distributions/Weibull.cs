@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -39,6 +40,13 @@ internal sealed class Weibull(double shape, double scale) : Distribution
     private protected override Tails TailsAt(double x) => Tails.FromHazard(Math.Exp(LogHazard(x)));
 
     private protected override double QuantileAt(Tails tails) => ScaledExp.Of(scale, Math.Log(Hazard(tails)) / shape);
+
+    private protected override Truncation Truncate(double low, double high)
+    {
+        double anchor = Math.Clamp(scale, low, high), logHazard = LogHazard(anchor), hazard = Math.Exp(logHazard);
+        var hump = new Hump(new Axis.Logarithmic(anchor, 1 / shape), Profile.Exponentials(-Elementary.ExpM1(logHazard), hazard, 0), low, high);
+        return new SmoothTruncation(low, high, () => logHazard - hazard, hump);
+    }
 
     private static double LogFactorial(double x) => -Saddlepoint.LogPoisson(x, 1, x - 1) - 1;
 

@@ -51,6 +51,10 @@ internal readonly record struct IncompleteBeta(double A, double B, double X, dou
         return new(a, b, x, y, logOdds, ratio < 2 ? a * y * (1 - ratio) : b * x * ((1 / ratio) - 1));
     }
 
+    /// <summary>For two equal shapes, at the point with these log odds.</summary>
+    public static IncompleteBeta AtLogOdds(double shape, double logOdds) =>
+        new(shape, shape, Elementary.Logistic(logOdds), Elementary.Logistic(-logOdds), logOdds, -shape * Math.Tanh(logOdds / 2));
+
     // The lower tail over the kernel, as an integral over the fall s in the log odds.
     private double Below()
     {

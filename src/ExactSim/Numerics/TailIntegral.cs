@@ -49,6 +49,18 @@ internal static class TailIntegral
         }
     }
 
+    /// <summary>The integral over one panel of a function that is given by its logarithm.</summary>
+    public static double Panel(Func<double, double> log, double from, double to)
+    {
+        double sum = 0;
+        for (int i = 0; i < Nodes.Length; i++)
+        {
+            sum += Weights[i] * Math.Exp(log(from + ((to - from) * Nodes[i])));
+        }
+
+        return (to - from) * sum;
+    }
+
     /// <summary>exp(x) - 1 - x, which is how these logarithms are written without cancellation.</summary>
     public static double ExpExcess(double x)
     {

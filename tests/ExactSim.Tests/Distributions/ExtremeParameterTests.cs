@@ -1,4 +1,5 @@
 using ExactSim.Distributions;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Randomness;
 
 namespace ExactSim.Tests.Distributions;
@@ -13,6 +14,8 @@ public class ExtremeParameterTests
         ['c'] = ["1e-300", "1e-9", "1", "1e9", "1e18"],
         ['n'] = ["1", "1e9", "1e18"],
         ['p'] = ["1e-300", "1e-17", "0.5", "1 - 1e-16"],
+        ['g'] = ["1e-16", "1e-5", "0.5", "1 - 1e-16"],
+        ['r'] = ["1e-100", "1e-3", "0.999", "1.001", "99"],
         ['w'] = ["1e-300", "1", "1e300"],
         ['x'] = ["-700", "0", "1e300"],
     };
@@ -32,6 +35,11 @@ public class ExtremeParameterTests
     [InlineData("InverseGaussian", "ss")]
     [InlineData("Weibull", "sw")]
     [InlineData("Pareto", "ws")]
+    [InlineData("Cauchy", "xw")]
+    [InlineData("Logistic", "xw")]
+    [InlineData("Gumbel", "xw")]
+    [InlineData("Geometric", "g")]
+    [InlineData("NegativeBinomial", "rg")]
     [InlineData("Bernoulli", "p")]
     [InlineData("Binomial", "np")]
     [InlineData("ShiftedPoisson", "zc")]
@@ -42,10 +50,15 @@ public class ExtremeParameterTests
     private static void Check(Distribution law)
     {
         const int Count = 2000;
-        Assert.True(law is StudentT || (!double.IsNaN(law.Mean) && law.Variance >= 0), $"mean {law.Mean}, variance {law.Variance}");
+        Assert.True(law is StudentT or Cauchy || (!double.IsNaN(law.Mean) && law.Variance >= 0), $"mean {law.Mean}, variance {law.Variance}");
         RandomStream random = new StreamFamily(13)[0];
+        Truncation whole = law.Within(double.NegativeInfinity, double.PositiveInfinity)!;
         double[][] samples =
-            [law.Prepare().ToArray(new() { Count = Count, Seed = 13, ThrottleLimit = 1 }), [.. Enumerable.Range(0, Count).Select(_ => law.Draw(ref random))]];
+        [
+            law.Prepare().ToArray(new() { Count = Count, Seed = 13, ThrottleLimit = 1 }),
+            [.. Enumerable.Range(0, Count).Select(_ => law.Draw(ref random))],
+            [.. Enumerable.Range(0, Count).Select(_ => whole.Draw(ref random))],
+        ];
         Assert.DoesNotContain(double.NaN, samples.SelectMany(draws => draws));
         foreach (double p in (double[])[0.1, 0.5, 0.9])
         {
@@ -59,5 +72,19 @@ public class ExtremeParameterTests
         }
 
         FunctionTests.AssertDefinedAndMonotone(law);
+        CheckWindows(law);
+    }
+
+    private static void CheckWindows(Distribution law)
+    {
+        RandomStream random = new StreamFamily(14)[0];
+        double[] ends = [double.NegativeInfinity, -1e300, -1, 0, 1e-4, 0.5, law is Beta ? 1 - 1e-15 : 0.99, 1, 1e18, 1e300, double.PositiveInfinity];
+        foreach ((double low, double high) in ends.SelectMany(low => ends.Select(high => (low, high))))
+        {
+            if ((low <= 1e18 || law is not DiscreteDistribution) && law.Within(low, high) is { } cut)
+            {
+                Assert.All(Enumerable.Range(0, 5), _ => Assert.InRange(cut.Draw(ref random), low, high));
+            }
+        }
     }
 }

@@ -1,4 +1,5 @@
 using ExactSim.Distributions;
+using ExactSim.Distributions.Truncations;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
@@ -88,6 +89,8 @@ internal sealed class StretchedLaw : Distribution
         double Below(Cut cut) => cut.IsUpper ? Math.Max(0, 1 - (law.Survival(x) / cut.Chance)) : Math.Min(1, law.Cdf(x) / cut.Chance);
         return Tails.FromLower(((1 - share) * law.Cdf(x)) + cuts.Sum(cut => cut.Share * Below(cut)));
     }
+
+    private protected override Truncation Truncate(double low, double high) => throw new NotSupportedException("A stretched law is never truncated.");
 
     // A law's own quantile may take a long search. These two find it in a few steps from the cut, or else give null.
     private double? ByWalking(in Cut cut, double chance)
