@@ -9,7 +9,7 @@ internal sealed record FormulaBounds(Expr Low, Expr High)
     private static readonly Function[] Increasing =
     [
         Function.Exp, Function.Log, Function.Sqrt, Function.Atan, Function.Sinh, Function.Tanh, Function.Asinh, Function.Logistic, Function.Softplus,
-        Function.Erf, Function.NormalCdf,
+        Function.Erf, Function.NormalCdf, Function.Digamma,
     ];
 
     private bool IsPoint => Low.Is(High);

@@ -42,6 +42,10 @@ internal sealed class Function
     public static readonly Function NormalCdf = new(
         "normcdf", StandardNormal.Cdf, x => IntervalMath.Loosely(x, StandardNormal.Cdf).Within(0, 1), (u, _) => Exp.Of(-0.5 * (u * u)) / Math.Sqrt(Math.Tau));
 
+    public static readonly Function LogGamma = new("lgamma", GammaFunctions.Log, GammaFunctions.Log, (u, _) => Digamma!.Of(u));
+    public static readonly Function Digamma = new("digamma", GammaFunctions.Digamma, GammaFunctions.Digamma, (u, _) => Trigamma!.Of(u));
+    public static readonly Function Trigamma = new("trigamma", GammaFunctions.Trigamma, GammaFunctions.Trigamma, (u, _) => TrigammaSlope(u));
+
     private readonly Func<Expr, Expr, Expr> derivative;
 
     private Function(string name, Func<double, double> evaluate, Func<Interval, Interval> enclose, Func<Expr, Expr, Expr> derivative)
@@ -69,4 +73,21 @@ internal sealed class Function
 
     /// <summary>The derivative of a call to this function with respect to its argument.</summary>
     public Expr Slope(Expr call) => derivative(call[0], call);
+
+    // The slope of the sum by which trigamma is computed. It is rational, so derivatives of every higher order need no further function.
+    private static Expr TrigammaSlope(Expr u)
+    {
+        Expr step = 1 / (u + GammaFunctions.StirlingFrom), square = step * step, series = 0, near = 0;
+        for (int k = GammaFunctions.Bernoulli.Length; k > 0; k--)
+        {
+            series = (series + (((2 * k) + 1) * GammaFunctions.Bernoulli[k - 1])) * square;
+        }
+
+        for (int shift = 0; shift < GammaFunctions.StirlingFrom; shift++)
+        {
+            near += Expr.Pow(u + shift, -3);
+        }
+
+        return (-2 * near) - ((1 + step + series) * square);
+    }
 }

@@ -76,7 +76,21 @@ internal readonly record struct Majorant(double Centre, double Radius)
             "asin" => Radius * (1 + (-1 * this * this)).Power(-0.5).Size,
             "erf" => Radius * 2 / Math.Sqrt(Math.PI) * (-1 * this * this).Exp().Size,
             "normcdf" => Radius / Math.Sqrt(Math.Tau) * (-0.5 * this * this).Exp().Size,
+            "lgamma" or "digamma" or "trigamma" when Radius < Centre => RadiusUnderGamma(function),
             _ => double.PositiveInfinity,
+        };
+    }
+
+    // From trigamma on, the derivatives alternate in sign, so the sizes of a series' terms add up to its change toward 0. That change is bounded
+    // by a derivative at the near end s, and |ψ''(s)| = Σ 2/(s + k)³ is at most its first term plus an integral.
+    private double RadiusUnderGamma(Function function)
+    {
+        double near = Centre - Radius;
+        return Radius * function.Name switch
+        {
+            "lgamma" => Math.Abs(GammaFunctions.Digamma(Centre)) + (0.5 * Radius * GammaFunctions.Trigamma(near)),
+            "digamma" => GammaFunctions.Trigamma(near),
+            _ => (1 + (2 / near)) / (near * near),
         };
     }
 }

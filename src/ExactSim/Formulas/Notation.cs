@@ -41,6 +41,17 @@ internal static partial class Notation
             : null;
     }
 
+    /// <summary>The mend for a function of the gamma family under a name from another language; otherwise null.</summary>
+    public static string? ForFunction(string name) => name.ToUpperInvariant() switch
+    {
+        "GAMMA" or "TGAMMA" or "Γ" => "For the gamma function of a, write exp(lgamma(a)).",
+        "GAMMALN" or "LOGGAMMA" or "LNGAMMA" => "Write lgamma for it.",
+        "LBETA" or "BETALN" => "Write lgamma(a) + lgamma(b) - lgamma(a + b).",
+        "LFACTORIAL" => "Write lgamma(a + 1).",
+        "LCHOOSE" => "Write lgamma(a + 1) - lgamma(b + 1) - lgamma(a - b + 1).",
+        _ => null,
+    };
+
     /// <summary>The mend for two operands with no operator between them.</summary>
     /// <param name="tokens">The formula.</param>
     /// <param name="at">The place of the second operand.</param>

@@ -225,6 +225,11 @@ internal sealed class Parser
 
     private string UnknownFunction(string name)
     {
+        if (Notation.ForFunction(name) is { } mend)
+        {
+            return $"'{name}' is not a known function. {mend}";
+        }
+
         string[] known = [.. Builtins.Names.Concat(scope.Lookups.Keys).Order(StringComparer.Ordinal)];
         if (scope.Main is { } main && Notation.IsTimeInBrackets(tokens, next) && Spelling.Nearest(name, known) is null)
         {

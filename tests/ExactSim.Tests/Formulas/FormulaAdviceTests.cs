@@ -40,6 +40,8 @@ public class FormulaAdviceTests
     [InlineData("kapa*x", "'kappa'", "kappa*x", 1.5)]
     [InlineData("x(1 - x)", "x*(", "x*(1 - x)", -6)]
     [InlineData("sqr(x + 1)", "'sqrt'", "sqrt(x + 1)", 2)]
+    [InlineData("gamma(x)", "exp(lgamma(a))", "exp(lgamma(x))", 2)]
+    [InlineData("gammaln(x)", "Write lgamma", "lgamma(x)", 0.6931471805599453)]
     [InlineData("abs x", "abs(x)", "abs(x)", 3)]
     [InlineData("|1 - x|", "abs(x)", "abs(1 - x)", 2)]
     [InlineData("5%*x", "0.05 for 5%", "0.05*x", 0.15)]

@@ -17,7 +17,7 @@ public class CertificateTests
         Gen.Select(inner, Property.Pick("+", "-", "*", "/"), inner, (a, op, b) => $"({a} {op} {b})"),
         Gen.Select(inner, Property.Pick("+", "-", "*", "/"), inner, (a, op, b) => $"({a} {op} {b})"),
         Gen.Select(
-            Property.Pick("exp", "log", "sqrt", "abs", "sin", "cos", "atan", "tanh", "cosh", "sinh", "softplus", "logistic", "floor", "sign"), inner, (f, a) =>
+            Property.Pick("exp log sqrt abs sin cos atan tanh cosh sinh softplus logistic floor sign lgamma digamma trigamma".Split(' ')), inner, (f, a) =>
                 $"{f}({a})"),
         Gen.Select(inner, Property.Pick("2", "3", "-1", "-2", "0.7", "-1.5", "x"), (a, power) => $"({a})^{power}"),
         Gen.Select(inner, inner, Property.Pick("max({0}, {1})", "min({0}, {1})", "if({0} > 0, {1}, x)", "({0} < 1)*{1}"), (a, b, form) =>

@@ -87,8 +87,28 @@ internal sealed record Asymptote(AsymptoticSeries Exponent, AsymptoticSeries Fac
         "cosh" => Half * (Exp() + (-this).Exp()),
         "sech" => Call(Function.Cosh).Raise(-1),
         "floor" or "ceil" when !Flatten().Range.IsBounded => this + Of(function == Function.Floor ? new Interval(-1, 0) : new Interval(0, 1)),
+        "lgamma" or "digamma" or "trigamma" when Flatten().Range is not { IsBounded: true, Low: > 0 } => CallAtEdge(function),
         _ => Of(Flatten().Through(function)),
     };
+
+    // Toward 0 the pole is split off by Γ(u + 1) = u Γ(u). Far out Stirling's series is cut short, with bounds on the rest that hold for every u > 0.
+    private Asymptote CallAtEdge(Function function)
+    {
+        Asymptote log = LogSize(), inverse = Raise(-1);
+        if (double.IsFinite(Flatten().Range.High))
+        {
+            Asymptote next = Of((this + One).Flatten().Through(function));
+            return next + function.Name switch { "lgamma" => -log, "digamma" => -inverse, _ => inverse * inverse };
+        }
+
+        Asymptote rest = Of(new Interval(0.5, 1)) * inverse;
+        return function.Name switch
+        {
+            "lgamma" => ((this - Half) * log) - this + Of(0.5 * IntervalMath.Log(Math.Tau)) + (Of(new Interval(0, 1.0 / 12)) * inverse),
+            "digamma" => log - rest,
+            _ => inverse + (rest * inverse),
+        };
+    }
 
     private Asymptote Abs() => Factor.Sign != 0
         ? Choose(Factor.Sign, this, -this)

@@ -23,7 +23,7 @@ internal static class Domain
 
         bool isRoot = e.Function == Function.Sqrt || (e.Op == Op.Power && e[1].IsConstant && !double.IsInteger(e[1].Value));
         Expr own = IsMark(e) ? 0 : 1;
-        if (isRoot || e.Function == Function.Log)
+        if (isRoot || e.Function?.Name is "log" or "lgamma" or "digamma" or "trigamma")
         {
             own = Expr.Apply(Op.LessOrEqual, 0, e[0]);
         }
