@@ -33,7 +33,8 @@ BeforeDiscovery {
         Get-Case $do @{ Prior = 'a ~ Uniform(0, 1)', 'b ~ Uniform(0, 1)'; Upper = @{ a = 'b' } } "-Prior 'a < b'" @{
             Upper = $null; Prior = 'a ~ Uniform(0, 1)', 'b ~ Uniform(0, 1)', 'a < b'
         } (1 / 3)
-        Get-Case $do ($bell + @{ Proposal = 'Normal(x, 1)' }) 'Leave -Proposal out' @{ Proposal = $null } 0
+        Get-Case $do ($bell + @{ Proposal = 'LogNormal(log(x), 1)' }) 'give -Lower 0' @{ Lower = 0 } $halfNormal
+        Get-Case $do @{ Prior = 'k ~ Poisson(3)' } "'k + 2*Bernoulli(0.5) - 1'" @{ Proposal = 'k + 2*Bernoulli(0.5) - 1' } 3
         Get-Case $do ($bell + @{ StepSize = 0 }) 'leave -StepSize out' @{ StepSize = $null } 0
         Get-Case $do @{ Prior = 'm ~ Normal(0, 1)'; Likelihood = 'y ~ Normal(m, 1)' } 'Give -Data' @{ Data = 1, 2, 3 } 1.5
 

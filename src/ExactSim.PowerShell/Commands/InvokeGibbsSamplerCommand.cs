@@ -9,7 +9,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <remarks>
 /// <para>A conditional is a law whose arguments are formulas in the other variables and in n, sum(...) and mean(...) over -Data. One that is no named law
 /// is written InverseCdf(formula in u), Density(formula, low, high) or LogDensity(...); on whole numbers, Mass(formula, low, high) or LogMass(...).
-/// Each is drawn exactly. -Lower and -Upper truncate a conditional, and may be formulas in the other variables.</para>
+/// Each is drawn exactly. -Lower and -Upper truncate a conditional, and may be formulas in the other variables. A law may be shifted and scaled,
+/// as in 'm + s*StudentT(4)', and sum(y ~ Poisson(rate)) in a formula is a law's log-likelihood.</para>
 /// <para>A record has Index, Chain, Iteration and the variables. -Count is the number of draws from all chains together, which take turns: 1e4 by default,
 /// and 1e5 with -Summary. Estimates are those of Invoke-MetropolisHastings. Chains take -BurnIn, and refuse -Skip.</para>
 /// </remarks>

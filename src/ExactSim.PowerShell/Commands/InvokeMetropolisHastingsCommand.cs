@@ -7,8 +7,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>Samples a density or a posterior in named variables by Metropolis-Hastings chains.</summary>
 /// <remarks>
 /// <para>The target is the product of -Density, -Prior and -Likelihood, or of the forms that give their logarithms. Its variables are those that -Prior, -Start
-/// or another table names, or else x. The chain is a random walk, whose steps burn-in fits to the target's scales and correlations; -Proposal makes it
-/// an independence chain.</para>
+/// or another table names, or else x. The chain is a random walk, whose steps burn-in fits to the target's scales and correlations. -Proposal replaces it
+/// by laws of your own, which may use the current state; Hastings's ratio is worked out. Any law may be shifted and scaled, as in 'x + 2*StudentT(3)'.</para>
 /// <para>A record has Index, Chain, Iteration and the variables. -Count is the number of draws from all chains together, which take turns: 1e4 by default,
 /// and 1e5 with -Summary. Estimates have a standard error that allows for autocorrelation, an effective count, split R-hat and a credible interval.
 /// A warning says when chains disagree. Chains take -BurnIn, and refuse -Skip.</para>
@@ -31,6 +31,19 @@ namespace ExactSim.PowerShell.Commands;
 /// Eight draws of an independence chain.
 /// <code>
 /// Invoke-MetropolisHastings -Density 'exp(-x^4)' -Proposal 'StudentT(3)' -Count 8 -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// A proposal that uses the current state. The target is Gamma(3, 1), whose mean is 3.
+/// <code>
+/// Invoke-MetropolisHastings -Density 'x^2*exp(-x)' -Proposal 'LogNormal(log(x), 0.5)' -Summary -Seed 1
+/// </code>
+/// </example>
+/// <example>
+/// Any law as a likelihood, with a scale.
+/// <code>
+/// $prior = @{ lambda = 'Gamma(3, 0.5)'; scale = 'LogNormal(0, 0.5)' }
+/// 3.1, 9.4, 5.2, 14.8, 7.7 | Invoke-MetropolisHastings -Prior $prior -Likelihood 'y ~ scale*NoncentralChiSquared(3, lambda)' -Summary -Seed 1
 /// </code>
 /// </example>
 /// <seealso cref="InvokeGibbsSamplerCommand"/>
@@ -66,7 +79,10 @@ public sealed class InvokeMetropolisHastingsCommand : ChainCommand
     [Parameter, Formula]
     public string? LogLikelihood { get; set; }
 
-    /// <summary>For an independence chain, a continuous law that proposes each variable, or a table of them by name.</summary>
+    /// <summary>
+    /// The law that proposes each variable, or a table of them by name. It may use the current state, as in 'LogNormal(log(x), 0.5)'.
+    /// A discrete law, as in 'k + 2*Bernoulli(0.5) - 1', makes its variable a whole number.
+    /// </summary>
     [Parameter, ValidateNotNull]
     public object? Proposal { get; set; }
 

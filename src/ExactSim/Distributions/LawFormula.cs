@@ -1,4 +1,5 @@
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 using static ExactSim.Formulas.Logarithms;
 
 namespace ExactSim.Distributions;
@@ -52,6 +53,18 @@ internal static class LawFormula
         ("Poisson", [var rate]) => Times(x, rate) - rate - Logarithms.Gamma(x + 1) + NotNegative(rate),
         ("Categorical", var weights) => Choice(x, weights),
         _ => null,
+    };
+
+    /// <summary>The same for every law. Where a hypergeometric series is needed, the caller says what stands for its logarithm.</summary>
+    public static Expr LogDensity(this LawCall law, Expr x, Func<Hypergeometric, Expr, Expr, Expr> series) => (law.Name, law.Arguments) switch
+    {
+        ("NoncentralChiSquared", [var df, var lambda]) =>
+            (df.Is(0) ? Expr.If(x, Log(lambda / 4) - (x / 2), 0) : GammaLaw(x, df / 2, 0.5)) - (lambda / 2) + NotNegative(lambda)
+            + series(Hypergeometric.Bessel, df.Is(0) ? 2 : df / 2, lambda / 4 * Expr.Apply(Op.Max, x, 0)),
+        ("ShiftedPoisson", [var shift, var rate]) =>
+            Times(x, rate) + Logarithms.Gamma(shift + 1) - Logarithms.Gamma(shift + x + 1) + NotNegative(shift)
+            - series(Hypergeometric.Kummer, shift + 1, rate),
+        _ => law.LogDensity(x)!,
     };
 
     /// <summary>

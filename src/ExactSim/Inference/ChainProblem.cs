@@ -59,7 +59,7 @@ public abstract record ChainProblem
     /// <exception cref="ExactSimException">The problem is malformed.</exception>
     public Simulation<ChainDraw, double> Prepare()
     {
-        var model = new ChainModel([.. Variables], Parameter, Data);
+        var model = new ChainModel([.. Variables], Parameter, Data) { Warn = Warn };
         double[]?[] starts = ByVariable(model, nameof(Start), Start);
         long chains = Chain ?? (starts.Max(start => start?.Length) is > 1 and int given ? given : 4);
         if (chains is < 1 or > MaxChains)

@@ -1,7 +1,5 @@
-using ExactSim.Distributions;
 using ExactSim.Formulas;
 using ExactSim.Inference.Chains;
-using ExactSim.Inference.Proposals;
 using ExactSim.Inference.Targets;
 
 namespace ExactSim.Inference;
@@ -27,7 +25,10 @@ public sealed record MetropolisProblem : ChainProblem
     /// <summary>The logarithm of one row's likelihood.</summary>
     public string? LogLikelihood { get; init; }
 
-    /// <summary>For an independence chain, the law that proposes each variable. Without it the chain is a random walk.</summary>
+    /// <summary>
+    /// The law that proposes each variable, such as <c>LogNormal(log(x), 0.5)</c> or <c>x + StudentT(3)</c>, whose formulas may use the current state.
+    /// Without it the chain is a random walk with normal steps.
+    /// </summary>
     public IReadOnlyList<KeyValuePair<string, string>> Proposal { get; init; } = [];
 
     /// <summary>For a random walk that is not tuned, the standard deviation of each variable's step, as a formula of the constants.</summary>
@@ -36,7 +37,7 @@ public sealed record MetropolisProblem : ChainProblem
     /// <summary>The names in the prior's statements and in the tables of settings, in that order; x if there are none.</summary>
     public override IReadOnlyList<string> Variables =>
     [
-        .. Prior.Select(Posterior.Subject)
+        .. Prior.Select(Statement.SubjectOf)
             .OfType<string>()
             .Concat(Start.Select(entry => entry.Key))
             .Concat(Proposal.Concat(Lower).Concat(Upper).Select(entry => entry.Key))
@@ -47,25 +48,17 @@ public sealed record MetropolisProblem : ChainProblem
 
     private protected override Kernel KernelFor(ChainModel model, (Expr Low, Expr High)[] bounds)
     {
-        var target = new TargetDensity(model, ReadFactors(model), bounds);
         if (Proposal.Count > 0 && StepSize.Count > 0)
         {
-            throw ExactSimException.Invalid($"-StepSize is for a random walk, and -Proposal for an independence chain. Give one.");
+            throw ExactSimException.Invalid($"-StepSize is for the random walk with normal steps, which -Proposal replaces. Give one.");
         }
 
-        if (Proposal.Count > 0)
-        {
-            return new Independence(target, ForEach(model, nameof(Proposal), Proposal, source => ReadProposal(model, source)), Warn);
-        }
-
-        return new RandomWalk(target, StepSize.Count > 0 ? ForEach(model, nameof(StepSize), StepSize, source => ReadStepSize(model, source)) : null);
-    }
-
-    private static Distribution ReadProposal(ChainModel model, FormulaText source)
-    {
-        LawCall law = model.ParseLaw(source);
-        return law.IsFixed ? ProposalLaw.Continuous(law) : throw ExactSimException.Invalid(
-            $"{source} depends on the variables, but an independence chain proposes from a fixed law. Leave -Proposal out for a random walk.");
+        Proposer[]? proposers = Proposal.Count > 0 ? ForEach(model, nameof(Proposal), Proposal, source => new Proposer(model, source)) : null;
+        bool[] isWhole = [.. model.Variables.Select((_, i) => proposers?[i].IsDiscrete == true)];
+        var target = new TargetDensity(model, ReadFactors(model, isWhole), bounds);
+        return proposers is not null
+            ? new Hastings(target, proposers)
+            : new RandomWalk(target, StepSize.Count > 0 ? ForEach(model, nameof(StepSize), StepSize, source => ReadStepSize(model, source)) : null);
     }
 
     private static double ReadStepSize(ChainModel model, FormulaText source) => model.Parse(source) is { IsConstant: true, Value: > 0 } size
@@ -80,7 +73,7 @@ public sealed record MetropolisProblem : ChainProblem
         return [.. ByVariable(model, parameter, table).Select(Read)];
     }
 
-    private Posterior ReadFactors(ChainModel model)
+    private Posterior ReadFactors(ChainModel model, bool[] isWhole)
     {
         (string Parameter, string? Text)[] factors =
         [
@@ -92,7 +85,7 @@ public sealed record MetropolisProblem : ChainProblem
             throw ExactSimException.Invalid($"Give the target as either -Density or -LogDensity, or as -Prior and -Likelihood with -Data.");
         }
 
-        var posterior = new Posterior(model);
+        var posterior = new Posterior(model, isWhole);
         foreach ((string parameter, string? text) in factors.Where(factor => factor.Text is not null))
         {
             try

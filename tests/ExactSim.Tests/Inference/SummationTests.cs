@@ -34,7 +34,7 @@ public class SummationTests
 
     [Fact]
     public void AnyTextIsReadOrRefused() =>
-        Property.ForAll(Property.Pick("sum(", "MEAN (", "lgamma(", "(", ")", ")", ",", "a", "x", "+", "1", "~", " ").Array[0, 8], 2000, parts =>
+        Property.ForAll(Property.Pick("sum(", "MEAN (", "lgamma(", "(", ")", ")", ",", "a", "x", "+", "1", "~", "F(1, a)", " ").Array[0, 8], 2000, parts =>
         Assert.True(Record.Exception(() => Evaluate(string.Concat(parts))) is null or ExactSimException));
 
     private static (Routine Routine, double Value) Evaluate(string formula)

@@ -21,6 +21,11 @@ internal sealed class ChainReport(ChainPlan plan, ChainRun run, RunOptions optio
                 $"If that is meant, say so with -Lower and -Upper.");
         }
 
+        if (run.Chains.Select(chain => chain.Doubt).FirstOrDefault(doubt => doubt is not null) is { } unreached)
+        {
+            yield return unreached;
+        }
+
         if (options.Count / plan.Chains < Diagnostics.ShortestChain)
         {
             yield break;

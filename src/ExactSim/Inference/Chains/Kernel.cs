@@ -32,6 +32,9 @@ internal abstract class Chain(double[] row, RandomStream random)
     /// <summary>A point that was proposed after burn-in, and at which the density had no value.</summary>
     public double[]? Undefined { get; protected set; }
 
+    /// <summary>A warning of states that the chain was found unable to reach.</summary>
+    public string? Doubt { get; protected set; }
+
     protected ref RandomStream Random => ref random;
 
     /// <summary>An iteration of burn-in, during which the chain may tune itself.</summary>

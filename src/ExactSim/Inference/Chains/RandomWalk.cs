@@ -16,15 +16,9 @@ internal sealed class RandomWalk(TargetDensity target, double[]? sizes) : Kernel
 
     public override long DefaultBurnIn => sizes is null ? 2000 + (500 * target.Ranges.Length) : base.DefaultBurnIn;
 
-    // Starts that are not given are scattered, so that R-hat can show whether chains forget them.
     public override Chain Begin(double?[] start, RandomStream random, long burnIn)
     {
-        double[] row = target.Start(start, i =>
-        {
-            var map = new UnconstrainingMap(target.Ranges[i]);
-            double unused = 0, centre = target.Median(i) is { } median && map.ToFree(median) is var free && (free == median || Math.Abs(free) < 50) ? free : 0;
-            return map.ToRange(centre + (4 * random.NextUniform()) - 2, ref unused);
-        });
+        double[] row = target.Start(start, i => target.Scatter(i, Interval.Whole, ref random));
         return new Walker(target, sizes, row, random, burnIn);
     }
 

@@ -3,6 +3,7 @@ using ExactSim.Formulas;
 using ExactSim.Inference.Proposals;
 using ExactSim.Inference.Targets;
 using ExactSim.Numerics;
+using ExactSim.Randomness;
 
 namespace ExactSim.Inference.Chains;
 
@@ -14,6 +15,10 @@ internal sealed class TargetDensity
     private readonly Expr formula;
     private readonly Routine log;
     private readonly double?[] medians;
+    private readonly bool[] isWhole;
+
+    /// <summary>The variables lie strictly within these. A whole number may be at an end of its range, so its walls are farther out.</summary>
+    private readonly Interval[] walls;
 
     public TargetDensity(ChainModel model, Posterior posterior, (Expr Low, Expr High)[] bounds)
     {
@@ -21,7 +26,9 @@ internal sealed class TargetDensity
         formula = posterior.Log;
         log = new Routine(model.Layout, formula);
         medians = posterior.Medians;
+        isWhole = posterior.IsWhole;
         Ranges = new Interval[bounds.Length];
+        walls = new Interval[bounds.Length];
         SortedSet<int> used = model.Layout.Needs(posterior.Log);
         foreach ((int i, (Expr low, Expr high)) in bounds.Index())
         {
@@ -33,6 +40,8 @@ internal sealed class TargetDensity
             }
 
             Ranges[i] = new Interval(Math.Max(low.Value, posterior.Ranges[i].Low), Math.Min(high.Value, posterior.Ranges[i].High));
+            Ranges[i] = isWhole[i] ? new Interval(Math.Ceiling(Ranges[i].Low), Math.Floor(Ranges[i].High)) : Ranges[i];
+            walls[i] = isWhole[i] ? new Interval(Ranges[i].Low - 1, Ranges[i].High + 1) : Ranges[i];
             if (!(Ranges[i].Width > 0))
             {
                 throw ExactSimException.Invalid(
@@ -57,7 +66,7 @@ internal sealed class TargetDensity
     {
         for (int i = 0; i < Ranges.Length; i++)
         {
-            if (!(row[i] > Ranges[i].Low && row[i] < Ranges[i].High))
+            if (!(row[i] > walls[i].Low && row[i] < walls[i].High))
             {
                 return double.NegativeInfinity;
             }
@@ -83,23 +92,37 @@ internal sealed class TargetDensity
             {
                 // The ends have no weight, and a product such as x*y has no sign there.
                 Interval reach = Ranges[i].Within(reaches[i].Low, reaches[i].High);
-                box[i] = i == variable ? range : new Interval(Math.BitIncrement(reach.Low), Math.BitDecrement(reach.High));
+                box[i] = i == variable ? range : isWhole[i] ? reach : new Interval(Math.BitIncrement(reach.Low), Math.BitDecrement(reach.High));
             }
 
             return Enclosure.IsZero(new Routine(Model.Layout, Domain.OrZero(formula)).Enclose(box).High);
         }
 
-        return new SupportCheck(Model.Variables[variable], line, x => log.Evaluate([.. point[..variable], x, .. point[(variable + 1)..]]))
+        return new SupportCheck(Model.Variables[variable], line, x => LogAlong(variable, point, x))
         {
             VanishesOn = isDirect && Ranges.Length == 1 ? null : VanishesOn,
         };
     }
 
-    /// <summary>The median of a variable's prior, if it has one with fixed arguments.</summary>
-    public double? Median(int variable) => medians[variable];
+    /// <summary>The logarithm of the formula at a point, with another value for one variable.</summary>
+    public double LogAlong(int variable, double[] point, double value) => log.Evaluate([.. point[..variable], value, .. point[(variable + 1)..]]);
+
+    /// <summary>
+    /// A guess at a variable, about the median of its prior if that is fixed. Guesses are scattered, so that R-hat can show whether chains forget them.
+    /// </summary>
+    public double Scatter(int variable, Interval likely, ref RandomStream random)
+    {
+        var map = new UnconstrainingMap(Ranges[variable].Within(likely.Low, likely.High) is { Width: > 0 } both ? both : Ranges[variable]);
+        double unused = 0, centre = medians[variable] is { } median && map.ToFree(median) is var free && (free == median || Math.Abs(free) < 50) ? free : 0;
+        double guess = map.ToRange(centre + (4 * random.NextUniform()) - 2, ref unused);
+        return isWhole[variable] ? Math.Round(guess) : guess;
+    }
 
     /// <summary>A row at which the density is positive, from the given values and from guesses at the others.</summary>
-    public double[] Start(double?[] given, Func<int, double> guess)
+    /// <param name="given">The values of -Start.</param>
+    /// <param name="guess">A new guess at a variable.</param>
+    /// <param name="objection">What else keeps a chain from starting at a row, if anything.</param>
+    public double[] Start(double?[] given, Func<int, double> guess, Func<double[], string?>? objection = null)
     {
         double[] row = new double[Model.Layout.Width];
         bool isGiven = Array.TrueForAll(given, value => value is not null);
@@ -107,26 +130,35 @@ internal sealed class TargetDensity
         {
             for (int i = 0; i < given.Length; i++)
             {
-                row[i] = given[i] ?? guess(i);
-                if (given[i] <= Ranges[i].Low || given[i] >= Ranges[i].High)
-                {
-                    throw ExactSimException.Invalid(
-                        $"The density is zero at -Start {Model.Variables[i]} = {row[i]}, which is not strictly between {Ranges[i].Low} and {Ranges[i].High}.",
-                        $"Start within that range.");
-                }
+                row[i] = given[i] is { } value ? Checked(i, value) : guess(i);
             }
 
-            if (double.IsFinite(LogDensity(row)))
+            if (objection?.Invoke(row) is null && double.IsFinite(LogDensity(row)))
             {
                 return row;
             }
         }
 
-        string fault = double.IsNaN(log.Evaluate(row)) ? "has no value" : "is zero";
         string where = isGiven ? "-Start" : $"all {StartTries} starting points that were tried, such as";
+        if (objection?.Invoke(row) is { } obstacle)
+        {
+            throw ExactSimException.Invalid($"No chain can leave {where} {Model.Describe(row)}, where {obstacle}.", $"Mend the proposal, or -Start.");
+        }
+
+        string fault = double.IsNaN(log.Evaluate(row)) ? "has no value" : "is zero";
         throw ExactSimException.Invalid(
             $"The density {fault} at {where} {Model.Describe(row)}{Model.Blame(log, row)}.",
             $"Give a -Start where it is positive, and check the arguments of its laws.");
+    }
+
+    private double Checked(int variable, double start)
+    {
+        (double low, double high, _) = Ranges[variable];
+        FormattableString allowed = isWhole[variable] ? (FormattableString)$"a whole number from {low} to {high}" : $"strictly between {low} and {high}";
+        return start > walls[variable].Low && start < walls[variable].High && (!isWhole[variable] || double.IsInteger(start))
+            ? start
+            : throw ExactSimException.Invalid(
+                $"The density is zero at -Start {Model.Variables[variable]} = {start}, which is not {allowed}.", $"Start within that range.");
     }
 
     private ExactSimException Negative(double[] row) => ExactSimException.Invalid(

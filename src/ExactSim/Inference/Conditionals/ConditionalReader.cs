@@ -1,4 +1,3 @@
-using ExactSim.Distributions;
 using ExactSim.Formulas;
 using ExactSim.Inference.Targets;
 
@@ -14,7 +13,8 @@ internal static class ConditionalReader
         "LOGDENSITY" => ByFormula(site, LogForm.FromLog, (within, form) => new DensityConditional(within, form)),
         "MASS" => ByFormula(site, LogForm.Of, (within, form) => new MassConditional(within, form)),
         "LOGMASS" => ByFormula(site, LogForm.FromLog, (within, form) => new MassConditional(within, form)),
-        { } head when LawCatalog.Knows(head) || Builtins.Find(head) is null => new LawConditional(site, site.Model.ParseLaw(site.Source)),
+        var head when InnerCall.FirstLaw(site.Source) is not null || (head is not null && Builtins.Find(head) is null) =>
+            new LawConditional(site, site.Model.ParseLaw(site.Source)),
         _ => throw ExactSimException.Invalid(
             $"{site.Source} is not a conditional.",
             $"Write a law such as Normal(mean, sd), or InverseCdf(formula in u), Density(formula, low, high) or Mass(formula, low, high)."),

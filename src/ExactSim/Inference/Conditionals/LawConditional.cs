@@ -8,7 +8,7 @@ using ExactSim.Randomness;
 namespace ExactSim.Inference.Conditionals;
 
 /// <summary>A law of the catalogue whose arguments are formulas, truncated to the variable's bounds.</summary>
-internal sealed class LawConditional(Site site, LawCall call) : Conditional(site)
+internal sealed class LawConditional(Site site, StatedLaw stated) : Conditional(site)
 {
     /// <summary>A truncation must hold this much probability, and this share of its tail, or their difference has too few digits.</summary>
     private const double LeastChance = 1e-290, LeastShare = 1e-9;
@@ -16,55 +16,31 @@ internal sealed class LawConditional(Site site, LawCall call) : Conditional(site
     /// <summary>After this many draws outside the bounds, the truncated law is inverted. Either way the draw is exact.</summary>
     private const int Tries = 100;
 
-    private readonly Routine[] arguments = Array.ConvertAll(Weighed(call), site.Given);
+    private readonly CompiledLaw compiled = new(site.Model, stated, site.Given);
     private readonly bool isTruncated = !double.IsInfinity(site.Low.Value) || !double.IsInfinity(site.High.Value);
 
-    public override Interval Range => Known(call.Support()).Within(base.Range.Low, base.Range.High);
+    public override Interval Range => stated.Range.Within(base.Range.Low, base.Range.High);
 
-    protected override bool IsDiscrete => call.IsDiscrete;
+    protected override bool IsDiscrete => stated.Call.IsDiscrete;
 
     public override Update ForChain()
     {
-        double[] values = new double[arguments.Length];
+        double[] values = compiled.NewValues();
         return (double[] row, ref RandomStream random) => Draw(row, values, ref random);
     }
-
-    // The probabilities of a conditional are known up to a constant.
-    private static Expr[] Weighed(LawCall call) =>
-        call is { Name: "Categorical", Arguments: [_, ..] } && call.Arguments.Aggregate((a, b) => a + b) is var total
-            ? Array.ConvertAll(call.Arguments, weight => weight / total)
-            : call.Arguments;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double Draw(double[] row, double[] values, ref RandomStream random)
     {
-        for (int i = 0; i < values.Length; i++)
-        {
-            values[i] = arguments[i].Evaluate(row);
-        }
-
-        Distribution law;
-        try
-        {
-            law = call.Create(values);
-        }
-        catch (ExactSimException refusal)
-        {
-            throw ExactSimException.Invalid(
-                $"{refusal.Message} That was at",
-                $"{Site.Model.Describe(row)}{string.Concat(arguments.Select(argument => Site.Model.Blame(argument, row)).Distinct())}.",
-                $"Mend the formula, or -Start.");
-        }
-
-        double draw = isTruncated ? Truncated(law, row, ref random) : law.DrawOnce(ref random);
+        PlacedLaw here = compiled.At(row, values);
+        double draw = here.Place(isTruncated ? Truncated(here.Law, here.Unplace(Bounds(row)), row, ref random) : here.Law.DrawOnce(ref random));
         return double.IsFinite(draw)
             ? draw
             : throw Site.Fault(row, $"drew a number too large to hold. The chain may be running off: check that the conditionals have a joint law.");
     }
 
-    private double Truncated(Distribution law, double[] row, ref RandomStream random)
+    private double Truncated(Distribution law, Interval bounds, double[] row, ref RandomStream random)
     {
-        Interval bounds = Bounds(row);
         for (int i = 0; i < Tries; i++)
         {
             if (law.DrawOnce(ref random) is var draw && bounds.Contains(draw))

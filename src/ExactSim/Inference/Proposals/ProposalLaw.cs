@@ -16,7 +16,7 @@ internal static class ProposalLaw
     public static Distribution Continuous(LawCall call)
     {
         Distribution law = call.Fix();
-        if (call.IsDiscrete || (call.Name == "NoncentralChiSquared" && call.Arguments[0].Is(0)))
+        if (call.IsDiscrete || HasAtom(call))
         {
             throw ExactSimException.Invalid(
                 $"-Proposal '{law}' gives single values a probability, so it has no density to compare with.",
@@ -26,20 +26,23 @@ internal static class ProposalLaw
         return law;
     }
 
-    /// <summary>The range of the target: the one that was declared, which the proposal must reach, or else the proposal's own.</summary>
-    public static Interval Range(Distribution law, double? lower, double? upper, string variable)
+    /// <summary>Whether a law that is not discrete gives one value a probability.</summary>
+    public static bool HasAtom(LawCall call) => call.Name == "NoncentralChiSquared" && call.Arguments[0].Is(0);
+
+    /// <summary>The range of the target: the one that was declared, which must lie within the proposal's reach, or else that reach.</summary>
+    public static Interval Range(string proposal, Interval reach, double? lower, double? upper, string variable)
     {
-        var range = new Interval(lower ?? law.Range.Low, upper ?? law.Range.High);
+        var range = new Interval(lower ?? reach.Low, upper ?? reach.High);
         if (!(range.Low < range.High))
         {
             throw ExactSimException.Invalid(
-                $"-Lower, -Upper and -Proposal '{law}' leave {variable} the range from {range.Low} to {range.High}, which is empty. Mend one of them.");
+                $"-Lower, -Upper and -Proposal '{proposal}' leave {variable} the range from {range.Low} to {range.High}, which is empty. Mend one of them.");
         }
 
-        if (range.Low < law.Range.Low || range.High > law.Range.High)
+        if (range.Low < reach.Low || range.High > reach.High)
         {
             throw ExactSimException.OutOfReach(
-                $"-Proposal '{law}' gives values from {law.Range.Low} to {law.Range.High} only, but {variable} runs from {range.Low} to {range.High}.",
+                $"-Proposal '{proposal}' gives values from {reach.Low} to {reach.High} only, but {variable} runs from {range.Low} to {range.High}.",
                 $"Choose a proposal that covers that range.");
         }
 

@@ -1,4 +1,3 @@
-using ExactSim.Distributions;
 using ExactSim.Formulas;
 using ExactSim.Inference.Envelopes;
 using ExactSim.Inference.Targets;
@@ -31,16 +30,24 @@ internal sealed class SupportCheck(string variable, Expr? line, Func<double, dou
     /// <summary>Where the line is not the whole density: a proof that it vanishes on a range of the variable, whatever the others are.</summary>
     public Func<Interval, bool>? VanishesOn { get; init; }
 
-    public void Run(Distribution law, (double? Lower, double? Upper) declared, Action<string>? warn)
+    /// <summary>The warning that a density is cut off at the lower or the upper end of a proposal's range.</summary>
+    public static string CutOff(string variable, string proposal, double end, int way, string verb = "is") =>
+        ExactSimException.Join($"{Fault(variable, proposal, end, verb)}, so it is cut off there.", Mend(end, way));
+
+    /// <param name="proposal">The proposal, as messages show it.</param>
+    /// <param name="own">Its range, centre and scale.</param>
+    /// <param name="declared">The bounds that were declared.</param>
+    /// <param name="warn">Receives warnings.</param>
+    public void Run(string proposal, Landmarks own, (double? Lower, double? Upper) declared, Action<string>? warn)
     {
-        if (declared.Lower is null && double.IsFinite(law.Range.Low))
+        if (declared.Lower is null && double.IsFinite(own.Range.Low))
         {
-            Check(law, law.Range.Low, -1, warn);
+            Check(proposal, own, own.Range.Low, -1, warn);
         }
 
-        if (declared.Upper is null && double.IsFinite(law.Range.High))
+        if (declared.Upper is null && double.IsFinite(own.Range.High))
         {
-            Check(law, law.Range.High, 1, warn);
+            Check(proposal, own, own.Range.High, 1, warn);
         }
     }
 
@@ -48,9 +55,14 @@ internal sealed class SupportCheck(string variable, Expr? line, Func<double, dou
     private static Expr AtPhase(Expr formula, double x) => formula.Fold<Expr>((e, parts) =>
         (e.Function == Function.Sin || e.Function == Function.Cos) && e[0].Derivative(X).IsConstant ? new Tape(e).Evaluate(x) : e.With(parts));
 
-    private void Check(Distribution law, double end, int way, Action<string>? warn)
+    private static FormattableString Fault(string variable, string proposal, double end, string verb) =>
+        $"The density {verb} positive beyond {variable} = {end}, where -Proposal '{proposal}' never goes";
+
+    private static FormattableString Mend(double end, int way) =>
+        $"Choose a proposal that covers it, or give -{(way < 0 ? "Lower" : "Upper")} {end} if the density is meant to stop there.";
+
+    private void Check(string proposal, Landmarks own, double end, int way, Action<string>? warn)
     {
-        Landmarks own = ProposalLaw.Landmarks(law, law.Range);
         Landmarks Beyond(double distance) => new(Interval.Between(end + (way * distance), way * double.PositiveInfinity), end, own.Scale);
         Landmarks outside = Beyond(Math.Max(Rounding * Math.Abs(end), RoundingAtZero * own.Scale));
         if (VanishesOn?.Invoke(outside.Range) == true || NeverFalls(own, Beyond(TailStart * own.Scale)))
@@ -68,16 +80,14 @@ internal sealed class SupportCheck(string variable, Expr? line, Func<double, dou
         double LogBeyond(double scales) => logAt(end + (way * scales * own.Scale));
         bool isPositive = double.IsFinite(LogBeyond(Sliver)) || HasWitness(Search(Beyond(Sliver * own.Scale)));
         string verb = isPositive || HasWitness(search) ? "is" : "may be";
-        FormattableString fault = $"The density {verb} positive beyond {variable} = {end}, where -Proposal '{law}' never goes";
-        FormattableString mend = $"Choose a proposal that covers it, or give -{(way < 0 ? "Lower" : "Upper")} {end} if the density is meant to stop there.";
 
         // A density whose own conditions end it farther out is certainly meant to go on.
         if (isPositive && double.IsNegativeInfinity(LogBeyond(Clear)))
         {
-            throw ExactSimException.OutOfReach($"{fault}.", mend);
+            throw ExactSimException.OutOfReach($"{Fault(variable, proposal, end, verb)}.", Mend(end, way));
         }
 
-        warn?.Invoke(ExactSimException.Join($"{fault}, so it is cut off there.", mend));
+        warn?.Invoke(CutOff(variable, proposal, end, way, verb));
 
         static bool HasWitness(Supremum? found) => found is not null && !Enclosure.IsZero(found.Seen);
     }

@@ -41,12 +41,13 @@ internal sealed class Weighting
         density = form.Checked(LogDensity).Compile();
         floor = exact is null ? proposal.Compile() : null;
 
-        Marks = ProposalLaw.Landmarks(Law, ProposalLaw.Range(Law, problem.Lower, problem.Upper, "x"));
+        Marks = ProposalLaw.Landmarks(Law, ProposalLaw.Range(Law.Expression, Law.Range, problem.Lower, problem.Upper, "x"));
         least = Math.Max(Math.BitIncrement(Marks.Range.Low), -1e150);
         most = Math.Min(Math.BitDecrement(Marks.Range.High), 1e150);
         check = new DensityCheck(Source, form);
         check.Search(Marks);
-        new SupportCheck("x", form.Checked(LogDensity), x => density(x, 0, 0)).Run(Law, (problem.Lower, problem.Upper), problem.Warn);
+        new SupportCheck("x", form.Checked(LogDensity), x => density(x, 0, 0))
+            .Run(Law.Expression, Marks with { Range = Law.Range }, (problem.Lower, problem.Upper), problem.Warn);
 
         Quantities = Quantity.ParseAll(problem.Statistic, text => Parser.Parse(text, scope)) is { Length: > 0 } given ? given : [new(new("Value"), X)];
         ConstantTable.WarnOfUnread(problem.Parameter);

@@ -1,5 +1,6 @@
 using ExactSim.Distributions;
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 
 namespace ExactSim.Inference.Targets;
 
@@ -71,28 +72,44 @@ internal sealed class ChainModel
 
     public StateLayout Layout { get; }
 
+    /// <summary>Receives warnings about the formulas.</summary>
+    public Action<string>? Warn { get; init; }
+
     /// <summary>The name that a text calls as a whole, as 'Normal(0, 1)' does Normal; null if it begins in another way.</summary>
-    public static string? Head(FormulaText source) => new Lexer(source).ReadAll() is [{ Kind: TokenKind.Name } name, { Text: "(" }, ..] ? name.Text : null;
+    public static string? Head(FormulaText source) =>
+        new Lexer(source with { Text = source.Text.Split('~')[0] }).ReadAll() is [{ Kind: TokenKind.Name } name, { Text: "(" }, ..] ? name.Text : null;
 
     public int IndexOf(string variable) => Array.FindIndex(Variables, name => name.Equals(variable, StringComparison.OrdinalIgnoreCase));
 
     public bool Has(string name) => names.Concat(constants.Select(constant => constant.Key)).Contains(name, StringComparer.OrdinalIgnoreCase);
 
     /// <summary>A formula that may use columns outside a sum.</summary>
-    public Expr ParseTerm(FormulaText source) => Read(source, null, (text, scope) => [Parser.Parse(text, scope)])[0];
+    public Expr ParseTerm(FormulaText source) => ParseTerm(source, []);
 
     public Expr Parse(FormulaText source) => Whole(ParseTerm(source), source);
 
     /// <summary>The arguments of a call, which may also use a further variable of the given name and place.</summary>
-    public Expr[] ParseArguments(FormulaText source, (string Name, Expr Place)? extra = null) =>
+    public Expr[] ParseArguments(FormulaText source, params (string Name, Expr Place)[] extra) =>
         Array.ConvertAll(Read(source, extra, (text, scope) => Parser.ParseCall(text, scope, "Normal(0, 1)").Arguments), argument => Whole(argument, source));
 
-    /// <summary>A law whose arguments may use columns outside a sum.</summary>
-    public LawCall ParseLaw(FormulaText source)
+    /// <summary>A law, perhaps shifted and scaled, whose formulas may use columns outside a sum.</summary>
+    public StatedLaw ParseLaw(FormulaText source) => ParseLaw(source, []);
+
+    /// <summary>What a statement gives a law to, and that law.</summary>
+    public (Expr Subject, StatedLaw Law) Parse(Statement statement) => Parse(statement, []);
+
+    /// <summary>Whether a formula uses columns, and nothing that changes with the chain's variables.</summary>
+    public bool IsOfData(Expr formula) => Layout.UsesCells(formula) && StateLayout.Places(formula).All(place => Layout[place] is StateEntry.Datum);
+
+    public bool UsesVariables(Expr formula) => Layout.Needs(formula).Any(place => place < Variables.Length);
+
+    /// <summary>Stands for the logarithm of a series. One that reads a column is given by its mean over the rows, so it must end up in a sum.</summary>
+    public Expr Series(Hypergeometric function, Expr order, Expr argument)
     {
-        LawCall? law = null;
-        Expr[] arguments = Read(source, null, (text, scope) => (law = LawCatalog.Read(text, scope, source)).Arguments);
-        return law! with { Arguments = arguments };
+        var series = new StateEntry.Series(function, order, argument);
+        return order.IsConstant && argument.IsConstant ? function.Log(order.Value, argument.Value)
+            : Layout.UsesCells(order + argument) ? summation!.Of(series) / Layout.RowCount
+            : Layout.Add(series);
     }
 
     /// <summary>Refuses a formula that uses a column outside a sum.</summary>
@@ -127,19 +144,57 @@ internal sealed class ChainModel
         }
     }
 
-    // Each call of sum, mean or lgamma is read on its own, innermost first, and a name stands in for it while the rest is read.
-    private Expr[] Read(FormulaText source, (string Name, Expr Place)? extra, Func<FormulaText, Scope, Expr[]> parse)
+    private Expr ParseTerm(FormulaText source, IEnumerable<(string, Expr)> known, InnerCall? law = null) =>
+        Read(source, known, (text, scope) => [Parser.Parse(text, scope)], law)[0];
+
+    private StatedLaw ParseLaw(FormulaText source, List<(string, Expr)> known)
     {
-        List<(string Name, Expr Meaning)> standIns = extra is { } given ? [given] : [];
-        Stack<InnerCall> calls = new();
+        InnerCall? inner = (InnerCall.FirstLaw(source) ?? InnerCall.FirstUnknown(source)) is { IsWhole: false } part ? part : null;
+        LawCall? call = null;
+        FormulaText own = source with { Text = inner?.Text ?? source.Text };
+        Expr[] arguments = Read(own, known, (text, scope) => (call = LawCatalog.Read(text, scope, source)).Arguments);
+        var law = new StatedLaw(source, call! with { Arguments = arguments }, 0, 1);
+        if (inner is null)
+        {
+            return law;
+        }
+
+        Expr draw = Layout.Add(new StateEntry.Free());
+        return InnerCall.FirstLaw(inner.Rest) is null && ParseTerm(inner.Rest, [.. known, (inner.StandIn, draw)], inner) is var formula
+            && formula.AffineIn(draw) is var (offset, scale) && !scale.Is(0) && !Layout.Needs(offset + scale).Contains((int)draw.Value)
+            ? law with { Offset = offset, Scale = scale }
+            : throw ExactSimException.Invalid($"{source} does more than shift and scale one law. Write it as in a + b*{inner.Text}.");
+    }
+
+    private (Expr Subject, StatedLaw Law) Parse(Statement statement, List<(string, Expr)> known)
+    {
+        Expr subject = ParseTerm(statement.Subject, known);
+        StatedLaw law = ParseLaw(statement.Law, known);
+        IEnumerable<Expr> slopes = Layout.Cells(subject).Select(cell => subject.Derivative(Expr.Variable(cell.Place)));
+        if (!law.Call.IsDiscrete && slopes.Any() && slopes.All(UsesVariables))
+        {
+            Warn?.Invoke(ExactSimException.Join(
+                $"{statement.Subject} scales the data by the variables, and its Jacobian is not added, so the posterior is wrong unless another factor has it.",
+                $"Scale the law in its place, as in 'y ~ mu + sigma*StudentT(4)', and the Jacobian is worked out."));
+        }
+
+        return (subject, law);
+    }
+
+    // Each call of sum or mean is read on its own, innermost first, and a name stands in for it while the rest is read.
+    private Expr[] Read(FormulaText source, IEnumerable<(string, Expr)> known, Func<FormulaText, Scope, Expr[]> parse, InnerCall? law = null)
+    {
+        List<(string Name, Expr Meaning)> standIns = [.. known];
+        Stack<InnerCall> calls = new(law is null ? [] : [law]);
         try
         {
             FormulaText rest = source;
-            for (; InnerCall.Last(rest, "sum", "mean", "lgamma") is { } call; rest = call.Rest)
+            for (; InnerCall.LastSum(rest) is { } call; rest = call.Rest)
             {
-                Expr argument = Resolve(call.Argument, (text, scope) => [Parser.Parse(text, scope)])[0];
-                standIns.Add(
-                    (call.StandIn, call.Name == "lgamma" ? Logarithms.Gamma(argument) : Sum(argument, source) / (call.Name == "mean" ? Layout.RowCount : 1)));
+                Expr term = Statement.Of(call.Argument) is { } statement && Parse(statement, standIns) is var (subject, stated)
+                    ? stated.LogDensity(subject, this)
+                    : Resolve(call.Argument, (text, scope) => [Parser.Parse(text, scope)])[0];
+                standIns.Add((call.StandIn, Sum(term, source) / (call.IsMean ? Layout.RowCount : 1)));
                 calls.Push(call);
             }
 

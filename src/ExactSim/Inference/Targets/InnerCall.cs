@@ -1,46 +1,81 @@
+using ExactSim.Distributions;
 using ExactSim.Formulas;
 
 namespace ExactSim.Inference.Targets;
 
-/// <summary>A call within a formula's text, of a function that only the formulas of chains have.</summary>
-internal sealed record InnerCall(FormulaText Source, string Name, int Start, int Open, int Close)
+/// <summary>A call within a formula's text that only the formulas of chains have: of a sum over the data, or of a law.</summary>
+/// <param name="Source">The whole text.</param>
+/// <param name="Name">The name that is called.</param>
+/// <param name="Open">The place of its opening bracket.</param>
+/// <param name="Comma">The place of the comma after its first argument, if it has more.</param>
+/// <param name="Close">The place of its closing bracket; null if it has none.</param>
+internal sealed record InnerCall(FormulaText Source, Token Name, int Open, int? Comma, int? Close)
 {
-    public string Text => Source.Text[Start..(Close + 1)];
+    public string Text => Source.Text[Name.Position..End];
+
+    /// <summary>Whether it is all of the text.</summary>
+    public bool IsWhole => Text.Length == Source.Text.Trim().Length;
+
+    public bool IsMean => Name.Text.Equals("mean", StringComparison.OrdinalIgnoreCase);
 
     /// <summary>A name that is as long as the call, so that the positions in errors stay right.</summary>
-    public string StandIn => FormattableString.Invariant($"_{Start}").PadRight(Text.Length, '_');
+    public string StandIn => FormattableString.Invariant($"{(IsSum ? "_" : "__")}{Name.Position}").PadRight(Text.Length, '_');
 
-    public FormulaText Argument => Source with { Text = Source.Text[(Open + 1)..Close] };
+    public FormulaText Argument => Source with { Text = Source.Text[(Open + 1)..(End - 1)] };
 
-    /// <summary>The last call of any of these functions, which therefore has no other within it.</summary>
-    public static InnerCall? Last(FormulaText source, params string[] functions)
+    /// <summary>The text with the <see cref="StandIn"/> in the call's place.</summary>
+    public FormulaText Rest => Source with { Text = Source.Text[..Name.Position] + StandIn + Source.Text[End..] };
+
+    private int End => Close + 1 ?? Source.Text.Length;
+
+    private bool IsSum => IsMean || Name.Text.Equals("sum", StringComparison.OrdinalIgnoreCase);
+
+    // The function logistic takes one argument, and the law two.
+    private bool IsLaw => LawCatalog.Knows(Name.Text) && (Builtins.Find(Name.Text) is null || Comma is not null);
+
+    /// <summary>The last call of sum or mean, which therefore has no other within it.</summary>
+    public static InnerCall? LastSum(FormulaText source)
     {
-        // The parser refuses a text that is too long.
-        List<Token> tokens = source.Text.Length > FormulaText.MaxLength ? [] : new Lexer(source).ReadAll();
-        for (int i = tokens.Count - 2; i >= 0; i--)
+        InnerCall? call = AllIn(source).LastOrDefault(found => found.IsSum);
+        if (call is { Comma: null, Close: null })
         {
-            if (tokens[i + 1].Text == "(" && Array.Find(functions, name => name.Equals(tokens[i].Text, StringComparison.OrdinalIgnoreCase)) is { } name)
+            throw source.Error(call.Open, "this '(' is never closed. Add a ')'.");
+        }
+
+        return call is null || (call.Comma is null && !string.IsNullOrWhiteSpace(call.Argument.Text)) ? call : throw source.Error(
+            call.Comma ?? call.End - 1, $"'{(call.IsMean ? "mean" : "sum")}' takes 1 argument. Close it with ')', and write decimals with a point.");
+    }
+
+    /// <summary>The first call of a law.</summary>
+    public static InnerCall? FirstLaw(FormulaText source) => AllIn(source).FirstOrDefault(call => call.IsLaw);
+
+    /// <summary>The first call of a name that is no function, which may be a misspelt law.</summary>
+    public static InnerCall? FirstUnknown(FormulaText source) => AllIn(source).FirstOrDefault(call => !call.IsSum && Builtins.Find(call.Name.Text) is null);
+
+    // The parser refuses a text that is too long. A sum may hold a statement, so ~ is let through.
+    private static List<InnerCall> AllIn(FormulaText source)
+    {
+        List<Token> tokens = source.Text.Length > FormulaText.MaxLength ? [] : new Lexer(source with { HasLines = source.Text.Contains('~') }).ReadAll();
+        List<InnerCall> calls = [];
+        Stack<int?> open = new();
+        foreach ((int i, Token token) in tokens.Index())
+        {
+            if (token.Text == "(")
             {
-                int depth = 0;
-                Token? close = tokens.Skip(i + 1).FirstOrDefault(token =>
-                    (depth += token.Text switch { "(" => 1, ")" => -1, _ => 0 }) == (token.Text == "," ? 1 : 0));
-                if (close is null)
-                {
-                    throw source.Error(tokens[i + 1].Position, "this '(' is never closed. Add a ')'.");
-                }
-
-                if (close == tokens[i + 2] || close.Text == ",")
-                {
-                    throw source.Error(close.Position, $"'{name}' takes 1 argument. Close it with ')', and write decimals with a point.");
-                }
-
-                return new InnerCall(source, name, tokens[i].Position, tokens[i + 1].Position, close.Position);
+                bool isCall = i > 0 && tokens[i - 1].Kind == TokenKind.Name;
+                open.Push(isCall ? calls.Count : null);
+                calls.AddRange(isCall ? [new InnerCall(source, tokens[i - 1], token.Position, null, null)] : []);
+            }
+            else if (token.Text == ")" && open.TryPop(out int? closed) && closed is { } call)
+            {
+                calls[call] = calls[call] with { Close = token.Position };
+            }
+            else if (token.Text == "," && open.TryPeek(out int? current) && current is { } within)
+            {
+                calls[within] = calls[within] with { Comma = calls[within].Comma ?? token.Position };
             }
         }
 
-        return null;
+        return calls;
     }
-
-    /// <summary>The text with the <see cref="StandIn"/> in the call's place.</summary>
-    public FormulaText Rest => Source with { Text = Source.Text[..Start] + StandIn + Source.Text[(Close + 1)..] };
 }

@@ -5,19 +5,20 @@ using ExactSim.Numerics;
 namespace ExactSim.Inference.Targets;
 
 /// <summary>The product of a target's factors: densities, their logarithms, and statements such as 'y ~ Normal(mu, sigma)'.</summary>
-internal sealed class Posterior(ChainModel model)
+/// <param name="model">The variables and the data.</param>
+/// <param name="isWhole">For each variable, whether it moves through whole numbers only.</param>
+internal sealed class Posterior(ChainModel model, bool[] isWhole)
 {
     /// <summary>The logarithm of the product. It is plus infinity where a factor is negative.</summary>
     public Expr Log { get; private set; } = 0;
+
+    public bool[] IsWhole => isWhole;
 
     /// <summary>For each variable, the range that the laws stated for it allow.</summary>
     public Interval[] Ranges { get; } = [.. model.Variables.Select(_ => Interval.Whole)];
 
     /// <summary>For each variable, the middle of a law with fixed arguments that was stated for it.</summary>
     public double?[] Medians { get; } = new double?[model.Variables.Length];
-
-    /// <summary>What a statement gives a law to; null for any other text.</summary>
-    public static string? Subject(string text) => text.Split('~', 2) is [var subject, _] ? subject.Trim() : null;
 
     /// <summary>Multiplies by a factor.</summary>
     /// <param name="source">Its text.</param>
@@ -26,18 +27,9 @@ internal sealed class Posterior(ChainModel model)
     public void Multiply(FormulaText source, bool isLog, bool perRow)
     {
         Expr log;
-        if (Subject(source.Text) is { } subject)
+        if ((Statement.Of(source) ?? Implied(source, perRow)) is { } statement)
         {
-            log = Statement(source with { Text = subject }, source with { Text = source.Text.Split('~', 2)[1].Trim() });
-        }
-        else if (ChainModel.Head(source) is { } head && LawCatalog.Knows(head) && !model.Has(head))
-        {
-            log = perRow && model.Columns.Length == 0
-                ? throw ExactSimException.Invalid($"{source} is the law of a row of data, but there are none. Give -Data.")
-                : (perRow ? model.Columns : model.Variables) is [var only]
-                ? Statement(source with { Text = only }, source)
-                : throw ExactSimException.Invalid(
-                    $"{source} does not say which {(perRow ? "column of -Data" : "variable")} has this law. Write 'name ~ {head}(...)'.");
+            log = LogOf(statement);
         }
         else
         {
@@ -49,42 +41,66 @@ internal sealed class Posterior(ChainModel model)
         Log += perRow && model.Layout.UsesCells(log) ? model.Sum(log, source) : model.Whole(log, source);
     }
 
-    private static Expr Unless(Expr broken) => Expr.If(broken, double.NegativeInfinity, 0);
-
-    private Expr Statement(FormulaText subject, FormulaText source)
+    // A law alone is that of the only column, or the only variable.
+    private Statement? Implied(FormulaText source, bool perRow)
     {
-        if (model.Columns.Length == 0 && Lexer.IsName(subject.Text) && !model.Has(subject.Text))
+        if (InnerCall.FirstLaw(source) is not { } law || ChainModel.Head(source) != law.Name.Text || model.Has(law.Name.Text))
         {
-            throw ExactSimException.Invalid($"{source} is the law of {subject.Text}, which is no variable, and there are no data. Give -Data.");
+            return null;
         }
 
-        Expr x = model.ParseTerm(subject);
-        LawCall law = model.ParseLaw(source);
-        (Expr low, Expr high) = law.Support();
-        Distribution? fixedLaw = law.IsFixed ? law.Fix() : null;
-        Expr log = law.LogDensity(x) ?? throw ExactSimException.OutOfReach(
-            $"{source}: the density of {law.Name} is no elementary formula, so it cannot be a factor. Write the density out, or choose another law.");
+        if (perRow && model.Columns.Length == 0)
+        {
+            throw ExactSimException.Invalid($"{source} is the law of a row of data, but there are none. Give -Data.");
+        }
+
+        // A multiple of a law could as well mean a multiple of its density.
+        return law.IsWhole && (perRow ? model.Columns : model.Variables) is [var only]
+            ? new Statement(source with { Text = only }, source)
+            : throw ExactSimException.Invalid(
+                $"{source} does not say which {(perRow ? "column of -Data" : "variable")} has this law. Write 'name ~ {law.Name.Text}(...)'.");
+    }
+
+    private Expr LogOf(Statement statement)
+    {
+        string name = statement.Subject.Text;
+        if (model.Columns.Length == 0 && Lexer.IsName(name) && !model.Has(name))
+        {
+            throw ExactSimException.Invalid($"{statement.Law} is the law of {name}, which is no variable, and there are no data. Give -Data.");
+        }
+
+        (Expr x, StatedLaw law) = model.Parse(statement);
+        Distribution? fixedLaw = law.Call.IsFixed ? law.Call.Fix() : null;
         if (x.Op == Op.Variable && (int)x.Value is var variable && variable < Ranges.Length)
         {
-            if (law.IsDiscrete)
-            {
-                throw ExactSimException.OutOfReach(
-                    $"{source} makes {subject.Text} a whole number, but Metropolis-Hastings moves through real numbers.",
-                    $"Use Invoke-GibbsSampler, or sum {subject.Text} out.");
-            }
-
-            Ranges[variable] = Ranges[variable].Within(
-                low.IsConstant ? low.Value : double.NegativeInfinity, high.IsConstant ? high.Value : double.PositiveInfinity);
-            Medians[variable] = fixedLaw?.Quantile(0.5);
+            RequireKind(law, name, isWhole[variable]);
+            Ranges[variable] = Ranges[variable].Within(law.Range.Low, law.Range.High);
+            Medians[variable] = law.IsFixed ? law.Offset.Value + (law.Scale.Value * fixedLaw!.Quantile(0.5)) : null;
         }
-        else if (!model.Layout.UsesCells(x) && model.Layout.Needs(x).Any(place => place < Ranges.Length))
+        else if (!model.Layout.UsesCells(x) && model.UsesVariables(x))
         {
             throw ExactSimException.Invalid(
-                $"{subject} is a formula of the variables, whose law would need a Jacobian. Put a variable or data before ~, or write the density out.");
+                $"{statement.Subject} is a formula of the variables, whose law would need a Jacobian.",
+                $"Put a variable or data before ~, or write the density out.");
         }
 
-        return (double.IsInfinity(low.Value) ? 0 : Unless(Expr.Apply(Op.Less, x, low)))
-            + (double.IsInfinity(high.Value) ? 0 : Unless(Expr.Apply(Op.Less, high, x)))
-            + (law.IsDiscrete ? Unless(Expr.Apply(Op.Less, Function.Floor.Of(x), x)) : 0) + log;
+        return law.LogDensity(x, model);
+    }
+
+    private static void RequireKind(StatedLaw law, string name, bool isWhole)
+    {
+        if (law.Call.IsDiscrete && !isWhole)
+        {
+            throw ExactSimException.OutOfReach(
+                $"{law.Source} makes {name} a whole number, but the chain moves it through real numbers.",
+                $"Give it a -Proposal of whole numbers, such as '{name} + 2*Bernoulli(0.5) - 1'; use Invoke-GibbsSampler; or sum {name} out.");
+        }
+
+        if (isWhole && !law.Call.IsDiscrete)
+        {
+            throw ExactSimException.OutOfReach(
+                $"{law.Source} makes {name} a real number, but its -Proposal reaches whole numbers only.",
+                $"Give it a continuous one, such as 'Normal({name}, 1)'.");
+        }
     }
 }

@@ -26,11 +26,9 @@ internal sealed class Routine
         steps =
         [
             .. layout.Needs(formula)
-                .Where(place =>
-                    layout[place] is StateEntry.Shared or StateEntry.Total && (moving is null || layout.Needs(Expr.Variable(place)).Contains(moving.Value)))
-                .Select(place => layout[place] is StateEntry.Total total
-                    ? new Assignment(place, total.Term, layout.Cells(total.Term))
-                    : new Assignment(place, ((StateEntry.Shared)layout[place]).Formula, null)),
+                .Where(place => moving is null || layout.Needs(Expr.Variable(place)).Contains(moving.Value))
+                .Select(AssignmentOf)
+                .OfType<Assignment>(),
         ];
     }
 
@@ -60,7 +58,7 @@ internal sealed class Routine
                     row[place] = column[i];
                 }
 
-                sum += step.Bounds.Over(row);
+                sum += step.Bounds(row);
             }
 
             row[step.Place] = sum;
@@ -74,7 +72,7 @@ internal sealed class Routine
     {
         Evaluate(row);
         return steps.Where(step => step.Cells is not null)
-            .Select(step => (int?)Array.FindIndex(layout.Column(step.Formula, row), term => !double.IsFinite(term)))
+            .Select(step => (int?)Array.FindIndex(layout.Column(step.Compiled, step.Cells!, row), term => !double.IsFinite(term)))
             .FirstOrDefault(found => found >= 0);
     }
 
@@ -95,10 +93,32 @@ internal sealed class Routine
         return sum;
     }
 
-    private sealed record Assignment(int Place, Expr Formula, (int Place, double[] Column)[]? Cells)
+    private Assignment? AssignmentOf(int place) => layout[place] switch
     {
-        public CompiledRow Compiled { get; } = Formula.CompileRow();
+        StateEntry.Shared shared => Assign(place, shared.Formula, null),
+        StateEntry.Total total => Assign(place, total.Term, layout.Cells(total.Term)),
+        StateEntry.Series series => Assign(place, series),
+        _ => null,
+    };
 
-        public Enclosure Bounds { get; } = new(Formula);
+    private static Assignment Assign(int place, Expr formula, (int, double[])[]? cells)
+    {
+        var bounds = new Enclosure(formula);
+        return new(place, formula.CompileRow(), box => bounds.Over(box), cells);
     }
+
+    private Assignment Assign(int place, StateEntry.Series series)
+    {
+        CompiledRow order = series.Order.CompileRow(), argument = series.Argument.CompileRow();
+        Enclosure orders = new(series.Order), arguments = new(series.Argument);
+        (int, double[])[] cells = layout.Cells(series.Order + series.Argument);
+        return new(
+            place,
+            (ref row) => series.Function.Log(order(ref row), argument(ref row)),
+            box => series.Function.Log(orders.Over(box), arguments.Over(box)),
+            cells.Length > 0 ? cells : null);
+    }
+
+    /// <summary>How a place gets its value and its bounds: once, or as a sum over the rows of the columns in <paramref name="Cells"/>.</summary>
+    private sealed record Assignment(int Place, CompiledRow Compiled, Func<Interval[], Interval> Bounds, (int Place, double[] Column)[]? Cells);
 }

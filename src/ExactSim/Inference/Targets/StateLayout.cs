@@ -38,10 +38,16 @@ internal sealed class StateLayout(int rowCount)
         Stack<int> pending = new(Places(formula));
         while (pending.TryPop(out int place))
         {
-            Expr? inner = slots[place] switch { StateEntry.Shared shared => shared.Formula, StateEntry.Total total => total.Term, _ => null };
-            if (needed.Add(place) && inner is not null)
+            Expr[] inner = slots[place] switch
             {
-                Places(inner).ToList().ForEach(pending.Push);
+                StateEntry.Shared shared => [shared.Formula],
+                StateEntry.Total total => [total.Term],
+                StateEntry.Series series => [series.Order, series.Argument],
+                _ => [],
+            };
+            if (needed.Add(place))
+            {
+                inner.SelectMany(Places).ToList().ForEach(pending.Push);
             }
         }
 
@@ -52,13 +58,13 @@ internal sealed class StateLayout(int rowCount)
     public (int Place, double[] Column)[] Cells(Expr formula) =>
         [.. Places(formula).Where(place => slots[place] is StateEntry.Datum).Select(place => (place, ((StateEntry.Datum)slots[place]).Column.Value))];
 
-    /// <summary>A formula's value in each row of data, with the other places as they are in <paramref name="state"/>.</summary>
-    public double[] Column(Expr formula, double[]? state = null)
+    /// <summary>The value in each row of data of a formula that reads nothing else.</summary>
+    public double[] Column(Expr formula) => Column(formula.CompileRow(), Cells(formula), new double[Width]);
+
+    /// <summary>A compiled formula's value in each row of data, with the other places as they are in <paramref name="state"/>.</summary>
+    public double[] Column(CompiledRow compiled, (int Place, double[] Column)[] cells, double[] state)
     {
-        (int Place, double[] Column)[] cells = Cells(formula);
-        CompiledRow compiled = formula.CompileRow();
         double[] values = new double[rowCount];
-        state ??= new double[Width];
         for (int row = 0; row < rowCount; row++)
         {
             foreach ((int place, double[] column) in cells)

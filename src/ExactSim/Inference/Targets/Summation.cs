@@ -35,6 +35,9 @@ internal sealed class Summation(StateLayout layout, Observations data)
         return loop.IsConstant ? reduced : reduced + Loop(Hoist(loop));
     }
 
+    /// <summary>The sum of a series that reads a column.</summary>
+    public Expr Of(StateEntry.Series series) => layout.Add(series with { Order = Keep(Hoist(series.Order)), Argument = Keep(Hoist(series.Argument)) });
+
     private Expr Loop(Expr term) => layout.Keep(term, () => new StateEntry.Total(term));
 
     private Expr? Reduce(Expr term, FormulaText source)
@@ -68,13 +71,14 @@ internal sealed class Summation(StateLayout layout, Observations data)
     }
 
     // Takes out of the loop each part that depends on the variables alone, or on the data alone.
-    private Expr Hoist(Expr term) => term.Fold<Expr>((e, parts) => DependenceOf(e) != Dependence.Both ? e : e.With(Array.ConvertAll(parts, part =>
-        part.Arguments.Length == 0 ? part : DependenceOf(part) switch
-        {
-            Dependence.Free => layout.Keep(part, () => new StateEntry.Shared(part)),
-            Dependence.Data => layout.Keep(part, () => new StateEntry.Datum(new(layout.Column(part)))),
-            _ => part,
-        })));
+    private Expr Hoist(Expr term) => term.Fold<Expr>((e, parts) => DependenceOf(e) != Dependence.Both ? e : e.With(Array.ConvertAll(parts, Keep)));
+
+    private Expr Keep(Expr part) => part.Arguments.Length == 0 ? part : DependenceOf(part) switch
+    {
+        Dependence.Free => layout.Keep(part, () => new StateEntry.Shared(part)),
+        Dependence.Data => layout.Keep(part, () => new StateEntry.Datum(new(layout.Column(part)))),
+        _ => part,
+    };
 
     private Dependence DependenceOf(Expr formula)
     {

@@ -1,0 +1,80 @@
+using ExactSim.Distributions;
+using ExactSim.Formulas;
+using ExactSim.Inference.Proposals;
+using ExactSim.Inference.Targets;
+using ExactSim.Numerics;
+using ExactSim.Randomness;
+
+namespace ExactSim.Inference.Chains;
+
+/// <summary>The law that proposes one variable, given the chain's state.</summary>
+internal sealed class Proposer
+{
+    private readonly ChainModel model;
+    private readonly CompiledLaw law;
+    private readonly PlacedLaw? fixedLaw;
+    private readonly Routine low, high, offset, scale;
+
+    public Proposer(ChainModel model, FormulaText source)
+    {
+        this.model = model;
+        Stated = model.ParseLaw(source);
+        Routine Compile(Expr formula) => new(model.Layout, model.Whole(formula, source));
+        law = new CompiledLaw(model, Stated, Compile);
+        Distribution? plain = Stated.Call.IsFixed ? Stated.Call.Fix() : null;
+        fixedLaw = Stated.IsFixed ? law.At(new double[model.Layout.Width], NewValues()) : null;
+        Name = Stated.IsPlain ? plain?.Expression ?? source.Text : source.Text;
+        if (ProposalLaw.HasAtom(Stated.Call))
+        {
+            throw ExactSimException.Invalid($"{source} gives one value a probability and the others a density. Give it degrees of freedom above 0.");
+        }
+
+        (Expr least, Expr most) = Stated.Call.Support();
+        (low, high) = (Compile(least), Compile(most));
+        (offset, scale) = (Compile(Stated.Offset), Compile(Stated.Scale));
+        Expr place = model.Layout.Add(new StateEntry.Free());
+        Place = (int)place.Value;
+        LogDensity = Stated.LogDensity(place, model);
+    }
+
+    public StatedLaw Stated { get; }
+
+    /// <summary>The law as messages show it.</summary>
+    public string Name { get; }
+
+    public bool IsDiscrete => Stated.Call.IsDiscrete;
+
+    /// <summary>The place in a row for the value to which a move leads.</summary>
+    public int Place { get; }
+
+    /// <summary>The logarithm of the density of that value, given the row's variables.</summary>
+    public Expr LogDensity { get; }
+
+    public double[] NewValues() => law.NewValues();
+
+    public PlacedLaw At(double[] row, double[] values) => fixedLaw ?? law.At(row, values);
+
+    public double Draw(double[] row, double[] values, ref RandomStream random)
+    {
+        PlacedLaw here = At(row, values);
+        double draw = here.Place(fixedLaw is null ? here.Law.DrawOnce(ref random) : here.Law.Draw(ref random));
+        return !IsDiscrete || double.IsInteger(draw) ? draw : throw ExactSimException.Invalid(
+            $"At {model.Describe(row)}, {Stated.Source} proposed {draw}. A discrete proposal must give whole numbers: shift and scale it by whole numbers.");
+    }
+
+    /// <summary>Why no chain can move on from a state; null if one can.</summary>
+    public string? DeadEnd(double[] row)
+    {
+        try
+        {
+            return At(row, NewValues()).Law.Range.Width > 0 ? null : "has only one value";
+        }
+        catch (ExactSimException)
+        {
+            return "has an argument out of its range";
+        }
+    }
+
+    /// <summary>Bounds on all that it proposes from the states in a box.</summary>
+    public Interval Reach(Interval[] box) => offset.Enclose(box) + (scale.Enclose(box) * new Interval(low.Enclose(box).Low, high.Enclose(box).High));
+}
