@@ -102,7 +102,7 @@ public class PaperTests
     [InlineData(PathMethod.HerrmannMassin, "sin(x)", "1", "1", "assumption 1.6")]
     [InlineData(PathMethod.HerrmannMassin, "-1", "1", "1", "assumption 1.7")]
     [InlineData(PathMethod.HerrmannMassin, "2 + min(abs(x), 1)", "1", "1", "assumption 1.2")]
-    [InlineData(PathMethod.HerrmannMassin, "2", "1", "1 + t", "does not move")]
+    [InlineData(PathMethod.HerrmannMassin, "2", "1", null, "one level")]
     [InlineData(PathMethod.HerrmannMassin, "2 + sin(t)", "1", "1", "assumption 1.6")]
     [InlineData(PathMethod.BeskosRoberts, "-x", "1", null, "assumption 1.3")]
     [InlineData(PathMethod.BeskosRoberts1, "tanh(x)", "1", null, "assumption 1.4")]

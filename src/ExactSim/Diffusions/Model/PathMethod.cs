@@ -6,7 +6,7 @@ public enum PathMethod
     /// <summary>A closed form where there is one, and otherwise the cell method.</summary>
     Exact,
 
-    /// <summary>Herrmann and Massin's algorithms, for one constant level.</summary>
+    /// <summary>Herrmann and Massin's algorithms, for one level, which may move.</summary>
     HerrmannMassin,
 
     /// <summary>Beskos and Roberts's algorithm, without levels: BR2, which needs the least.</summary>

@@ -1,0 +1,59 @@
+using ExactSim.Diffusions.Analysis;
+using ExactSim.Formulas;
+using ExactSim.Numerics;
+
+namespace ExactSim.Diffusions.Methods.Published;
+
+/// <summary>
+/// The shift in Herrmann and Massin's conclusion: seen from a moving curve, a process has its drift less the curve's velocity, and the curve is a fixed
+/// level. The curve is the level itself where their assumptions then hold. They seldom do for a level that bends, whose acceleration times the
+/// distance from it is a term of gamma. So the curve may also be a line that starts on the level and keeps inside it; see docs/diffusion-methods.md.
+/// </summary>
+/// <param name="Level">The level.</param>
+/// <param name="Velocity">The curve's velocity where the volatility is 1, as a formula in t.</param>
+/// <param name="IsLevel">Whether the curve is the level itself.</param>
+/// <param name="Reach">A range of x that holds the level whenever the curve starts from it or follows it.</param>
+internal sealed record LevelShift(Coefficient Level, Expr Velocity, bool IsLevel, Interval Reach)
+{
+    /// <summary>The shift by the level itself; null unless that has a value at all later times, where proposals may go whatever the horizon.</summary>
+    public static LevelShift? Following(StoppedProcess stopped, Coefficient level)
+    {
+        Interval times = new(stopped.Process.InitialTime, double.PositiveInfinity);
+        return stopped.Levels.MayLeap || !IsDefined(level, times) ? null : new(level, VelocityOf(stopped, level), IsLevel: true, RangeOf(level, times));
+    }
+
+    /// <summary>The shift by a line that comes toward paths as fast as the level ever does up to the horizon; null if the checks fail.</summary>
+    public static LevelShift? Inside(StoppedProcess stopped, Coefficient level, Checklist checks)
+    {
+        Interval times = stopped.Times;
+        bool isContinuous = IsDefined(level, times) && (!stopped.Levels.MayLeap || (times.IsBounded && Continuity.Holds(level.Expr, 0, times)));
+        if (!checks.Add("the level is continuous", isContinuous ? Answer.Yes : Answer.Unknown, $"{level} may leap, or lack a value, before the horizon"))
+        {
+            return null;
+        }
+
+        // The start itself is left out, so that a level may set off as sqrt(t) does.
+        int away = stopped.Levels.MovingUpper is null ? -1 : 1;
+        double least = RangeFinder.Over(away * VelocityOf(stopped, level), 0, new(Math.BitIncrement(times.Low), times.High)).Bounds.Low;
+        const string Bounded = "the level comes toward the path at a bounded speed, where the volatility is 1";
+        string cause = RangeFinder.Over(VolatilityAt(stopped, level), 0, times).Seen.Low < 0 ? ", which passes a zero of the volatility"
+            : times.IsBounded ? ""
+            : " without a -Horizon";
+        return checks.Add(Bounded, least > -Checklist.Unbounded ? Answer.Yes : Answer.Unknown, $"no bound was found for {level}{cause}")
+            ? new(level, away * Math.Min(least, 0), IsLevel: false, RangeOf(level, times))
+            : null;
+    }
+
+    public override string ToString() =>
+        IsLevel ? "the shift by the level" : FormattableString.Invariant($"the shift by lines of slope {Velocity.Value + 0:G4} that keep inside the level");
+
+    private static Expr VelocityOf(StoppedProcess stopped, Coefficient level) =>
+        Expansion.Of(level.Expr.Derivative(Coefficient.T) / VolatilityAt(stopped, level));
+
+    private static Expr VolatilityAt(StoppedProcess stopped, Coefficient level) => stopped.Process.PositiveVolatility.Substitute(Coefficient.X, level.Expr);
+
+    private static Interval RangeOf(Coefficient level, Interval times) => RangeFinder.Over(level.Expr, 0, times).Bounds;
+
+    // The arctangent of a formula is bounded exactly where the formula is shown to have a value.
+    private static bool IsDefined(Coefficient level, Interval times) => RangeFinder.Over(Function.Atan.Of(level.Expr), 0, times).Bounds.IsBounded;
+}
