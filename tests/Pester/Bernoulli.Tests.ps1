@@ -80,6 +80,18 @@ Describe 'Invoke-BernoulliFactory' {
         Assert-Near (Invoke-BernoulliFactory @Given -Count 2000 -Seed 1 -Summary)[0] $Mean
     }
 
+    It 'runs algorithm 4 on bounds that come with their means' {
+        $source = [Random]::new(1)
+        $squared = {
+            foreach ($flip in 1..($n -eq 1 ? 2 : 1)) { $state.k += [int]($source.NextDouble() -lt 0.6) }
+            $share, $pairs = ($state.k / ($n + 1)), ($state.k * ($state.k - 1) / ($n + 1) / $n)
+            $pairs, ($share * $share), $pairs, ($pairs + ($share - $pairs) / $n)
+        }
+        Assert-Near (Invoke-BernoulliFactory -RandomBound $squared -Count 2000 -Seed 1 -Summary)[0] 0.36
+        { Invoke-BernoulliFactory -RandomBound { 0, 1, 0 } } | Should -Throw '*3 values*conditional means*'
+        { Invoke-BernoulliFactory -RandomBound { $n -lt 3 ? (0, 1, 0, 1) : (0, 1) } } | Should -Throw '*at n = 2, but not at n = 3*'
+    }
+
     It 'needs exactly one coin, and never guesses a bit' {
         { Invoke-BernoulliFactory p } | Should -Throw '*no coin*'
         { Invoke-BernoulliFactory p -Probability 0.5 -Coin { 1 } } | Should -Throw '*two ways*'

@@ -22,6 +22,15 @@ namespace ExactSim.PowerShell.Commands;
 /// <code>Invoke-BernoulliFactory -Function '2*p' -Epsilon 0.2 -Coin { (Get-Random -Maximum 10) -lt 3 } -Count 5</code></example>
 /// <example>Makes fair bits from recorded tosses of a biased coin.
 /// <code>1, 1, 0, 1, 1, 0, 1, 1, 1 | Invoke-BernoulliFactory -Function '1/2'</code></example>
+/// <example>Algorithm 4, on bounds for p from the heads in n flips. The last two numbers are the means of the bounds for one flip fewer.
+/// <code>
+/// Invoke-BernoulliFactory -Count 5 -RandomBound {
+///     param($n, $lower, $upper, $state)
+///     $state.heads += [int]((Get-Random -Maximum 10) -lt 3)
+///     $earlier = $state.heads * ($n - 1) / $n
+///     ($state.heads / ($n + 1)), (($state.heads + 1) / ($n + 1)), ($earlier / $n), (($earlier + 1) / $n)
+/// }
+/// </code></example>
 [Cmdlet(VerbsLifecycle.Invoke, "BernoulliFactory", DefaultParameterSetName = nameof(Function), SupportsShouldProcess = true)]
 [OutputType(typeof(FactoryDraw), typeof(double[]), typeof(Estimate))]
 public sealed class InvokeBernoulliFactoryCommand : CoinCommand
@@ -65,6 +74,7 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
 
     /// <summary>
     /// A script block that takes n, the last lower and upper bounds and a hashtable that lasts for the draw, and returns the next two bounds (algorithm 3).
+    /// Bounds that narrow only on average are followed by the means of the last two, given these (algorithm 4).
     /// </summary>
     [Parameter(Mandatory = true, ParameterSetName = nameof(RandomBound))]
     public ScriptBlock RandomBound { get; set; } = null!;
@@ -129,7 +139,7 @@ public sealed class InvokeBernoulliFactoryCommand : CoinCommand
             ? new EstimatorProblem(FactoryScripts.Estimator(script))
             : new EstimatorProblem(LawArgument.Read(Estimator, Table)),
         Bounds => new BoundsProblem(FactoryScripts.InN(LowerBound, nameof(LowerBound)), FactoryScripts.InN(UpperBound, nameof(UpperBound))),
-        nameof(RandomBound) => new RandomBoundsProblem(() => FactoryScripts.Bounds(RandomBound, IsBound(nameof(Magnitude)) ? Magnitude : null)),
+        nameof(RandomBound) => RandomBoundsProblem.Of(() => FactoryScripts.Bounds(RandomBound, IsBound(nameof(Magnitude)) ? Magnitude : null)),
         Envelopes =>
             new EnvelopeProblem(FactoryScripts.InNAndK(LowerEnvelope, nameof(LowerEnvelope)), FactoryScripts.InNAndK(UpperEnvelope, nameof(UpperEnvelope)))
             {

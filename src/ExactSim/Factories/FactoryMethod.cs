@@ -36,7 +36,7 @@ public enum FactoryMethod
     /// <summary>C p for C above 1, by Huber (2016).</summary>
     Huber,
 
-    /// <summary>min(2p, 1 - 2 eps), by the envelopes of Nacu and Peres (2005).</summary>
+    /// <summary>min(2p, 1 - 2 eps), by the envelopes of Nacu and Peres (2005); and exp(-a p) by nesting those, at a vast cost.</summary>
     NacuPeres,
 
     /// <summary>Algorithm 4, on envelopes that come from certified bounds on derivatives.</summary>

@@ -35,8 +35,8 @@ public sealed record FunctionProblem(string Function) : FactoryProblem
 
         var source = new FormulaText(nameof(Function), Function ?? "");
         Expr f = (Parser.Parse(source, ScopeOf("p")) - Target.Low) / Target.Width;
-        Choice choice = new FactoryChooser(
-            Magnitude is null ? source : source with { Text = FormattableString.Invariant($"({Function})/{Target.Width} + 1/2") }, f, Method, Epsilon).Choose();
+        FormulaText scaled = Magnitude is null ? source : source with { Text = FormattableString.Invariant($"({Function})/{Target.Width} + 1/2") };
+        Choice choice = new FactoryChooser(scaled, f, Method, Epsilon, MaxFlip).Choose();
         if (Coin!.Probability is { } p)
         {
             CheckAt(p, new Tape(f).Evaluate(p), choice, source);

@@ -56,6 +56,45 @@ public class OwnInputTests
         new RandomBoundsProblem(() => [(0.2, 0.8)]).IsRefused("ended after 1");
     }
 
+    // The mean of m = n + 1 uniforms, squared, falls to 1/4 on average, and the mean product of two of them is 1/4. Neither is monotone within a draw.
+    // The gap is the sample variance over m, so theorem 2.5 gives P(N > n) = 1/(12 m).
+    [Fact]
+    public void BoundsWithTheirMeansNeedOnlyNarrowOnAverage()
+    {
+        var source = new Random(1);
+        IEnumerable<(double, double, double, double)> Squares()
+        {
+            double sum = source.NextDouble(), squares = sum * sum;
+            for (double m = 2; ; m++)
+            {
+                double next = source.NextDouble();
+                sum += next;
+                squares += next * next;
+                double pairs = ((sum * sum) - squares) / (m * (m - 1));
+                yield return (pairs, sum * sum / (m * m), pairs, pairs + (((squares / m) - pairs) / (m - 1)));
+            }
+        }
+
+        RandomBoundsProblem problem = RandomBoundsProblem.WithMeans(Squares);
+        problem.Give(0.25, 200_000);
+        problem.Outlasts(200_000, n => 1.0 / (12 * (n + 1)), 1, 2, 5, 20);
+        (problem with { Magnitude = 2 }).Prepare().Summarize(Draws.Options(100_000))[0].Averages(0.25);
+        new RandomBoundsProblem(problem.RandomBound).IsRefused("not monotone", "algorithm 4");
+    }
+
+    [Theory]
+    [InlineData(0.3, 0.6, 0.4, 0.8, "condition 6")]
+    [InlineData(0.3, 0.6, 0.2, 0.5, "condition 7")]
+    [InlineData(0.3, 0.6, -0.1, 0.8, "in that range")]
+    [InlineData(0.3, 0.6, double.NaN, 0.8, "in that range")]
+    [InlineData(0.3, 1.2, 0.2, 1, "condition 2")]
+    [InlineData(0.6, 0.3, 0.2, 0.8, "cross")]
+    [InlineData(0.3, 0.6, 0, 0.8, "cannot be means")]
+    [InlineData(0.3, 0.6, 0.2, 1, "cannot be means")]
+    [InlineData(0.5, 0.5, 0.5, 0.5, "cannot be means")]
+    public void MeansThatBreakTheConditionsAreRefused(double lower, double upper, double lowerMean, double upperMean, string fault) =>
+        RandomBoundsProblem.WithMeans(() => [(0.2, 0.8, 0, 1), (lower, upper, lowerMean, upperMean)]).IsRefused("n = 2", fault);
+
     [Fact]
     public void MagnitudeGivesUnbiasedEstimatesOfAnyBoundedNumber()
     {

@@ -8,6 +8,9 @@ internal static class NacuPeres
 {
     public const double MinEpsilon = 1e-4, MaxEpsilon = 0.125;
 
+    /// <summary>The largest epsilon that is taken where there is a choice.</summary>
+    public const double WidestEpsilon = 0.12;
+
     public static BernsteinEnvelope Envelopes(double epsilon)
     {
         double rate = 2 * epsilon * epsilon, c1 = (2 + Math.Sqrt(2)) / epsilon, c2 = -72 / Elementary.ExpM1(-rate);
@@ -19,7 +22,8 @@ internal static class NacuPeres
         };
     }
 
-    public static EnvelopeFactory Create(double epsilon)
+    /// <summary>The factory that doubles this coin, by default the user's.</summary>
+    public static EnvelopeFactory Create(double epsilon, Factory? input = null)
     {
         BernsteinEnvelope envelope = Envelopes(epsilon);
         long start = 1;
@@ -28,6 +32,6 @@ internal static class NacuPeres
             start *= 2;
         }
 
-        return new EnvelopeFactory(FactoryMethod.NacuPeres, envelope, start, InputCoin.First);
+        return new EnvelopeFactory(FactoryMethod.NacuPeres, envelope, start, input ?? InputCoin.First);
     }
 }

@@ -10,7 +10,7 @@ namespace ExactSim.Factories.Planning;
 internal sealed record Choice(Factory Factory, Interval? Promise = null);
 
 /// <summary>Picks the cheapest factory for a formula, or says why there is none.</summary>
-internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod method, double? epsilon)
+internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod method, double? epsilon, long? maxFlip = null)
 {
     public const double LeastEpsilon = 1e-6;
 
@@ -168,6 +168,11 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
 
     private Choice? Doubling()
     {
+        if (planner.Normal(f).Terms is [{ Coefficient: 1, Factors: [{ Power: < 0 } decay] }] && decay.Base.Is(Function.Exp.Of(UnitInterval.X)))
+        {
+            return DoublingChain.Choose(source, -decay.Power, epsilon, maxFlip);
+        }
+
         // A cut below 1 is part of the function. Otherwise the promise gives a place to cut at no cost.
         int cut = f.Op == Op.Min ? Array.FindIndex(f.Arguments, side => side.IsConstant && side.Value < 1) : -1;
         if (planner.Rational(cut < 0 ? Uncut(f) : f[1 - cut]) is not { IsPolynomial: true, Degree: 1 } line
@@ -177,7 +182,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
         }
 
         Interval? promise = cut < 0 ? Examine() : null;
-        double half = cut < 0 ? Math.Min(epsilon!.Value / 2, 0.12) : (1 - f[cut].Value) / 2;
+        double half = cut < 0 ? Math.Min(epsilon!.Value / 2, NacuPeres.WidestEpsilon) : (1 - f[cut].Value) / 2;
         return half is >= NacuPeres.MinEpsilon and < NacuPeres.MaxEpsilon
             ? new(NacuPeres.Create(half), promise)
             : throw ExactSimException.OutOfReach(
@@ -192,7 +197,7 @@ internal sealed class FactoryChooser(FormulaText source, Expr f, FactoryMethod m
             string others = new FactoryChooser(source, f, FactoryMethod.Auto, epsilon).Choose().Factory.Name;
             string scope = method switch
             {
-                FactoryMethod.NacuPeres => " It is for min(2*p, c), or 2*p with -Epsilon.",
+                FactoryMethod.NacuPeres => " It is for min(2*p, c), and with -Epsilon for 2*p and exp(-a*p).",
                 FactoryMethod.VonNeumann => " It is for the constant 1/2.",
                 _ => "",
             };

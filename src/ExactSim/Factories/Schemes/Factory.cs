@@ -28,6 +28,9 @@ internal abstract class Factory(string? name, params Factory[] inputs)
 
     public abstract bool Toss(ref Tosser tosser);
 
+    /// <summary>The heads in many tosses, if it has a quicker way to them than one toss after another.</summary>
+    public virtual long? CountAtOnce(ref Tosser tosser, long tosses) => null;
+
     public Forecast At(int point) => (forecasts ??= [.. Grid.Select((_, i) => Predict(i))])[point];
 
     public bool Uses(FactoryMethod method) => method == FactoryMethod.Auto || Schemes.Contains(method.ToString());

@@ -69,7 +69,12 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
         if (coin == InputCoin.First && chance >= 0 && Thinning == 1 && tosses > FewFlips)
         {
             Spend(tosses);
-            return chance <= 0.5 ? BinomialVariate.Draw(tosses, chance, ref Random) : tosses - BinomialVariate.Draw(tosses, 1 - chance, ref Random);
+            return Binomial(tosses, chance);
+        }
+
+        if (coin.CountAtOnce(ref this, tosses) is { } counted)
+        {
+            return counted;
         }
 
         long heads = 0;
@@ -80,6 +85,10 @@ internal struct Tosser(Coin? first, Coin? second, long budget, CancellationToken
 
         return heads;
     }
+
+    /// <summary>The successes in so many trials with a known chance, which cost no flip.</summary>
+    public long Binomial(long trials, double p) =>
+        p <= 0.5 ? BinomialVariate.Draw(trials, p, ref Random) : trials - BinomialVariate.Draw(trials, 1 - p, ref Random);
 
     /// <summary>Tosses a coin from within a loop, which can be cancelled and cannot go on for ever.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
