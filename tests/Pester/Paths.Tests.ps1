@@ -15,6 +15,7 @@ Describe 'Get-SamplePath' {
         @{ Name = 'a free path'; Extra = @{}; Copies = 1 }
         @{ Name = 'a stopped path'; Extra = @{ Level = 105 }; Copies = 1 }
         @{ Name = 'a bridge'; Extra = @{ EndValue = 90 }; Copies = 1 }
+        @{ Name = 'a bridge through points'; Extra = @{ KnownTime = 0.7, 0.2; KnownValue = 90, 105 }; Copies = 1 }
         @{ Name = 'correlated paths'; Extra = @{ Correlation = 0.5 }; Copies = 3 }
     ) {
         $run = @{ Time = 0.5, 1; Count = 50; Seed = 1 } + $Extra
@@ -67,6 +68,6 @@ Describe 'Named methods' {
     It 'reports on a model without sampling it' {
         $report = $wave | Test-JumpDiffusionModel -Level '1 + exp(-t)'
         $report.Method, "$($report.PassageCertain)" | Should -Be 'Exact', 'Yes'
-        $report | Out-String -Width 200 | Should -BeLike '*HerrmannMassin*does not move*No*'
+        $report | Out-String -Width 200 | Should -BeLike '*HerrmannMassin*level is continuous*Yes*'
     }
 }

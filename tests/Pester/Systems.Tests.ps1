@@ -40,6 +40,22 @@ Describe 'A linear system' {
         { $oscillator | Get-SamplePath -Time 1 -EndState @{ x = 'one' } } | Should -Throw '*EndState x*'
     }
 
+    It 'goes through points that are given as tables or as lists, in shards too' {
+        $run = @{ Time = 0.5, 1, 2, 3; KnownTime = 2, 1; Seed = 1 }
+        $points = $oscillator | Get-SamplePath @run -KnownValue @{ x = 1; v = -1 }, @{ x = 0; v = 2 }
+        $points[1..2].x + $points[1..2].v | Should -Be 0, 1, 2, -1
+        ($oscillator | Get-SamplePath @run -KnownValue @{ x = 1, 0; v = -1, 2 }).x | Should -Be $points.x
+        ($oscillator | Get-SamplePath @run -KnownValue ('x,v', '1,-1', '0,2' | ConvertFrom-Csv)).x | Should -Be $points.x
+        { $oscillator | Get-SamplePath @run -KnownValue 1, @{ x = 0 } } | Should -Throw '*mixes numbers and tables*'
+        { $oscillator | Get-SamplePath @run -KnownValue @{ x = 1, 0; v = 2 } } | Should -Throw '*1 values for v, and 2 for x*'
+        { $oscillator | Get-SamplePath @run -KnownValue 1, '0,5' } | Should -Throw '*KnownValue*comma*'
+        $shards = Invoke-DistributedSimulation -Local -Count 600 -ShardCount 2 -Seed 4 -RunFolder "$TestDrive/bridge" -ScriptBlock {
+            param($Seed, $Skip, $Count)
+            $using:oscillator | Get-SamplePath -Time 1.5 -KnownTime 1, 2 -KnownValue @{ v = 0 }, @{ x = 1 } -Summary -Seed $Seed -Skip $Skip -Count $Count
+        }
+        Assert-SameEstimate $shards ($oscillator | Get-SamplePath -Time 1.5 -KnownTime 1, 2 -KnownValue @{ v = 0 }, @{ x = 1 } -Summary -Seed 4 -Count 600)
+    }
+
     It 'is drawn with a panel for each variable, live or from a file' {
         $paths = $oscillator | Get-SamplePath -Horizon 9 -Count 3 -Seed 1
         $paths | Export-SamplePlot "$TestDrive/live.svg"

@@ -27,6 +27,13 @@ namespace ExactSim.PowerShell.Commands;
 /// </code>
 /// </example>
 /// <example>
+/// A share price between three closes that are known, and for a day beyond the last.
+/// <code>
+/// New-JumpDiffusionModel -Drift 0 -Volatility '0.02*x' -InitialValue 100 |
+///     Get-SamplePath -Horizon 4 -StepCount 8 -KnownTime 1, 2, 3 -KnownValue 101, 99.5, 102 -Seed 1
+/// </code>
+/// </example>
+/// <example>
 /// Two correlated stocks.
 /// <code>
 /// $stocks = 0.2, 0.4 | ForEach-Object { New-JumpDiffusionModel -Preset GeometricBrownian -Parameter @{ sigma = $_ } }
@@ -72,6 +79,16 @@ public sealed class GetSamplePathCommand : PathCommand
     /// <summary>Makes a bridge of a linear system: the last values of some of its variables, such as @{ x = 1; v = 0 }.</summary>
     [Parameter, ValidateNotNull]
     public IDictionary? EndState { get; set; }
+
+    /// <summary>Makes a bridge of a linear model through points at these times, in any order. After the last of them, paths run on freely.</summary>
+    [Parameter, Numbers]
+    public double[]? KnownTime { get; set; }
+
+    /// <summary>
+    /// The value of -Variable at each -KnownTime. For several variables, a table for each time, such as @{ x = 1 }, @{ x = 2; v = 0 }, or one table of lists.
+    /// </summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public object[]? KnownValue { get; set; }
 
     /// <summary>For linear models of one variable, the correlation matrix of their Brownian motions, or one number for every pair.</summary>
     [Parameter, Matrix]
@@ -123,6 +140,7 @@ public sealed class GetSamplePathCommand : PathCommand
 
     private void Draw(JumpDiffusionModel model, List<JumpDiffusionModel> companions, double[,]? correlation)
     {
+        (double[]? numbers, KeyValuePair<string, double>[][]? states) = KnownValueArgument.Read(KnownValue);
         var problem = new SamplePathProblem(model)
         {
             Time = Time,
@@ -132,6 +150,9 @@ public sealed class GetSamplePathCommand : PathCommand
             Survive = Survive,
             EndValue = EndValue,
             EndState = EndState is null ? null : VariableTable.Read(nameof(EndState), EndState, value => Argument.Number(value)),
+            KnownTime = KnownTime,
+            KnownValue = numbers,
+            KnownState = states,
             Companions = companions,
             Correlation = correlation,
             Skeleton = Skeleton,

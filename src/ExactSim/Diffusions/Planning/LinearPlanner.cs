@@ -19,16 +19,14 @@ internal sealed class LinearPlanner
     /// <summary>The term that keeps it from being linear.</summary>
     public string? Spoiler => spoiler;
 
-    /// <summary>Paths that are conditioned on their last values.</summary>
+    /// <summary>Paths that are conditioned to go through some points.</summary>
     /// <param name="stopped">The problem, with its system.</param>
-    /// <param name="grid">The times.</param>
+    /// <param name="known">The points, and the times.</param>
     /// <param name="slots">The slots that are wanted beside the observed one.</param>
-    /// <param name="parameter">The parameter that gave the values.</param>
-    /// <param name="ends">The values, by their slots.</param>
     /// <param name="cancellation">Stops the work.</param>
-    public static PathSource Bridges(
-        StoppedProcess stopped, TimeGrid grid, int[] slots, string parameter, Dictionary<int, double> ends, CancellationToken cancellation)
+    public static PathSource Bridges(StoppedProcess stopped, KnownPoints known, int[] slots, CancellationToken cancellation)
     {
+        string parameter = known.Parameter;
         ModelSystem system = stopped.Observed!.System;
         int[] moving = [.. system.Noisy.Union(system.Flowing).Select(variable => variable.Slot).Order()];
         string? obstacle = system.Sources.Length > 0 ? "this one has events"
@@ -40,7 +38,8 @@ internal sealed class LinearPlanner
             ? throw ExactSimException.OutOfReach(
                 $"-{parameter} needs a model without jumps that is linear in its variables or their logarithms, as Brownian motion, geometric Brownian",
                 $"motion and the Ornstein-Uhlenbeck process are, but {obstacle}. Change the model, or leave -{parameter} out.")
-            : LinearPaths.For(linear, new Stretches(linear), grid, [stopped.Observed.Slot, .. slots], cancellation)?.Pinned(parameter, ends)
-            ?? throw ExactSimException.Limit($"With -{parameter}, the steps between {grid.Count:N0} times would take too much memory. Ask for fewer times.");
+            : LinearPaths.Pinned(linear, known, [stopped.Observed.Slot, .. slots], cancellation)
+            ?? throw ExactSimException.Limit(
+                $"With -{parameter}, the steps between {known.Stops.Count:N0} times would take too much memory. Ask for fewer times.");
     }
 }

@@ -37,6 +37,6 @@ internal sealed record Plan(Solver Solver, string? Reason = null)
 
         return transition is CevTransition cev && process.InitialValue > 0 && grid.Count <= CevPaths.MaxTimes
             ? new CevPaths(grid, process, cev) { Reason = Reason }
-            : new TracedPaths(grid, process, transition, [.. grid.Gaps.Select(transition.Over)], end: null) { Reason = Reason };
+            : new TracedPaths(grid, process, transition, [.. grid.Gaps.Select(transition.Over)]) { Reason = Reason };
     }
 }

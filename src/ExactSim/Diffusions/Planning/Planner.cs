@@ -77,9 +77,9 @@ internal sealed class Planner(StoppedProcess stopped, CancellationToken cancella
     public Solver? TryPublished(PathMethod method, Checklist checks) =>
         method == PathMethod.HerrmannMassin ? HerrmannMassinSolver.TryCreate(stopped, checks) : SkeletonSolver.TryCreate(stopped, method, checks);
 
-    /// <summary>Paths that are conditioned to have this value at the last time; null unless the process has a Gaussian closed form.</summary>
-    public static PathSource? Bridges(Process process, TimeGrid grid, double end) =>
-        !process.HasEvents && Transition.For(process) is GaussianTransition { Sigma: not 0 } motion ? TracedPaths.Pinned(grid, process, motion, end) : null;
+    /// <summary>Paths that are conditioned to go through these points; null unless the process has a Gaussian closed form.</summary>
+    public static PathSource? Bridges(Process process, KnownPoints known) =>
+        !process.HasEvents && Transition.For(process) is GaussianTransition { Sigma: not 0 } motion ? TracedPaths.Pinned(known, process, motion) : null;
 
     // Refuses a problem without a horizon whose passage is proved not to be certain, and says whether every path is proved to end.
     private static bool RequireEnd(StoppedProcess problem)

@@ -31,6 +31,15 @@ public sealed record SamplePathProblem : DiffusionProblem
     /// <summary>In place of <see cref="EndValue"/>: a last value for each of some variables, by their names.</summary>
     public IEnumerable<KeyValuePair<string, double>>? EndState { get; init; }
 
+    /// <summary>Conditions paths on going through points at these times. They may be in any order, and need not be among those reported.</summary>
+    public IReadOnlyList<double>? KnownTime { get; init; }
+
+    /// <summary>The value at each <see cref="KnownTime"/>: of the variable that is reported, or of each of several.</summary>
+    public IReadOnlyList<double>? KnownValue { get; init; }
+
+    /// <summary>In place of <see cref="KnownValue"/>: at each of those times, the values of some variables, by their names.</summary>
+    public IReadOnlyList<IEnumerable<KeyValuePair<string, double>>>? KnownState { get; init; }
+
     /// <summary>With Beskos and Roberts's algorithms, also gives the start and the points at which they looked at the path.</summary>
     public bool Skeleton { get; init; }
 
@@ -46,7 +55,8 @@ public sealed record SamplePathProblem : DiffusionProblem
     {
         Simulation<PathPoint, double> sampler = NewSampler(cancellation);
         object?[] ends = EndState is null ? [] : [ReadEnds().Select(pair => new object[] { pair.Key, pair.Value })];
-        return sampler.Named([Identity, Time, Horizon, StepCount, Survive, EndValue, Skeleton, Companions, Correlation, .. ends]);
+        object?[] known = KnownTime is null ? [] : [nameof(KnownTime), ReadKnown().Select(point => new object[] { point.Time, point.Slot, point.Value })];
+        return sampler.Named([Identity, Time, Horizon, StepCount, Survive, EndValue, Skeleton, Companions, Correlation, .. ends, .. known]);
     }
 
     private Simulation<PathPoint, double> NewSampler(CancellationToken cancellation)
@@ -65,13 +75,32 @@ public sealed record SamplePathProblem : DiffusionProblem
 
         StoppedProcess stopped = StopAt(grid.LastStop, levels, grid.Count) with { IsConditioned = Survive };
         bool isJoint = Correlation is not null || Companions.Count > 0;
-        int conditions = (isJoint ? 1 : 0) + (EndValue is null ? 0 : 1) + (EndState is null ? 0 : 1);
-        if (conditions > 0)
+        bool hasPoints = (KnownTime ?? KnownValue ?? (object?)KnownState) is not null;
+        if (hasPoints && (isJoint || !levels.IsOpen || Method != PathMethod.Exact))
         {
-            return conditions > 1 || !levels.IsOpen || Method != PathMethod.Exact
-                ? throw ExactSimException.Invalid($"-Correlation, -EndValue, -EndState, levels and a named -Method cannot be combined. Give one of them.")
-                : isJoint ? new PathSampler(Joint(stopped, grid, cancellation), canStop: false)
-                : Present(Bridges(stopped, grid, cancellation), canStop: false);
+            throw ExactSimException.Invalid($"-KnownTime and -KnownValue cannot be combined with -Correlation, levels or a named -Method. Give one of them.");
+        }
+
+        int conditions = (isJoint ? 1 : 0) + (EndValue is null ? 0 : 1) + (EndState is null ? 0 : 1);
+        if (conditions > 1 || (conditions > 0 && (!levels.IsOpen || Method != PathMethod.Exact)))
+        {
+            throw ExactSimException.Invalid($"-Correlation, -EndValue, -EndState, levels and a named -Method cannot be combined. Give one of them.");
+        }
+
+        if (isJoint)
+        {
+            return new PathSampler(Joint(stopped, grid, cancellation), canStop: false);
+        }
+
+        string ending = EndValue is null ? nameof(EndState) : nameof(EndValue);
+        KnownPoint[] points =
+        [
+            .. hasPoints ? ReadKnown() : [],
+            .. conditions > 0 ? ReadEnds().Select(end => new KnownPoint(ending, grid.Times[^1], end.Key, end.Value)) : [],
+        ];
+        if (points.Length > 0)
+        {
+            return Present(Bridges(new KnownPoints(grid, Model.System, points), cancellation), canStop: false);
         }
 
         if (Method == PathMethod.Multilevel)
@@ -103,12 +132,57 @@ public sealed record SamplePathProblem : DiffusionProblem
             : throw ExactSimException.Invalid($"-EndState is empty. Give a variable its last value, as in @{{ X = 1 }}.");
     }
 
-    private PathSource Bridges(StoppedProcess stopped, TimeGrid grid, CancellationToken cancellation)
+    // A point that only repeats the start is left out.
+    private List<KnownPoint> ReadKnown()
     {
-        Dictionary<int, double> ends = ReadEnds();
-        PathSource? closedForm = stopped.Observed is null && ends.Keys.All(slot => slot == 0) ? Planner.Bridges(stopped.Process, grid, ends[0]) : null;
-        stopped = stopped with { Observed = new ObservedSystem(Model.System, Slot) };
-        return closedForm ?? LinearPlanner.Bridges(stopped, grid, Columns, EndValue is null ? nameof(EndState) : nameof(EndValue), ends, cancellation);
+        int? values = KnownValue?.Count ?? KnownState?.Count;
+        if (KnownTime is not { Count: > 0 } times || values != times.Count || (KnownValue is not null && KnownState is not null))
+        {
+            throw ExactSimException.Invalid(
+                $"-KnownTime has {KnownTime?.Count ?? 0} times, and -KnownValue {(KnownValue?.Count ?? 0) + (KnownState?.Count ?? 0)} values.",
+                $"Give one value for each time, as in -KnownTime 1, 2 -KnownValue 0.5, 3.");
+        }
+
+        int[] slots = Slots;
+        List<KnownPoint> points = [];
+        foreach ((int i, double time) in times.Index())
+        {
+            (int Slot, double Value)[] state = KnownState is null
+                ? Array.ConvertAll(slots, slot => (slot, KnownValue![i]))
+                : [.. KnownState[i].Select(pair => (Model.System.SlotOf(pair.Key, nameof(KnownValue)), pair.Value))];
+            if (!(double.IsFinite(time) && time >= Model.InitialTime) || state is [])
+            {
+                throw state is []
+                    ? ExactSimException.Invalid($"-KnownValue is empty for t = {time}. Give a variable its value, as in @{{ X = 1 }}.")
+                    : ExactSimException.Invalid(
+                        $"-KnownTime holds {time}, but each time must be finite and no earlier than the model's start, t = {Model.InitialTime}.");
+            }
+
+            points.AddRange(state.Select(known => new KnownPoint(nameof(KnownValue), time, known.Slot, known.Value)).Where(point => !IsTheStart(point)));
+        }
+
+        return [.. points.OrderBy(point => (point.Time, point.Slot))];
+    }
+
+    private bool IsTheStart(KnownPoint point)
+    {
+        if (point.Time > Model.InitialTime || Model.System.HasRandomStart)
+        {
+            return false;
+        }
+
+        double start = Model.System.TypicalStart()[point.Slot];
+        return point.Value == start ? true : throw ExactSimException.Invalid(
+            $"-KnownValue is {point.Value} at the start, t = {point.Time}, where {Model.System.Names[point.Slot]} is {start}.",
+            $"Give the model that start, or leave the point out.");
+    }
+
+    private PathSource Bridges(KnownPoints known, CancellationToken cancellation)
+    {
+        StoppedProcess stopped = StopAt(known.Stops.LastStop, Levels.None, known.Stops.Count);
+        bool isOfProcess = stopped.Observed is null && Array.TrueForAll(known.Pins, pin => pin.Point.Slot == 0);
+        return (isOfProcess ? Planner.Bridges(stopped.Process, known) : null)
+            ?? LinearPlanner.Bridges(stopped with { Observed = new ObservedSystem(Model.System, Slot) }, known, Columns, cancellation);
     }
 
     private PathSource Joint(StoppedProcess stopped, TimeGrid grid, CancellationToken cancellation)

@@ -5,23 +5,43 @@ using ExactSim.Randomness;
 namespace ExactSim.Diffusions.Methods.ClosedForm;
 
 /// <summary>Paths of a closed form with nothing to stop for, through strides that are worked out once.</summary>
-internal sealed class TracedPaths(TimeGrid grid, Process process, Transition transition, Stride[] strides, double? end) : PathSource(grid)
+internal sealed class TracedPaths(TimeGrid grid, Process process, Transition transition, Stride[] strides) : PathSource(grid)
 {
-    protected override string Algorithm => end is null ? $"the closed form of {transition.Name}" : $"the bridge of {transition.Name}";
+    /// <summary>For a bridge, its known values that are among the outputs.</summary>
+    private (int Place, double Value)[]? shown;
 
-    /// <summary>Paths that are conditioned to have this value at the last time.</summary>
-    public static TracedPaths Pinned(TimeGrid grid, Process process, GaussianTransition motion, double end)
+    protected override string Algorithm => shown is null ? $"the closed form of {transition.Name}" : $"the bridge of {transition.Name}";
+
+    /// <summary>Paths that are conditioned to go through these points. By the Markov property, a stride heeds only the points on either side of it.</summary>
+    public static TracedPaths Pinned(KnownPoints known, Process process, GaussianTransition motion)
     {
-        double target = motion.ToU(end, process.InitialValue);
-        double last = grid.Elapsed[^1];
-        if (!double.IsFinite(target) || last == 0)
+        TimeGrid stops = known.Stops;
+        double TargetOf((int Stop, KnownPoint Point) pin) =>
+            motion.ToU(pin.Point.Value, process.InitialValue) is var target && double.IsFinite(target) && stops.Elapsed[pin.Stop] > 0
+                ? target
+                : throw ExactSimException.Invalid(
+                    $"-{pin.Point.Parameter} is {pin.Point.Value}, which this model cannot reach from {process.InitialValue} by {pin.Point.When}.",
+                    $"Give a finite value, of the start's sign for a geometric motion, and a time after the start.");
+
+        double[] targets = Array.ConvertAll(known.Pins, TargetOf);
+        var strides = new Stride[known.Grid.Count];
+        for (int stop = 0, next = 0; stop < stops.Count; stop++)
         {
-            throw ExactSimException.Invalid(
-                $"-EndValue is {end}, which this model cannot reach from {process.InitialValue} by the last time.",
-                $"Give a finite value, of the start's sign for a geometric motion, and a time after the start.");
+            if (known.OutputAt(stop) is >= 0 and var output)
+            {
+                Stride stride = next == targets.Length
+                    ? motion.Over(stops.Gap(stop))
+                    : motion.Pinned(stops.Gap(stop), stops.Elapsed[known.Pins[next].Stop] - stops.Elapsed[stop], targets[next]);
+
+                // After a point that is not observed, the stride starts from that, and not from the last output.
+                bool isFromPoint = stop > 0 && known.OutputAt(stop - 1) < 0;
+                strides[output] = isFromPoint ? stride with { Growth = 0, Shift = stride.Shift + (stride.Growth * targets[next - 1]) } : stride;
+            }
+
+            next += next < targets.Length && known.Pins[next].Stop == stop ? 1 : 0;
         }
 
-        return new(grid, process, motion, [.. grid.Gaps.Select((gap, i) => motion.Pinned(gap, last - grid.Elapsed[i], target))], end);
+        return new(known.Grid, process, motion, strides) { shown = known.PlacesIn([0]) };
     }
 
     public static void CheckFinite(ReadOnlySpan<double> values, Process process)
@@ -42,12 +62,7 @@ internal sealed class TracedPaths(TimeGrid grid, Process process, Transition tra
 
         transition.Finish(process.InitialValue, values);
 
-        // A logarithm and an exponential would bring the end back only to rounding.
-        for (int last = strides.Length - 1; end is not null && last < values.Length; last += strides.Length)
-        {
-            values[last] = end.Value;
-        }
-
+        KnownPoints.Put(shown, values, strides.Length);
         CheckFinite(values, process);
     }
 }

@@ -25,8 +25,9 @@ internal sealed class LinearPaths : PathSource
     /// <summary>For each component, its slot, and its coordinate; that is negative for a slot that stays at its start.</summary>
     private readonly (int Slot, int Coordinate)[] outputs;
     private readonly int mostNormals;
+    private KnownPoints? known;
     private Pinning? pinning;
-    private Dictionary<int, double> ends = [];
+    private (int Place, double Value)[] shown = [];
 
     private LinearPaths(LinearSystem system, GaussianStep[] steps, TimeGrid grid, int[] slots)
         : base(grid)
@@ -45,7 +46,7 @@ internal sealed class LinearPaths : PathSource
     protected override string Algorithm => pinning is null ? "Gaussian steps, each worked out once" : "the bridge of Gaussian steps";
 
     /// <summary>Null if the system has events or a random start, if a slot flows outside it, or if its steps would take too much memory.</summary>
-    public static LinearPaths? For(LinearSystem system, Stretches stretches, TimeGrid grid, int[] slots, CancellationToken cancellation = default)
+    public static LinearPaths? For(LinearSystem system, Stretches stretches, TimeGrid grid, int[] slots)
     {
         ModelSystem model = system.Part.System;
         IEnumerable<int> outside = model.Flowing.Select(variable => variable.Slot).Except(system.Coordinates.Select(own => own.Slot));
@@ -54,47 +55,25 @@ internal sealed class LinearPaths : PathSource
             return null;
         }
 
-        Dictionary<(double From, double Gap), GaussianStep> known = [];
-        var steps = new GaussianStep[grid.Count];
-        long kept = 0;
-        for (int i = 0; i < steps.Length && kept <= MaxKept; i++)
-        {
-            double from = stretches.DependOnTime && i > 0 ? grid.Elapsed[i - 1] : 0;
-            if (!known.TryGetValue((from, grid.Gap(i)), out GaussianStep? step))
-            {
-                double to = stretches.DependOnTime ? grid.Elapsed[i] : grid.Gap(i);
-                step = known[(from, grid.Gap(i))] = GaussianStep.Between(system, stretches, from, to, system.Part.Start, cancellation);
-                kept += step.Size + Bookkeeping;
-            }
-
-            steps[i] = step;
-        }
-
-        return kept <= MaxKept ? new LinearPaths(system, steps, grid, slots) : null;
+        return StepsOver(system, stretches, grid, CancellationToken.None) is { } steps ? new LinearPaths(system, steps, grid, slots) : null;
     }
 
-    /// <summary>Conditions the paths on having these values, by their slots, at the last time.</summary>
-    public LinearPaths Pinned(string parameter, Dictionary<int, double> values)
+    /// <summary>Paths through these points, of a system that has no events and is all of its model. Null if they would take too much memory.</summary>
+    public static LinearPaths? Pinned(LinearSystem system, KnownPoints known, int[] slots, CancellationToken cancellation)
     {
-        (int, double) PinOf(int slot, double value)
+        if (StepsOver(system, new Stretches(system), known.Stops, cancellation) is not { } steps)
         {
-            int i = system.IndexOf(slot);
-            double target = i < 0 ? double.NaN : system.Coordinates[i].IsGeometric ? Math.Log(value / starts[i].Scale) : value;
-            return double.IsFinite(target) && Grid.Elapsed[^1] > 0 ? (i, target) : throw ExactSimException.Invalid(
-                $"-{parameter} is {value}, which {system.Part.System.Names[slot]} cannot reach from {system.Part.Start[slot]} by the last time.",
-                $"Give it for a variable that has noise, with the start's sign for a geometric motion, and a time after the start.");
+            return null;
         }
 
-        ends = values;
-        pinning = Pinning.For(steps, [.. values.Select(pair => PinOf(pair.Key, pair.Value))]) ?? throw ExactSimException.Invalid(
-            $"-{parameter} fixes {string.Join(", ", values.Keys.Select(slot => system.Part.System.Names[slot]))}, but one of those has no noise",
-            $"of its own by the last time: it follows from the start, or from the others. Leave that one out.");
-        return this;
+        var paths = new LinearPaths(system, steps, known.Grid, slots) { known = known, shown = known.PlacesIn(slots) };
+        paths.pinning = Pinning.For(steps, Array.ConvertAll(known.Pins, paths.PinOf), paths.Tied, cancellation);
+        return paths.pinning is null ? null : paths;
     }
 
     protected override void Fill(in StreamFamily streams, long first, Span<double> values, Span<double> hits, CancellationToken cancellation)
     {
-        int stateLength = (system.Size + 1) * Lanes, noiseLength = mostNormals * Lanes, pinLength = (pinning?.Count ?? 0) * Lanes;
+        int stateLength = (system.Size + 1) * Lanes, noiseLength = mostNormals * Lanes, pinLength = (pinning?.Size ?? 0) * Lanes;
         double[] memory = ArrayPool<double>.Shared.Rent((2 * (stateLength + noiseLength)) + pinLength);
         memory.AsSpan().Clear();
         var room = new Room
@@ -103,7 +82,7 @@ internal sealed class LinearPaths : PathSource
             Next = memory.AsSpan(stateLength, stateLength),
             Normals = memory.AsSpan(2 * stateLength, noiseLength),
             Motions = memory.AsSpan((2 * stateLength) + noiseLength, noiseLength),
-            Multiples = memory.AsSpan(2 * (stateLength + noiseLength), pinLength),
+            Aims = memory.AsSpan(2 * (stateLength + noiseLength), pinLength),
         };
         for (int done = 0; done < hits.Length; done += Lanes)
         {
@@ -111,21 +90,60 @@ internal sealed class LinearPaths : PathSource
             if (pinning is not null)
             {
                 Trace(streams, first + done, count, ref room, values: [], cancellation);
-                pinning.Aim(room.State, room.Multiples);
+                pinning.Aim(room.Aims);
             }
 
             Trace(streams, first + done, count, ref room, values.Slice(done * Width, count * Width), cancellation);
         }
 
         ArrayPool<double>.Shared.Return(memory);
-        PutEnds(values);
+        KnownPoints.Put(shown, values, Width);
         if (!BulkMath.AreFinite(values))
         {
             throw Overflow(values);
         }
     }
 
-    // Without room for values, the paths are free ones, and only their last states are wanted.
+    private static GaussianStep[]? StepsOver(LinearSystem system, Stretches stretches, TimeGrid grid, CancellationToken cancellation)
+    {
+        Dictionary<(double From, double Gap), GaussianStep> made = [];
+        var steps = new GaussianStep[grid.Count];
+        long kept = 0;
+        for (int i = 0; i < steps.Length && kept <= MaxKept; i++)
+        {
+            double from = stretches.DependOnTime && i > 0 ? grid.Elapsed[i - 1] : 0;
+            if (!made.TryGetValue((from, grid.Gap(i)), out GaussianStep? step))
+            {
+                double to = stretches.DependOnTime ? grid.Elapsed[i] : grid.Gap(i);
+                step = made[(from, grid.Gap(i))] = GaussianStep.Between(system, stretches, from, to, system.Part.Start, cancellation);
+                kept += step.Size + Bookkeeping;
+            }
+
+            steps[i] = step;
+        }
+
+        return kept <= MaxKept ? steps : null;
+    }
+
+    private Pin PinOf((int Stop, KnownPoint Point) pin)
+    {
+        (string parameter, _, int slot, double value) = pin.Point;
+        int i = system.IndexOf(slot);
+        double target = i < 0 ? double.NaN : system.Coordinates[i].IsGeometric ? Math.Log(value / starts[i].Scale) : value;
+        return double.IsFinite(target) && known!.Stops.Elapsed[pin.Stop] > 0 ? new Pin(pin.Stop, i, target) : throw ExactSimException.Invalid(
+            $"-{parameter} is {value}, which {system.Part.System.Names[slot]} cannot reach from {system.Part.Start[slot]} by {pin.Point.When}.",
+            $"Give it for a variable that has noise, with the start's sign for a geometric motion, and a time after the start.");
+    }
+
+    private ExactSimException Tied(int stop)
+    {
+        KnownPoint[] points = [.. from pin in known!.Pins where pin.Stop == stop select pin.Point];
+        return ExactSimException.Invalid(
+            $"-{points[0].Parameter} fixes {string.Join(", ", points.Select(point => system.Part.System.Names[point.Slot]))}, but one of those has no noise",
+            $"of its own by {points[0].When}: it follows from the start, or from the other values. Leave that one out.");
+    }
+
+    // Without room for values, this is a bridge's first pass, which ends at its last known point.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Trace(in StreamFamily streams, long first, int count, ref Room room, Span<double> values, in CancellationToken cancellation)
     {
@@ -140,10 +158,11 @@ internal sealed class LinearPaths : PathSource
             room.State.Slice(i * Lanes, Lanes).Fill(i < starts.Length ? starts[i].Value : 1);
         }
 
-        for (int time = 0; time < steps.Length; time++)
+        int stops = values.IsEmpty ? pinning!.Steps : steps.Length;
+        for (int stop = 0; stop < stops; stop++)
         {
             cancellation.ThrowIfCancellationRequested();
-            GaussianStep step = steps[time];
+            GaussianStep step = steps[stop];
             Span<double> noise = room.Normals[..(step.Normals * Lanes)];
             for (int lane = 0; lane < count; lane++)
             {
@@ -155,14 +174,21 @@ internal sealed class LinearPaths : PathSource
 
             if (!values.IsEmpty)
             {
-                pinning?.Shift(time, room.Multiples, noise);
+                pinning?.Shift(stop, room.Aims, noise);
             }
 
             step.Root?.Layout.ApplyToLanes(step.Root.Value.Values, noise, room.Motions);
             step.Flow.Layout.ApplyToLanes(step.Flow.Values, room.State, room.Next);
             step.Loadings.Layout.ApplyToLanes(step.Loadings.Values, step.Root is null ? noise : room.Motions, room.Next, adds: true);
             room.Turn();
-            if (!values.IsEmpty)
+            if (values.IsEmpty)
+            {
+                pinning!.Filter(stop, room.State, room.Aims);
+                continue;
+            }
+
+            pinning?.Settle(stop, room.Aims, room.State);
+            if ((known?.OutputAt(stop) ?? stop) is >= 0 and var time)
             {
                 Output(time, count, room, values);
             }
@@ -195,21 +221,9 @@ internal sealed class LinearPaths : PathSource
                 lanes = room.State.Slice(i * Lanes, Lanes);
             }
 
-            for (int lane = 0, place = (component * steps.Length) + time; lane < count; lane++, place += width)
+            for (int lane = 0, place = (component * Grid.Count) + time; lane < count; lane++, place += width)
             {
                 values[place] = lanes[lane];
-            }
-        }
-    }
-
-    // The projection brings a path to its end only to rounding.
-    private void PutEnds(Span<double> values)
-    {
-        for (int component = 0; component < outputs.Length && ends.Count > 0; component++)
-        {
-            for (int place = ((component + 1) * steps.Length) - 1; ends.ContainsKey(outputs[component].Slot) && place < values.Length; place += Width)
-            {
-                values[place] = ends[outputs[component].Slot];
             }
         }
     }
@@ -217,14 +231,14 @@ internal sealed class LinearPaths : PathSource
     private ExactSimException Overflow(ReadOnlySpan<double> values)
     {
         int place = Array.FindIndex(values.ToArray(), value => !double.IsFinite(value));
-        StateVariable variable = system.Part.System.VariableAt(outputs[place % Width / steps.Length].Slot);
-        return ModelSystem.NotFinite(variable, values[place], Grid.Times[place % steps.Length]);
+        StateVariable variable = system.Part.System.VariableAt(outputs[place % Width / Grid.Count].Slot);
+        return ModelSystem.NotFinite(variable, values[place], Grid.Times[place % Grid.Count]);
     }
 
     /// <summary>A thread's vectors, each with its lanes side by side.</summary>
     private ref struct Room
     {
-        public Span<double> State, Next, Normals, Motions, Multiples;
+        public Span<double> State, Next, Normals, Motions, Aims;
 
         /// <summary>Makes the next state the present one.</summary>
         public void Turn()
