@@ -10,6 +10,25 @@ BeforeAll {
     }
 }
 
+Describe 'Invoke-JamEstimator -Trace' {
+    It 'gives the steps of the trials that Plain weighs' {
+        $run = @{ Horizon = 1; Method = 'Plain'; StepSize = 0.1; Seed = 1; Skip = 3 }
+        $points = $stressed | Invoke-JamEstimator @run -Trace
+
+        # Equation (18), with the trapezoid rule of (19).
+        $logWeight = 0
+        foreach ($i in 1..($points.Count - 1)) {
+            $from, $to = $points[$i - 1], $points[$i]
+            $logWeight += $to.Defaults -gt $from.Defaults ? [Math]::Log($from.Intensity / $from.HeldRate) :
+            ($to.Time - $from.Time) * ($to.HeldRate - ($from.Intensity + $to.Intensity) / 2)
+        }
+        $estimate = $stressed | Invoke-JamEstimator @run -Statistic defaults -Count 1 -WarningAction SilentlyContinue
+        $points[-1].Trial, ($points[-1].Defaults -gt 0) | Should -Be 3, $true
+        [Math]::Abs($estimate.Mean - $points[-1].Defaults * [Math]::Exp($logWeight)) | Should -BeLessThan 1e-9
+        { $stressed | Invoke-JamEstimator -Horizon 1 -Trace } | Should -Throw '*-Trace*-Method Plain*'
+    }
+}
+
 Describe 'Portfolios' {
     It 'ships a sample, with the closed form' {
         (Import-CreditPortfolio -Sample).NoDefaultProbability(1) | Should -BeGreaterThan 0.159999999

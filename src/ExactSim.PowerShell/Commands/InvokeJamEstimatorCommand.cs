@@ -45,8 +45,14 @@ namespace ExactSim.PowerShell.Commands;
 ///     Invoke-JamEstimator -Horizon 1 -Count 1e4 -Seed 1
 /// </code>
 /// </example>
+/// <example>
+/// One trial's total intensity, and the rate that JAM holds in its place.
+/// <code>
+/// Import-CreditPortfolio -Sample | Invoke-JamEstimator -Horizon 1 -Method Plain -StepSize 0.25 -Trace -Seed 1 | Format-Table
+/// </code>
+/// </example>
 [Cmdlet(VerbsLifecycle.Invoke, "JamEstimator")]
-[OutputType(typeof(JamEstimate), typeof(Estimate))]
+[OutputType(typeof(JamEstimate), typeof(Estimate), typeof(JamPoint))]
 public sealed class InvokeJamEstimatorCommand : RandomCommand
 {
     /// <summary>An estimator makes 100,000 draws by default.</summary>
@@ -88,7 +94,22 @@ public sealed class InvokeJamEstimatorCommand : RandomCommand
     [Parameter]
     public SwitchParameter RareEvent { get; set; }
 
-    private protected override void Process() => Run(options =>
+    /// <summary>With -Method Plain, emits each step's total intensity and held rate in place of estimates, for one trial unless -Count is given.</summary>
+    [Parameter]
+    public SwitchParameter Trace { get; set; }
+
+    private protected override void Process()
+    {
+        Count = Trace && !IsBound(nameof(Count)) ? 1 : Count;
+        if (Trace && Statistic is not null)
+        {
+            throw ExactSimException.Invalid($"-Trace gives a trial's steps in place of estimates, so it takes no -Statistic. Leave one of them out.");
+        }
+
+        Run(options => WriteObject(Trace ? Problem().Trace(options) : Problem().Estimate(options, WriteWarning), enumerateCollection: true));
+    }
+
+    private JamProblem Problem()
     {
         CreditPortfolio portfolio = CommonFactor is null ? Portfolio : Portfolio.WithFactor(CommonFactor);
         portfolio = OwnIntensity is null ? portfolio : portfolio.WithOwnIntensity(OwnIntensity);
@@ -99,6 +120,6 @@ public sealed class InvokeJamEstimatorCommand : RandomCommand
             StepSize = StepSize,
             RareEvent = RareEvent,
         };
-        WriteObject((problem with { Statistic = Statistic ?? problem.Statistic }).Estimate(options, WriteWarning), enumerateCollection: true);
-    });
+        return problem with { Statistic = Statistic ?? problem.Statistic };
+    }
 }

@@ -15,6 +15,9 @@ internal abstract class JamPath(FactorTable table) : DefaultPath(table.Size)
 
     protected double LogWeight { get; set; }
 
+    /// <summary>When the present interval began, and its rate.</summary>
+    protected (double Since, double Rate) Held { get; private set; }
+
     public override double Weight() => Math.Exp(LogWeight);
 
     protected override void Run(ref RandomStream random, CancellationToken cancellation)
@@ -25,6 +28,7 @@ internal abstract class JamPath(FactorTable table) : DefaultPath(table.Size)
         {
             // Any positive rate is valid. The total alone is not: from 0 it would rule out defaults that can happen, and from near 0 make their weights huge.
             double rate = Math.Max(Intensities.Total, Intensities.Floor);
+            Held = (time, rate);
             if (rate == 0)
             {
                 return;

@@ -1,5 +1,6 @@
 using ExactSim.Credit.Jam;
 using ExactSim.Credit.Tilting;
+using ExactSim.Randomness;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
 
@@ -74,6 +75,33 @@ public sealed record JamProblem : CreditProblem
         }
 
         return sampler.Estimate(options, warn);
+    }
+
+    /// <summary>The trials that Plain's estimates are made from, with the total intensity and the held rate at each step, as in the paper's figure 1.</summary>
+    /// <exception cref="ExactSimException">The method is not Plain, or the problem is malformed.</exception>
+    public IEnumerable<JamPoint> Trace(RunOptions options)
+    {
+        if (Method != JamMethod.Plain || RareEvent)
+        {
+            throw ExactSimException.Invalid($"-Trace follows the grid of -Method Plain. Name that method with a -StepSize, and without -RareEvent.");
+        }
+
+        options.Validate();
+        double step = CheckedStep()!.Value;
+        var path = new PlainJamPath(new FactorTable(Portfolio, Horizon, step, options.Cancellation), step);
+        var streams = new StreamFamily(options.Seed);
+        return Trials();
+
+        IEnumerable<JamPoint> Trials()
+        {
+            for (long trial = options.Skip; trial < options.Skip + options.Count; trial++)
+            {
+                foreach (JamPoint point in path.Trace(trial, streams[trial], options.Cancellation))
+                {
+                    yield return point;
+                }
+            }
+        }
     }
 
     // Exact moves every name's process at each default, and once more for the last interval.
