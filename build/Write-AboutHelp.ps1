@@ -15,7 +15,7 @@ function Get-TopicName([string] $Page) {
 function Get-Text([Markdig.Syntax.MarkdownObject] $Node) {
     $parts = switch ($Node.GetType().Name) {
         'LiteralInline' { $Node.Content.ToString() }
-        'CodeInline' { $Node.Content }
+        'CodeInline' { $Node.Content.Replace('\|', '|') }
         'LineBreakInline' { ' ' }
         'HtmlEntityInline' { $Node.Transcoded.ToString() }
         'HtmlInline' { $Node.Tag }

@@ -3,7 +3,12 @@ BeforeDiscovery {
     $files = @(Get-Item -LiteralPath (Join-Path $root 'README.md')) + @(Get-ChildItem -LiteralPath (Join-Path $root 'docs') -Filter *.md)
     $pages = foreach ($file in $files) {
         $blocks = [regex]::Matches((Get-Content -LiteralPath $file.FullName -Raw), '(?s)```powershell\n(.*?)```')
-        if ($blocks.Count) { @{ Name = $file.Name; Examples = $blocks.ForEach{ $_.Groups[1].Value } } }
+        if ($blocks.Count -and $file.Name -ne 'papers.md') { @{ Name = $file.Name; Examples = $blocks.ForEach{ $_.Groups[1].Value } } }
+    }
+
+    $items = foreach ($line in (Get-Content -LiteralPath (Join-Path $root 'docs/papers.md')) -match '^\|[^|]*\| `') {
+        $cells = $line -split ' ?(?<!\\)\| ?'
+        @{ Item = $cells[1]; Command = $cells[2].Trim('`').Replace('\|', '|'); Gives = $cells[3] }
     }
 }
 
@@ -52,10 +57,28 @@ Describe 'The manual' {
         $numbers.Count | Should -BeGreaterThan 15
         $numbers | Where-Object { $page -notmatch "(?m)^    \($_\) " } | Should -BeNullOrEmpty
     }
+}
+
+Describe 'The table of the papers' {
+    BeforeAll {
+        $page = Get-Content -LiteralPath (Join-Path $PSScriptRoot '../../docs/papers.md') -Raw
+        . ([scriptblock]::Create([regex]::Match($page, '(?s)```powershell\n(.*?)```').Groups[1].Value))
+    }
+
+    It 'has a command for <Item> that gives output or a file, and meets the values that it states' -ForEach $items {
+        $ErrorActionPreference = 'Stop'
+        $WarningPreference = 'SilentlyContinue'
+        Set-Location (New-Item -ItemType Directory -Path (Join-Path $TestDrive ($Item -replace '\W+', '-')))
+        $output = @(& ([scriptblock]::Create($Command)))
+        $output + @(Get-ChildItem) | Should -Not -BeNullOrEmpty
+        if ($Gives) {
+            $values = $Gives -split ', '
+            $null = Assert-Stated $output[0..($values.Count - 1)] $values
+        }
+    }
 
     It 'reproduces table 3 of Kang' {
-        $page = Get-Content -LiteralPath (Join-Path $PSScriptRoot '../../docs/paths.md') -Raw
-        $prices = & ([scriptblock]::Create([regex]::Match($page, '(?s)table 3.*?```powershell\n(.*?)```').Groups[1].Value))
+        $prices = & ([scriptblock]::Create([regex]::Match($page, 'Kang, table 3 \| `(.*?)`').Groups[1].Value.Replace('\|', '|')))
         $known = Get-Content -LiteralPath (Join-Path $PSScriptRoot '../reference/prices.json') | ConvertFrom-Json | Where-Object Source -Like 'Kang*'
         $prices.Count | Should -Be 25
         foreach ($i in 0..24) {
