@@ -30,8 +30,8 @@ internal sealed class DerivativePaths
     /// <summary>The worksheet with which every path begins. Where the start is fixed, its first leg has begun.</summary>
     private readonly double[] template;
     private readonly double[] times;
-    private readonly EventSchedule schedule;
-    private readonly int slots, width, observed;
+    private readonly Offshoots shoots;
+    private readonly int slots, width;
     private readonly double initialTime;
     private readonly bool hasRandomStart;
 
@@ -48,7 +48,6 @@ internal sealed class DerivativePaths
         times = plan.Times;
         slots = problem.Sheet.Slots;
         width = problem.Sheet.Width;
-        observed = problem.Observed.Slot;
         initialTime = system.InitialTime;
         hasRandomStart = system.HasRandomStart;
         atEvents = [.. routines.Events.Take(system.Sources.Length), routines.Point];
@@ -64,7 +63,7 @@ internal sealed class DerivativePaths
         within = MoverFor(stopped);
         beyond = goesOn ? MoverFor(stopped.WithoutLevels()) : null;
 
-        schedule = new EventSchedule(within.Solver.Stopped);
+        shoots = new Offshoots(plan, new EventSchedule(within.Solver.Stopped));
 
         template = problem.TypicalSheet;
         template[slots + Entry.Minimum] = double.PositiveInfinity;
@@ -134,7 +133,7 @@ internal sealed class DerivativePaths
         {
             Span<double> sheet = sheets.Slice(path.Draw * width, width);
             template.CopyTo(sheet);
-            offshoots[(path.Draw * width) + slots + Entry.Touched] = 0;
+            shoots.Clear(offshoots.Slice(path.Draw * width, width));
             if (!hasRandomStart)
             {
                 ChooseEnd(ref path, sheet);
@@ -186,16 +185,11 @@ internal sealed class DerivativePaths
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Follow(Mover method, Span<SamplePath> paths, Span<double> sheets, Span<double> offshoots, in CancellationToken cancellation)
     {
-        for (int count = paths.Length; count > 0;)
+        for (var rounds = new Rounds(method.Solver, paths, cancellation); rounds.MoveNext();)
         {
-            cancellation.ThrowIfCancellationRequested();
-            method.Solver.Advance(paths[..count], cancellation);
-            for (int i = count - 1; i >= 0; i--)
+            if (!Arrive(method, ref rounds.Current, sheets.Slice(rounds.Current.Draw * width, width), offshoots, cancellation))
             {
-                if (!Arrive(method, ref paths[i], sheets.Slice(paths[i].Draw * width, width), offshoots, cancellation))
-                {
-                    PathBatch.Swap(paths, i, --count);
-                }
+                rounds.Retire();
             }
         }
     }
@@ -221,7 +215,7 @@ internal sealed class DerivativePaths
         {
             if (isTracked && plan.Fluxes.Count > 0 && path.State.Elapsed > 0)
             {
-                Touch(path, sheet, offshoots.Slice(path.Draw * width, width));
+                shoots.Touch(path, sheet, offshoots.Slice(path.Draw * width, width));
             }
         }
         else if (entries[Entry.Ending] == AtPoint)
@@ -327,18 +321,6 @@ internal sealed class DerivativePaths
         sheet[slots + Entry.Ending] = path.Until == output ? AtOutput : path.Until == point ? AtPoint : AtPause;
     }
 
-    // Notes how far the path is shifted against the level, and keeps its state for an offshoot.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Touch(in SamplePath path, Span<double> sheet, Span<double> offshoot)
-    {
-        sheet[slots + Entry.Upper] = path.Reached == Boundary.Upper ? 1 : 0;
-        routines.Touch.Run(sheet);
-        sheet[..(slots + Entry.Count)].CopyTo(offshoot);
-        offshoot[slots + Entry.Touched] = path.State.Elapsed;
-        offshoot[slots + Entry.Outputs] = path.Outputs;
-        offshoot[slots + Entry.Dates] = path.State.DatesPassed;
-    }
-
     // Each path that touched a level lends its place in the batch, and the rest of its stream, to its offshoot.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SendOffshoots(Span<SamplePath> paths, Span<double> sheets, Span<double> offshoots, in CancellationToken cancellation)
@@ -347,66 +329,26 @@ internal sealed class DerivativePaths
         for (int i = 0; i < paths.Length; i++)
         {
             Span<double> offshoot = offshoots.Slice(paths[i].Draw * width, width);
-            if (offshoot[slots + Entry.Touched] > 0 && Launch(ref paths[i], offshoot, cancellation))
+            if (!shoots.TryLaunch(ref paths[i], offshoot, out int source))
             {
-                paths.Slice(i, 1).CopyTo(paths[count++..]);
+                continue;
             }
+
+            Resume(within.Solver, ref paths[i]);
+            if (source >= 0)
+            {
+                Fire(within, source, ref paths[i], offshoot, isTracked: false, cancellation);
+            }
+
+            GoesOn(ref paths[i], offshoot, isTracked: false);
+            paths.Slice(i, 1).CopyTo(paths[count++..]);
         }
 
         Walk(paths[..count], offshoots, [], cancellation);
         foreach (ref SamplePath path in paths[..count])
         {
-            Span<double> offshoot = offshoots.Slice(path.Draw * width, width);
-            plan.Settle.Run(offshoot);
-            foreach (int flux in plan.Fluxes)
-            {
-                sheets[(path.Draw * width) + flux] = offshoot[flux];
-            }
+            shoots.Settle(offshoots.Slice(path.Draw * width, width), sheets.Slice(path.Draw * width, width));
         }
-    }
-
-    // False if the offshoot has no weight.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Launch(ref SamplePath path, Span<double> offshoot, in CancellationToken cancellation)
-    {
-        Span<double> entries = offshoot[slots..];
-        bool isUpper = entries[Entry.Upper] == 1;
-        LevelFlux flux = (isUpper ? plan.UpperFlux : plan.LowerFlux)!;
-        double level = offshoot[observed];
-        path.Outputs = (int)entries[Entry.Outputs];
-        path.State.DatesPassed = (int)entries[Entry.Dates];
-        double next = double.MinNative(times[path.Outputs], schedule.NextDate(path.State));
-        double delay = flux.Launch(offshoot, next - entries[Entry.Touched], ref path.Random, out int source);
-        if (double.IsNaN(delay))
-        {
-            throw ExactSimException.OutOfReach($"-Sensitivity needs a drift and a volatility that are smooth at the level {level:G6}. Move the level.");
-        }
-
-        if (delay == 0)
-        {
-            return false;
-        }
-
-        offshoot[Worksheet.PositionOf(flux.Weights.Start)] = offshoot[ModelSystem.TimeSlot];
-        offshoot[Worksheet.PositionOf(flux.Weights.IsUpper)] = entries[Entry.Upper];
-        path.State.Elapsed = double.MinNative(entries[Entry.Touched] + delay, next);
-        path.State.X = offshoot[observed];
-        path.State.Steps = 0;
-        path.State.Extremes = new Extremes(entries[Entry.Lowest], entries[Entry.Highest]).With(path.State.X);
-        path.State.Auxiliary.Weight = entries[Entry.Discount];
-        if (path.State.Auxiliary.Variables is { } row)
-        {
-            offshoot[..slots].CopyTo(row);
-        }
-
-        Resume(within.Solver, ref path);
-        if (source >= 0)
-        {
-            Fire(within, source, ref path, offshoot, isTracked: false, cancellation);
-        }
-
-        GoesOn(ref path, offshoot, isTracked: false);
-        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

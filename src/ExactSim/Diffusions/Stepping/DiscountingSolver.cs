@@ -94,17 +94,14 @@ internal sealed class DiscountingSolver : BatchSolver
         }
 
         double noise = 0;
-        for (int count = paths.Length; count > 0;)
+        for (var rounds = new Rounds(solver, paths, cancellation); rounds.MoveNext();)
         {
-            solver.Advance(paths[..count], cancellation);
-            for (int i = count - 1; i >= 0; i--)
+            if (!GoesOn(ref rounds.Current, ref accounts[rounds.Place], share))
             {
-                if (!GoesOn(ref paths[i], ref accounts[i], share))
-                {
-                    double weight = paths[i].State.Auxiliary.Weight;
-                    noise += weight * weight * accounts[i].Discount.Noise;
-                    Swap(paths, accounts, i, --count);
-                }
+                double weight = rounds.Current.State.Auxiliary.Weight;
+                noise += weight * weight * accounts[rounds.Place].Discount.Noise;
+                rounds.Retire();
+                Swap(accounts, rounds.Place, rounds.Count);
             }
         }
 
@@ -112,7 +109,8 @@ internal sealed class DiscountingSolver : BatchSolver
         {
             while (accounts[i].Place != i)
             {
-                Swap(paths, accounts, i, accounts[i].Place);
+                PathBatch.Swap(paths, i, accounts[i].Place);
+                Swap(accounts, i, accounts[i].Place);
             }
         }
 
@@ -121,11 +119,7 @@ internal sealed class DiscountingSolver : BatchSolver
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static void Swap(Span<SamplePath> paths, Account[] accounts, int first, int second)
-    {
-        PathBatch.Swap(paths, first, second);
-        (accounts[first], accounts[second]) = (accounts[second], accounts[first]);
-    }
+    private static void Swap(Account[] accounts, int first, int second) => (accounts[first], accounts[second]) = (accounts[second], accounts[first]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private bool GoesOn(ref SamplePath path, ref Account account, double share)

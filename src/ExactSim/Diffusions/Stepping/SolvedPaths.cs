@@ -71,46 +71,41 @@ internal sealed class SolvedPaths(TimeGrid grid, Solver solver, Solver? beyond, 
         : slot == Tallies.Lowest ? path.Extremes.Lowest
         : path.Auxiliary.Weight;
 
-    // Takes each path through the rest of the times, or to a level. Those that are done are moved to the end.
+    // Takes each path through the rest of the times, or to a level.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void VisitTimes(Solver method, Span<SamplePath> paths, Span<double> values, in CancellationToken cancellation)
     {
         double[] times = Grid.Elapsed;
         int width = Width;
-        for (int count = paths.Length; count > 0;)
+        for (var rounds = new Rounds(method, paths, cancellation); rounds.MoveNext();)
         {
-            cancellation.ThrowIfCancellationRequested();
-            method.Advance(paths[..count], cancellation);
-            for (int i = count - 1; i >= 0; i--)
+            ref SamplePath path = ref rounds.Current;
+            bool hasHit = path.Reached != Boundary.None;
+            if (!hasHit)
             {
-                ref SamplePath path = ref paths[i];
-                bool hasHit = path.Reached != Boundary.None;
-                if (!hasHit)
+                int place = (path.Draw * width) + path.Outputs++;
+                values[place] = path.State.X;
+                foreach (int slot in slots)
                 {
-                    int place = (path.Draw * width) + path.Outputs++;
-                    values[place] = path.State.X;
-                    foreach (int slot in slots)
-                    {
-                        place += times.Length;
-                        values[place] = Read(path.State, slot);
-                    }
+                    place += times.Length;
+                    values[place] = Read(path.State, slot);
                 }
-                else if (method.Stopped.IsConditioned)
-                {
-                    // Only a restart of the whole path conditions on survival. Redoing the last interval alone would favour paths near a level.
-                    path.State = method.Start with { Steps = path.State.Steps };
-                    path.Outputs = 0;
-                    hasHit = false;
-                }
+            }
+            else if (method.Stopped.IsConditioned)
+            {
+                // Only a restart of the whole path conditions on survival. Redoing the last interval alone would favour paths near a level.
+                path.State = method.Start with { Steps = path.State.Steps };
+                path.Outputs = 0;
+                hasHit = false;
+            }
 
-                if (!hasHit && path.Outputs < times.Length)
-                {
-                    path.Until = times[path.Outputs];
-                }
-                else if (i < --count)
-                {
-                    (path, paths[count]) = (paths[count], path);
-                }
+            if (!hasHit && path.Outputs < times.Length)
+            {
+                path.Until = times[path.Outputs];
+            }
+            else
+            {
+                rounds.Retire();
             }
         }
     }
