@@ -1,5 +1,4 @@
 using ExactSim.Formulas;
-using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions;
 
@@ -12,7 +11,8 @@ internal static class JoinedModels
     public static ModelSystem Of(JumpDiffusionModel[] models, double[,] correlation)
     {
         Process[] processes = Array.ConvertAll(models, model => model.ProcessFor("-Correlation"));
-        Check(processes, correlation);
+        var roots = new CorrelationRoots();
+        Check(processes, correlation, roots);
         ModelSystem[] parts = Array.ConvertAll(models, model => model.System);
         List<StateVariable> variables = [];
         List<StateSource> sources = [];
@@ -35,10 +35,11 @@ internal static class JoinedModels
         return new ModelSystem(names, [.. variables], [.. sources], starts, processes[0].InitialTime)
         {
             Correlations = [.. from i in Enumerable.Range(0, parts.Length) from j in Enumerable.Range(0, i) select (j, i, Number(correlation[i, j]))],
+            Roots = roots,
         };
     }
 
-    private static void Check(Process[] processes, double[,] correlation)
+    private static void Check(Process[] processes, double[,] correlation, CorrelationRoots roots)
     {
         if (Array.Exists(processes, process => process.InitialTime != processes[0].InitialTime))
         {
@@ -61,6 +62,6 @@ internal static class JoinedModels
             }
         }
 
-        CovarianceFactor.Of(correlation, "Correlation");
+        roots.Of(correlation, "Correlation");
     }
 }

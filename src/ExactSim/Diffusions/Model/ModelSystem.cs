@@ -23,6 +23,9 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
     /// <summary>The correlations that were stated, between Brownian motions by their numbers.</summary>
     public (int First, int Second, StateFormula Value)[] Correlations { get; init; } = [];
 
+    /// <summary>Factors matrices of those. The systems that are made from this one share it.</summary>
+    public CorrelationRoots Roots { get; init; } = new();
+
     /// <summary>The names that stand for formulas.</summary>
     public (string Name, Expr Meaning)[] Shorthands { get; init; } = [];
 
@@ -129,16 +132,27 @@ internal sealed record ModelSystem(string[] Names, StateVariable[] Variables, St
     {
         Dictionary<int, int> rows = Correlations.SelectMany(pair => (int[])[pair.First, pair.Second]).Distinct().Index()
             .ToDictionary(motion => motion.Item, motion => motion.Index);
+        return (rows, CorrelationMatrix(rows));
+    }
+
+    /// <summary>The correlations of some motions, each in the row that it is given.</summary>
+    public double[,] CorrelationMatrix(Dictionary<int, int> rows)
+    {
         double[,] matrix = new double[rows.Count, rows.Count];
-        foreach ((int first, int second, StateFormula value) in Correlations)
+        for (int row = 0; row < rows.Count; row++)
         {
-            matrix[rows[first], rows[first]] = 1;
-            matrix[rows[second], rows[second]] = 1;
-            matrix[rows[first], rows[second]] = value.Expr.Value;
-            matrix[rows[second], rows[first]] = value.Expr.Value;
+            matrix[row, row] = 1;
         }
 
-        return (rows, matrix);
+        foreach ((int first, int second, StateFormula value) in Correlations)
+        {
+            if (rows.TryGetValue(first, out int row) && rows.TryGetValue(second, out int column))
+            {
+                matrix[row, column] = matrix[column, row] = value.Expr.Value;
+            }
+        }
+
+        return matrix;
     }
 
     /// <summary>The volatility of the one Brownian motion that a variable's noise amounts to.</summary>

@@ -1,5 +1,3 @@
-using ExactSim.Numerics;
-
 namespace ExactSim.Diffusions;
 
 /// <summary>Refuses what is wrong with a system once its constants have their values: at its start, in its walls or in its correlations.</summary>
@@ -58,7 +56,7 @@ internal static class SystemChecks
         (Dictionary<int, int> rows, double[,] matrix) = system.CorrelationMatrix();
         try
         {
-            _ = rows.Count > 0 ? CovarianceFactor.Of(matrix, "Equation") : null;
+            _ = rows.Count > 0 ? system.Roots.Of(matrix, "Equation") : null;
         }
         catch (ExactSimException)
         {

@@ -21,18 +21,8 @@ internal sealed class Motions
         HashSet<int> linked = [.. pairs.Select(pair => pair.First), .. pairs.Select(pair => pair.Second)];
         numbers = linked.Order().Concat(used.Except(linked).Order()).Index().ToDictionary(motion => motion.Item, motion => motion.Index);
         Linked = linked.Count;
-        correlations = new double[Linked, Linked];
-        for (int motion = 0; motion < Linked; motion++)
-        {
-            correlations[motion, motion] = 1;
-        }
-
-        foreach ((int first, int second, StateFormula value) in pairs)
-        {
-            correlations[numbers[first], numbers[second]] = correlations[numbers[second], numbers[first]] = value.Expr.Value;
-        }
-
-        double[,] root = Linked > 0 ? CovarianceFactor.Of(correlations, "Equation") : correlations;
+        correlations = system.CorrelationMatrix(linked.ToDictionary(motion => motion, motion => numbers[motion]));
+        double[,] root = Linked > 0 ? system.Roots.Of(correlations, "Equation") : correlations;
         IEnumerable<int> ColumnsOf(int row) => row < Linked ? Enumerable.Range(0, Linked).Where(column => root[row, column] != 0) : [row];
         var layout = new SparseLayout(Enumerable.Range(0, Count).Select(ColumnsOf), Count);
         Root = (layout, [.. Enumerable.Range(0, Count).SelectMany(row => layout[row].Select(column => row < Linked ? root[row, column] : 1))]);
