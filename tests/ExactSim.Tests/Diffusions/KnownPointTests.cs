@@ -39,6 +39,15 @@ public class KnownPointTests
     public void SoDoesTheIntegralOfBrownianMotion() =>
         Check(Read(Particle), [0.3, 0.6, 0.7, 1, 2], [0.1, -0.2, -0.1, 0.5, 0], x => x, _ => 0, (s, t) => s * s * ((3 * t) - s) / 6);
 
+    [Fact]
+    public void SoDoesItsOwnIntegral() => Check(
+        Read("dx = v dt; dv = a dt; da = dW; x(0) = 0; v(0) = 1; a(0) = 0"),
+        [0.3, 0.6, 0.7, 1, 3],
+        [0.3, 0.5, 0.6, 1, 0],
+        x => x,
+        t => t,
+        (s, t) => s * s * s * ((10 * t * t) - (5 * t * s) + (s * s)) / 120);
+
     // Given Y(1) = 1, X(1) has the mean 0.6 and the variance 0.64, and X(2) has the variance 1.64.
     [Fact]
     public void EachTimeMayFixOtherVariables()
@@ -92,8 +101,8 @@ public class KnownPointTests
     public void PointsThatCannotBeAreRefused()
     {
         var problem = new SamplePathProblem(Read("dA = A dW; A(0) = 1")) { Time = [1], KnownTime = [0.5, 1], KnownValue = [2, 3] };
-        Agree.Refused(() => (problem with { KnownValue = [2] }).Prepare(), "2 times", "1 values");
-        Agree.Refused(() => (problem with { KnownTime = null }).Prepare(), "0 times");
+        Agree.Refused(() => (problem with { KnownValue = [2] }).Prepare(), "-KnownTime and -KnownValue", "2 and 1");
+        Agree.Refused(() => (problem with { KnownTime = null }).Prepare(), "0 and 2");
         Agree.Refused(() => (problem with { KnownTime = [-1, 1] }).Prepare(), "-KnownTime holds -1");
         Agree.Refused(() => (problem with { KnownTime = [0, 1] }).Prepare(), "at the start", "A is 1");
         Agree.Refused(() => (problem with { KnownTime = [1, 1] }).Prepare(), "value 2 at t = 1", "also 3");

@@ -91,8 +91,11 @@ internal sealed record StateSource(string Name, int Slot)
     public IEnumerable<int> Changed => Jumps.Select(jump => jump.Slot).Append(Slot);
 
     /// <summary>The slots that its rate, its mark's law and its jumps read.</summary>
-    public IEnumerable<int> Reads =>
-        Jumps.Select(jump => jump.Size.Expr).Concat([Rate?.Expr ?? 0, .. Mark?.Arguments ?? []]).SelectMany(formula => formula.Positions());
+    public IEnumerable<int> Reads => Inputs(_ => true).SelectMany(formula => formula.Positions());
+
+    /// <summary>The formulas that decide when it comes, and what it does to some of the slots.</summary>
+    public IEnumerable<Expr> Inputs(Func<int, bool> isWanted) =>
+        Jumps.Where(jump => isWanted(jump.Slot)).Select(jump => jump.Size.Expr).Concat([Rate?.Expr ?? 0, .. Mark?.Arguments ?? []]);
 
     /// <inheritdoc cref="StateFormula.Moved"/>
     public StateSource Moved(Func<int, int> place) => this with

@@ -2,7 +2,6 @@ using ExactSim.Diffusions.Methods.Euler;
 using ExactSim.Diffusions.Methods.Multilevel;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
-using ExactSim.Sampling;
 
 namespace ExactSim.Diffusions;
 
@@ -19,9 +18,9 @@ internal static class Questions
         .. (race?.Names ?? []).Select((_, runner) => ledger.AtPassage(crossing => crossing.ByRunner[runner])),
     ]);
 
-    /// <summary>The mean of each of some slots at each time, where a path keeps the state in which it reached a level.</summary>
-    public static PathQuestion OfPaths(TimeGrid grid, int[] slots, IEnumerable<string> names) => new(
-        [.. from name in names from time in grid.Times select new Statistic(grid.Count > 1 ? FormattableString.Invariant($"{name}({time})") : name)],
+    /// <summary>Those of <see cref="StatePathSampler"/>, for these slots. A path keeps the state in which it reached a level.</summary>
+    public static PathQuestion OfPaths(TimeGrid grid, int[] slots, VariableColumns variables) => new(
+        StatePathSampler.StatisticsFor(grid.Times, variables),
         ledger => Array.ConvertAll(slots, slot => (ledger.Survival * Expr.Variable(slot)) + ledger.AtPassage(crossing => crossing.Stopped(slot))))
     {
         Grid = grid,

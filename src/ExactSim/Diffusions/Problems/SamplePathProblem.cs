@@ -92,12 +92,7 @@ public sealed record SamplePathProblem : DiffusionProblem
             return new PathSampler(Joint(stopped, grid, cancellation), canStop: false);
         }
 
-        string ending = EndValue is null ? nameof(EndState) : nameof(EndValue);
-        KnownPoint[] points =
-        [
-            .. hasPoints ? ReadKnown() : [],
-            .. conditions > 0 ? ReadEnds().Select(end => new KnownPoint(ending, grid.Times[^1], end.Key, end.Value)) : [],
-        ];
+        KnownPoint[] points = [.. hasPoints ? ReadKnown() : [], .. conditions > 0 ? EndPoints(grid.Times[^1]) : []];
         if (points.Length > 0)
         {
             return Present(Bridges(new KnownPoints(grid, Model.System, points), cancellation), canStop: false);
@@ -105,8 +100,8 @@ public sealed record SamplePathProblem : DiffusionProblem
 
         if (Method == PathMethod.Multilevel)
         {
-            string[] names = ["Value", .. VariableColumns.Of(Model, Columns, StatePathSampler.Own).Names];
-            return !Survive ? Multilevel<PathPoint>(stopped, Questions.OfPaths(grid, [Slot, .. Columns], names), cancellation)
+            var variables = VariableColumns.Of(Model, Columns, StatePathSampler.Own);
+            return !Survive ? Multilevel<PathPoint>(stopped, Questions.OfPaths(grid, [Slot, .. Columns], variables), cancellation)
                 : throw ExactSimException.Invalid(
                     $"-Survive does not go with -Method Multilevel. Divide the payoff (1 - hit)*final by 1 - hit from Measure-Payoff, or use -Method Euler.");
         }
@@ -132,6 +127,9 @@ public sealed record SamplePathProblem : DiffusionProblem
             : throw ExactSimException.Invalid($"-EndState is empty. Give a variable its last value, as in @{{ X = 1 }}.");
     }
 
+    private IEnumerable<KnownPoint> EndPoints(double time) =>
+        ReadEnds().Select(end => new KnownPoint(EndValue is null ? nameof(EndState) : nameof(EndValue), time, end.Key, end.Value));
+
     // A point that only repeats the start is left out.
     private List<KnownPoint> ReadKnown()
     {
@@ -139,7 +137,7 @@ public sealed record SamplePathProblem : DiffusionProblem
         if (KnownTime is not { Count: > 0 } times || values != times.Count || (KnownValue is not null && KnownState is not null))
         {
             throw ExactSimException.Invalid(
-                $"-KnownTime has {KnownTime?.Count ?? 0} times, and -KnownValue {(KnownValue?.Count ?? 0) + (KnownState?.Count ?? 0)} values.",
+                $"-KnownTime and -KnownValue have the lengths {KnownTime?.Count ?? 0} and {(KnownValue?.Count ?? 0) + (KnownState?.Count ?? 0)}.",
                 $"Give one value for each time, as in -KnownTime 1, 2 -KnownValue 0.5, 3.");
         }
 
@@ -147,15 +145,18 @@ public sealed record SamplePathProblem : DiffusionProblem
         List<KnownPoint> points = [];
         foreach ((int i, double time) in times.Index())
         {
+            if (!(double.IsFinite(time) && time >= Model.InitialTime))
+            {
+                throw ExactSimException.Invalid(
+                    $"-KnownTime holds {time}, but each time must be finite and no earlier than the model's start, t = {Model.InitialTime}.");
+            }
+
             (int Slot, double Value)[] state = KnownState is null
                 ? Array.ConvertAll(slots, slot => (slot, KnownValue![i]))
                 : [.. KnownState[i].Select(pair => (Model.System.SlotOf(pair.Key, nameof(KnownValue)), pair.Value))];
-            if (!(double.IsFinite(time) && time >= Model.InitialTime) || state is [])
+            if (state is [])
             {
-                throw state is []
-                    ? ExactSimException.Invalid($"-KnownValue is empty for t = {time}. Give a variable its value, as in @{{ X = 1 }}.")
-                    : ExactSimException.Invalid(
-                        $"-KnownTime holds {time}, but each time must be finite and no earlier than the model's start, t = {Model.InitialTime}.");
+                throw ExactSimException.Invalid($"-KnownValue is empty for t = {time}. Give a variable its value, as in @{{ X = 1 }}.");
             }
 
             points.AddRange(state.Select(known => new KnownPoint(nameof(KnownValue), time, known.Slot, known.Value)).Where(point => !IsTheStart(point)));

@@ -26,7 +26,10 @@ internal sealed class StatePathSampler(PathSource source, bool canStop, Variable
 
     protected override IReadOnlyList<string> Columns => [.. canStop ? Own : Own[..^1], .. variables.Names];
 
-    protected override IReadOnlyList<Statistic> Statistics => statistics ??=
+    protected override IReadOnlyList<Statistic> Statistics => statistics ??= StatisticsFor(times, variables);
+
+    /// <summary>The mean of the value, and then of each column, at each time.</summary>
+    public static Statistic[] StatisticsFor(double[] times, VariableColumns variables) =>
     [
         .. from name in variables.Names.Prepend("Value")
            from time in times

@@ -92,11 +92,7 @@ internal sealed class Goal
     private static IEnumerable<Expr> Inputs(ModelSystem system, int slot) =>
     [
         .. system.Variables.Where(variable => variable.Slot == slot).SelectMany(variable => variable.Formulas, (_, term) => term.Expr),
-        .. from source in system.Sources
-           where source.Changed.Contains(slot)
-           let sizes = source.Jumps.Where(jump => jump.Slot == slot).Select(jump => jump.Size.Expr)
-           from input in sizes.Concat([source.Rate?.Expr ?? 0, .. source.Mark?.Arguments ?? []])
-           select input,
+        .. system.Sources.Where(source => source.Changed.Contains(slot)).SelectMany(source => source.Inputs(changed => changed == slot)),
         .. from start in system.Starts where start.Slot == slot select Expr.AnyOf(start.Reads),
     ];
 }
