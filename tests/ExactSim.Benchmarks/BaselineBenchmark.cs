@@ -51,7 +51,7 @@ internal static class BaselineBenchmark
         {
             return now.SequenceEqual(drawBefore(pinned));
         }
-        catch (Exception lack) when (lack is ArgumentException || lack.GetType().Name == nameof(ExactSimException))
+        catch (Exception lack) when (lack is ArgumentException or MissingMethodException || lack.GetType().Name == nameof(ExactSimException))
         {
             return false;
         }

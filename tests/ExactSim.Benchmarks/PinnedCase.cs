@@ -42,6 +42,10 @@ internal sealed record PinnedCase(string Name, ModelDefinition Model, double[] P
 
     public double? EndValue { get; init; }
 
+    public double[] KnownTime { get; init; }
+
+    public double[] KnownValue { get; init; }
+
     public double? Correlation { get; init; }
 
     /// <summary>The first two numbers, the last, and the mean size of all, which any one draw that differs would move.</summary>
@@ -69,7 +73,7 @@ internal sealed record PinnedCase(string Name, ModelDefinition Model, double[] P
             paths = paths with { Companions = [model], Correlation = new[,] { { 1, rho }, { rho, 1 } } };
         }
 
-        return [.. Configure(paths).Prepare().Stream(Run).Select(point => point.Value)];
+        return [.. Configure(KnownTime is null ? paths : ThroughPoints(paths)).Prepare().Stream(Run).Select(point => point.Value)];
     }
 
     // Apart from the rest, which must load against a build that has no tolerance.
@@ -79,6 +83,10 @@ internal sealed record PinnedCase(string Name, ModelDefinition Model, double[] P
         .. (payoffs with { Tolerance = Tolerance }).Prepare().Summarize(new() { Seed = Run.Seed })
             .SelectMany(estimate => (double[])[estimate.Mean, estimate.StandardError, estimate.Count]),
     ];
+
+    // Likewise, for a build that has no known points.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private SamplePathProblem ThroughPoints(SamplePathProblem paths) => paths with { KnownTime = KnownTime, KnownValue = KnownValue };
 
     private TProblem Configure<TProblem>(TProblem problem)
         where TProblem : DiffusionProblem => (TProblem)((DiffusionProblem)problem with

@@ -84,6 +84,10 @@ public class LevelShiftTests
     public void AShiftOutsideThePaperIsRefused(string drift, string level, string assumption) =>
         Agree.Refused(() => (Problem(new() { Drift = drift }, level) with { Horizon = 1 }).Prepare(), "-Method HerrmannMassin", assumption);
 
+    [Fact]
+    public void ALevelThatLeavesAGeometricMotionsRangeIsRefused() => Agree.Refused(
+        () => (Problem(new() { Drift = "-x", Volatility = "x", InitialValue = 1 }, "0.5 - t") with { Horizon = 1 }).Prepare(), "a zero of the volatility");
+
     private static FirstPassageProblem Problem(ModelDefinition model, string level) =>
         new(new JumpDiffusionModel(model)) { Level = level, Method = PathMethod.HerrmannMassin };
 

@@ -19,7 +19,7 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
     /// </summary>
     private const double MaxExponent = 15;
 
-    /// <summary>The same under a shift, which may add much to alpha. The papers' costs are not at stake there, so stages are as short as pays.</summary>
+    /// <summary>The same under a shift, which may add much to alpha. The paper gives no costs to compare with there, so stages are short.</summary>
     private const double MaxShiftedExponent = 2;
 
     private readonly double level, stage, kappa;
