@@ -118,6 +118,13 @@ public class SensitivityTests
     [InlineData("LogNormal(0, c/2)", 0.283287)]
     [InlineData("InverseGaussian(c, 2*c)", 1)]
     [InlineData("Pareto(c, 5*c)", 0.9375)]
+    [InlineData("Logistic(2*c, c)", 2)]
+    [InlineData("Gumbel(0, c)", 0.577216)]
+    [InlineData("Triangular(0, c, 3)", 1.0 / 3)]
+    [InlineData("Triangular(-c, 2*c, 4*c)", 5.0 / 3)]
+    [InlineData("Triangular(0, c, c)", 2.0 / 3)]
+    [InlineData("Geometric(c/2)", -2)]
+    [InlineData("NegativeBinomial(3*c, c/2)", -3)]
     public void LawsHaveTheirScores(string law, double expected)
     {
         var problem = new PayoffProblem(Model($"dX = z dN; rate(N) = 1; mark(N) ~ {law}; X(0) = 0; c = 1")) { Payoff = ["X"], Time = [1], Sensitivity = ["c"] };

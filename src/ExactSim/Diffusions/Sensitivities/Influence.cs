@@ -46,7 +46,8 @@ internal sealed class Influence
     public bool Moves(LawCall? law) => law is not null && Array.Exists(law.Arguments, argument => argument.DependsOn(Moved));
 
     /// <summary>Whether a law's draw is shifted with its arguments, and not weighed by its score. It must be if the law's range moves.</summary>
-    public bool Shifts(LawCall? law) => law is { Name: "Uniform" or "Pareto" } && law.Support() is var (low, high) && (low + high).DependsOn(Moved);
+    public bool Shifts(LawCall? law) =>
+        law is { Name: "Uniform" or "Pareto" or "Triangular" } && law.Support() is var (low, high) && (low + high).DependsOn(Moved);
 
     private IEnumerable<int> Shifted(bool steersNoise)
     {

@@ -104,9 +104,11 @@ internal sealed class Obstacles(VariedProblem problem, Influence influence, bool
         double[] start = problem.TypicalSheet;
         bool IsOnEdge(LawCall law, int argument)
         {
-            bool isChance = (law.Name, argument) is ("Bernoulli", 0) or ("Binomial", 1) or ("DoubleExponential", 0);
-            double value = new Tape(law.Arguments[argument]).Evaluate(start);
-            return (law.Name, argument) is ("Binomial", 0) || ((isChance || law.IsDiscrete) && value == 0) || (isChance && value == 1);
+            bool isChance = (law.Name, argument) is ("Bernoulli" or "Geometric" or "DoubleExponential", 0) or ("Binomial" or "NegativeBinomial", 1);
+            double ValueOf(int place) => new Tape(law.Arguments[place]).Evaluate(start);
+            double value = ValueOf(argument);
+            bool isCorner = (law.Name, argument) is ("Triangular", 1) && !influence.Shifts(law) && (value == ValueOf(0) || value == ValueOf(2));
+            return isCorner || (law.Name, argument) is ("Binomial", 0) || ((isChance || law.IsDiscrete) && value == 0) || (isChance && value == 1);
         }
 
         bool HasNoScore(LawCall law) => law.LogDensity(Coefficient.Z) is null || law.Arguments.Index().Any(

@@ -123,6 +123,14 @@ internal sealed class Tangent
 
         Expr first = problem.Plain(law.Arguments[0]), second = problem.Plain(law.Arguments[1]);
         Expr ofFirst = problem.Change(law.Arguments[0], known), ofSecond = problem.Change(law.Arguments[1], known);
+        if (law.Name == "Triangular")
+        {
+            // The distance from an end is the root of a uniform times the width times the way from that end to the mode.
+            Expr third = problem.Plain(law.Arguments[2]), ofThird = problem.Change(law.Arguments[2], known), widening = (ofThird - ofFirst) / (third - first);
+            Expr From(Expr end, Expr ofEnd) => ofEnd + (0.5 * (draw - end) * (widening + ((ofSecond - ofEnd) / (second - end))));
+            return Expr.If(Expr.Apply(Op.Less, draw, second), From(first, ofFirst), From(third, ofThird));
+        }
+
         return law.Name == "Uniform"
             ? ofFirst + ((draw - first) / (second - first) * (ofSecond - ofFirst))
             : draw * ((ofFirst / first) - (Function.Log.Of(draw / first) * ofSecond / second));

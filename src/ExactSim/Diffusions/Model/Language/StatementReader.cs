@@ -168,7 +168,8 @@ internal sealed partial class StatementReader
         }
 
         bool mayBeDrawn = !isDraw && kind is StatementKind.Start or StatementKind.Definition;
-        if (mayBeDrawn && right is [{ Text: [>= 'A' and <= 'Z', _, ..] } law, { Text: "(" }, ..] && LawCatalog.Knows(law.Text))
+        if (mayBeDrawn && right is [{ Text: [>= 'A' and <= 'Z', _, ..] } law, { Text: "(" }, ..]
+            && LawCatalog.Knows(law.Text) && Builtins.Find(law.Text) is null)
         {
             throw text.Error(relation.Position, $"{law.Text} is a law, and a draw from it is written with ~. Write ~ for =.");
         }
