@@ -55,7 +55,9 @@ internal static class StatisticsBenchmark
             $"\nCopulas, {Count:N0} pairs of tau 0.5 into a new array on one thread, in ns a pair\n{"Family",-12}{"Uniform",10}{"Gamma(2, 1)",14}");
         foreach (CopulaFamily family in Enum.GetValues<CopulaFamily>())
         {
-            var uniform = new CopulaProblem(family) { KendallTau = new[,] { { 0.5 } } };
+            CopulaProblem uniform = family == CopulaFamily.Archimedean
+                ? new(family) { Generator = "(t^(-2) - 1)/2" }
+                : new(family) { KendallTau = new[,] { { 0.5 } } };
             Action Job(CopulaProblem problem) => () => problem.Prepare(problem.Fit()).ToArray(OneThread with { Count = Count });
             double[] seconds = Timing.Race(3, Job(uniform), Job(uniform with { Margins = [Distribution.Parse("Gamma(2, 1)")] }));
             Console.WriteLine($"{family,-12}{seconds[0] * 1e9 / Count,10:F0}{seconds[1] * 1e9 / Count,14:F0}");

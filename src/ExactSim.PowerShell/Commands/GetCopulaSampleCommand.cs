@@ -9,7 +9,7 @@ using ExactSim.Statistics;
 
 namespace ExactSim.PowerShell.Commands;
 
-/// <summary>Draws dependent variables from a Gaussian, Student t, Clayton, Gumbel or Frank copula, with any margins.</summary>
+/// <summary>Draws dependent variables from a Gaussian, Student t, Clayton, Gumbel or Frank copula, or your own Archimedean one, with any margins.</summary>
 /// <remarks>
 /// <para>The dependence is set by -Theta or -Correlation, by -KendallTau, or by fitting -Data through its Kendall's tau. Draws are exact from independence
 /// to perfect dependence. -Describe shows the parameters in place of draws.</para>
@@ -36,6 +36,13 @@ namespace ExactSim.PowerShell.Commands;
 /// Get-CopulaSample -Family Gumbel -Data losses.csv -Count 3 -Seed 1 | Format-Table
 /// </code>
 /// </example>
+/// <example>
+/// Joe's copula, from its generator: its Kendall's tau, and pairs with exponential margins.
+/// <code>
+/// Get-CopulaSample -Generator '-log(1 - (1 - t)^theta)' -Theta 3 -Describe
+/// Get-CopulaSample -Generator '-log(1 - (1 - t)^a)' -Parameter @{ a = 3 } -Margin 'Exponential(1)' -Count 5 -Seed 1
+/// </code>
+/// </example>
 /// <seealso cref="MeasureCorrelationCommand"/>
 /// <seealso href="about_ExactSim_Copulas"/>
 [Cmdlet(VerbsCommon.Get, "CopulaSample", SupportsShouldProcess = true)]
@@ -50,10 +57,17 @@ public sealed class GetCopulaSampleCommand : SamplingCommand, IFileParameters
 
     /// <summary>
     /// The parameter of an Archimedean family: from -1/(dimension - 1) on for Clayton, from 1 on for Gumbel, and from 0 on for Frank, or any number in
-    /// two dimensions.
+    /// two dimensions. With -Generator, the constant theta of that formula.
     /// </summary>
     [Parameter, Number]
     public double? Theta { get; set; }
+
+    /// <summary>
+    /// In place of -Family, the generator of an Archimedean copula of two variables: a formula in t, such as '(-log(t))^2', that is convex and falls
+    /// to 0 as t goes from 0 to 1. That is proved before any draw. It may have kinks, and may be finite at 0.
+    /// </summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string? Generator { get; set; }
 
     /// <summary>The correlation of a Gaussian or t copula: one number for all pairs, or a matrix such as (1, 0.5), (0.5, 1), which may be singular.</summary>
     [Parameter, Matrix]
@@ -98,7 +112,7 @@ public sealed class GetCopulaSampleCommand : SamplingCommand, IFileParameters
     [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(LawCompleter))]
     public object[]? Margin { get; set; }
 
-    /// <summary>Named constants for the margins' arguments.</summary>
+    /// <summary>Named constants for -Generator and the margins' arguments.</summary>
     [Parameter]
     public IDictionary? Parameter { get; set; }
 
@@ -128,8 +142,11 @@ public sealed class GetCopulaSampleCommand : SamplingCommand, IFileParameters
         }
 
         IReadOnlyList<SampleColumn>? data = isArgument || MyInvocation.ExpectingInput ? Reader.Finish() : null;
-        var problem = new CopulaProblem(Enum.Parse<CopulaFamily>(Family, ignoreCase: true))
+        bool isOwn = Generator is not null && !IsBound(nameof(Family));
+        var problem = new CopulaProblem(isOwn ? CopulaFamily.Archimedean : Enum.Parse<CopulaFamily>(Family, ignoreCase: true))
         {
+            Generator = Generator,
+            Constants = Table,
             Dimension = Dimension,
             Theta = Theta,
             Correlation = Correlation,
@@ -139,6 +156,12 @@ public sealed class GetCopulaSampleCommand : SamplingCommand, IFileParameters
             Margins = Margin?.Select(ReadMargin).ToArray(),
             Warn = this.Warn,
         };
+        if (Generator is not null)
+        {
+            // The constants that it reads must be known before the others are warned of.
+            problem.ReadGenerator();
+        }
+
         ConstantTable.WarnOfUnread(Table);
         if (Describe)
         {

@@ -20,6 +20,9 @@ public enum CopulaFamily
 
     /// <summary>Archimedean, with independent tails.</summary>
     Frank,
+
+    /// <summary>Archimedean in two dimensions, with the user's own generator.</summary>
+    Archimedean,
 }
 
 /// <summary>A copula's parameters, as given or fitted.</summary>

@@ -1,4 +1,6 @@
+using ExactSim.Copulas.Generators;
 using ExactSim.Distributions;
+using ExactSim.Formulas;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
 
@@ -26,6 +28,12 @@ internal sealed record CopulaProblem(CopulaFamily Family)
 
     public double? DegreesOfFreedom { get; init; }
 
+    /// <summary>That of the family <see cref="CopulaFamily.Archimedean"/>: a formula in t.</summary>
+    public string? Generator { get; init; }
+
+    /// <summary>The generator's named constants.</summary>
+    public IEnumerable<KeyValuePair<string, double>>? Constants { get; init; }
+
     /// <summary>Gives the names, the empirical margins, and every parameter that is not given.</summary>
     public IReadOnlyList<SampleColumn>? Data { get; init; }
 
@@ -34,6 +42,32 @@ internal sealed record CopulaProblem(CopulaFamily Family)
 
     /// <summary>Receives what the user should know to read the result.</summary>
     public Action<FormattableString>? Warn { get; init; }
+
+    private FormulaText GeneratorText => new(nameof(Generator), Generator!);
+
+    // What decides a generator's draws, for the fingerprint.
+    private object[]? GeneratorIdentity => Generator is null ? null :
+    [
+        Generator,
+        .. (Constants ?? []).Select(pair => FormattableString.Invariant($"{pair.Key.ToUpperInvariant()}={pair.Value}")).Order(StringComparer.Ordinal),
+    ];
+
+    /// <summary>The generator as a formula in variable 0. Its constant theta may come from <see cref="Theta"/>.</summary>
+    public Expr ReadGenerator()
+    {
+        bool hasTheta = Constants?.Any(pair => pair.Key.Equals(nameof(Theta), StringComparison.OrdinalIgnoreCase)) == true;
+        if (Theta is not { } theta)
+        {
+            return Parser.Parse(GeneratorText, ConstantTable.ScopeOf(["t"], Constants));
+        }
+
+        Expr formula = hasTheta
+            ? throw ExactSimException.Invalid($"-Theta and -Parameter both give theta. Leave one out.")
+            : Parser.Parse(GeneratorText, ConstantTable.ScopeOf(["t", "theta"], Constants));
+        return formula.DependsOn(Expr.Variable(1))
+            ? Parser.Parse(GeneratorText, new Scope(["t"], [.. Constants ?? [], new("theta", theta)]))
+            : throw ExactSimException.Invalid($"{GeneratorText} has no theta for -Theta to set. Write theta in the formula, or leave -Theta out.");
+    }
 
     /// <summary>The variables' names.</summary>
     public string[] Names()
@@ -56,6 +90,11 @@ internal sealed record CopulaProblem(CopulaFamily Family)
     public Copula Fit(CancellationToken cancellation = default)
     {
         int dimension = CheckedDimension(), given = (Theta is null ? 0 : 1) + (Correlation is null ? 0 : 1) + (KendallTau is null ? 0 : 1);
+        if (Generator is not null)
+        {
+            return FromGenerator(dimension, cancellation);
+        }
+
         bool isElliptical = Family is CopulaFamily.Gaussian or CopulaFamily.StudentT;
         if (given > 1 || (given == 0 && Data is null) || (isElliptical ? Theta is not null : Correlation is not null))
         {
@@ -90,7 +129,7 @@ internal sealed record CopulaProblem(CopulaFamily Family)
         CopulaDescription shape = copula.Description;
         Margin[] margins = [.. Enumerable.Range(0, shape.Dimension).Select(Choose)];
         return new CopulaSampler(copula, margins, Names())
-            .Named(Family, shape.Theta, shape.Correlation, shape.DegreesOfFreedom, margins.Select(margin => margin.Identity));
+            .Named(Family, shape.Theta, shape.Correlation ?? GeneratorIdentity, shape.DegreesOfFreedom, margins.Select(margin => margin.Identity));
     }
 
     private static double[,] Correlations(double[,] matrix, string parameter, bool areTaus)
@@ -112,6 +151,23 @@ internal sealed record CopulaProblem(CopulaFamily Family)
         }
 
         return correlation;
+    }
+
+    private GeneratorCopula FromGenerator(int dimension, CancellationToken cancellation)
+    {
+        string? other = Family != CopulaFamily.Archimedean ? nameof(Family)
+            : KendallTau is not null ? nameof(KendallTau)
+            : Correlation is not null ? nameof(Correlation)
+            : DegreesOfFreedom is not null ? nameof(DegreesOfFreedom)
+            : null;
+        if (other is not null)
+        {
+            throw ExactSimException.Invalid($"-Generator sets all of the dependence, so leave -{other} out. -Describe shows the tau that it gives.");
+        }
+
+        return dimension == 2
+            ? new GeneratorCopula(new GeneratorReader(GeneratorText, Warn, cancellation).Read(ReadGenerator()), Theta)
+            : throw ExactSimException.Invalid($"-Generator joins 2 variables, not {dimension}. For more, use -Family Clayton, Gumbel or Frank.");
     }
 
     private ArchimedeanCopula FitArchimedean(int dimension, CancellationToken cancellation)
