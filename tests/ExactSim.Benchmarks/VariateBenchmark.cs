@@ -1,4 +1,5 @@
 using ExactSim.Distributions;
+using ExactSim.Randomness;
 using ExactSim.Sampling;
 using Peer = MathNet.Numerics.Distributions;
 
@@ -53,6 +54,38 @@ internal static class VariateBenchmark
         }
 
         ShiftedPoissonMethods();
+    }
+
+    /// <summary>Truncated laws: many draws by each method, and single draws with a new set-up for each, as a Gibbs sampler makes them.</summary>
+    [Part("Truncation")]
+    public static void Truncation()
+    {
+        const int Draws = 200_000;
+        const double Endless = double.PositiveInfinity;
+        Console.WriteLine($"\nTruncated laws, {Draws:N0} draws on one thread with the set-up, in ns a draw\n{"",-50}{"Auto",10}{"Inversion",10}{"Single",10}");
+        foreach ((string text, double low, double high) in (ReadOnlySpan<(string, double, double)>)
+        [
+            ("Normal(0, 1)", 0, Endless), ("Normal(0, 1)", 6, Endless), ("Normal(0, 1)", 1e4, Endless), ("Gamma(2.5, 1)", 1e5, Endless),
+            ("Beta(2, 5)", 0.999999, 1), ("StudentT(3)", 1e6, Endless), ("NoncentralChiSquared(4.5, 30)", 300, Endless),
+            ("Poisson(3)", 500, Endless), ("Binomial(1000, 0.3)", 400, 500), ("NegativeBinomial(0.3, 0.02)", 1, Endless),
+        ])
+        {
+            Distribution law = Distribution.Parse(text);
+            Action Many(VariateMethod method) => () =>
+                new VariateProblem(law) { Lower = low, Upper = high, Method = method }.Prepare().ToArray(new() { Count = Draws, ThrottleLimit = 1 });
+            void Single()
+            {
+                RandomStream random = new StreamFamily(1)[0];
+                for (int i = 0; i < Draws / 10; i++)
+                {
+                    law.Within(low, high).Draw(ref random);
+                }
+            }
+
+            double[] seconds = Timing.Race(3, Many(VariateMethod.Auto), Many(VariateMethod.Inversion), Single);
+            double[] costs = Array.ConvertAll(seconds, each => each * 1e9 / Draws);
+            Console.WriteLine($"{$"{text} from {low} to {high}",-50}{costs[0],10:F0}{costs[1],10:F0}{costs[2] * 10,10:F0}");
+        }
     }
 
     /// <summary>The cells of Kang's tables 1 and 2, and some far beyond them.</summary>

@@ -33,6 +33,18 @@ Describe 'New-Distribution' {
 }
 
 Describe 'Get-RandomVariate' {
+    It 'truncates by <_>, alike in shards and on threads' -ForEach 'Auto', 'Inversion' {
+        $run = @{ Distribution = 'Normal(0, 1)'; Lower = 6; Method = $_; Seed = 1 }
+        $estimate = Get-RandomVariate @run -Count 1e5 -Summary
+        [Math]::Abs($estimate.Mean - 6.158483) | Should -BeLessThan (4.5 * $estimate.StandardError)
+        (Get-RandomVariate @run -Count 3000 -ThrottleLimit 4 -AsArray)[2040..2059] | Should -Be (Get-RandomVariate @run -Skip 2040 -Count 20).Value
+        Get-RandomVariate 'Poisson(3)' -Lower 7 -Upper 7 -Method $_ -AsArray | ForEach-Object { $_ } | Should -BeOfType ([long])
+    }
+
+    It 'says that bounds and inversion are for laws of one number' {
+        { Get-RandomVariate -Covariance 1, 0, 0, 1 -Lower 0 } | Should -Throw '*Invoke-GibbsSampler*'
+        { Get-RandomVariate -Trials 3 -Probability 0.5, 0.5 -Method Inversion } | Should -Throw '*Use -Method Auto.*'
+    }
     It 'gives the same <Type> draws of <Law> in every form' -ForEach @{ Law = 'Normal(1, 2)'; Type = [double] }, @{ Law = 'Poisson(1e18)'; Type = [long] } {
         $run = @{ Distribution = $Law; Count = 50; Seed = 1 }
         $records, $array = (Get-RandomVariate @run), (Get-RandomVariate @run -AsArray)
