@@ -102,6 +102,14 @@ Describe 'The example that validates a simulator' {
 }
 
 Describe 'Get-CopulaSample' {
+    It 'takes a -Generator, whose theta may come from -Theta' {
+        $run = @{ Generator = '(t^(-theta) - 1)/theta'; Margin = 'Gumbel(0, 1)', 'Geometric(p)'; Count = 20; Seed = 1; AsArray = $true }
+        $draws = Get-CopulaSample @run -Theta 2 -Parameter @{ p = 0.1 } -WarningVariable unread
+        $draws | Should -Be (Get-CopulaSample @run -Parameter @{ theta = 2; p = 0.1 })
+        $unread | Should -BeNullOrEmpty
+        [Math]::Round((Get-CopulaSample -Generator $run.Generator -Theta 2 -Describe).KendallTau, 10) | Should -Be 0.5
+        { Get-CopulaSample -Generator '1 - t^2' } | Should -Throw '*concave*'
+    }
     It 'gives the same draws in every form, under the names of the data' {
         $arguments = @{
             Family = 'Frank'; Data = [ordered]@{ 'Loss, net' = 1, 5, 2, 9; Days = 3, 4, 1, 8 }
@@ -135,6 +143,46 @@ Describe 'Invoke-Bootstrap' {
         $piped = Import-Csv groups.csv | Invoke-Bootstrap -Statistic $share -Count 100 -Seed 1
         $piped.Mean, $piped.SampleSize | Should -Be 0.6, 5
         (Invoke-Bootstrap -Path groups.csv -Statistic $share -Count 100 -Seed 1).StandardError | Should -Be $piped.StandardError
+    }
+}
+
+Describe 'Invoke-Bootstrap -GroupBy' {
+    BeforeAll {
+        $days = 94, 52, 197, 104, 16, 146, 38, 10, 99, 51, 141, 30, 23, 40
+        $mice = 0..13 | ForEach-Object { [pscustomobject]@{ Arm = 1 - $_ % 2; Days = $days[$_] } }
+        $mice | Export-Csv mice.csv
+        $run = @{ GroupBy = 'arm'; Difference = $true; Count = 300; Seed = 1 }
+        $expected = $mice | Invoke-Bootstrap @run
+    }
+
+    It 'takes the first group that appears, less the second, from <Name>' -ForEach @(
+        @{ Name = 'objects'; Form = { $mice | Invoke-Bootstrap Days @run } }
+        @{ Name = 'text'; Form = { Import-Csv mice.csv | Invoke-Bootstrap @run } }
+        @{ Name = 'a file'; Form = { Invoke-Bootstrap -Path mice.csv @run } }
+        @{ Name = 'columns'; Form = { @{ Arm = $mice.Arm; Days = $days } | Invoke-Bootstrap @run } }
+        @{ Name = 'a script of numbers'; Form = { $mice | Invoke-Bootstrap Days -Statistic { [Linq.Enumerable]::Average($_) } @run } }
+        @{ Name = 'a script of rows'; Form = { $mice | Invoke-Bootstrap -Statistic { [Linq.Enumerable]::Average([double[]]$_.Days) } @run } }
+    ) {
+        $found = & $Form
+        $found.Name | Should -BeLike '*: 1 - 0'
+        $found.Mean, $found.ConfidenceLow | ForEach-Object { [Math]::Round($_, 9) } | Should -Be 25, ([Math]::Round($expected.ConfidenceLow, 9))
+    }
+
+    It 'follows the order of -Group, and gives each group alone' {
+        $found = $mice | Invoke-Bootstrap @run -Group 0, 1 -EachGroup
+        $found.Name | Should -Be 'Mean(Days): 0', 'Mean(Days): 1', 'Mean(Days): 0 - 1'
+        $found.SampleSize | Should -Be 7, 7, 14
+        $found[2].Maximum | Should -Be (-$expected.Minimum)
+    }
+
+    It 'keeps the size of each group' {
+        $mice | Invoke-Bootstrap Arm -GroupBy Arm -Count 50 -Seed 1 -AsArray | ForEach-Object { $_ } | Sort-Object -Unique | Should -Be 0.5
+    }
+
+    It 'refuses a missing label, and groups that are not given' {
+        { $mice + [pscustomobject]@{ Arm = $null; Days = 3 } | Invoke-Bootstrap @run } | Should -Throw "*Row 15*'Arm' is missing*"
+        { $days | Invoke-Bootstrap @run } | Should -Throw '*no column arm*'
+        { $mice | Invoke-Bootstrap -Difference } | Should -Throw '*Add -GroupBy*'
     }
 }
 

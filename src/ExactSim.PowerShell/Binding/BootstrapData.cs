@@ -15,7 +15,7 @@ internal sealed class BootstrapData
     private readonly object[] statistics;
     private readonly string[]? properties;
     private readonly ColumnReader reader;
-    private readonly bool needsColumns, needsTwo;
+    private readonly bool needsColumns, needsTwo, hasGroups;
     private readonly List<object> piped = [];
 
     /// <summary>Whether the whole rows go to the reader as well, for their columns or to find the totals among them.</summary>
@@ -23,15 +23,17 @@ internal sealed class BootstrapData
 
     /// <param name="statistics">Names and script blocks.</param>
     /// <param name="properties">The columns to use, if they were named.</param>
+    /// <param name="groupBy">The column of the groups' labels, if there are groups.</param>
     /// <param name="warn">Is told of whatever is left out, rescaled or in doubt.</param>
-    public BootstrapData(IEnumerable<object> statistics, string[]? properties, Action<string> warn)
+    public BootstrapData(IEnumerable<object> statistics, string[]? properties, string? groupBy, Action<string> warn)
     {
         this.statistics = [.. statistics.Select(statistic => Argument.Unwrap(statistic) as ScriptBlock ?? (object)RowStatistic.Find($"{statistic}"))];
         this.properties = properties;
         HasScript = this.statistics.OfType<ScriptBlock>().Any();
         needsColumns = properties is not null || this.statistics.OfType<string>().Any();
         needsTwo = this.statistics.OfType<string>().Any(RowStatistic.NeedsTwoColumns);
-        reader = new ColumnReader(Source, new ColumnRequest(properties) { EveryColumn = needsTwo, AllowSeveral = true }, warn);
+        reader = new ColumnReader(Source, new ColumnRequest(properties) { EveryColumn = needsTwo, AllowSeveral = true, Label = groupBy }, warn);
+        hasGroups = groupBy is not null;
     }
 
     public bool HasScript { get; }
@@ -54,7 +56,7 @@ internal sealed class BootstrapData
         }
         else
         {
-            areRowsRead |= piped.Count == 0 && (needsColumns || PipedTable.HasText(input!));
+            areRowsRead |= piped.Count == 0 && (needsColumns || hasGroups || PipedTable.HasText(input!));
             piped.Add(input!);
             if (areRowsRead)
             {
@@ -84,6 +86,9 @@ internal sealed class BootstrapData
         int size = rows.Length > 0 || columns.Count == 0 ? rows.Length : columns[0].Values.Length;
         return (size, [.. statistics.SelectMany(Bind)], columns);
     }
+
+    /// <summary>Each row's label, after <see cref="Finish"/>; null if there are no groups.</summary>
+    public string[]? Labels() => hasGroups ? reader.Sample.Labels() : null;
 
     private static RowStatistic Script(ScriptBlock block, object[] rows, IReadOnlyList<SampleColumn> columns)
     {

@@ -30,7 +30,7 @@ internal sealed class ColumnReader(string source, ColumnRequest request, Action<
             return this;
         }
 
-        return IsEmpty ? Take(files.ReadRows(source.StartsWith('-') ? source[1..] : "Path", path, request.Properties)) : throw DataFile.GivenTwice();
+        return IsEmpty ? Take(files.ReadRows(source.StartsWith('-') ? source[1..] : "Path", path, request.Expected)) : throw DataFile.GivenTwice();
     }
 
     /// <summary>Takes a file that has been read.</summary>

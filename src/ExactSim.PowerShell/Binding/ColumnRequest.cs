@@ -24,6 +24,14 @@ internal sealed record ColumnRequest(IReadOnlyList<string>? Properties)
     /// <summary>Whether infinite values are data. NaN never is.</summary>
     public bool AllowInfinity { get; init; }
 
+    /// <summary>The column that says which group a row is in. It is read as text, and is no measurement unless the properties name it.</summary>
+    public string? Label { get; init; }
+
+    /// <summary>The names that help to find a file's header.</summary>
+    public IEnumerable<string>? Expected => Label is null ? Properties : [.. Properties ?? [], Label];
+
+    public TableColumn? LabelOf(Table table) => Label is null ? null : table.Require(Label);
+
     /// <summary>The columns that the properties name, in their order; null if the choice is left to the data.</summary>
     public ChosenColumn[]? Named(Table table)
     {

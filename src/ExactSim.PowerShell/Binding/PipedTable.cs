@@ -37,7 +37,7 @@ internal sealed class PipedTable(string source, ColumnRequest request, Action<st
     public void Add(object? input)
     {
         object? item = Argument.Unwrap(input);
-        bool isSettled = Main is not null && (readers.Length == 0 || Table.StoredCount >= TellingRows);
+        bool isSettled = Main is not null && request.Label is null && (readers.Length == 0 || Table.StoredCount >= TellingRows);
         if (isSettled && item is NumericRecord record && (item is FirstPassage) == (hits is not null))
         {
             Table.AddRow();
@@ -120,7 +120,9 @@ internal sealed class PipedTable(string source, ColumnRequest request, Action<st
         }
 
         hits = ColumnChoice.ArePassages(names) ? Table.Find(ColumnChoice.Hit) : null;
-        bool IsRead(TableColumn column) => isText || wanted is null || wanted.Contains(column) || column == hits || ColumnChoice.IsPath(column.Name);
+        TableColumn? label = request.LabelOf(Table);
+        bool IsRead(TableColumn column) =>
+            isText || wanted is null || wanted.Contains(column) || column == hits || column == label || ColumnChoice.IsPath(column.Name);
         Func<object, object?> ReaderOf(TableColumn column) => column == Main
             ? later => Argument.Unwrap(later) as NumericRecord ?? Row.Read(later, column.Name)
             : Row.Reader(row, names[column.Index]);

@@ -36,6 +36,10 @@ internal sealed class SampleTable(Table table, ColumnRequest request, TableColum
         return Array.ConvertAll(columns, column => column with { Rows = kind });
     }
 
+    /// <summary>Each row's label, which must be filled in; null if none was asked for.</summary>
+    public string[]? Labels() =>
+        request.LabelOf(table) is { } column ? [.. Enumerable.Range(0, table.RowCount).Select(row => column.Filled(row).ToString())] : null;
+
     /// <summary>Whole rows, in which columns of numbers are numbers and the others are text.</summary>
     public IEnumerable<PSObject> Rows()
     {
@@ -73,25 +77,27 @@ internal sealed class SampleTable(Table table, ColumnRequest request, TableColum
 
     private SampleColumn[] Unnamed()
     {
+        TableColumn? label = request.LabelOf(table);
+        TableColumn[] offered = [.. table.Columns.Where(column => column != label)];
         TableColumn? only = main ?? (!request.EveryColumn && ColumnChoice.Main(names) is { } name ? table.Require(name) : null);
-        if (only is not null)
+        if (only is not null && only != label)
         {
             SampleColumn column = Read(new ChosenColumn(only, IsNamedInFull: false));
             if (main is null)
             {
-                IEnumerable<TableColumn> others = table.Columns.Where(other => other != only && other.Census.HasNumbers);
+                IEnumerable<TableColumn> others = offered.Where(other => other != only && other.Census.HasNumbers);
                 WarnOfUnread([.. others.Where(other => !RecordProperties.Value.Contains(other.Name))], $"only {TableColumn.Quote(only.Name)} is read");
             }
 
             return [column];
         }
 
-        TableColumn[] numeric = [.. table.Columns.Where(column => column.Census.IsNumeric || column.Census.IsFlag)];
-        TableColumn[] partly = [.. table.Columns.Except(numeric).Where(column => column.Census.HasNumbers)];
+        TableColumn[] numeric = [.. offered.Where(column => column.Census.IsNumeric || column.Census.IsFlag)];
+        TableColumn[] partly = [.. offered.Except(numeric).Where(column => column.Census.HasNumbers)];
         if (numeric.Length == 0)
         {
             // Reading a column names its first cell that is no number.
-            return partly is [var first, ..] || (first = names.Length == 1 ? table.Columns[0] : null) is not null
+            return partly is [var first, ..] || (first = offered is [var single] ? single : null) is not null
                 ? [ReadOptional(first)]
                 : throw table.HeaderError($"no column holds numbers. The columns are {ColumnChoice.List(names)}. Give data that has some.");
         }

@@ -13,6 +13,8 @@ namespace ExactSim.PowerShell.Commands;
 /// <para>Built-in statistics run on all cores. A script block runs on one, and gets each resample as $_ or as its first parameter: an array of numbers for bare
 /// numbers or one -Property, and otherwise an array of rows. A resample on which the statistic is undefined ends the run with an error, since leaving
 /// it out would bias the interval.</para>
+/// <para>With -GroupBy each group is resampled by itself, and so keeps its size. The statistic is then that of all the rows together; or of each group, with
+/// -EachGroup; or of the first group less the second, with -Difference.</para>
 /// </remarks>
 /// <example>
 /// BCa intervals for the mean and the median of twelve times between failures.
@@ -31,6 +33,14 @@ namespace ExactSim.PowerShell.Commands;
 /// <code>
 /// $pairs = Get-CopulaSample -Family Gumbel -KendallTau 0.5 -Count 40 -Seed 1
 /// $pairs | Invoke-Bootstrap -Statistic { $_.Where{ $_.X1 -gt 0.7 -and $_.X2 -gt 0.7 }.Count / $_.Count } -Method Percentile -Count 500 -Seed 2
+/// </code>
+/// </example>
+/// <example>
+/// Days survived with and without a treatment: each group's mean and median, and their differences.
+/// <code>
+/// $mice = @{ Arm = @('Treated') * 7 + @('Control') * 9; Days = 94, 197, 16, 38, 99, 141, 23, 52, 104, 146, 10, 51, 30, 40, 27, 46 }
+/// $mice | Invoke-Bootstrap -Statistic Mean, Median -GroupBy Arm -EachGroup -Difference -Seed 1
+/// $mice | Invoke-Bootstrap -GroupBy Arm -Group Control, Treated -Difference -Seed 1
 /// </code>
 /// </example>
 /// <seealso cref="MeasureSampleCommand"/>
@@ -80,11 +90,27 @@ public sealed class InvokeBootstrapCommand : RandomCommand, IFileParameters
     [Parameter, ValidateSet("Bca", "Percentile", "Basic")]
     public string Method { get; set; } = "Bca";
 
+    /// <summary>The property or column whose value says which group a row is in. Rows are then resampled within their groups. Case does not count.</summary>
+    [Parameter, ValidateNotNullOrEmpty, ArgumentCompleter(typeof(PropertyCompleter))]
+    public string? GroupBy { get; set; }
+
+    /// <summary>The groups to use, by their labels and in this order. By default all are used, in the order of their first rows.</summary>
+    [Parameter, ValidateNotNullOrEmpty]
+    public string[]? Group { get; set; }
+
+    /// <summary>Gives each statistic of the first of two groups, less that of the second. The result's Name shows which is which.</summary>
+    [Parameter]
+    public SwitchParameter Difference { get; set; }
+
+    /// <summary>Gives each statistic of each group alone.</summary>
+    [Parameter]
+    public SwitchParameter EachGroup { get; set; }
+
     /// <summary>Emits each statistic's replicates as one array, in place of its estimate.</summary>
     [Parameter]
     public SwitchParameter AsArray { get; set; }
 
-    private BootstrapData Data => data ??= new BootstrapData(Statistic ?? [Quantile is null ? "Mean" : nameof(Quantile)], Property, WriteWarning);
+    private BootstrapData Data => data ??= new BootstrapData(Statistic ?? [Quantile is null ? "Mean" : nameof(Quantile)], Property, GroupBy, WriteWarning);
 
     private protected override void Process()
     {
@@ -96,13 +122,28 @@ public sealed class InvokeBootstrapCommand : RandomCommand, IFileParameters
 
     private protected override void End()
     {
+        if (GroupBy is null && (Difference ? nameof(Difference) : EachGroup ? nameof(EachGroup) : Group is null ? null : nameof(Group)) is { } needy)
+        {
+            throw ExactSimException.Invalid($"-{needy} needs groups. Add -GroupBy, with the column that labels them.");
+        }
+
         Count = IsBound(nameof(Count)) ? Count : Data.HasScript ? 10_000 : 100_000;
         var files = DataFile.For(this, hasFile: Path is not null, Cancellation);
         (int size, RowStatistic[] statistics, IReadOnlyList<SampleColumn> columns) = Data.Finish(Path, files, Quantile);
         this.WarnIfCensored(this.RequireDraws(columns));
-        var bootstrap = new Bootstrap(size, statistics) { Warn = this.Warn };
+        Bootstrap bootstrap = Data.Labels() is { } labels && new RowGroups(labels, Group) is var groups
+            ? new(groups, [.. statistics.SelectMany(statistic => OfGroups(groups, statistic))]) { Warn = this.Warn }
+            : new(size, statistics) { Warn = this.Warn };
         Run(options => WriteObject(
             AsArray ? bootstrap.Replicates(options) : bootstrap.Estimate(Enum.Parse<BootstrapMethod>(Method, ignoreCase: true), options),
             enumerateCollection: true));
     }
+
+    private RowStatistic[] OfGroups(RowGroups groups, RowStatistic statistic) => (EachGroup.IsPresent, Difference.IsPresent) switch
+    {
+        (true, true) => [.. groups.OfEach(statistic), groups.Difference(statistic)],
+        (true, false) => [.. groups.OfEach(statistic)],
+        (false, true) => [groups.Difference(statistic)],
+        (false, false) => [statistic],
+    };
 }

@@ -10,13 +10,16 @@ internal sealed class Bootstrap
     /// <summary>Replicates are kept, for their quantiles.</summary>
     public const long MostReplicates = 100_000_000;
 
-    private readonly int size;
     private readonly IReadOnlyList<RowStatistic> statistics;
     private readonly Resampler resampler;
 
-    public Bootstrap(int size, IReadOnlyList<RowStatistic> statistics) => (this.size, this.statistics, resampler) = size > 1
-        ? (size, statistics, new Resampler(size, statistics))
+    public Bootstrap(int size, IReadOnlyList<RowStatistic> statistics) => (this.statistics, resampler) = size > 1
+        ? (statistics, new Resampler([[.. Enumerable.Range(0, size)]], statistics))
         : throw ExactSimException.Invalid($"The bootstrap needs two or more rows, but the data has {size}. Give more.");
+
+    /// <summary>The bootstrap in which each group is resampled by itself, and so keeps its size.</summary>
+    public Bootstrap(RowGroups groups, IReadOnlyList<RowStatistic> statistics) =>
+        (this.statistics, resampler) = (statistics, new Resampler(groups.Rows, statistics));
 
     /// <summary>Receives what the user should know to read the result.</summary>
     public Action<FormattableString>? Warn { get; init; }
@@ -39,11 +42,12 @@ internal sealed class Bootstrap
 
         double[] observed = resampler.Observed();
         double[][] replicates = Replicates(options);
-        double[][]? jackknife = method == BootstrapMethod.Bca ? resampler.Jackknife(options) : null;
-        return [.. statistics.Select((statistic, i) => Summarize(statistic.Name, observed[i], replicates[i], jackknife?[i]))];
+        double[][][]? jackknife = method == BootstrapMethod.Bca ? resampler.Jackknife(options) : null;
+        return [.. statistics.Select((statistic, i) => Summarize(statistic, observed[i], replicates[i], jackknife?[i]))];
 
-        BootstrapEstimate Summarize(string name, double value, double[] values, double[]? leftOut)
+        BootstrapEstimate Summarize(RowStatistic statistic, double value, double[] values, double[][]? leftOut)
         {
+            string name = statistic.Name;
             Moments moments = Moments.Of(values);
             if (!double.IsFinite(moments.Sum) || !double.IsFinite(moments.StandardDeviation))
             {
@@ -69,17 +73,31 @@ internal sealed class Bootstrap
                 Skip = options.Skip,
                 Confidence = options.Confidence,
                 Bias = moments.Mean - value,
-                SampleSize = size,
+                SampleSize = statistic.SampleSize ?? resampler.Size,
             };
         }
     }
 
+    /// <summary>
+    /// BCa's acceleration, from the jackknife's values for each group: a sixth of the skewness of the statistic's linear part.
+    /// The groups' terms of that are independent, so their third moments and their variances add up.
+    /// </summary>
+    public static double Acceleration(double[][] jackknife)
+    {
+        double[] errors = Array.ConvertAll(jackknife, values => Moments.Of(values).StandardDeviation * Math.Pow(values.Length - 1, 1.5) / values.Length);
+        double total = errors.Aggregate(double.Hypot);
+        double Term(double[] values, double error) =>
+            Samples.Shape(values) is var (skewness, _) && error > 0 ? -skewness / (6 * Math.Sqrt(values.Length)) * Math.Pow(error / total, 3) : 0;
+        return jackknife.Zip(errors, Term).Sum();
+    }
+
     /// <summary>The interval from sorted replicates, and for BCa the jackknife's values.</summary>
-    public (double Low, double High) Interval(string name, BootstrapMethod method, double observed, double[] sorted, double[]? jackknife, double confidence)
+    public (double Low, double High) Interval(string name, BootstrapMethod method, double observed, double[] sorted, double[][]? jackknife, double confidence)
     {
         double tail = (1 - confidence) / 2;
         bool varies = sorted[0] < sorted[^1];
-        (double lower, double upper) = jackknife is not null && varies ? Corrected(tail, BiasScore(name, observed, sorted), jackknife) : (tail, 1 - tail);
+        (double lower, double upper) =
+            jackknife is not null && varies ? Corrected(tail, BiasScore(name, observed, sorted), Acceleration(jackknife)) : (tail, 1 - tail);
         if (!varies)
         {
             Warn?.Invoke(
@@ -105,9 +123,8 @@ internal sealed class Bootstrap
             $"Raise -Count, or use -Method Percentile or Basic.");
     }
 
-    private static (double Lower, double Upper) Corrected(double tail, double bias, double[] jackknife)
+    private static (double Lower, double Upper) Corrected(double tail, double bias, double acceleration)
     {
-        double acceleration = -(Samples.Shape(jackknife)?.Skewness ?? 0) / (6 * Math.Sqrt(jackknife.Length));
         double z = StandardNormal.Quantile(Tails.FromLower(tail));
 
         // Past its pole the formula turns round, and the level has reached its end.

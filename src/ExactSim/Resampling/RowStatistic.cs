@@ -36,6 +36,9 @@ internal sealed record RowStatistic(string Name, Func<ReadOnlySpan<int>, double>
     /// <summary>Whether it is the user's code, which runs on the caller's thread.</summary>
     public bool IsSequential { get; init; }
 
+    /// <summary>The number of rows that it reads, if that is not all.</summary>
+    public int? SampleSize { get; init; }
+
     /// <summary>A built-in statistic's name in its own case, or a refusal.</summary>
     public static string Find(string name)
     {

@@ -1,3 +1,4 @@
+using ExactSim.Benchmarks;
 using ExactSim.Resampling;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
@@ -8,11 +9,48 @@ public class BootstrapTests
 {
     private static readonly RunOptions Options = new() { Count = 15_000, Seed = 1 };
 
-    // An end is a quantile of replicates, so it is compared by its level among ours, whose error is binomial on both sides.
     [Fact]
-    public void AgreesWithSciPy() => SciPyCase.Each("Bootstrap", known =>
+    public void AgreesWithSciPy() => SciPyCase.Each("Bootstrap", known => Compare(Of(known.Name, known.Columns), known));
+
+    // X and Y are the two samples. Their rows are mixed, so that the groups must be found by their labels.
+    [Fact]
+    public void GroupsAgreeWithSciPy() => Assert.All(Reference.Load<SciPyCase>("groups.json"), known =>
     {
-        Bootstrap bootstrap = Of(known.Name, known.Columns);
+        (string Label, double Value)[] rows = [.. known.X.Select(x => ("x", x)).Concat(known.Y.Select(y => ("y", y))).OrderBy(row => row.Item2)];
+        var groups = new RowGroups([.. rows.Select(row => row.Label)], ["X", "Y"]);
+        RowStatistic whole = RowStatistic.BuiltIn(known.Name, [new("v", [.. rows.Select(row => row.Value)])], null).Single();
+        RowStatistic[] statistics = [known.Kind == "Difference" ? groups.Difference(whole) : whole];
+        Compare(new Bootstrap(groups, statistics), known);
+        Assert.Equal(known.Values[^1], Bootstrap.Acceleration(new Resampler(groups.Rows, statistics).Jackknife(Options)[0]), 1e-12);
+    });
+
+    // The mean of n standard exponentials has the variance 1 / n and the third moment 2 / n². The small group's must not drown in the parts of the large.
+    [Fact]
+    public void TheJackknifeOfLargeGroupsWeighsEachByItsVariance()
+    {
+        const int Small = 2000, Large = 20_000;
+        static IEnumerable<double> Exponentials(int count, double scale) => Enumerable.Range(0, count).Select(i => -scale * Math.Log((i + 0.5) / count));
+        var groups = new RowGroups([.. Enumerable.Repeat("a", Small), .. Enumerable.Repeat("b", Large)]);
+        RowStatistic mean = RowStatistic.BuiltIn("Mean", [new("v", [.. Exponentials(Small, 1), .. Exponentials(Large, 2)])], null).Single();
+        double expected = ((2.0 / Small / Small) - (16.0 / Large / Large)) / Math.Pow((1.0 / Small) + (4.0 / Large), 1.5) / 6;
+        SciPyCase.Near(expected, Bootstrap.Acceleration(new Resampler(groups.Rows, [groups.Difference(mean)]).Jackknife(Options)[0]), 0.1);
+    }
+
+    [Fact]
+    public void GroupsThatCannotServeAreRefused()
+    {
+        string[] labels = ["a", "b", "A", "b", "c", "c"];
+        var any = new RowStatistic("Any", _ => 0);
+        Agree.Refused(() => new RowGroups(labels).Difference(any), "there are 3: 'a', 'b', 'c'", "-Group");
+        Agree.Refused(() => new RowGroups(labels, ["a"]).Difference(any), "there is 1");
+        Agree.Refused(() => _ = new RowGroups([.. labels, "d"]), "'d'", "one row");
+        Agree.Refused(() => _ = new RowGroups(labels, ["a", "e"]), "'e' is the label of no row");
+        Agree.Refused(() => _ = new RowGroups(labels, ["a", "A"]), "twice");
+    }
+
+    // An end is a quantile of replicates, so it is compared by its level among ours, whose error is binomial on both sides.
+    private static void Compare(Bootstrap bootstrap, SciPyCase known)
+    {
         double[] replicates = bootstrap.Replicates(Options)[0];
         foreach (BootstrapMethod method in Enum.GetValues<BootstrapMethod>())
         {
@@ -29,7 +67,7 @@ public class BootstrapTests
                 Assert.InRange(between, 0, (method == BootstrapMethod.Bca ? 7 : 5) * Math.Sqrt(share * (1 - share) / 15e3));
             }
         }
-    });
+    }
 
     [Theory]
     [InlineData("Mean", 0.1)]
@@ -60,9 +98,9 @@ public class BootstrapTests
     [Fact]
     public void TheGroupedJackknifeSeesTheSkewnessOfSortedData()
     {
-        const int Size = 2 * Resampler.MostGroups;
+        const int Size = 2 * Resampler.MostParts;
         var sorted = new SampleColumn("x", [.. Enumerable.Range(0, Size).Select(i => -Math.Log((i + 0.5) / Size))]);
-        double[] jackknife = new Resampler(Size, [.. RowStatistic.BuiltIn("Mean", [sorted], null)]).Jackknife(Options)[0];
+        double[] jackknife = new Resampler([[.. Enumerable.Range(0, Size)]], [.. RowStatistic.BuiltIn("Mean", [sorted], null)]).Jackknife(Options)[0][0];
         Assert.Equal(-2 / Math.Sqrt(2), Samples.Shape(jackknife).Value.Skewness, 0.15);
     }
 
