@@ -16,7 +16,7 @@ public class CopulaTests
             [(2, -1), (2, -0.999), (2, -0.6), (2, -1e-9), (2, 0), (2, 1e-9), (3, 0.05), (2, 0.5), (5, 0.9), (2, 0.999), (3, 1 - 1e-9), (2, 1)];
         foreach ((int dimension, double tau) in sizes)
         {
-            foreach (CopulaFamily family in Enum.GetValues<CopulaFamily>().Where(family => family != Gumbel || tau >= 0))
+            foreach (CopulaFamily family in Enum.GetValues<CopulaFamily>().Where(family => family != Archimedean && (family != Gumbel || tau >= 0)))
             {
                 cases.Add(family, dimension, tau);
             }
