@@ -84,6 +84,12 @@ internal readonly struct LaneInstruction
                 case LaneCode.Less:
                     Loop<Less>(ref to, ref a, ref b, ref c, end);
                     break;
+                case LaneCode.LessOrEqual:
+                    Loop<LessOrEqual>(ref to, ref a, ref b, ref c, end);
+                    break;
+                case LaneCode.Sign:
+                    Loop<Sign>(ref to, ref a, ref b, ref c, end);
+                    break;
                 case LaneCode.If:
                     Loop<If>(ref to, ref a, ref b, ref c, end);
                     break;
@@ -188,12 +194,10 @@ internal readonly struct LaneInstruction
             Lanes x = At(ref a, i);
             At(ref to, i) = code switch
             {
-                LaneCode.LessOrEqual => Lanewise.LessOrEqual(x, At(ref b, i)),
                 LaneCode.Equal => Lanewise.Equal(x, At(ref b, i)),
                 LaneCode.Floor => Vector.Floor(x),
                 LaneCode.Logistic => Logistic(x),
                 LaneCode.Tanh => (2 * Logistic(2 * x)) - Lanes.One,
-                LaneCode.Sign => Lanewise.Less(Lanes.Zero, x) - Lanewise.Less(x, Lanes.Zero),
                 LaneCode.WholePower => Raised(x, detail),
                 LaneCode.Power => Lanewise.Power(x, At(ref b, i)),
                 _ => Lanewise.Each(x, detail),
@@ -227,6 +231,14 @@ internal readonly struct LaneInstruction
     private struct Max : IOperation { [MethodImpl(Inline)] public static Lanes Of(in Lanes a, in Lanes b, in Lanes c) => Lanewise.Max(a, b); }
 
     private struct Less : IOperation { [MethodImpl(Inline)] public static Lanes Of(in Lanes a, in Lanes b, in Lanes c) => Lanewise.Less(a, b); }
+
+    private struct LessOrEqual : IOperation { [MethodImpl(Inline)] public static Lanes Of(in Lanes a, in Lanes b, in Lanes c) => Lanewise.LessOrEqual(a, b); }
+
+    private struct Sign : IOperation
+    {
+        [MethodImpl(Inline)]
+        public static Lanes Of(in Lanes a, in Lanes b, in Lanes c) => Lanewise.Less(Lanes.Zero, a) - Lanewise.Less(a, Lanes.Zero);
+    }
 
     private struct If : IOperation { [MethodImpl(Inline)] public static Lanes Of(in Lanes a, in Lanes b, in Lanes c) => Lanewise.If(a, b, c); }
 
