@@ -53,23 +53,23 @@ public sealed record MetropolisProblem : ChainProblem
             throw ExactSimException.Invalid($"-StepSize is for the random walk with normal steps, which -Proposal replaces. Give one.");
         }
 
-        Proposer[]? proposers = Proposal.Count > 0 ? ForEach(model, nameof(Proposal), Proposal, source => new Proposer(model, source)) : null;
+        Proposer[]? proposers = Proposal.Count > 0 ? ForEach(model, nameof(Proposal), Proposal, (source, i) => new Proposer(model, i, source)) : null;
         bool[] isWhole = [.. model.Variables.Select((_, i) => proposers?[i].IsDiscrete == true)];
         var target = new TargetDensity(model, ReadFactors(model, isWhole), bounds);
         return proposers is not null
             ? new Hastings(target, proposers)
-            : new RandomWalk(target, StepSize.Count > 0 ? ForEach(model, nameof(StepSize), StepSize, source => ReadStepSize(model, source)) : null);
+            : new RandomWalk(target, StepSize.Count > 0 ? ForEach(model, nameof(StepSize), StepSize, (source, _) => ReadStepSize(model, source)) : null);
     }
 
     private static double ReadStepSize(ChainModel model, FormulaText source) => model.Parse(source) is { IsConstant: true, Value: > 0 } size
         ? size.Value
         : throw ExactSimException.Invalid($"{source} is not a number above 0. Give one, or leave -StepSize out to have the steps tuned.");
 
-    private static T[] ForEach<T>(ChainModel model, string parameter, IReadOnlyList<KeyValuePair<string, string>> table, Func<FormulaText, T> read)
+    private static T[] ForEach<T>(ChainModel model, string parameter, IReadOnlyList<KeyValuePair<string, string>> table, Func<FormulaText, int, T> read)
     {
         T Read(string? text, int i) => text is null
             ? throw ExactSimException.Invalid($"-{parameter} has no entry for {model.Variables[i]}. Give one for each variable.")
-            : read(new FormulaText(parameter, text));
+            : read(new FormulaText(parameter, text), i);
         return [.. ByVariable(model, parameter, table).Select(Read)];
     }
 

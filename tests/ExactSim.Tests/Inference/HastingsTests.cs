@@ -34,6 +34,7 @@ public class HastingsTests
 
     [Theory]
     [InlineData("k + 2*Bernoulli(0.3) - 1")]
+    [InlineData("k + 2*Bernoulli(if(k == 0, 1, 0.5)) - 1")]
     [InlineData("k + Binomial(4, 0.5) - 2")]
     [InlineData("k - 1 + Categorical(1, 1, 1 + k)")]
     [InlineData("Poisson(k + 0.5)")]
@@ -44,6 +45,19 @@ public class HastingsTests
     [InlineData("NegativeBinomial(k + 1, 0.5)")]
     public void ADiscreteProposalMovesThroughWholeNumbers(string proposal) =>
         Holds(new MetropolisProblem { Prior = ["k ~ Poisson(3)"], Proposal = [new("k", proposal)] }, ("k", 3), ("k == 0", Math.Exp(-3)));
+
+    // Had the two stepped together, their sum would keep the parity of its start.
+    [Fact]
+    public void VariablesMoveInTurn()
+    {
+        var problem = new MetropolisProblem
+        {
+            Prior = ["a ~ Poisson(1)", "b ~ Poisson(2)", "z ~ Bernoulli(0.3)"],
+            Proposal = [new("a", "a + 2*Bernoulli(0.5) - 1"), new("b", "b + 2*Bernoulli(0.5) - 1"), new("z", "Bernoulli(1 - z)")],
+            Start = At(("a", 0), ("b", 0), ("z", 0)),
+        };
+        Assert.InRange(Holds(problem, ("a + b == 1", 3 * Math.Exp(-3)), ("z", 0.3))[0].AcceptanceRate, 0.6, 0.7);
+    }
 
     [Fact]
     public void AFormulaIsThenAMass() =>
@@ -70,8 +84,8 @@ public class HastingsTests
     [InlineData("exp(-x^2/2)", "x*LogNormal(0, 0.5)", "beyond x = 0")]
     [InlineData("exp(-x^2/2)", "x + Exponential(1)", "beyond x = 1")]
     [InlineData("(x > 0)*exp(-x)", "Uniform(x/2, x/2 + 1)", "beyond x = 2")]
-    [InlineData("exp(-x^2/2)", "Normal(x, x)", "out of its range there")]
-    [InlineData("(x >= 0)*0.5^x", "Poisson(x)", "at x = 0, but -Proposal 'Poisson(x)' has only one value")]
+    [InlineData("exp(-x^2/2)", "Normal(x, x)", "out of its range")]
+    [InlineData("(x >= 0)*0.5^x", "Poisson(x)", "at x = 0, where -Proposal 'Poisson(x)' can only stay")]
     [InlineData("(x >= 0)*0.5^x", "Binomial(9, (x + 1)/11)", "beyond x = 9")]
     [InlineData("0.5^abs(x)", "x + 4*Bernoulli(0.5) - 2", "multiples of 2")]
     public void StatesOutOfReachAreWarnedOf(string density, string proposal, string doubt) =>

@@ -10,7 +10,7 @@ internal sealed class ChainReport(ChainPlan plan, ChainRun run, RunOptions optio
 {
     private const double WorstRHat = 1.05, FewDraws = 100;
 
-    public double AcceptanceRate { get; } = 1 - (run.Chains.Sum(chain => (double)chain.Rejections) / options.Count / plan.Thin);
+    public double AcceptanceRate { get; } = 1 - (run.Chains.Sum(chain => (double)chain.Rejections) / options.Count / plan.Thin / plan.Kernel.ProposalsInStep);
 
     public IEnumerable<string> Warnings()
     {

@@ -9,6 +9,9 @@ internal abstract class Kernel
 
     public virtual long DefaultBurnIn => 1000;
 
+    /// <summary>How many proposals an iteration accepts or rejects.</summary>
+    public virtual int ProposalsInStep => 1;
+
     /// <summary>Checks what can be checked only at a point where the density is positive, once a run.</summary>
     public virtual void Check(double[] start)
     {

@@ -15,9 +15,10 @@ internal sealed class Proposer
     private readonly PlacedLaw? fixedLaw;
     private readonly Routine low, high, offset, scale;
 
-    public Proposer(ChainModel model, FormulaText source)
+    public Proposer(ChainModel model, int variable, FormulaText source)
     {
         this.model = model;
+        Variable = variable;
         Stated = model.ParseLaw(source);
         Routine Compile(Expr formula) => new(model.Layout, model.Whole(formula, source));
         law = new CompiledLaw(model, Stated, Compile);
@@ -36,6 +37,8 @@ internal sealed class Proposer
         Place = (int)place.Value;
         LogDensity = Stated.LogDensity(place, model);
     }
+
+    public int Variable { get; }
 
     public StatedLaw Stated { get; }
 
@@ -59,20 +62,28 @@ internal sealed class Proposer
         PlacedLaw here = At(row, values);
         double draw = here.Place(fixedLaw is null ? here.Law.DrawOnce(ref random) : here.Law.Draw(ref random));
         return !IsDiscrete || double.IsInteger(draw) ? draw : throw ExactSimException.Invalid(
-            $"At {model.Describe(row)}, {Stated.Source} proposed {draw}. A discrete proposal must give whole numbers: shift and scale it by whole numbers.");
+            $"{Stated.Source} proposed {draw} for {model.Variables[Variable]}. A discrete proposal must give whole numbers: shift and scale it by those.");
     }
 
-    /// <summary>Why no chain can move on from a state; null if one can.</summary>
+    /// <summary>Why the variable cannot move on from a state; null if it can.</summary>
     public string? DeadEnd(double[] row)
     {
         try
         {
-            return At(row, NewValues()).Law.Range.Width > 0 ? null : "has only one value";
+            PlacedLaw here = At(row, NewValues());
+            return here.Law.Range.Width == 0 && here.Place(here.Law.Range.Low) == row[Variable] ? $"-Proposal '{Name}' can only stay" : null;
         }
         catch (ExactSimException)
         {
-            return "has an argument out of its range";
+            return $"-Proposal '{Name}' has an argument out of its range";
         }
+    }
+
+    /// <summary>Why a chain cannot start at a state; null if it can. One that can never come back to its start would never leave it.</summary>
+    public string? ObjectionToStart(double[] row)
+    {
+        bool isReached = fixedLaw is { } law ? double.IsFinite(law.Law.LogDensity(law.Unplace(row[Variable]).Low)) : Stated.Range.Contains(row[Variable]);
+        return DeadEnd(row) ?? (isReached ? null : $"the density of -Proposal '{Name}' is zero or infinite");
     }
 
     /// <summary>Bounds on all that it proposes from the states in a box.</summary>
