@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using ExactSim.Diffusions;
 using ExactSim.Distributions;
+using ExactSim.Inference;
 using ExactSim.Numerics;
 using ExactSim.Sampling;
 
@@ -26,6 +27,13 @@ internal static class Digest
         Add(MultivariateNormal.Prepare([1, 2, 3], new[,] { { 2, 1, 0.3 }, { 1, 2, -0.7 }, { 0.3, -0.7, 5 } }).ToArray(options));
         Array.ForEach([0, 5, 7], index => Add(PassageCase.Standard[index].Problem.Prepare().ToArray(options with { Count = 500 })));
         Add(new PayoffProblem(new JumpDiffusionModel(Presets.Define("Bates"))) { Payoff = ["S + v"], Time = [1] }.Prepare().ToArray(options));
+        foreach (string density in (string[])["exp(-x^2)*(1 - sin(20*x)) + tanh(x)^2*exp(-abs(x))", "(x > 40)*exp(-x^2/2)"])
+        {
+            Add(new RejectionProblem { Density = density, Proposal = "StudentT(3)" }.Prepare().ToArray(options));
+            var weighted = new ImportanceProblem { Density = density, Proposal = "Cauchy(40, 20)", Statistic = ["log(1 + x^2)"] }.Prepare().Summarize(options);
+            Add([weighted[0].Mean, weighted[0].StandardError]);
+        }
+
         double[] arguments = [0, -1, double.Epsilon, double.NaN, double.PositiveInfinity, double.NegativeInfinity, double.MaxValue, 1e-310,
             .. Enumerable.Range(-1600, 3200).Select(i => i * 0.47)];
         Add([.. arguments.Select(x => VectorMath.Exp(new Vector<double>(x))[0])]);

@@ -15,7 +15,6 @@ BeforeDiscovery {
         Get-Case $do ($bell + @{ Proposal = 'Exponential(1)' }) 'give -Lower 0' @{ Lower = 0 } $halfNormal
         Get-Case $do ($bell + @{ Proposal = 'Exponential(1)'; Lower = -9 }) 'covers that range' @{ Proposal = 'Normal(0, 2)' } 0
         Get-Case $do ($bell + @{ Proposal = 'Poisson(1)' }) 'such as Normal(0, 1)' @{ Proposal = 'Normal(0, 1)' } 0
-        Get-Case $do ($bell + @{ Proposal = 'Normal(0, 1)'; Lower = 9 }) 'near x = 9' @{ Proposal = 'Normal(9, 1)' } 9.108523
         Get-Case $do ($bell + @{ Proposal = 'Normal(0, 9)'; MaxTrial = 2 }) 'raise -MaxTrial' @{ MaxTrial = 1000 } 0
         Get-Case $do @{ Density = 'x*exp(-x^2/2)'; Proposal = 'Normal(0, 2)' } '-Lower' @{ Lower = 0 } (1 / $halfNormal)
         Get-Case $do ($bell + @{ Proposal = 'Normal(0, 1)'; Statistic = 'sqrt(x)^2' }) 'if(' @{ Statistic = 'if(x > 0, sqrt(x)^2, 0)' } ($halfNormal / 2)
@@ -23,6 +22,7 @@ BeforeDiscovery {
         $do = 'Invoke-ImportanceSampler'
         Get-Case $do @{ Density = 'exp(-abs(x))'; Proposal = 'Normal(0, 1)'; Statistic = 'abs(x)' } "'StudentT(1)'" @{ Proposal = 'StudentT(1)' } 1
         Get-Case $do @{ Density = 'abs(x - 50) < 1'; Proposal = 'Normal(0, 1)' } 'Move the proposal' @{ Proposal = 'Normal(50, 1)' } 50
+        Get-Case $do @{ Density = '(x > 9)*exp(-x^2/2)'; Proposal = 'Normal(0, 1)' } 'with -Lower' @{ Lower = 9 } 9.108523
 
         $do = 'Invoke-MetropolisHastings'
         Get-Case $do @{ LogDensity = '-(mu - 2)^2' } 'name it in -Start' @{ Start = @{ mu = 0 } } 2
@@ -42,7 +42,6 @@ BeforeDiscovery {
         Get-Case $do @{ Conditional = @{ x = 'x^2' } } 'Density(formula, low, high)' @{ Conditional = @{ x = 'Density(x^2, 0, 1)' } } 0.75
         Get-Case $do @{ Conditional = @{ x = 'Density(1/(1 + x^2))' }; Statistic = 'x < 1' } 'as a law' @{ Conditional = @{ x = 'StudentT(1)' } } 0.75
         Get-Case $do @{ Conditional = @{ x = 'Mass(0.5^x)' } } 'Mass(formula, 0, 100)' @{ Conditional = @{ x = 'Mass(0.5^x, 0, 100)' } } 1
-        Get-Case $do @{ Conditional = @{ x = 'Exponential(1)' }; Lower = 800 } 'LogDensity(formula)' @{ Conditional = @{ x = 'LogDensity(-x)' } } 801
 
         $do = 'Invoke-BernoulliFactory'
         $coin = @{ Probability = 0.3 }

@@ -23,6 +23,12 @@ namespace ExactSim.PowerShell.Commands;
 /// Invoke-RejectionSampler -LogDensity '1e6*log(x) + 2e6*log(1 - x)' -Proposal 'Uniform(0, 1)' -Statistic 'x', 'x &gt; 0.3335' -Summary -Seed 1
 /// </code>
 /// </example>
+/// <example>
+/// The mean of a normal variate beyond 6, where the proposal goes once in a billion draws.
+/// <code>
+/// Invoke-RejectionSampler 'exp(-x^2/2)' 'Normal(0, 1)' -Lower 6 -Summary -Seed 1
+/// </code>
+/// </example>
 /// <seealso cref="InvokeImportanceSamplerCommand"/>
 /// <seealso cref="InvokeMetropolisHastingsCommand"/>
 /// <seealso href="about_ExactSim_Samplers"/>

@@ -20,11 +20,11 @@ public abstract class ProposalCommand : InferenceCommand
     [Parameter(Mandatory = true, Position = 1), Law, ArgumentCompleter(typeof(LawCompleter))]
     public string Proposal { get; set; } = "";
 
-    /// <summary>The density is 0 below this; by default, below the proposal's range.</summary>
+    /// <summary>The density is 0 below this; by default, below the proposal's range. It may lie however far out in the proposal's tail.</summary>
     [Parameter, Number]
     public double? Lower { get; set; }
 
-    /// <summary>The density is 0 above this; by default, above the proposal's range.</summary>
+    /// <summary>The density is 0 above this; by default, above the proposal's range. It may lie however far out in the proposal's tail.</summary>
     [Parameter, Number]
     public double? Upper { get; set; }
 

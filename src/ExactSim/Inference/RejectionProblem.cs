@@ -9,9 +9,6 @@ public sealed record RejectionProblem : ProposalProblem
     /// <summary>The default of <see cref="MaxTrial"/>.</summary>
     public const long DefaultMaxTrial = 5_000_000;
 
-    /// <summary>A problem is refused at once if a draw's chance of ending within its budget is certainly below this.</summary>
-    private const double Hopeless = 1e-6;
-
     /// <summary>The most proposals that one draw may take before the run ends with an error.</summary>
     public long MaxTrial { get; init; } = DefaultMaxTrial;
 
@@ -25,15 +22,6 @@ public sealed record RejectionProblem : ProposalProblem
         }
 
         var target = new Weighting(this);
-        var envelope = RejectionEnvelope.Certify(target, cancellation);
-        if (envelope.MostAccepted * Math.Max(MaxTrial, DefaultMaxTrial) < Hopeless)
-        {
-            throw ExactSimException.Limit(
-                $"{target.Source} fills almost none of its envelope: under {Math.Max(envelope.MostAccepted, double.Epsilon):G2} of the proposals",
-                $"would be accepted, so a draw would pass -MaxTrial {MaxTrial:N0}.",
-                $"Move -Proposal '{target.Law}' to where the density's mass is, near x = {envelope.Integral!.Peak:G4}.");
-        }
-
-        return new RejectionSampler(target, envelope, MaxTrial).Named("Rejection", target.Identity);
+        return new RejectionSampler(target, RejectionEnvelope.Certify(target, cancellation), MaxTrial).Named("Rejection", target.Identity);
     }
 }

@@ -1,5 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 
 namespace ExactSim.Numerics;
 
@@ -10,6 +12,10 @@ internal static class BulkMath
     {
         static abstract Vector<double> Invoke(Vector<double> value);
     }
+
+    /// <summary>The whole fours in a span, for work whose lanes are fixed at any vector width.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Span<Vector256<double>> Fours(this Span<double> values) => MemoryMarshal.Cast<double, Vector256<double>>(values);
 
     /// <summary>scale * exp(value).</summary>
     public static void ScaledExp(Span<double> values, double scale) => Apply<Exp>(values, scale);

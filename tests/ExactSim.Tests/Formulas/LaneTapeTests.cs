@@ -28,6 +28,20 @@ public class LaneTapeTests
         }
     }
 
+    // A density is taken in logarithms, so a small value needs all its digits.
+    [Theory]
+    [InlineData("tanh(x)")]
+    [InlineData("softplus(x)")]
+    [InlineData("softplus(-x)")]
+    [InlineData("x")]
+    public void ASpanOfAnyLengthKeepsItsRelativeAccuracy(string text)
+    {
+        Expr formula = Parser.Parse(new FormulaText("Density", text), new Scope(["x"]));
+        double[] points = [.. Enumerable.Range(-150, 171).Select(i => Math.Pow(-1.37, i))], values = new double[points.Length];
+        new BulkFormula(formula).Evaluate(points, values);
+        Assert.All(points, (x, i) => Assert.Equal(1, values[i] / new Tape(formula).Evaluate(x), 1e-13));
+    }
+
     [Fact]
     public void EveryRowIsSetFromTheValuesBefore()
     {

@@ -71,10 +71,6 @@ public class NarrowFeatureTests
         Holds(chain with { Density = "(x > 0)*(x < 1)*(y > 0)*(y < 1)" }, 4000, ("x*y", 0.25));
     }
 
-    [Fact]
-    public void AHopelessRejectionIsRefusedBeforeAnyDraw() =>
-        Agree.Refused(() => new RejectionProblem { Density = "exp(-x^2/2)", Proposal = "Normal(0, 1)", Lower = 9 }.Prepare(), "-MaxTrial", "near x = 9");
-
     // The first warning of a run, or else its refusal.
     private static string FirstWord(Action<Action<string>> run)
     {

@@ -1,5 +1,6 @@
 using ExactSim.Distributions;
 using ExactSim.Inference;
+using ExactSim.Inference.Proposals;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
 
@@ -79,16 +80,41 @@ public class RejectionTests
     [Fact]
     public void ADrawPastItsBudgetEndsTheRun() =>
         Agree.Refused(
-            () => new RejectionProblem { Density = "exp(-x^2/2)", Proposal = "Normal(0, 1)", Lower = 8, MaxTrial = 1000 }.Prepare().ToArray(Options),
-            "-MaxTrial");
+            () => new RejectionProblem { Density = "exp(-x^2/2)", Proposal = "Normal(0, 30)", MaxTrial = 100 }.Prepare().ToArray(Options), "-MaxTrial");
 
     [Fact]
-    public void DrawsDependOnTheSeedAndTheirNumberAlone()
+    public void TheBudgetIsKeptToTheTrial()
     {
-        var problem = new RejectionProblem { Density = "1 + 1e6*exp(-(x/1e-6)^2)", Proposal = "Uniform(-1, 1)" };
-        double[] all = problem.Prepare().ToArray(Options with { Count = 3000, ThrottleLimit = 1 });
-        Assert.Equal(all[1001..], problem.Prepare().ToArray(Options with { Count = 1999, Skip = 1001, ThrottleLimit = 5 }));
-        Estimate estimate = Assert.Single(problem.Prepare().Summarize(Options with { Count = 3000 }));
+        var problem = new RejectionProblem { Density = "exp(-x^2/2)", Proposal = "Normal(0, 30)" };
+        RejectionDraw longest = problem.Prepare().Stream(Options).MaxBy(draw => draw.Trials);
+        Assert.Equal(problem.Prepare().ToArray(Options), (problem with { MaxTrial = longest.Trials }).Prepare().ToArray(Options));
+        Agree.Refused(() => (problem with { MaxTrial = longest.Trials - 1 }).Prepare().ToArray(Options), $"Draw {longest.Index} was rejected");
+    }
+
+    // The squeeze decides most proposals without the density, so it must never disagree with it.
+    [Theory]
+    [MemberData(nameof(Cases))]
+    public void TheSqueezeHoldsEveryChance(int number)
+    {
+        TargetCase known = TargetCase.All[number];
+        var target = new Weighting(new RejectionProblem { Density = known.Density, Proposal = known.Proposal });
+        var envelope = RejectionEnvelope.Certify(target, CancellationToken.None);
+        double[] points = Distribution.Parse(known.Proposal).Prepare().ToArray(Options with { Count = 4096 }), least = [.. points], most = [.. points];
+        new Squeeze(target, envelope.LogConstant, envelope.Bulk).Bound(points, [.. points.Select(_ => double.PositiveInfinity)], least, most);
+        Assert.All(points, (x, i) => Assert.InRange(Math.Exp(target.LogWeight(x) - envelope.LogConstant), least[i] * (1 - 1e-12), most[i] * (1 + 1e-12)));
+        Assert.InRange(most.Count(bound => bound != 1), points.Length / 2, points.Length);
+    }
+
+    [Theory]
+    [InlineData("1 + 1e6*exp(-(x/1e-6)^2)")]
+    [InlineData("1 + sin(5*x)")]
+    public void DrawsDependOnTheSeedAndTheirNumberAlone(string density)
+    {
+        var problem = new RejectionProblem { Density = density, Proposal = "Uniform(-1, 1)" };
+        double[] all = problem.Prepare().ToArray(Options with { ThrottleLimit = 1 });
+        Assert.Equal(all[1001..], problem.Prepare().ToArray(Options with { Count = all.Length - 1001, Skip = 1001, ThrottleLimit = 5 }));
+        Assert.Equal(all[8190..8195], problem.Prepare().Stream(Options with { Count = 5, Skip = 8190 }).Select(draw => draw.Value));
+        Estimate estimate = Assert.Single(problem.Prepare().Summarize(Options));
         Assert.Equal(all.Average(), estimate.Mean, 1e-12);
         Assert.NotNull(estimate.Problem);
     }

@@ -1,6 +1,4 @@
 using System.Runtime.CompilerServices;
-using ExactSim.Distributions;
-using ExactSim.Formulas;
 using ExactSim.Inference.Targets;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
@@ -10,11 +8,8 @@ namespace ExactSim.Inference.Conditionals;
 /// <summary>A law of the catalogue whose arguments are formulas, truncated to the variable's bounds.</summary>
 internal sealed class LawConditional(Site site, StatedLaw stated) : Conditional(site)
 {
-    /// <summary>A truncation must hold this much probability, and this share of its tail, or their difference has too few digits.</summary>
-    private const double LeastChance = 1e-290, LeastShare = 1e-9;
-
-    /// <summary>After this many draws outside the bounds, the truncated law is inverted. Either way the draw is exact.</summary>
-    private const int Tries = 100;
+    /// <summary>After this many draws outside the bounds, the law is truncated to them. Either way the draw is exact.</summary>
+    private const int Tries = 6;
 
     private readonly CompiledLaw compiled = new(site.Model, stated, site.Given);
     private readonly bool isTruncated = !double.IsInfinity(site.Low.Value) || !double.IsInfinity(site.High.Value);
@@ -33,35 +28,28 @@ internal sealed class LawConditional(Site site, StatedLaw stated) : Conditional(
     private double Draw(double[] row, double[] values, ref RandomStream random)
     {
         PlacedLaw here = compiled.At(row, values);
-        double draw = here.Place(isTruncated ? Truncated(here.Law, here.Unplace(Bounds(row)), row, ref random) : here.Law.DrawOnce(ref random));
+        double draw = isTruncated ? Truncated(here, row, ref random) : here.Place(here.Law.DrawOnce(ref random));
         return double.IsFinite(draw)
             ? draw
             : throw Site.Fault(row, $"drew a number too large to hold. The chain may be running off: check that the conditionals have a joint law.");
     }
 
-    private double Truncated(Distribution law, Interval bounds, double[] row, ref RandomStream random)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Truncated(PlacedLaw here, double[] row, ref RandomStream random)
     {
+        Interval bounds = Bounds(row), own = here.Unplace(bounds);
         for (int i = 0; i < Tries; i++)
         {
-            if (law.DrawOnce(ref random) is var draw && bounds.Contains(draw))
+            if (here.Law.DrawOnce(ref random) is var draw && own.Contains(draw))
             {
-                return draw;
+                return Placed(draw);
             }
         }
 
-        // The smaller tail keeps its digits.
-        double before = Math.BitDecrement(bounds.Low), share = random.NextUniform();
-        bool isUpper = law.Cdf(before) > 0.5;
-        (double from, double to) = isUpper ? (law.Survival(bounds.High), law.Survival(before)) : (law.Cdf(before), law.Cdf(bounds.High));
-        if (!(to - from > LeastChance + (LeastShare * to)))
-        {
-            throw Site.Fault(
-                row,
-                $"has too little probability from {bounds.Low:G6} to {bounds.High:G6} to be drawn from.",
-                $"Mend the bounds or -Start, or write it as {(IsDiscrete ? "LogMass" : "LogDensity")}(formula).");
-        }
+        return Placed(here.Law.Within(own.Low, own.High)?.Draw(ref random)
+            ?? throw Site.Fault(row, $"has no probability from {bounds.Low:G6} to {bounds.High:G6}. Mend the bounds, or -Start."));
 
-        double tail = from + (share * (to - from));
-        return Math.Clamp(isUpper ? law.UpperQuantile(tail) : law.Quantile(tail), IsDiscrete ? Math.Ceiling(bounds.Low) : bounds.Low, bounds.High);
+        // Only rounding can take a draw outside.
+        double Placed(double draw) => Math.Clamp(here.Place(draw), bounds.Low, bounds.High);
     }
 }

@@ -13,6 +13,9 @@ internal sealed class DensityCheck(FormulaText source, LogForm form)
 
     private readonly Enclosure log = new(form.Log), sign = new(form.Negativity);
 
+    /// <summary>A fault at one point, like that of sin(x)/x at 0, has no weight. Such points are round numbers, and this one is not.</summary>
+    public static double OddPointOf(Interval box) => box.Low + (0.381966011250105 * box.Width);
+
     /// <summary>
     /// Splits, widest first, the boxes on which interval arithmetic cannot rule a fault out, and so finds narrow ones too. Finding none proves
     /// nothing, and only makes the refusal come later: no proposal is ever used at which the density is negative or has no value.
@@ -24,8 +27,7 @@ internal sealed class DensityCheck(FormulaText source, LogForm form)
         {
             if (log.Over(box).Doubts != Doubts.None || sign.Over(box).Low < 0)
             {
-                // A fault at one point, like that of sin(x)/x at 0, has no weight. Such points are round numbers, and this one is not.
-                Refuse(box.IsBounded ? box.Low + (0.381966011250105 * box.Width) : marks.Cut(box));
+                Refuse(box.IsBounded ? OddPointOf(box) : marks.Cut(box));
                 Array.ForEach(marks.Halves(box), open.Enqueue);
             }
         }

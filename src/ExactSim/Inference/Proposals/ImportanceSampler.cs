@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using ExactSim.Distributions;
 using ExactSim.Formulas;
 using ExactSim.Inference.Targets;
@@ -17,7 +19,7 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
     public const string NormalizedMethod = "PlainImportance";
 
     /// <summary>Proposals are tallied in runs of this length, which are merged in order, so that threads do not change the rounding.</summary>
-    private const int Run = 1024;
+    private const int Run = LaneStream.Block;
 
     private const double FewDraws = 100;
 
@@ -148,45 +150,59 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
 
         return !totals[0].IsEmpty ? totals : throw ExactSimException.OutOfReach(
             $"{target.Source} is 0 at all {options.Count:N0} draws of -Proposal '{target.Law}'.",
-            $"Move the proposal to where the density's mass is, or raise -Count.");
+            $"Move the proposal to where the density's mass is, keep it there with -Lower and -Upper, or raise -Count.");
     }
 
     // Makes and weighs one run of proposals, and adds a tally for each statistic unless every weight is 0.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     private void Weigh(in StreamFamily streams, long first, Span<double> draws, Span<double> logs, List<WeightedTally> tallies)
     {
         Span<double> kept = stackalloc double[Run], weights = stackalloc double[Run], squares = stackalloc double[Run], values = stackalloc double[Run];
-        double top = double.NegativeInfinity;
-        int count = 0;
-        for (int i = 0; i < draws.Length; i++)
+        LaneBlocks.Fill(streams, first, draws, target.Proposals.Fill);
+        target.LogWeights(draws, logs);
+
+        // The last four is filled up with draws that have no weight.
+        int count = (draws.Length + 3) & ~3;
+        draws.CopyTo(kept);
+        logs.CopyTo(weights);
+        weights[draws.Length..count].Fill(double.NegativeInfinity);
+        Span<Vector256<double>> weight = weights[..count].Fours(), square = squares[..count].Fours(), value = values[..count].Fours(), draw = kept.Fours();
+        double top = RangeOf(weight).High;
+        if (double.IsNegativeInfinity(top))
         {
-            RandomStream random = streams[first + i];
-            if ((logs[i] = target.LogWeight(draws[i] = target.Law.Draw(ref random))) > double.NegativeInfinity)
-            {
-                kept[count] = draws[i];
-                weights[count] = logs[i];
-                top = double.MaxNative(top, logs[i]);
-                count++;
-            }
+            return;
         }
 
-        for (int i = 0; i < count; i++)
+        // A statistic need have no value at a draw without weight, so the heaviest draw stands in for it.
+        var heaviest = Vector256.Create(draws[MemoryMarshal.Cast<double, long>(logs).IndexOf(BitConverter.DoubleToInt64Bits(top))]);
+        for (int i = 0; i < weight.Length; i++)
         {
-            weights[i] -= top;
+            var hasWeight = Vector256.GreaterThan(weight[i], Vector256.Create(double.NegativeInfinity));
+            draw[i] = Vector256.ConditionalSelect(hasWeight, draw[i], heaviest);
+            weight[i] = hasWeight & VectorMath.Exp(hasWeight & (weight[i] - Vector256.Create(top)));
+            square[i] = weight[i] * weight[i];
         }
 
-        BulkMath.ScaledExp(weights[..count], 1);
-        foreach (Func<double, double> observe in count > 0 ? target.Observers : [])
+        // A truncated proposal's density is the law's over the share that it keeps.
+        top += target.Proposals.LogChance;
+        for (int quantity = 0; quantity < target.Quantities.Length; quantity++)
         {
-            for (int i = 0; i < count; i++)
-            {
-                values[i] = observe(kept[i]);
-                squares[i] = weights[i] * weights[i];
-            }
-
-            var plain = Moments.Of(values[..count]);
-            tallies.Add(new WeightedTally(
-                WeightedMoments.Of(values[..count], weights, top), WeightedMoments.Of(values[..count], squares, 2 * top), top, plain.Minimum, plain.Maximum));
+            target.Observe(quantity, kept[..count], values[..count]);
+            (double least, double most) = RangeOf(value);
+            tallies.Add(new WeightedTally(WeightedMoments.Of(value, weight, top), WeightedMoments.Of(value, square, 2 * top), top, least, most));
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static (double Low, double High) RangeOf(ReadOnlySpan<Vector256<double>> values)
+    {
+        Vector256<double> lows = values[0], highs = lows;
+        foreach (Vector256<double> four in values)
+        {
+            lows = Vector256.MinNative(lows, four);
+            highs = Vector256.MaxNative(highs, four);
+        }
+
+        return (Math.Min(Math.Min(lows[0], lows[1]), Math.Min(lows[2], lows[3])), Math.Max(Math.Max(highs[0], highs[1]), Math.Max(highs[2], highs[3])));
     }
 }

@@ -6,13 +6,12 @@ using ExactSim.Numerics;
 namespace ExactSim.Inference.Proposals;
 
 /// <summary>
-/// Certified bounds on the logarithm of an integral, by Darboux's lower and upper sums. The piece on which they differ most is halved
+/// A certified lower bound on the logarithm of an integral, by Darboux's lower sum. The piece on which the upper sum differs most from it is halved
 /// first, so a peak is found by its area, however narrow it is.
 /// </summary>
 /// <param name="Low">The lower bound.</param>
-/// <param name="High">The upper bound, which may be infinite.</param>
 /// <param name="Peak">The middle of the piece on which the function is certainly highest.</param>
-internal sealed record IntegralBounds(double Low, double High, double Peak)
+internal sealed record IntegralBounds(double Low, double Peak)
 {
     /// <summary>The budget: so many halvings, or fewer if they would take more steps of interval arithmetic than the second number.</summary>
     private const int MaxHalvings = 1000, MaxSteps = 200_000;
@@ -49,7 +48,7 @@ internal sealed record IntegralBounds(double Low, double High, double Peak)
 
         strips.AddRange(open.UnorderedItems.Select(item => item.Element));
         DarbouxPiece? highest = strips.Where(strip => strip.Box.IsBounded).MaxBy(strip => strip.LogLower - Math.Log(strip.Box.Width));
-        return new(LogSum(strips.Select(strip => strip.LogLower)), LogSum(strips.Select(strip => strip.LogUpper)), highest?.Box.Middle ?? marks.Centre);
+        return new(LogSum(strips.Select(strip => strip.LogLower)), highest?.Box.Middle ?? marks.Centre);
 
         DarbouxPiece Measure(Interval box)
         {

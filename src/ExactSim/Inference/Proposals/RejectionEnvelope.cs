@@ -4,34 +4,38 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Inference.Proposals;
 
-/// <summary>
-/// A certified cover of a density: a multiple of the proposal, with flat steps in its place under any peak that would make the multiple wasteful.
-/// </summary>
+/// <summary>A certified cover of a density: a multiple of the proposal, or steps in its place where that would be wasteful.</summary>
 /// <param name="LogConstant">The logarithm of the multiple.</param>
-/// <param name="Steps">Pieces in rising order, each with a bound on the logarithm of the density itself.</param>
-internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
+/// <param name="Bulk">Where nearly all the proposal's draws fall.</param>
+/// <param name="Steps">The steps, which cover the whole range if there are any.</param>
+internal sealed record RejectionEnvelope(double LogConstant, Interval Bulk, EnvelopeStep[] Steps)
 {
-    private const int PilotDraws = 2000, Refinements = 1000;
+    /// <summary>The bulk leaves out so many of the pilot's draws at each end.</summary>
+    private const int PilotDraws = 2 * LaneStream.Block, Outliers = PilotDraws / 100;
 
-    /// <summary>Below this share of accepted proposals, steps are added.</summary>
+    /// <summary>Steps are halved in rounds, after each of which they are judged.</summary>
+    private const int Rounds = 16, HalvingsInRound = 64;
+
+    /// <summary>They are good enough once about this share of proposals would be accepted.</summary>
+    private const double GoodShare = 0.85;
+
+    /// <summary>If less than this share of the whole proposal's draws would be accepted, steps are tried.</summary>
     private const double PoorShare = 0.01;
+
+    /// <summary>Steps are quicker to draw from than a truncated law, so they are taken even if the logarithm of their area is larger by this.</summary>
+    private const double StepsAllowance = 1;
+
+    /// <summary>
+    /// Below this logarithm of its share, a truncated law that fits is kept. The ratio to it cancels the large terms that steps would have to round.
+    /// </summary>
+    private const double DeepTail = -1000;
 
     /// <summary>A refusal speaks of a tail from this many scales out.</summary>
     private const double TailScales = 1e6;
 
-    /// <summary>The logarithm of the area under the proposal's multiple, and then under each step.</summary>
-    public IEnumerable<double> LogAreas => Steps.Select(LogArea).Prepend(LogConstant);
-
-    /// <summary>Bounds on the density's own area. They are found only if the pilot had few of its proposals accepted.</summary>
-    public IntegralBounds? Integral { get; private init; }
-
-    /// <summary>At least the chance that a proposal is accepted.</summary>
-    public double MostAccepted => Integral is null ? 1 : Math.Exp(Integral.High - IntegralBounds.LogSum(LogAreas));
-
     public static RejectionEnvelope Certify(Weighting target, CancellationToken cancellation)
     {
-        var search = new Supremum(target.Ratio, target.Marks, cancellation);
-        BoxBound top = search.Top;
+        BoxBound top = new Supremum(target.Ratio, target.Marks, cancellation).Top;
         if (top.IsUnbounded)
         {
             throw Uncovered(target, top.Box, cancellation);
@@ -39,57 +43,72 @@ internal sealed record RejectionEnvelope(double LogConstant, BoxBound[] Steps)
 
         if (Enclosure.IsZero(top.Bound))
         {
-            throw ExactSimException.Invalid(
-                $"{target.Source} is 0 wherever -Proposal '{target.Law}' goes. Check the formula, -Lower and -Upper, or move the proposal.");
+            throw Vanishes(target);
         }
 
         // The pilot has a seed of its own, so that the envelope depends on the problem alone.
         // It only chooses between two certified envelopes, so a peak that it misses costs time and never exactness.
-        RandomStream random = new StreamFamily(0)[-1];
-        double accepted = 0;
-        for (int i = 0; i < PilotDraws; i++)
-        {
-            accepted += Math.Exp(target.LogWeight(target.Law.Draw(ref random)) - top.Bound);
-        }
-
-        var plain = new RejectionEnvelope(top.Bound, []);
-        if (!(accepted < PoorShare * PilotDraws))
+        double[] pilot = new double[PilotDraws], logs = new double[PilotDraws];
+        LaneBlocks.Fill(new StreamFamily(0), 0, pilot, target.Proposals.Fill);
+        target.LogWeights(pilot, logs);
+        double accepted = logs.Sum(log => Math.Exp(log - top.Bound));
+        Array.Sort(pilot);
+        var plain = new RejectionEnvelope(top.Bound, new Interval(pilot[Outliers], pilot[^(Outliers + 1)]), []);
+        double kept = target.Proposals.LogChance > DeepTail ? Math.Exp(target.Proposals.LogChance) : 1;
+        if (!(accepted * kept < PoorShare * PilotDraws))
         {
             return plain;
         }
 
-        RejectionEnvelope refined = Refine(target, search, cancellation);
-        RejectionEnvelope best = refined.LogAreas.Sum(area => Math.Exp(area - top.Bound)) < 1 ? refined : plain;
-        return best with { Integral = target.Integral(1, cancellation) };
+        EnvelopeStep[] steps = Refine(target, top.Bound, cancellation);
+        double plainArea = top.Bound + target.Proposals.LogChance, stepsArea = IntegralBounds.LogSum(steps.Select(step => step.LogArea));
+        if (double.IsNegativeInfinity(stepsArea))
+        {
+            throw Vanishes(target);
+        }
+
+        return stepsArea < plainArea + (kept < 1 ? StepsAllowance : 0) ? plain with { Steps = steps } : plain;
     }
 
-    private static double LogArea(BoxBound step) => step.Bound + Math.Log(step.Box.Width);
-
-    // Works on whichever has more area: the proposal's multiple, whose highest piece becomes a step, or the steps, whose largest is halved.
-    private static RejectionEnvelope Refine(Weighting target, Supremum search, CancellationToken cancellation)
+    // The step with the most area is halved, again and again.
+    private static EnvelopeStep[] Refine(Weighting target, double logConstant, CancellationToken cancellation)
     {
         Bounder ratio = new(target.Ratio, target.Marks), density = new(target.LogDensity, target.Marks);
-        PriorityQueue<BoxBound, double> rest = new(search.Pieces.Select(piece => (piece, -piece.Bound))), steps = new();
-        double LogConstant() => rest.Count > 0 ? rest.Peek().Bound : double.NegativeInfinity;
-        for (int round = 0; round < Refinements && !ratio.IsSpent && !density.IsSpent; round++)
+        PriorityQueue<EnvelopeStep, double> steps = new();
+        void Add(IEnumerable<EnvelopeStep> more) => steps.EnqueueRange(more.Select(step => (step, -step.LogArea)));
+        EnvelopeStep[] Steps() => [.. steps.UnorderedItems.Select(item => item.Element).OrderBy(step => step.Piece.Box.Low)];
+        EnvelopeStep Cover(Interval box, double flatBound) => box.IsBounded && density.Over(box, flatBound) is { IsUnbounded: false } flat
+            ? new EnvelopeStep(flat)
+            : new EnvelopeStep(ratio.Over(box, logConstant), target.Law.Within(box.Low, box.High));
+
+        Add(target.Marks.Pieces().Select(box => Cover(box, double.PositiveInfinity)));
+        for (int halvings = 1; halvings <= Rounds * HalvingsInRound && !ratio.IsSpent && !density.IsSpent; halvings++)
         {
             cancellation.ThrowIfCancellationRequested();
-            bool isStep = steps.Count > 0 && LogArea(steps.Peek()) + Math.Log(steps.Count) > LogConstant();
-            BoxBound worst = (isStep ? steps : rest).Peek();
-            BoxBound[] newSteps = isStep ? density.Split(worst) : worst.Box.IsBounded && density.Over(worst.Box) is { IsUnbounded: false } step ? [step] : [];
-            BoxBound[] halves = isStep || newSteps.Length > 0 ? [] : ratio.Split(worst);
-            if (newSteps.Length + halves.Length == 0)
+            if (target.Marks.Halves(steps.Peek().Piece.Box) is not [_, _] halves || (halvings % HalvingsInRound == 0 && IsTight(target, Steps())))
             {
                 break;
             }
 
-            (isStep ? steps : rest).Dequeue();
-            steps.EnqueueRange(newSteps.Select(piece => (piece, -LogArea(piece))));
-            rest.EnqueueRange(halves.Select(piece => (piece, -piece.Bound)));
+            EnvelopeStep largest = steps.Dequeue();
+            Add(halves.Select(half => Cover(half, largest.Shape is null ? largest.Piece.Bound : double.PositiveInfinity)));
         }
 
-        return new RejectionEnvelope(LogConstant(), [.. steps.UnorderedItems.Select(item => item.Element).OrderBy(step => step.Box.Low)]);
+        return Steps();
     }
+
+    // A guess from one point in each flat step, which is no round number. It only says when to stop.
+    private static bool IsTight(Weighting target, EnvelopeStep[] steps)
+    {
+        Interval[] boxes = [.. steps.Where(step => step.Shape is null).Select(step => step.Piece.Box)];
+        double[] logs = new double[boxes.Length];
+        target.LogDensities(Array.ConvertAll(boxes, DensityCheck.OddPointOf), logs);
+        double area = IntegralBounds.LogSum(steps.Select(step => step.LogArea));
+        return boxes.Zip(logs, (box, log) => Math.Exp(log + Math.Log(box.Width) - area)).Sum() > GoodShare;
+    }
+
+    private static ExactSimException Vanishes(Weighting target) => ExactSimException.Invalid(
+        $"{target.Source} is 0 wherever -Proposal '{target.Law}' goes. Check the formula, -Lower and -Upper, or move the proposal.");
 
     private static ExactSimException Uncovered(Weighting target, Interval box, CancellationToken cancellation)
     {

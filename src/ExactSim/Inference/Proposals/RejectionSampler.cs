@@ -1,59 +1,47 @@
+using System.Buffers;
 using System.Globalization;
 using System.Runtime.CompilerServices;
-using ExactSim.Inference.Envelopes;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
 
 namespace ExactSim.Inference.Proposals;
 
-/// <summary>Von Neumann's rejection method, in logarithms.</summary>
+/// <summary>
+/// Von Neumann's rejection method, in logarithms. Each run of draws has one stream of proposals, which are made and judged a block at a time,
+/// and its draws are the accepted ones in turn. So a draw depends on the seed and its number alone.
+/// </summary>
 internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envelope, long maxTrial)
     : Sampler<(double Value, long Trials), RejectionDraw, double>
 {
-    private readonly WeightedChoice parts = new([.. envelope.LogAreas]);
-    private readonly BoxBound[] steps = envelope.Steps;
-    private readonly double[] stepEnds = [.. envelope.Steps.Select(step => step.Box.High)];
+    /// <summary>A run has this many draws, so that what is left of its last block of proposals is little to waste.</summary>
+    private const int Run = 8 * LaneStream.Block;
+
+    private readonly EnvelopeProposals source = envelope.Steps.Length > 0
+        ? new EnvelopeProposals.Stepped(target, envelope.Steps)
+        : new EnvelopeProposals.Multiple(target, envelope.LogConstant, new Squeeze(target, envelope.LogConstant, envelope.Bulk));
     private long draws, proposals;
 
     public override string Method => "Exact";
 
     public override string Description =>
-        string.Create(CultureInfo.InvariantCulture, $"rejection under exp({envelope.LogConstant:G10}) times {target.Law}")
-        + (steps.Length > 0 ? $", with {steps.Length} flat steps at the peaks" : "")
+        (envelope.Steps.Length > 0
+            ? $"rejection under {envelope.Steps.Length} steps, in place of {target.Law}"
+            : string.Create(CultureInfo.InvariantCulture, $"rejection under exp({envelope.LogConstant:G10}) times {target.Proposals}"))
         + (proposals > 0 ? string.Create(CultureInfo.InvariantCulture, $"; {100.0 * draws / proposals:G3}% of proposals accepted") : "");
 
-    protected override int Grain => 64;
+    protected override int Grain => Run;
 
     protected override IReadOnlyList<string> Columns { get; } = ["Index", "Value", "Trials"];
 
     protected override IReadOnlyList<Statistic> Statistics { get; } = [.. target.Quantities.Select(quantity => quantity.Statistic)];
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected internal override void Fill(in StreamFamily streams, long first, Span<(double Value, long Trials)> rows, CancellationToken cancellation)
     {
-        long total = 0;
-        for (int i = 0; i < rows.Length; i++)
+        for (int start = 0, length; start < rows.Length; start += length)
         {
-            RandomStream random = streams[first + i];
-            long trials = 1;
-            double x;
-            for (; !Propose(ref random, out x); trials++)
-            {
-                cancellation.ThrowIfCancellationRequested();
-                if (trials == maxTrial)
-                {
-                    throw ExactSimException.Limit(
-                        $"Draw {first + i} was rejected {maxTrial:N0} times, since {target.Source} fills almost none of its envelope.",
-                        $"Move -Proposal '{target.Law}' to where the density's mass is, or raise -MaxTrial.");
-                }
-            }
-
-            rows[i] = (x, trials);
-            total += trials;
+            length = (int)Math.Min(rows.Length - start, Run - ((first + start) % Run));
+            FillFromRun(streams, first + start, rows.Slice(start, length), cancellation);
         }
-
-        Interlocked.Add(ref draws, rows.Length);
-        Interlocked.Add(ref proposals, total);
     }
 
     protected override RejectionDraw ToRecord(long index, int part, in (double Value, long Trials) row) => new(index, row.Value, row.Trials);
@@ -75,25 +63,53 @@ internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envel
 
     protected override void Observe(int statistic, ReadOnlySpan<(double Value, long Trials)> rows, Span<double> values)
     {
-        for (int i = 0; i < rows.Length; i++)
-        {
-            values[i] = target.Observers[statistic](rows[i].Value);
-        }
+        double[] memory = ArrayPool<double>.Shared.Rent(rows.Length);
+        ToValues(rows, memory);
+        target.Observe(statistic, memory.AsSpan(0, rows.Length), values);
+        ArrayPool<double>.Shared.Return(memory);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Propose(ref RandomStream random, out double x)
+    // The draws of the run that come before the first one wanted are made too, and passed over.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    private void FillFromRun(in StreamFamily streams, long first, Span<(double Value, long Trials)> rows, CancellationToken cancellation)
     {
-        if (steps.Length > 0 && parts.Pick(ref random) is > 0 and var part)
+        Span<double> points = stackalloc double[LaneStream.Block];
+        Span<short> room = stackalloc short[LaneStream.Block];
+        var lanes = new LaneStream(streams, first / Run);
+        int row = (int)-(first % Run);
+
+        // The place of the last accepted proposal, counted from the start of the current block.
+        long last = -1, total = 0;
+        for (; row < rows.Length; last -= LaneStream.Block)
         {
-            BoxBound step = steps[part - 1];
-            x = step.Box.Low + (step.Box.Width * random.NextUniform());
-            return random.NextExponential() > step.Bound - target.LogDensityAt(x);
+            cancellation.ThrowIfCancellationRequested();
+            foreach (int place in source.Accepted(ref lanes, points, room))
+            {
+                long trials = place - last;
+                if (row == rows.Length || trials > maxTrial)
+                {
+                    break;
+                }
+
+                if (row >= 0)
+                {
+                    rows[row] = (points[place], trials);
+                    total += trials;
+                }
+
+                last = place;
+                row++;
+            }
+
+            if (row < rows.Length && LaneStream.Block - 1 - last >= maxTrial)
+            {
+                throw ExactSimException.Limit(
+                    $"Draw {first + row} was rejected {maxTrial:N0} times, since {target.Source} fills almost none of its envelope.",
+                    $"Move -Proposal '{target.Law}' to where the density's mass is, or raise -MaxTrial.");
+            }
         }
 
-        // The steps alone cover their own pieces.
-        x = target.Law.Draw(ref random);
-        int next = WeightedChoice.FirstAbove(stepEnds, x);
-        return (next == steps.Length || x < steps[next].Box.Low) && random.NextExponential() > envelope.LogConstant - target.LogWeight(x);
+        Interlocked.Add(ref draws, rows.Length);
+        Interlocked.Add(ref proposals, total);
     }
 }

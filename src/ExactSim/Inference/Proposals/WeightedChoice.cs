@@ -20,8 +20,8 @@ internal sealed class WeightedChoice
 
     public int Pick(ref RandomStream random) => FirstAbove(totals, Math.Min(totals[^1] * random.NextUniform(), Math.BitDecrement(totals[^1])));
 
-    /// <summary>The place of the first of some rising numbers that is above the value; their count if none is.</summary>
-    public static int FirstAbove(double[] rising, double value)
+    // The place of the first of some rising numbers that is above the value.
+    private static int FirstAbove(double[] rising, double value)
     {
         int low = 0, high = rising.Length;
         while (low < high)

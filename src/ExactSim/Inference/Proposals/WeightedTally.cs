@@ -59,6 +59,9 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
         (double low, double high) = statistic.IsProbability && error == 0
             ? ConfidenceInterval.ForProbability(mean, (long)Math.Round(effective), options.Confidence)
             : ConfidenceInterval.ForMean(scale * mean, error, isNormalized ? options.Count : (long)Math.Ceiling(effective), options.Confidence);
+
+        // An event that was always seen, under equal weights, has their size for its probability.
+        (low, high) = statistic.IsProbability && error == 0 && mean > 0 ? (scale * low, scale * high) : (low, high);
         return new WeightedEstimate
         {
             Name = statistic.Name,

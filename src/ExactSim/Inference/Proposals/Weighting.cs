@@ -12,8 +12,13 @@ internal sealed class Weighting
 {
     private static readonly Expr X = Expr.Variable(0);
 
-    private readonly Compiled ratio, density;
-    private readonly Compiled? floor;
+
+    // Few points are weighed one at a time, so these are not compiled.
+    private readonly Tape ratio, density;
+    private readonly Tape? floor;
+    private readonly Enclosure ratioBounds;
+    private readonly BulkLog ratios, densities;
+    private readonly BulkFormula[] observers;
     private readonly DensityCheck check;
     private readonly Expr proposal;
     private readonly LogForm form;
@@ -37,27 +42,33 @@ internal sealed class Weighting
         proposal = exact ?? LawFormula.NoncentralChiSquaredFloor(call.Arguments[0].Value, call.Arguments[1].Value, X);
         Ratio = form.LogOver(proposal);
         LogDensity = form.LogOver(0);
-        ratio = form.Checked(Ratio).Compile();
-        density = form.Checked(LogDensity).Compile();
-        floor = exact is null ? proposal.Compile() : null;
+        ratio = new Tape(form.Checked(Ratio));
+        ratioBounds = new Enclosure(form.Checked(Ratio));
+        density = new Tape(form.Checked(LogDensity));
+        floor = exact is null ? new Tape(proposal) : null;
 
         Marks = ProposalLaw.Landmarks(Law, ProposalLaw.Range(Law.Expression, Law.Range, problem.Lower, problem.Upper, "x"));
         least = Math.Max(Math.BitIncrement(Marks.Range.Low), -1e150);
         most = Math.Min(Math.BitDecrement(Marks.Range.High), 1e150);
         check = new DensityCheck(Source, form);
         check.Search(Marks);
-        new SupportCheck("x", form.Checked(LogDensity), x => density(x, 0, 0))
+        new SupportCheck("x", form.Checked(LogDensity), x => density.Evaluate(x))
             .Run(Law.Expression, Marks with { Range = Law.Range }, (problem.Lower, problem.Upper), problem.Warn);
 
         Quantities = Quantity.ParseAll(problem.Statistic, text => Parser.Parse(text, scope)) is { Length: > 0 } given ? given : [new(new("Value"), X)];
         ConstantTable.WarnOfUnread(problem.Parameter);
-        Observers = Array.ConvertAll(Quantities, Observer);
+        observers = Array.ConvertAll(Quantities, quantity => new BulkFormula(quantity.Formula));
+        ratios = new BulkLog(form.Checked(Ratio), Marks.Range, new Interval(least, most), LogWeight);
+        densities = new BulkLog(form.Checked(LogDensity), Interval.Whole, Interval.Whole, LogDensityAt);
+        Proposals = new ProposalSource(Law, Marks.Range);
         Identity = [parsed.Key, Source.Parameter, Law.Expression, Marks.Range.Low, Marks.Range.High, Quantities.Select(quantity => quantity.Formula.Key)];
     }
 
     public FormulaText Source { get; }
 
     public Distribution Law { get; }
+
+    public ProposalSource Proposals { get; }
 
     public Landmarks Marks { get; }
 
@@ -67,9 +78,6 @@ internal sealed class Weighting
     public Expr LogDensity { get; }
 
     public Quantity[] Quantities { get; }
-
-    /// <summary>For each of the <see cref="Quantities"/>, its value at a draw.</summary>
-    public Func<double, double>[] Observers { get; }
 
     public object[] Identity { get; }
 
@@ -84,21 +92,57 @@ internal sealed class Weighting
         }
 
         x = x < least ? least : x > most ? most : x;
-        double log = ratio(x, 0, 0);
+        double log = ratio.Evaluate(x);
         if (!(log < double.PositiveInfinity))
         {
             return check.Settle(x);
         }
 
-        return floor is null || double.IsNegativeInfinity(log) ? log : log + floor(x, 0, 0) - Law.LogDensity(x);
+        return floor is null || double.IsNegativeInfinity(log) ? log : log + floor.Evaluate(x) - Law.LogDensity(x);
     }
 
-    public double LogDensityAt(double x) => density(x, 0, 0) is < double.PositiveInfinity and var log ? log : check.Settle(x);
+    /// <summary><see cref="LogWeight"/> at many points.</summary>
+    public void LogWeights(Span<double> points, Span<double> logs)
+    {
+        if (floor is null)
+        {
+            ratios.Evaluate(points, logs);
+            return;
+        }
+
+        for (int i = 0; i < points.Length; i++)
+        {
+            logs[i] = LogWeight(points[i]);
+        }
+    }
+
+    /// <summary>Bounds on <see cref="LogWeight"/> over a box; null if the box holds an end of the range, or the density may have a fault there.</summary>
+    public Interval? EncloseWeight(Interval box) =>
+        box.High < Marks.Range.Low || box.Low > Marks.Range.High ? Enclosure.LogOfZero
+        : box.Low >= least && box.High <= most && ratioBounds.Over(box) is { Doubts: Doubts.None, High: < Enclosure.Endless } bounds
+            ? (floor is null ? bounds : new Interval(double.NegativeInfinity, bounds.High))
+        : null;
+
+    /// <summary>The logarithm of the density at many points within its range.</summary>
+    public void LogDensities(Span<double> points, Span<double> logs) => densities.Evaluate(points, logs);
+
+    /// <summary>The values of one of the <see cref="Quantities"/> at some draws.</summary>
+    public void Observe(int quantity, ReadOnlySpan<double> draws, Span<double> values)
+    {
+        observers[quantity].Evaluate(draws, values);
+        for (int i = BulkMath.AreFinite(values) ? values.Length : 0; i < values.Length; i++)
+        {
+            if (!double.IsFinite(values[i]))
+            {
+                throw Quantities[quantity].Fault(values[i], string.Create(CultureInfo.InvariantCulture, $"x = {draws[i]:G6}"));
+            }
+        }
+    }
 
     /// <summary>A sentence that names a proposal which covers the density, if there is one.</summary>
     public FormattableString BetterProposal(CancellationToken cancellation) => ProposalAdvice.For(form, Marks.Range, cancellation);
 
-    /// <summary>Certified bounds on the integral of the density times the size of a formula.</summary>
+    /// <summary>A certified bound on the integral of the density times the size of a formula.</summary>
     public IntegralBounds Integral(Expr factor, CancellationToken cancellation)
     {
         LogForm product = form.Times(LogForm.Of(factor));
@@ -118,11 +162,5 @@ internal sealed class Weighting
         return !new Supremum(form.Times(form).LogOver(proposal + integrable), Marks, cancellation, tolerance: Enclosure.Endless).Top.IsUnbounded;
     }
 
-    private static Func<double, double> Observer(Quantity quantity)
-    {
-        Compiled formula = quantity.Formula.Compile();
-        return x => formula(x, 0, 0) is var value && double.IsFinite(value)
-            ? value
-            : throw quantity.Fault(value, string.Create(CultureInfo.InvariantCulture, $"x = {x:G6}"));
-    }
+    private double LogDensityAt(double x) => density.Evaluate(x) is < double.PositiveInfinity and var log ? log : check.Settle(x);
 }
