@@ -24,6 +24,9 @@ public class LevelShiftTests
             Wave(t => 1 + Exp(-2 * t)) with { JumpRate = (_, _) => 2, Landings = x => (x - 1, x + 0.5) }),
         ["a drift in t"] = (
             new() { Drift = "2 + sin(x - 3*t)/4" }, "2 - t^2", Lines, Wave(t => 2 - (t * t)) with { Drift = (x, t) => 2 + (Sin(x - (3 * t)) / 4) }),
+        ["a gamma that needs steeper lines"] = (
+            new() { Drift = "1.5 + sin(x - t)" }, "1 + t/4", Lines, Wave(t => 1 + (t / 4)) with { Drift = (x, t) => 1.5 + Sin(x - t) }),
+        ["a level that sets off from rest"] = (new() { Drift = "2 + sin(x)" }, "1 + t*sin(t)/(1 + t^2)", Lines, Wave(t => 1 + (t * Sin(t) / (1 + (t * t))))),
         ["a drift that goes with the level"] = (
             new() { Drift = "2 + 3*cos(3*t) + sin(x - sin(3*t))" }, "1.5 + sin(3*t)", Own,
             Wave(t => 1.5 + Sin(3 * t)) with { Drift = (x, t) => 2 + (3 * Cos(3 * t)) + Sin(x - Sin(3 * t)) }),
@@ -62,6 +65,15 @@ public class LevelShiftTests
         Assert.All([0.1, 0.5, 1.9], t => Agree.Share(1 - Below(t, 0) + ((Below(t, 1) + Below(t, 2)) / 2), times.Count(time => time <= t), Run.Count));
     }
 
+    // By the horizon of the grid, the level is beyond all but a negligible share of the paths.
+    [Fact, Trait("Speed", "Slow")]
+    public void WithoutAHorizonALevelMayGatherSpeedForEver()
+    {
+        GridProblem grid = Wave(t => 0.5 - (t * t)) with { Horizon = 1.6, Ends = (-4, 0.6) };
+        Agree.Mean(GridSolver.Solve(grid)[2].Value, Problem(new() { Drift = "2 + sin(x)" }, "0.5 - t^2").Prepare().ToArray(Run));
+        Agree.Refused(() => Problem(new() { Drift = "0.1" }, "0.5 + (t > 0.7)").Prepare().ToArray(Run), "is continuous", "by t = 1");
+    }
+
     // The logarithm has log(1.25) to fall, at a mean speed of 0.02 + 0.02 + 0.03.
     [Fact]
     public void AnExponentialLevelIsALineToAGeometricMotion()
@@ -78,7 +90,7 @@ public class LevelShiftTests
     [InlineData("2", "1/(0.7 - t)", "is continuous")]
     [InlineData("2", "2 + tan(2*t)", "is continuous")]
     [InlineData("2", "1 + sqrt(0.5 - t)", "is continuous")]
-    [InlineData("2", "1 - sqrt(t)", "bounded speed")]
+    [InlineData("2", "1 - sqrt(t)", "speed at which the level")]
     [InlineData("1.2 - x", "1 - t", "assumption 1.6")]
     [InlineData("-2", "1 - t", "assumption 1.7")]
     public void AShiftOutsideThePaperIsRefused(string drift, string level, string assumption) =>

@@ -22,18 +22,19 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
     /// <summary>The same under a shift, which may add much to alpha. The paper gives no costs to compare with there, so stages are short.</summary>
     private const double MaxShiftedExponent = 2;
 
-    private readonly double level, stage, kappa;
+    private readonly double level;
     private readonly Boundary side;
     private readonly Compiled? beta;
     private readonly ConcurrentDictionary<double, double> betaPeaks = [];
+
+    /// <summary>The bounds for each later window of a shift, by the window's end. Each ends twice as late as the one before.</summary>
+    private readonly ConcurrentDictionary<double, GlobalBounds> windows = [];
 
     private HerrmannMassinSolver(StoppedProcess stopped, GlobalBounds global)
         : base(stopped, global)
     {
         side = double.IsFinite(Levels.Upper) ? Boundary.Upper : Boundary.Lower;
         level = global.ToY(LevelX);
-        stage = (global.Shift is null ? MaxExponent : MaxShiftedExponent) / global.Alpha.Bounds.High;
-        kappa = global.Gamma.Bounds.High;
         beta = global.Shift is null && global.Beta?.DependsOn(Coefficient.T) == true ? global.Beta.Compile() : null;
     }
 
@@ -52,93 +53,80 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
     private double LevelX => side == Boundary.Upper ? Levels.Upper : Levels.Lower;
 
     /// <summary>The solver, if the checks pass.</summary>
-    public static HerrmannMassinSolver? TryCreate(StoppedProcess stopped, Checklist checks)
+    public static HerrmannMassinSolver? TryCreate(StoppedProcess stopped, Checklist checks) =>
+        PassageAssumptions.Check(stopped, checks) is { } global ? new HerrmannMassinSolver(stopped, global) : null;
+
+    protected override Boundary Move(ref PathState path, double stop, ref RandomStream random, in CancellationToken cancellation)
     {
-        Levels levels = stopped.Levels;
-        if (!checks.Add("there is one level", !levels.IsOpen && !levels.IsClosed, $"there {(levels.IsOpen ? "is none" : "are two")}"))
+        if (Global.Shift is null)
         {
-            return null;
+            return MoveInStages(ref path, stop, ref random, cancellation);
         }
 
-        if (levels.Moving.SingleOrDefault() is not { } moving)
+        for (GlobalBounds window = Global; ; window = windows.GetOrAdd(2 * window.Shift!.Until, BoundsUntil))
         {
-            return TryCreate(stopped, null, checks);
+            double end = window.Shift!.Until < Stopped.Duration ? Math.Min(stop, window.Shift.Until) : stop;
+            Boundary reached = path.Elapsed < end ? MoveShifted(window, ref path, end, ref random, cancellation) : Boundary.None;
+            if (reached != Boundary.None || end == stop)
+            {
+                return reached;
+            }
         }
-
-        // What keeps the level from being followed is no refusal, so it is tried on a list of its own.
-        LevelShift? own = LevelShift.Following(stopped, moving);
-        LevelShift? shift = own is not null && TryCreate(stopped, own, new Checklist("")) is not null ? own : LevelShift.Inside(stopped, moving, checks);
-        return shift is null ? null : TryCreate(stopped, shift, checks);
     }
 
-    protected override Boundary Move(ref PathState path, double stop, ref RandomStream random, in CancellationToken cancellation) =>
-        Global.Shift is { } shift ? MoveShifted(shift, ref path, stop, ref random, cancellation) : MoveInStages(ref path, stop, ref random, cancellation);
-
-    private static HerrmannMassinSolver? TryCreate(StoppedProcess stopped, LevelShift? shift, Checklist checks)
+    private GlobalBounds BoundsUntil(double end)
     {
-        const string Gamma = "gamma = dbeta/dt + (alpha^2 + dalpha/dy)/2 is bounded and not negative up to the level (assumption 1.6)";
-        const string Alpha = "the drift alpha toward the level is bounded and not negative, so that beta is largest at the level (assumption 1.7) "
-            + "and the diffusion is sure to get there";
-        string shifted = shift is null ? "" : $"after {shift}, ";
-        double level = double.IsFinite(stopped.Levels.Upper) ? stopped.Levels.Upper : stopped.Levels.Lower;
-        if (GlobalBounds.TryCreate(stopped, checks, shift) is not { } global
-            || !checks.Add("the diffusion can reach the level", double.IsFinite(global.ToY(level)), $"the volatility vanishes before it")
-            || !checks.AddBounds(shifted + Gamma, global.Gamma, 0)
-            || !checks.AddBounds(shifted + Alpha, global.Alpha, 0))
-        {
-            return null;
-        }
-
-        bool isBetaBounded = shift is not null || global.Beta?.DependsOn(Coefficient.T) != true
-            || checks.AddBounds("beta is bounded in time (assumption 1.7)", RangeFinder.Over(global.Beta, level, global.Times), null);
-        return isBetaBounded ? new HerrmannMassinSolver(stopped, global) : null;
+        var checks = new Checklist(Method);
+        return PassageAssumptions.WithinLines(Stopped with { Duration = end }, Global.Shift!.Level, checks) ?? throw checks.Refusal();
     }
 
     // Each pass is SD to a curve that starts on the level, or a stage short of it, and goes with the shift. A line has fallen behind the level by the
     // time that it is met, so the next pass starts from there. A pass from a gap g takes about g², and so the gaps soon round to 0.
-    private Boundary MoveShifted(LevelShift shift, ref PathState path, double stop, ref RandomStream random, in CancellationToken cancellation)
+    private Boundary MoveShifted(GlobalBounds global, ref PathState path, double stop, ref RandomStream random, in CancellationToken cancellation)
     {
-        double y = Global.ToY(path.X);
+        double stage = MaxShiftedExponent / global.Alpha.Bounds.High;
+        double y = global.ToY(path.X);
         for (bool hasArrived = false; !hasArrived;)
         {
             Tick(ref path, cancellation);
             double now = Process.InitialTime + path.Elapsed;
-            double place = Global.LevelAt(now);
+            double place = global.LevelAt(now);
             double target = double.IsNaN(place + y) ? throw PathFaults.Overflow(Process) : Math.Min(place, y + stage);
             if (place <= y)
             {
                 break;
             }
 
-            double time = PassageTime(ref path, y, target, ref random, cancellation);
+            double time = PassageTime(global, ref path, y, target, ref random, cancellation);
             if (path.Elapsed + time > stop)
             {
                 double left = stop - path.Elapsed;
-                path.X = Global.ToX(Survivor(ref path, y, target, left, ref random, cancellation) + Global.Rise(now, left));
+                path.X = global.ToX(Survivor(global, ref path, y, target, left, ref random, cancellation) + global.Rise(now, left));
                 path.Elapsed = stop;
                 return Boundary.None;
             }
 
-            y = target + Global.Rise(now, time);
-            path.X = Global.ToX(y);
+            y = target + global.Rise(now, time);
+            path.X = global.ToX(y);
             path.Elapsed += time;
-            hasArrived = shift.IsLevel && target == place;
+            hasArrived = global.Shift!.IsLevel && target == place;
         }
 
-        path.X = shift.Level.At(0, Process.InitialTime + path.Elapsed);
+        path.X = global.Shift!.Level.At(0, Process.InitialTime + path.Elapsed);
         return side;
     }
 
     private Boundary MoveInStages(ref PathState path, double stop, ref RandomStream random, in CancellationToken cancellation)
     {
+        double stage = MaxExponent / Global.Alpha.Bounds.High;
         double y = Global.ToY(path.X);
         for (double stages = Math.Floor((level - y) / stage); stages >= 0; stages--)
         {
             double target = stages > 0 ? level - (stages * stage) : level;
-            double time = target > y ? PassageTime(ref path, y, target, ref random, cancellation) : 0;
+            double time = target > y ? PassageTime(Global, ref path, y, target, ref random, cancellation) : 0;
             if (path.Elapsed + time > stop)
             {
-                double survivor = Survivor(ref path, y, target, stop - path.Elapsed, ref random, cancellation);
+                double survivor = Survivor(Global, ref path, y, target, stop - path.Elapsed, ref random, cancellation);
                 path.X = Global.ToX(survivor);
                 path.Elapsed = stop;
                 return Boundary.None;
@@ -155,9 +143,10 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
     // HZ. Read backward from its passage, a Brownian path's distance from the level is a three-dimensional Bessel bridge.
     // The bridge's variance, the backward time in gamma, the factor in beta and the rejection at any one point correct the printed steps.
     // Under a shift the same bridge is read forward, so that a proposal of a vast time is rejected before the shift is followed that far.
-    private double PassageTime(ref PathState path, double y, double target, ref RandomStream random, in CancellationToken cancellation)
+    private double PassageTime(GlobalBounds global, ref PathState path, double y, double target, ref RandomStream random, in CancellationToken cancellation)
     {
-        bool isForward = Global.Shift is not null;
+        double kappa = global.Gamma.Bounds.High;
+        bool isForward = global.Shift is not null;
         double distance = target - y;
         double now = Process.InitialTime + path.Elapsed;
         for (long proposals = 1; ; proposals++)
@@ -176,8 +165,8 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
                 third = (kept * third) + (spread * random.NextNormal());
                 double along = first + (distance * (isForward ? time - at : at) / time);
                 double radius = Math.Sqrt((along * along) + (second * second) + (third * third));
-                double curve = target + Global.Rise(now, at);
-                isRejected = kappa * random.NextUniform() < Global.GammaAt(curve - radius, curve, isForward ? now + at : now + time - at);
+                double curve = target + global.Rise(now, at);
+                isRejected = kappa * random.NextUniform() < global.GammaAt(curve - radius, curve, isForward ? now + at : now + time - at);
                 before = at;
             }
 
@@ -191,8 +180,10 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
 
     // CD. Each step is a free Gaussian one, and failing the test of CBM (conditioned Brownian motion) restarts the whole path.
     // As printed, each step is conditioned on its own survival, which favours paths near the level. Places are as seen from the shift.
-    private double Survivor(ref PathState path, double start, double target, double time, ref RandomStream random, in CancellationToken cancellation)
+    private double Survivor(
+        GlobalBounds global, ref PathState path, double start, double target, double time, ref RandomStream random, in CancellationToken cancellation)
     {
+        double kappa = global.Gamma.Bounds.High;
         double now = Process.InitialTime + path.Elapsed;
         for (long proposals = 1; ; proposals++)
         {
@@ -209,8 +200,8 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
 
                 if (gap >= time - used)
                 {
-                    double whole = Global.Rise(now, time);
-                    if (!Global.Clears(next + whole, target + whole, now + time, 0, ref random) || !PassesPeak(target, now + time, ref random))
+                    double whole = global.Rise(now, time);
+                    if (!global.Clears(next + whole, target + whole, now + time, 0, ref random) || !PassesPeak(target, now + time, ref random))
                     {
                         break;
                     }
@@ -221,8 +212,8 @@ internal sealed class HerrmannMassinSolver : PublishedSolver
 
                 y = next;
                 used += h;
-                double rise = Global.Rise(now, used);
-                if (kappa * random.NextUniform() < Global.GammaAt(y + rise, target + rise, now + used))
+                double rise = global.Rise(now, used);
+                if (kappa * random.NextUniform() < global.GammaAt(y + rise, target + rise, now + used))
                 {
                     break;
                 }

@@ -15,6 +15,15 @@ namespace ExactSim.Diffusions.Methods.Published;
 /// <param name="Reach">A range of x that holds the level whenever the curve starts from it or follows it.</param>
 internal sealed record LevelShift(Coefficient Level, Expr Velocity, bool IsLevel, Interval Reach)
 {
+    /// <summary>A bound on a speed for all time may be this many times the greatest that was seen.</summary>
+    private const double MostLooseness = 2;
+
+    /// <summary>A line may always be steeper. One that is not level has at least this slope, so that no product with it underflows.</summary>
+    private const double LeastSlope = 1e-9;
+
+    /// <summary>The elapsed time up to which the curve keeps inside the level.</summary>
+    public double Until { get; private init; } = double.PositiveInfinity;
+
     /// <summary>The shift by the level itself; null unless that has a value at all later times, where proposals may go whatever the horizon.</summary>
     public static LevelShift? Following(StoppedProcess stopped, Coefficient level)
     {
@@ -27,20 +36,22 @@ internal sealed record LevelShift(Coefficient Level, Expr Velocity, bool IsLevel
     {
         Interval times = stopped.Times;
         bool isContinuous = IsDefined(level, times) && (!stopped.Levels.MayLeap || (times.IsBounded && Continuity.Holds(level.Expr, 0, times)));
-        if (!checks.Add("the level is continuous", isContinuous ? Answer.Yes : Answer.Unknown, $"{level} may leap, or lack a value, before the horizon"))
+        if (!checks.Add("the level is continuous", isContinuous ? Answer.Yes : Answer.Unknown, $"{level} may leap, or lack a value, by t = {times.High:G6}"))
         {
             return null;
         }
 
         // The start itself is left out, so that a level may set off as sqrt(t) does.
         int away = stopped.Levels.MovingUpper is null ? -1 : 1;
-        double least = RangeFinder.Over(away * VelocityOf(stopped, level), 0, new(Math.BitIncrement(times.Low), times.High)).Bounds.Low;
-        const string Bounded = "the level comes toward the path at a bounded speed, where the volatility is 1";
-        string cause = RangeFinder.Over(VolatilityAt(stopped, level), 0, times).Seen.Low < 0 ? ", which passes a zero of the volatility"
-            : times.IsBounded ? ""
-            : " without a -Horizon";
-        return checks.Add(Bounded, least > -Checklist.Unbounded ? Answer.Yes : Answer.Unknown, $"no bound was found for {level}{cause}")
-            ? new(level, away * Math.Min(least, 0), IsLevel: false, RangeOf(level, times))
+        Extent speeds = RangeFinder.Over(away * VelocityOf(stopped, level), 0, new(Math.BitIncrement(times.Low), times.High));
+        double least = speeds.Bounds.Low;
+
+        // Over all time a bound may be far too loose to use, where those of finite windows are not.
+        bool isBounded = least > -Checklist.Unbounded && (times.IsBounded || least >= MostLooseness * Math.Min(speeds.Seen.Low, 0));
+        const string Bounded = "the speed at which the level comes toward the path has a bound, where the volatility is 1";
+        string cause = RangeFinder.Over(VolatilityAt(stopped, level), 0, times).Seen.Low < 0 ? ", which passes a zero of the volatility" : "";
+        return checks.Add(Bounded, isBounded ? Answer.Yes : Answer.Unknown, $"none was found by t = {times.High:G6} for {level}{cause}")
+            ? new(level, least < 0 ? away * Math.Min(least, -LeastSlope) : 0, IsLevel: false, RangeOf(level, times)) { Until = stopped.Duration }
             : null;
     }
 
