@@ -83,8 +83,7 @@ public sealed record VariateProblem(Distribution Law)
     private BlockFill<double> RealFill() => (Method, Law, IsTruncated) switch
     {
         (VariateMethod.Auto, _, _) => new WindowFilter(Law, Truncated()).Fill,
-        (VariateMethod.Inversion, _, false) => Inverting(QuantileTable.Of(Law).At),
-        (VariateMethod.Inversion, _, true) when Truncated() is var cut =>
+        (VariateMethod.Inversion, _, _) when Truncated() is var cut =>
             Inverting(QuantileTable.OfSmooth(p => cut.Quantile(Tails.FromLower(p)), p => cut.Quantile(Tails.FromUpper(p))).At),
         (VariateMethod.BoxMuller, Normal normal, false) => ByBoxMuller(normal.Mean, normal.Deviation, isLogarithm: false),
         (VariateMethod.BoxMuller, LogNormal { Logarithm: var normal }, false) => ByBoxMuller(normal.Mean, normal.Deviation, isLogarithm: true),
@@ -116,9 +115,10 @@ public sealed record VariateProblem(Distribution Law)
             double.IsPositiveInfinity(Upper) ? (FormattableString)$"from -Lower {Lower} on"
             : double.IsNegativeInfinity(Lower) ? (FormattableString)$"up to -Upper {Upper}"
             : $"from -Lower {Lower} to -Upper {Upper}";
-        string values = Law is DiscreteDistribution ? "whole numbers" : "real numbers, none with a probability of its own,";
+        string values = Law is DiscreteDistribution ? "whole numbers" : "real numbers";
+        string mend = Lower == Upper && Law is not DiscreteDistribution ? "Give a -Lower that is below -Upper." : "Widen or move the bounds.";
         return Law.Within(Lower, Upper) ?? throw ExactSimException.Invalid(
             $"{Law} has no probability {FormattableString.Invariant(window)}.",
-            $"Its values are {values} from {Law.Range.Low} to {Law.Range.High}. Widen or move the bounds.");
+            $"Its values are {values} from {Law.Range.Low} to {Law.Range.High}. {mend}");
     }
 }

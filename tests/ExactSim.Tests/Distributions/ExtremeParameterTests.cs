@@ -1,5 +1,6 @@
 using ExactSim.Distributions;
 using ExactSim.Distributions.Truncations;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Tests.Distributions;
@@ -58,6 +59,7 @@ public class ExtremeParameterTests
             law.Prepare().ToArray(new() { Count = Count, Seed = 13, ThrottleLimit = 1 }),
             [.. Enumerable.Range(0, Count).Select(_ => law.Draw(ref random))],
             [.. Enumerable.Range(0, Count).Select(_ => whole.Draw(ref random))],
+            [.. Enumerable.Range(0, Count / 100).SelectMany(i => Enumerable.Repeat(whole.Quantile(Tails.FromLower((i + 0.5) * 100 / Count)), 100))],
         ];
         Assert.DoesNotContain(double.NaN, samples.SelectMany(draws => draws));
         foreach (double p in (double[])[0.1, 0.5, 0.9])
@@ -71,6 +73,7 @@ public class ExtremeParameterTests
                     && draws.Count(x => x <= quantile + room) > (Count * p) - margin, $"quantile {p} is {quantile}"));
         }
 
+        Assert.Equal(0, whole.LogChance, 1e-6);
         FunctionTests.AssertDefinedAndMonotone(law);
         CheckWindows(law);
     }
