@@ -21,6 +21,7 @@ CASES = [
     ('-log(((1 + t)^(-theta) - 1)/(2^(-theta) - 1))', [-4, 6]), ('exp(theta/(t - 1))', [2]), ('exp(theta/t) - exp(theta)', [1.5]),
     ('exp(t^(-theta)) - exp(1)', [2]), ('1 - (1 - (1 - t)^theta)^(1/theta)', [3]), ('asin(1 - t^theta)', [1]),
     ('(cos(pi*t/2)/sin(pi*t/2))^theta', [2]), ('(t - theta)^4 - (1 - theta)^4 + 2*(1 - t)', [0.5]),
+    ('(1 - t)*exp(theta/(t - 1))', [2]),
     ('max(1 - t, theta*(0.625 - t))', [3]), ('max(-log(t), theta*log(0.5/t))', [2]), ('-log(t) + max(0.25 - t, 0)^theta', [1.5]),
 ]
 KINKS = [0.25, 0.4375]

@@ -16,13 +16,17 @@ internal sealed class ConvexityProof
 
     private readonly FormulaText source;
     private readonly GeneratorPiece piece;
-    private readonly LogTape derivatives, third;
+
+    /// <summary>φ, φ', φ'' and φ'' / φ'; then φ' / φ, and φ'' / φ' from that; and φ'''. Each form is bounded well for other formulas.</summary>
+    private readonly LogTape derivatives, byRate, third;
 
     public ConvexityProof(FormulaText source, GeneratorPiece piece)
     {
         (this.source, this.piece) = (source, piece);
         Expr slope = piece.Formula.Derivative(GeneratorPiece.T), curvature = slope.Derivative(GeneratorPiece.T);
         derivatives = new LogTape(piece.Formula, slope, curvature, GeneratorPiece.LogSlope(slope));
+        Expr rate = GeneratorPiece.LogSlope(piece.Formula);
+        byRate = new LogTape(rate, rate + GeneratorPiece.LogSlope(rate));
         third = new LogTape(curvature.Derivative(GeneratorPiece.T));
     }
 
@@ -77,6 +81,11 @@ internal sealed class ConvexityProof
         (LogInterval value, LogInterval slope, LogInterval curvature, LogInterval bend) = (over[0], over[1], over[2], over[3]);
         bool IsSlight(LogInterval quotient) => quotient.IsDefined && (quotient.High * (box.High - box.Low)).Value <= Slack;
         if (value.IsDefined && slope.High.IsNegative && (IsSlight(bend) || IsSlight(curvature / slope)))
+        {
+            return true;
+        }
+
+        if (value.IsDefined && value.Low.IsPositive && byRate.Enclose(box) is [{ High.IsNegative: true }, var fromRate] && IsSlight(fromRate))
         {
             return true;
         }
