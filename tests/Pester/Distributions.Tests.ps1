@@ -3,6 +3,11 @@ BeforeAll {
 }
 
 Describe 'New-Distribution' {
+    It 'leaves Logistic with one argument a function' {
+        $model = New-JumpDiffusionModel -Equation 'dX = a dt; a = Logistic(max(0, -1)); X(0) = 0'
+        [Math]::Round(($model | Measure-Payoff -Payoff X -Time 1 -Count 10 -Seed 1).Mean, 12) | Should -Be 0.5
+        { New-JumpDiffusionModel -Equation 'dX = a dt; a = Logistic(0, 1); X(0) = 0' } | Should -Throw '*Write ~ for =*'
+    }
     It 'has moments, tails and quantiles, and takes named constants' {
         $law = New-Distribution 'gamma(k, 1/2)' -Parameter @{ k = 1 }
         "$law", $law.Mean, $law.Variance | Should -Be 'Gamma(1, 0.5)', 2, 4

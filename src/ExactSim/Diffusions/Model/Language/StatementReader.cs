@@ -169,7 +169,7 @@ internal sealed partial class StatementReader
 
         bool mayBeDrawn = !isDraw && kind is StatementKind.Start or StatementKind.Definition;
         if (mayBeDrawn && right is [{ Text: [>= 'A' and <= 'Z', _, ..] } law, { Text: "(" }, ..]
-            && LawCatalog.Knows(law.Text) && Builtins.Find(law.Text) is null)
+            && LawCatalog.Knows(law.Text) && (Builtins.Find(law.Text) is null || HasSeveralArguments(right)))
         {
             throw text.Error(relation.Position, $"{law.Text} is a law, and a draw from it is written with ~. Write ~ for =.");
         }
@@ -177,6 +177,13 @@ internal sealed partial class StatementReader
         return right.Count > 0
             ? new Statement(kind, subject, left, right, source) { IsDraw = isDraw }
             : throw text.Error(relation.Position, $"nothing follows the '{relation.Text}'. Add {(isDraw ? "a law, such as Normal(0, 1)" : "a formula")}.");
+    }
+
+    // Logistic(a) is a function, and Logistic(a, b) a law.
+    private static bool HasSeveralArguments(List<Token> call)
+    {
+        int depth = 0;
+        return call.Skip(1).TakeWhile(token => (depth += token.Text switch { "(" => 1, ")" => -1, _ => 0 }) > 0).Any(token => depth == 1 && token.Text == ",");
     }
 
     // As in dlog(S).
