@@ -1,3 +1,4 @@
+using System.Text;
 using ExactSim.Tables;
 
 namespace ExactSim.Resampling;
@@ -13,10 +14,11 @@ internal sealed class RowGroups
     /// <summary>The groups in the order in which they were asked for.</summary>
     private readonly int[] asked;
 
-    /// <param name="rowLabels">Each row's label. Case does not count.</param>
+    /// <param name="rowLabels">Each row's label. Case does not count, nor does the way in which Unicode spells a letter.</param>
     /// <param name="wanted">The labels of the groups to use; by default all, in the order of their first rows.</param>
     public RowGroups(IReadOnlyList<string> rowLabels, IReadOnlyList<string>? wanted = null)
     {
+        (rowLabels, wanted) = ([.. rowLabels.Select(Plain)], wanted?.Select(Plain).ToArray());
         StringComparer same = StringComparer.OrdinalIgnoreCase;
         IGrouping<string, int>[] all = [.. Enumerable.Range(0, rowLabels.Count).GroupBy(row => rowLabels[row], same)];
         if (wanted?.Except(rowLabels, same).FirstOrDefault() is { } unknown)
@@ -68,6 +70,9 @@ internal sealed class RowGroups
         : throw ExactSimException.Invalid(
             $"-Difference compares two groups, but there {(asked.Length == 1 ? "is" : "are")} {asked.Length}: {Table.List(labels)}.",
             $"{(asked.Length == 1 ? "Give rows of a second group" : "Name two with -Group, the first and then the second")}.");
+
+    // Going through its runes mends a broken surrogate pair, which could not be normalised.
+    private static string Plain(string label) => Ascii.IsValid(label) ? label : string.Concat(label.EnumerateRunes()).Normalize(NormalizationForm.FormKC);
 
     private ReadOnlySpan<int> Part(ReadOnlySpan<int> rows, int group) => rows[Start(rows, group)..Start(rows, group + 1)];
 

@@ -37,6 +37,10 @@ public class BootstrapTests
     }
 
     [Fact]
+    public void LabelsThatReadTheSameAreOneGroup() =>
+        Assert.Equal([[0, 2], [1, 3]], new RowGroups(["Caf\u00E9", "Tea", "CAFE\u0301", "\uFF34ea"]).Rows);
+
+    [Fact]
     public void GroupsThatCannotServeAreRefused()
     {
         string[] labels = ["a", "b", "A", "b", "c", "c"];
