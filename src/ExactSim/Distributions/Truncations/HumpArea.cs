@@ -11,7 +11,7 @@ internal sealed class HumpArea
     /// <summary>The logarithm may fall by this much across a panel, so that no steep part is passed over.</summary>
     private const double MostFall = 8;
 
-    /// <summary>Rounding in a profile can keep the halves apart. It has then had its say after so many halvings in all.</summary>
+    /// <summary>Rounding in a profile can keep the halves apart. After so many halvings in all, only steep panels are halved, up to twice as many.</summary>
     private const int MostHalvings = 2000;
 
     /// <summary>After a step of this share of a panel, Newton's method is left with rounding. It usually takes under ten.</summary>
@@ -70,14 +70,15 @@ internal sealed class HumpArea
             (double near, double half, double far) = (side.Direction * start, side.Direction * middle, side.Direction * stop);
             double next = hump.LogHeight(far), inner = Area(near, half), outer = Area(half, far);
             double allowed = Tolerance * Math.Exp(level) * Math.Max(stop - start, Math.Min(side.Shoulder, side.End - start));
-            bool isRough = level - next > MostFall || Math.Abs(inner + outer - Area(near, far)) > allowed;
+            bool isSteep = halvings < 2 * MostHalvings && level - next > MostFall;
+            bool isRough = halvings < MostHalvings && Math.Abs(inner + outer - Area(near, far)) > allowed;
             if (middle == start || middle == stop)
             {
                 yield return (Math.Min(near, far), Math.Max(near, far), inner + outer);
             }
-            else if (isRough && halvings++ < MostHalvings)
+            else if (isSteep || isRough)
             {
-                width = middle - start;
+                (width, halvings) = (middle - start, halvings + 1);
                 continue;
             }
             else
