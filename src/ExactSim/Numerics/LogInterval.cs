@@ -1,7 +1,7 @@
 namespace ExactSim.Numerics;
 
 /// <summary>A closed interval of <see cref="LogNumber"/>s. Every operation rounds outward; one that may have no value gives <see cref="None"/>.</summary>
-internal readonly record struct LogInterval(LogNumber Low, LogNumber High)
+internal readonly record struct LogInterval(LogNumber Low, LogNumber High) : ILogValue<LogInterval>
 {
     /// <summary>The allowance for the rounding of a logarithm, as a share of it: that of up to three calls of the C library.</summary>
     private const double Rounding = 8 * 1.12e-16;
@@ -18,7 +18,7 @@ internal readonly record struct LogInterval(LogNumber Low, LogNumber High)
     public static LogInterval operator -(LogInterval a) => new(-a.High, -a.Low);
 
     public static LogInterval operator +(LogInterval a, LogInterval b) =>
-        new(Moved(LogNumber.Sum(a.Low, b.Low, out double low), -1, low), Moved(LogNumber.Sum(a.High, b.High, out double high), 1, high));
+        OrNone(Moved(LogNumber.Sum(a.Low, b.Low, out double low), -1, low), Moved(LogNumber.Sum(a.High, b.High, out double high), 1, high));
 
     public static LogInterval operator -(LogInterval a, LogInterval b) => a + -b;
 
@@ -27,8 +27,8 @@ internal readonly record struct LogInterval(LogNumber Low, LogNumber High)
     public static LogInterval operator /(LogInterval a, LogInterval b) =>
         b.Low.IsPositive || b.High.IsNegative ? Hull(a.Low / b.Low, a.Low / b.High, a.High / b.Low, a.High / b.High) : None;
 
-    /// <summary>The same in doubles.</summary>
-    public Interval ToInterval() => IsDefined ? new Interval(Low.Value, High.Value).Widen(4) + new Interval(-1e-320, 1e-320) : Interval.Nowhere;
+    public LogInterval Apply(Func<double, double> evaluate, Func<Interval, Interval> enclose) =>
+        IsDefined ? Of(enclose(new Interval(Low.Value, High.Value).Widen(4) + new Interval(-1e-320, 1e-320))) : None;
 
     public LogInterval Exp() => Hull(Low.Exp(), High.Exp());
 
@@ -37,7 +37,7 @@ internal readonly record struct LogInterval(LogNumber Low, LogNumber High)
     public LogInterval Log1P()
     {
         LogInterval plain = (One + this).Logarithm();
-        return new(Low.IsSlight ? Moved(Low, -1) : plain.Low, High.IsSlight ? Moved(High, 1) : plain.High);
+        return OrNone(Low.IsSlight ? Moved(Low, -1) : plain.Low, High.IsSlight ? Moved(High, 1) : plain.High);
     }
 
     public LogInterval Pow(double power) =>
@@ -58,8 +58,10 @@ internal readonly record struct LogInterval(LogNumber Low, LogNumber High)
             (low, high) = (value.IsBelow(low) ? value : low, high.IsBelow(value) ? value : high);
         }
 
-        return new(Moved(low, -1), Moved(high, 1));
+        return OrNone(Moved(low, -1), Moved(high, 1));
     }
+
+    private static LogInterval OrNone(LogNumber low, LogNumber high) => new LogInterval(low, high) is { IsDefined: true } both ? both : None;
 
     // Moves a number down or up by its rounding. A logarithm that has overflowed gives no bound.
     private static LogNumber Moved(LogNumber value, int direction, double errorScale = 0) =>

@@ -6,7 +6,7 @@ namespace ExactSim.Numerics;
 /// </summary>
 /// <param name="Sign">1 or -1, also for 0.</param>
 /// <param name="Log">The logarithm of the size.</param>
-internal readonly record struct LogNumber(double Sign, double Log)
+internal readonly record struct LogNumber(double Sign, double Log) : ILogValue<LogNumber>
 {
     /// <summary>Below this logarithm, log(1 + x) is x to rounding.</summary>
     private const double Slight = -40;
@@ -55,7 +55,8 @@ internal readonly record struct LogNumber(double Sign, double Log)
 
     public LogNumber Logarithm() => IsNegative ? None : Of(Log);
 
-    /// <summary>log(1 + this), even where this is too small for a double.</summary>
+    public LogNumber Apply(Func<double, double> evaluate, Func<Interval, Interval> enclose) => Of(evaluate(Value));
+
     public LogNumber Log1P() => IsSlight ? this : (One + this).Logarithm();
 
     public LogNumber Pow(double power) =>

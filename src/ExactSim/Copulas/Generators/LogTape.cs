@@ -13,6 +13,10 @@ internal sealed class LogTape
     private readonly Step[] steps;
     private readonly int[] outputs;
 
+    // For each step, its value if that is a constant.
+    private readonly LogNumber[] numbers;
+    private readonly LogInterval[] bounds;
+
     public LogTape(params Expr[] formulas)
     {
         var tape = new Tape(formulas);
@@ -23,6 +27,8 @@ internal sealed class LogTape
         // The sum within a log(1 + x) is passed over, unless something else reads it.
         HashSet<int> read = [.. outputs, .. steps.SelectMany(step => (int[])[step.A, step.B])];
         steps = [.. steps.Select((step, i) => read.Contains(i) ? step : step with { Rule = Rule.Constant })];
+        numbers = Array.ConvertAll(steps, step => LogNumber.Of(step.Number));
+        bounds = Array.ConvertAll(steps, step => LogInterval.Of(step.Number));
     }
 
     private enum Rule
@@ -46,69 +52,13 @@ internal sealed class LogTape
         Call,
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Evaluate(LogNumber variable, Span<LogNumber> results)
-    {
-        Span<LogNumber> slots = steps.Length <= MostOnStack ? stackalloc LogNumber[steps.Length] : new LogNumber[steps.Length];
-        for (int i = 0; i < steps.Length; i++)
-        {
-            ref Step step = ref steps[i];
-            (LogNumber a, LogNumber b) = (slots[step.A], slots[step.B]);
-            slots[i] = step.Rule switch
-            {
-                Rule.Constant => step.Constant,
-                Rule.Variable => variable,
-                Rule.Add => a + b,
-                Rule.Subtract => a - b,
-                Rule.Multiply => a * b,
-                Rule.Divide => a / b,
-                Rule.FixedPower => a.Pow(step.Number),
-                Rule.Power => (b * a.Logarithm()).Exp(),
-                Rule.Exp => a.Exp(),
-                Rule.Log => a.Logarithm(),
-                Rule.LogOnePlus => a.Log1P(),
-                Rule.LogOneMinus => (-a).Log1P(),
-                Rule.Softplus => a.Exp().Log1P(),
-                Rule.Logistic => LogNumber.One / (LogNumber.One + (-a).Exp()),
-                _ => LogNumber.Of(step.Function!.Evaluate(a.Value)),
-            };
-        }
-
-        for (int i = 0; i < results.Length; i++)
-        {
-            results[i] = slots[outputs[i]];
-        }
-    }
+    public void Evaluate(LogNumber variable, Span<LogNumber> results) => Run(variable, numbers, results);
 
     public LogInterval[] Enclose(LogInterval variable)
     {
-        var slots = new LogInterval[steps.Length];
-        for (int i = 0; i < steps.Length; i++)
-        {
-            Step step = steps[i];
-            (LogInterval a, LogInterval b) = (slots[step.A], slots[step.B]);
-            LogInterval bounds = step.Rule switch
-            {
-                Rule.Constant => LogInterval.Of(step.Number),
-                Rule.Variable => variable,
-                Rule.Add => a + b,
-                Rule.Subtract => a - b,
-                Rule.Multiply => a * b,
-                Rule.Divide => a / b,
-                Rule.FixedPower => a.Pow(step.Number),
-                Rule.Power => (b * a.Logarithm()).Exp(),
-                Rule.Exp => a.Exp(),
-                Rule.Log => a.Logarithm(),
-                Rule.LogOnePlus => a.Log1P(),
-                Rule.LogOneMinus => (-a).Log1P(),
-                Rule.Softplus => a.Exp().Log1P(),
-                Rule.Logistic => LogInterval.One / (LogInterval.One + (-a).Exp()),
-                _ => a.IsDefined ? LogInterval.Of(step.Function!.Enclose(a.ToInterval())) : LogInterval.None,
-            };
-            slots[i] = bounds.IsDefined ? bounds : LogInterval.None;
-        }
-
-        return Array.ConvertAll(outputs, output => slots[output]);
+        var results = new LogInterval[outputs.Length];
+        Run(variable, bounds, results);
+        return results;
     }
 
     private static Step Read(Tape.Instruction instruction, Tape.Instruction[] all)
@@ -137,8 +87,40 @@ internal sealed class LogTape
         };
     }
 
-    private readonly record struct Step(Rule Rule, int A, int B, double Number = 0, Function? Function = null)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Run<T>(T variable, T[] constants, Span<T> results)
+        where T : unmanaged, ILogValue<T>
     {
-        public LogNumber Constant { get; } = LogNumber.Of(Number);
+        Span<T> slots = steps.Length <= MostOnStack ? stackalloc T[steps.Length] : new T[steps.Length];
+        for (int i = 0; i < steps.Length; i++)
+        {
+            ref Step step = ref steps[i];
+            (T a, T b) = (slots[step.A], slots[step.B]);
+            slots[i] = step.Rule switch
+            {
+                Rule.Constant => constants[i],
+                Rule.Variable => variable,
+                Rule.Add => a + b,
+                Rule.Subtract => a - b,
+                Rule.Multiply => a * b,
+                Rule.Divide => a / b,
+                Rule.FixedPower => a.Pow(step.Number),
+                Rule.Power => (b * a.Logarithm()).Exp(),
+                Rule.Exp => a.Exp(),
+                Rule.Log => a.Logarithm(),
+                Rule.LogOnePlus => a.Log1P(),
+                Rule.LogOneMinus => (-a).Log1P(),
+                Rule.Softplus => a.Exp().Log1P(),
+                Rule.Logistic => T.One / (T.One + (-a).Exp()),
+                _ => a.Apply(step.Function!.Evaluate, step.Function.Enclose),
+            };
+        }
+
+        for (int i = 0; i < results.Length; i++)
+        {
+            results[i] = slots[outputs[i]];
+        }
     }
+
+    private readonly record struct Step(Rule Rule, int A, int B, double Number = 0, Function? Function = null);
 }
