@@ -24,6 +24,8 @@ internal static class Digest
             Add(Distribution.Parse(known.Law).Prepare().ToArray(options));
         }
 
+        Add(new VariateProblem(Distribution.Parse("LogNormal(1, 2)")) { Method = VariateMethod.BoxMuller }.Prepare().ToArray(options));
+        Add(new VariateProblem(Distribution.Parse("Gamma(2, 1)")) { Lower = 1, Upper = 3 }.Prepare().ToArray(options));
         Add(MultivariateNormal.Prepare([1, 2, 3], new[,] { { 2, 1, 0.3 }, { 1, 2, -0.7 }, { 0.3, -0.7, 5 } }).ToArray(options));
         Array.ForEach([0, 5, 7], index => Add(PassageCase.Standard[index].Problem.Prepare().ToArray(options with { Count = 500 })));
         Add(new PayoffProblem(new JumpDiffusionModel(Presets.Define("Bates"))) { Payoff = ["S + v"], Time = [1] }.Prepare().ToArray(options));
