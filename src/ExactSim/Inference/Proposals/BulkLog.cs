@@ -21,13 +21,28 @@ internal sealed class BulkLog(Expr formula, Interval range, Interval served, Fun
     public void Evaluate(Span<double> points, Span<double> logs)
     {
         lanes.Evaluate(points, logs);
-        if (Mark(points, logs))
+        if (!AreSound(points, logs) && Mark(points, logs))
         {
             for (int i = 0; i < logs.Length; i++)
             {
                 logs[i] = double.IsNaN(logs[i]) ? settle(points[i]) : logs[i];
             }
         }
+    }
+
+    // Usually every point is served and has a value, which takes less to see than to mark those that do not.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool AreSound(Span<double> points, Span<double> logs)
+    {
+        Span<Vector<double>> x = points.Vectors(), log = logs.Vectors();
+        Interval bounds = served;
+        Vector<double> faults = default;
+        for (int i = 0; i < x.Length; i++)
+        {
+            faults |= ~IsSound(x[i], log[i], bounds);
+        }
+
+        return VectorMath.Bits(faults) == 0 && points.Length % Vector<double>.Count == 0;
     }
 
     // Puts NaN at the points that are to be settled, and says whether there are any.
@@ -52,11 +67,12 @@ internal sealed class BulkLog(Expr formula, Interval range, Interval served, Fun
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Vector<double> Marked(Vector<double> x, Vector<double> log)
-    {
-        Vector<double> isSound = IsWithin(x, served) & Vector.LessThan<double>(log, new(double.PositiveInfinity));
-        return Vector.ConditionalSelect(IsWithin(x, range), log | ~isSound, new(double.NegativeInfinity));
-    }
+    private Vector<double> Marked(Vector<double> x, Vector<double> log) =>
+        Vector.ConditionalSelect(IsWithin(x, range), log | ~IsSound(x, log, served), new(double.NegativeInfinity));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector<double> IsSound(Vector<double> x, Vector<double> log, in Interval served) =>
+        IsWithin(x, served) & Vector.LessThan<double>(log, new(double.PositiveInfinity));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> IsWithin(Vector<double> x, in Interval bounds) =>

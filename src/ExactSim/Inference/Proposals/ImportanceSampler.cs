@@ -157,7 +157,7 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
     [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     private void Weigh(in StreamFamily streams, long first, Span<double> draws, Span<double> logs, List<WeightedTally> tallies)
     {
-        Span<double> kept = stackalloc double[Run], weights = stackalloc double[Run], squares = stackalloc double[Run], values = stackalloc double[Run];
+        Span<double> kept = stackalloc double[Run], weights = stackalloc double[Run], values = stackalloc double[Run];
         LaneBlocks.Fill(streams, first, draws, target.Proposals.Fill);
         target.LogWeights(draws, logs);
 
@@ -166,43 +166,47 @@ internal sealed class ImportanceSampler(Weighting target, ImportanceProblem prob
         draws.CopyTo(kept);
         logs.CopyTo(weights);
         weights[draws.Length..count].Fill(double.NegativeInfinity);
-        Span<Vector256<double>> weight = weights[..count].Fours(), square = squares[..count].Fours(), value = values[..count].Fours(), draw = kept.Fours();
-        double top = RangeOf(weight).High;
+        Span<Vector256<double>> weight = weights[..count].Fours(), value = values[..count].Fours(), draw = kept.Fours();
+        double top = Largest(weight);
         if (double.IsNegativeInfinity(top))
         {
             return;
         }
 
         // A statistic need have no value at a draw without weight, so the heaviest draw stands in for it.
-        var heaviest = Vector256.Create(draws[MemoryMarshal.Cast<double, long>(logs).IndexOf(BitConverter.DoubleToInt64Bits(top))]);
-        for (int i = 0; i < weight.Length; i++)
-        {
-            var hasWeight = Vector256.GreaterThan(weight[i], Vector256.Create(double.NegativeInfinity));
-            draw[i] = Vector256.ConditionalSelect(hasWeight, draw[i], heaviest);
-            weight[i] = hasWeight & VectorMath.Exp(hasWeight & (weight[i] - Vector256.Create(top)));
-            square[i] = weight[i] * weight[i];
-        }
+        double heaviest = draws[MemoryMarshal.Cast<double, long>(logs).IndexOf(BitConverter.DoubleToInt64Bits(top))];
+        Scale(weight, draw, top, heaviest);
 
         // A truncated proposal's density is the law's over the share that it keeps.
         top += target.Proposals.LogChance;
         for (int quantity = 0; quantity < target.Quantities.Length; quantity++)
         {
             target.Observe(quantity, kept[..count], values[..count]);
-            (double least, double most) = RangeOf(value);
-            tallies.Add(new WeightedTally(WeightedMoments.Of(value, weight, top), WeightedMoments.Of(value, square, 2 * top), top, least, most));
+            tallies.Add(WeightedTally.Of(value, weight, top));
+        }
+    }
+
+    // Turns logarithms into weights over the largest. The loop makes no call, and so keeps its constants in registers.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private static void Scale(Span<Vector256<double>> weights, Span<Vector256<double>> draws, double top, double standIn)
+    {
+        for (int i = 0; i < weights.Length; i++)
+        {
+            var hasWeight = Vector256.GreaterThan(weights[i], Vector256.Create(double.NegativeInfinity));
+            draws[i] = Vector256.ConditionalSelect(hasWeight, draws[i], Vector256.Create(standIn));
+            weights[i] = hasWeight & VectorMath.Exp(hasWeight & (weights[i] - Vector256.Create(top)));
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static (double Low, double High) RangeOf(ReadOnlySpan<Vector256<double>> values)
+    private static double Largest(ReadOnlySpan<Vector256<double>> values)
     {
-        Vector256<double> lows = values[0], highs = lows;
+        Vector256<double> highs = values[0];
         foreach (Vector256<double> four in values)
         {
-            lows = Vector256.MinNative(lows, four);
             highs = Vector256.MaxNative(highs, four);
         }
 
-        return (Math.Min(Math.Min(lows[0], lows[1]), Math.Min(lows[2], lows[3])), Math.Max(Math.Max(highs[0], highs[1]), Math.Max(highs[2], highs[3])));
+        return Math.Max(Math.Max(highs[0], highs[1]), Math.Max(highs[2], highs[3]));
     }
 }

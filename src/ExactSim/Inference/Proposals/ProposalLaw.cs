@@ -1,6 +1,7 @@
 using ExactSim.Distributions;
 using ExactSim.Inference.Envelopes;
 using ExactSim.Numerics;
+using ExactSim.Randomness;
 
 namespace ExactSim.Inference.Proposals;
 
@@ -51,7 +52,11 @@ internal static class ProposalLaw
 
     public static Landmarks Landmarks(Distribution law, Interval range)
     {
-        double centre = Math.Clamp(law.Quantile(0.5), -Most, Most), spread = law.Quantile(0.75) - law.Quantile(0.25);
+        // A rough scale serves, and a fixed sample gives one far sooner than a search for two quantiles.
+        double[] sample = new double[LaneStream.Block];
+        LaneBlocks.Fill(new StreamFamily(0), 0, sample, law.Fill);
+        Array.Sort(sample);
+        double centre = Math.Clamp(law.Quantile(0.5), -Most, Most), spread = sample[^(sample.Length / 4)] - sample[sample.Length / 4];
         return new Landmarks(range, centre, Math.Max(spread is > Least and < Most ? spread : 1, LeastRelativeScale * Math.Abs(centre)));
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using ExactSim.Sampling;
 using ExactSim.Statistics;
 
@@ -13,6 +15,44 @@ internal readonly record struct WeightedTally(WeightedMoments ByWeight, Weighted
 
     /// <summary>Kish's effective count.</summary>
     public double EffectiveCount => Math.Max(1, Math.Exp((2 * ByWeight.LogTotal) - BySquare.LogTotal));
+
+    /// <summary>
+    /// Two passes over weights that were divided by the largest, whose logarithm is given. They come in whole fours, one for each of four fixed lanes,
+    /// so that rounding does not depend on the processor's vector width.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static WeightedTally Of(ReadOnlySpan<Vector256<double>> values, ReadOnlySpan<Vector256<double>> weights, double logLargest)
+    {
+        Vector256<double> totals = default, sums = default, squareTotals = default, squareSums = default, lows = values[0], highs = lows;
+        for (int i = 0; i < values.Length; i++)
+        {
+            Vector256<double> value = values[i], weight = weights[i], square = weight * weight;
+            totals += weight;
+            sums += weight * value;
+            squareTotals += square;
+            squareSums += square * value;
+            lows = Vector256.MinNative(lows, value);
+            highs = Vector256.MaxNative(highs, value);
+        }
+
+        double total = Sum(totals), squareTotal = Sum(squareTotals), mean = Sum(sums) / total, squareMean = Sum(squareSums) / squareTotal;
+        double least = Math.Min(Math.Min(lows[0], lows[1]), Math.Min(lows[2], lows[3]));
+        double most = Math.Max(Math.Max(highs[0], highs[1]), Math.Max(highs[2], highs[3]));
+        Vector256<double> spreads = default, squareSpreads = default;
+        for (int i = 0; i < values.Length; i++)
+        {
+            Vector256<double> gap = values[i] - Vector256.Create(mean), weightedGap = weights[i] * (values[i] - Vector256.Create(squareMean));
+            spreads += weights[i] * gap * gap;
+            squareSpreads += weightedGap * weightedGap;
+        }
+
+        (double spread, double squareSpread) = (Sum(spreads) / total, Sum(squareSpreads) / squareTotal);
+        WeightedMoments byWeight = new(logLargest + Math.Log(total), mean, spread);
+        WeightedMoments bySquare = new((2 * logLargest) + Math.Log(squareTotal), squareMean, squareSpread);
+        return new(byWeight, bySquare, logLargest, least, most);
+
+        static double Sum(Vector256<double> lanes) => lanes[0] + lanes[1] + (lanes[2] + lanes[3]);
+    }
 
     /// <summary>The tally that an estimate was made from.</summary>
     public static WeightedTally Of(WeightedEstimate shard)
