@@ -167,7 +167,7 @@ function Assert-Overhead([hashtable] $Worker, [int] $Workers = 1) {
 
     'finishes a run that another version began' = {
         . (Join-Path $PSScriptRoot '../Pester/Support/StoredRun.ps1')
-        $run = (Copy-StoredRun run-folder-0.1.0 run) + @{ RunFolder = 'run' }
+        $run = (Copy-StoredRun run-folder-0.1.0 run -SameDraws) + @{ RunFolder = 'run' }
         $stored = Merge-Estimate -RunFolder run
         Remove-Item run/shards/000001.json
         Assert-SameEstimate (Invoke-Run $run) $stored

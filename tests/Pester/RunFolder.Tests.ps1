@@ -3,21 +3,12 @@ BeforeAll {
     . (Join-Path $PSScriptRoot 'Support/Assert-SameEstimate.ps1')
     . (Join-Path $PSScriptRoot 'Support/StoredRun.ps1')
     $run = @{ Local = $true; Count = 200; Seed = 5; ShardCount = 2; RunFolder = 'run'; WarningVariable = 'script:said'; WarningAction = 'SilentlyContinue' }
-
-    # Changes a file of a run folder, and gives it the checksum that docs/cluster.md describes.
-    function Edit-RunFile([string] $Path, [string] $Pattern, [string] $Replacement) {
-        $content = (Get-Content $Path -Raw) -replace '(?s)^.*?"Content": (.*)}\s*$', '$1'
-        $content | Should -Match $Pattern
-        $content = $content -replace $Pattern, $Replacement
-        $checksum = [Convert]::ToHexStringLower([Security.Cryptography.SHA256]::HashData([Text.Encoding]::UTF8.GetBytes($content)))
-        Set-Content $Path "{`"Sha256`": `"$checksum`", `"Content`": $content}"
-    }
 }
 
 Describe 'A run folder that an earlier version wrote' {
     BeforeEach {
         Push-Location -LiteralPath (New-Item -ItemType Directory (Join-Path $TestDrive (New-Guid)))
-        $again = (Copy-StoredRun run-folder-0.1.0 run) + @{ Local = $true }
+        $again = (Copy-StoredRun run-folder-0.1.0 run -SameDraws) + @{ Local = $true }
         $stored = Merge-Estimate -RunFolder run
     }
 
@@ -59,7 +50,7 @@ Describe 'A run folder that an earlier version wrote' {
     }
 
     It 'is not added to if its <Name> would differ, and a new folder serves' -ForEach @(
-        @{ Name = 'draws'; Pattern = '(?<="Maximum": )446'; Replacement = '447' }
+        @{ Name = 'draws'; Pattern = '(?<="Minimum": 0.000)462'; Replacement = '463' }
         @{ Name = 'problem'; Pattern = '(?<="Problem": "p)'; Replacement = '0' }
     ) {
         Remove-Item run/shards/000001.json
@@ -67,6 +58,12 @@ Describe 'A run folder that an earlier version wrote' {
         { Invoke-DistributedSimulation @again -RunFolder run } | Should -Throw '*begun with ExactSim 0.1.0*another result for shard 0*Name a new folder*'
         (Get-ChildItem run/shards).Name | Should -Be '000000.json'
         Assert-SameEstimate (Invoke-DistributedSimulation @again -RunFolder new -Seed 1 -ShardCount 2) $stored
+    }
+
+    It 'is not added to by a sampler whose draws have changed since' {
+        $whole = (Copy-StoredRun run-folder-0.1.0 whole) + @{ Local = $true }
+        Remove-Item whole/shards/000001.json
+        { Invoke-DistributedSimulation @whole -RunFolder whole } | Should -Throw '*begun with ExactSim 0.1.0*another result for shard 0*'
     }
 
     It 'warns that it gave $null for a nested $using:' {

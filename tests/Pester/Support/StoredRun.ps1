@@ -3,9 +3,23 @@ $model = New-JumpDiffusionModel -Drift 'a + sin(x)' -Parameter @{ a = 2 } -Initi
 $portfolio = New-CreditPortfolio -Size 2 -MeanReversion 1 -LongRunIntensity 0.2 -Volatility 0.3 -Contagion 0.2
 $law = New-Distribution 'Gamma(2, 1)'
 
+# Changes a file of a run folder, and gives it the checksum that docs/cluster.md describes.
+function Edit-RunFile([string] $Path, [string] $Pattern, [string] $Replacement) {
+    $content = (Get-Content $Path -Raw) -replace '(?s)^.*?"Content": (.*)}\s*$', '$1'
+    if ($content -notmatch $Pattern) { throw "$Path has nothing that matches $Pattern." }
+    $content = $content -replace $Pattern, $Replacement
+    $checksum = [Convert]::ToHexStringLower([Security.Cryptography.SHA256]::HashData([Text.Encoding]::UTF8.GetBytes($content)))
+    Set-Content $Path "{`"Sha256`": `"$checksum`", `"Content`": $content}"
+}
+
 # Copies a run folder from tests/reference, and gives the arguments that run it again.
-function Copy-StoredRun([string] $Name, [string] $Destination) {
+# -SameDraws leaves out the importance estimate, whose draws for a seed are no longer those of 0.1.0.
+function Copy-StoredRun([string] $Name, [string] $Destination, [switch] $SameDraws) {
     Copy-Item -LiteralPath (Join-Path $PSScriptRoot '../../reference' $Name) $Destination -Recurse
+    if ($SameDraws) {
+        Edit-RunFile "$Destination/run.json" 'Invoke-ImportanceSampler .*?@draws' ''
+        Get-ChildItem "$Destination/shards" | ForEach-Object { Edit-RunFile $_.FullName ',\s*{[^{}]*"Method": "Importance"[^{}]*}' '' }
+    }
     $plan = (Get-Content -LiteralPath "$Destination/run.json" | ConvertFrom-Json).Content
     @{ ScriptBlock = [scriptblock]::Create($plan.Script); Count = $plan.Count; ArgumentList = @{ Level = 1; Horizon = 1 }; WarningAction = 'SilentlyContinue' }
 }
