@@ -14,6 +14,9 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
     /// <summary>The mixture's sum ends at a term that is this share of it.</summary>
     private const double LeastTerm = 1e-18;
 
+    /// <summary>From this count on, a sum takes only some of its terms.</summary>
+    private const double StrideFrom = 256;
+
     /// <summary>A tail from here on, and well beyond the mean, lies within rounding of its start.</summary>
     private const double SharpFrom = 1e20;
 
@@ -109,14 +112,14 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
 
         int least = df < 2 ? 1 : 0;
         double origin = Math.Clamp(Mean + (2 * least), low, high), originCount = Math.Max(least, Math.Round(Peak(origin)));
-        double LogRest(double x, double step) => LogSum(Math.Max(Peak(x), least), least, LogTermRatio(origin, originCount, x, step));
+        double LogRest(double x, double step) => LogDensitySum(x, least, LogTermRatio(origin, originCount, x, step));
 
         // A mode is within √3 standard deviations of the mean, and the count's being above 0 adds at most 2 to the mean and 4 to the variance.
         double spread = Math.Sqrt(Variance + 4), reach = 2 + (2 * spread);
         (double from, double to) = (Math.Clamp(Mean - reach, low, high), Math.Clamp(Mean + reach, low, high));
         double tolerance = Math.Max(PeakTolerance * (to - from), 8 * (Math.BitIncrement(to) - to));
-        double inner = GoldenSection.Peak(x => LogRest(x, x - origin), from, to, tolerance);
-        double anchor = ((double[])[from, inner, to]).MaxBy(x => LogRest(x, x - origin)), top = LogRest(anchor, anchor - origin);
+        double AtPlace(double x) => LogRest(x, x - origin);
+        double anchor = from == to ? from : ((double[])[from, GoldenSection.Peak(AtPlace, from, to, tolerance), to]).MaxBy(AtPlace), top = AtPlace(anchor);
         var profile = new Profile(s => LogRest(anchor + s, anchor - origin + s) - top, 1 / spread);
         double LogUnit() =>
             Saddlepoint.LogPoisson(originCount, rate, originCount - rate) + At(originCount, origin).LogKernel - Math.Log(origin) + top;
@@ -155,6 +158,28 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
             - Saddlepoint.LogRise(shape + originCount, shape + count, count - originCount);
     }
 
+    /// <summary>The logarithm of the sum of the density's terms at x, from the least count on. Where each is needed, it follows from its neighbour.</summary>
+    private double LogDensitySum(double x, int least, Func<double, double> logTermAt)
+    {
+        double centre = Math.Max(Math.Round(Peak(x)), least), product = rate * x / 2, sum = 1;
+        if (centre >= StrideFrom)
+        {
+            return LogSum(centre, least, logTermAt);
+        }
+
+        for (double count = centre, term = 1; term > LeastTerm * sum; count++)
+        {
+            sum += term *= product / ((count + 1) * (shape + count));
+        }
+
+        for (double count = centre, term = 1; count > least && term > LeastTerm * sum; count--)
+        {
+            sum += term *= count * (shape + (count - 1)) / product;
+        }
+
+        return logTermAt(centre) + Math.Log(sum);
+    }
+
     private IncompleteGamma At(double count, double x) =>
         new(shape + count, x / 2, Math.Log(x) - Math.Log(2), Math.Max(shape, count) - (x / 2) + Math.Min(shape, count));
 
@@ -173,7 +198,7 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
     private static double LogSum(double centre, int least, Func<double, double> logTermAt)
     {
         // The terms form a smooth bell at least √(centre / 2) wide. Taking only two to that width errs by exp(-8π^2), so the cost is bounded.
-        double stride = centre < 256 ? 1 : Math.ScaleB(1, Math.ILogB(Math.Sqrt(centre / 8))), first = Math.Round(centre / stride) * stride;
+        double stride = centre < StrideFrom ? 1 : Math.ScaleB(1, Math.ILogB(Math.Sqrt(centre / 8))), first = Math.Round(centre / stride) * stride;
         double top = logTermAt(first), sum = 1;
 
         // So far out, the other terms change the logarithm by less than its rounding, and rounding would hide their fall.
