@@ -12,7 +12,8 @@ namespace ExactSim.Benchmarks;
 /// <summary>A fingerprint of everything that vector instructions compute, to compare between processors and runtime settings.</summary>
 internal static class Digest
 {
-    public static string Hardware => $"{Vector<double>.Count} doubles a vector, {(Vector.IsHardwareAccelerated ? "accelerated" : "in software")}";
+    public static string Hardware => $"{Vector<double>.Count} doubles a vector, {(Vector.IsHardwareAccelerated ? "accelerated" : "in software")}; "
+        + $"paths in {(EightLanes.ArePreferred ? "eights" : "fours")}";
 
     public static string OfBulkDraws()
     {
@@ -27,7 +28,11 @@ internal static class Digest
         Add(new VariateProblem(Distribution.Parse("LogNormal(1, 2)")) { Method = VariateMethod.BoxMuller }.Prepare().ToArray(options));
         Add(new VariateProblem(Distribution.Parse("Gamma(2, 1)")) { Lower = 1, Upper = 3 }.Prepare().ToArray(options));
         Add(MultivariateNormal.Prepare([1, 2, 3], new[,] { { 2, 1, 0.3 }, { 1, 2, -0.7 }, { 0.3, -0.7, 5 } }).ToArray(options));
-        Array.ForEach([0, 5, 7], index => Add(PassageCase.Standard[index].Problem.Prepare().ToArray(options with { Count = 500 })));
+        Array.ForEach([0, 5, 6, 7, 11, 17], index => Add(PassageCase.Standard[index].Problem.Prepare().ToArray(options with { Count = 500 })));
+        foreach (SpecialCase known in (SpecialCase[])[SpecialCase.All[0], SpecialCase.Equations.Single(one => one.Name == "Neurons with a random input")])
+        {
+            Add([.. known.Prepare()(options with { Count = 500 }).Select(estimate => estimate.Mean)]);
+        }
         Add(new PayoffProblem(new JumpDiffusionModel(Presets.Define("Bates"))) { Payoff = ["S + v"], Time = [1] }.Prepare().ToArray(options));
         foreach (string density in (string[])["exp(-x^2)*(1 - sin(20*x)) + tanh(x)^2*exp(-abs(x))", "(x > 40)*exp(-x^2/2)"])
         {

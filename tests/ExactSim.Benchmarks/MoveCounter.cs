@@ -2,6 +2,7 @@ using System.Numerics;
 using ExactSim.Diffusions;
 using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Diffusions.Stepping;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 
 namespace ExactSim.Benchmarks;
@@ -37,31 +38,37 @@ internal static class MoveCounter
 
         public struct Kernel(TKernel kernel, Counting<TKernel> counter) : ICellKernel
         {
-            public void Enter(int lane, in SamplePath path) => kernel.Enter(lane, path);
+            public void Enter(int lane, Proposal proposal, in SamplePath path) => kernel.Enter(lane, proposal, path);
 
-            public bool TryFinish(int lane, ref SamplePath path) => kernel.TryFinish(lane, ref path);
+            public bool TryFinish(int lane, Proposal proposal, ref SamplePath path) => kernel.TryFinish(lane, proposal, ref path);
 
             public Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation) =>
                 kernel.PlanStep(lane, proposal, ref path, cancellation);
 
-            public void Ready(ref ProposalLanes proposals, uint lanes)
+            public void Ready<T>(ref ProposalLanes proposals, uint lanes)
+                where T : struct, ILanes<T>
             {
                 counter.moves += BitOperations.PopCount(lanes);
-                kernel.Ready(ref proposals, lanes);
+                kernel.Ready<T>(ref proposals, lanes);
             }
 
-            public uint Test(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths) =>
-                kernel.Test(ref proposals, atPoint, ended, paths);
+            public uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+                where T : struct, ILanes<T> => kernel.Test<T>(ref proposals, atPoint, ended, paths);
+
+            public uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
+                where T : struct, ILanes<T> => kernel.TakeTogether<T>(ref proposals, accepted);
+
+            public bool TryLookUpStep(Proposal proposal) => kernel.TryLookUpStep(proposal);
 
             public Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path) => kernel.TakeStep(lane, proposal, ref path);
 
-            public (double X, double Elapsed) Locate(int lane, in SamplePath path) => kernel.Locate(lane, path);
+            public (double X, double Elapsed) Locate(int lane, Proposal proposal, in SamplePath path) => kernel.Locate(lane, proposal, path);
 
-            public (double Y, double Reading) Position(int lane, in SamplePath path) => kernel.Position(lane, path);
+            public (double Y, double Reading) Position(int lane, Proposal proposal, in SamplePath path) => kernel.Position(lane, proposal, path);
 
-            public Candidate CandidateAt(int lane, in SamplePath path) => kernel.CandidateAt(lane, path);
+            public Candidate CandidateAt(int lane, Proposal proposal, in SamplePath path) => kernel.CandidateAt(lane, proposal, path);
 
-            public void MoveTo(int lane, double y) => kernel.MoveTo(lane, y);
+            public void MoveTo(int lane, Proposal proposal, double y) => kernel.MoveTo(lane, proposal, y);
         }
     }
 }

@@ -50,7 +50,7 @@ Describe 'A run folder that an earlier version wrote' {
     }
 
     It 'is not added to if its <Name> would differ, and a new folder serves' -ForEach @(
-        @{ Name = 'draws'; Pattern = '(?<="Minimum": 0.000)462'; Replacement = '463' }
+        @{ Name = 'draws'; Pattern = '(?<="Minimum": 0.026)113'; Replacement = '114' }
         @{ Name = 'problem'; Pattern = '(?<="Problem": "p)'; Replacement = '0' }
     ) {
         Remove-Item run/shards/000001.json

@@ -170,7 +170,7 @@ internal static class Compiler
 
     private static MethodInfo MethodOf(Expr node) => node.Op switch
     {
-        Op.Power => Binary(Math.Pow),
+        Op.Power => Binary(Operations.Power),
         Op.Min => Binary(Math.Min),
         Op.Max => Binary(Math.Max),
         Op.Less => Binary(Operations.Less),

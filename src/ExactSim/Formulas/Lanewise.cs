@@ -79,7 +79,7 @@ internal static class Lanewise
         for (int lane = 0; lane < Lanes.Count; lane++)
         {
             ref double value = ref Unsafe.Add(ref Unsafe.As<Lanes, double>(ref a), lane);
-            value = Math.Pow(value, b[lane]);
+            value = Operations.Power(value, b[lane]);
         }
 
         return a;

@@ -15,7 +15,7 @@ internal static class Operations
         Op.Subtract => a - b,
         Op.Multiply => a * b,
         Op.Divide => a / b,
-        Op.Power => b == 2 ? a * a : Math.Pow(a, b),
+        Op.Power => Power(a, b),
         Op.Min => Math.Min(a, b),
         Op.Max => Math.Max(a, b),
         Op.Less => Less(a, b),
@@ -42,6 +42,10 @@ internal static class Operations
         Op.Call => node.Function!.Enclose(a),
         _ => node.Value,
     };
+
+    /// <summary>The powers that models have most often are products, which are quicker, and within two units in the last place.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static double Power(double a, double b) => b == 2 ? a * a : b == 3 ? a * a * a : b == 4 ? a * a * (a * a) : Math.Pow(a, b);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Less(double a, double b) => a < b ? 1 : a >= b ? 0 : double.NaN;

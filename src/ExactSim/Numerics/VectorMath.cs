@@ -33,17 +33,27 @@ internal static class VectorMath
 
     /// <summary>The numbers at four places, and those just after them.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (Vector256<double> First, Vector256<double> Second) LoadPairs(ref double a, ref double b, ref double c, ref double d)
-    {
-        if (!Avx.IsSupported)
-        {
-            return (Vector256.Create(a, b, c, d), Vector256.Create(Unsafe.Add(ref a, 1), Unsafe.Add(ref b, 1), Unsafe.Add(ref c, 1), Unsafe.Add(ref d, 1)));
-        }
+    public static (Vector256<double> First, Vector256<double> Second) LoadPairs(ref double a, ref double b, ref double c, ref double d) => Unpair(
+        Vector256.Create(Vector128.LoadUnsafe(ref a), Vector128.LoadUnsafe(ref c)), Vector256.Create(Vector128.LoadUnsafe(ref b), Vector128.LoadUnsafe(ref d)));
 
-        var even = Vector256.Create(Vector128.LoadUnsafe(ref a), Vector128.LoadUnsafe(ref c));
-        var odd = Vector256.Create(Vector128.LoadUnsafe(ref b), Vector128.LoadUnsafe(ref d));
-        return (Avx.UnpackLow(even, odd), Avx.UnpackHigh(even, odd));
-    }
+    /// <summary>The first and the second numbers of four pairs, given the even pairs and the odd ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Vector256<double> First, Vector256<double> Second) Unpair(Vector256<double> even, Vector256<double> odd) => Avx.IsSupported
+        ? (Avx.UnpackLow(even, odd), Avx.UnpackHigh(even, odd))
+        : (Vector256.Create(even[0], odd[0], even[2], odd[2]), Vector256.Create(even[1], odd[1], even[3], odd[3]));
+
+    /// <summary>The same for four records of four numbers each.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Vector256<double> First, Vector256<double> Second) LoadColumns(ref double records) =>
+        LoadPairs(ref records, ref Unsafe.Add(ref records, 4), ref Unsafe.Add(ref records, 8), ref Unsafe.Add(ref records, 12));
+
+    /// <summary>The same for records at four addresses, so many numbers into each.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe (Vector256<double> First, Vector256<double> Second) LoadColumns(ref nint addresses, int skipped) => LoadPairs(
+        ref ((double*)addresses)[skipped],
+        ref ((double*)Unsafe.Add(ref addresses, 1))[skipped],
+        ref ((double*)Unsafe.Add(ref addresses, 2))[skipped],
+        ref ((double*)Unsafe.Add(ref addresses, 3))[skipped]);
 
     /// <summary>Whole numbers from 0 to 2^51 as integers, for which many processors have no instruction.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -60,6 +70,12 @@ internal static class VectorMath
     public static Vector256<double> Exp(Vector256<double> x) => Vector<double>.Count == 2
         ? Vector256.Create(Exp(x.GetLower().AsVector()).AsVector128(), Exp(x.GetUpper().AsVector()).AsVector128())
         : Exp(x.AsVector()).AsVector256();
+
+    /// <summary>Their logarithms, likewise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Vector256<double> Log(Vector256<double> x) => Vector<double>.Count == 2
+        ? Vector256.Create(Log(x.GetLower().AsVector()).AsVector128(), Log(x.GetUpper().AsVector()).AsVector128())
+        : Log(x.AsVector()).AsVector256();
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector<double> Exp(Vector<double> x)

@@ -29,18 +29,17 @@ internal static class ZigguratLanes
     public static uint ProposeFour<TZiggurat>(ref double edges, ref ulong words, ref double values)
         where TZiggurat : struct, IZiggurat
     {
-        ref double a = ref Edge(ref edges, words), b = ref Edge(ref edges, Unsafe.Add(ref words, 1));
-        ref double c = ref Edge(ref edges, Unsafe.Add(ref words, 2)), d = ref Edge(ref edges, Unsafe.Add(ref words, 3));
-
         // A layer's two edges lie side by side, so one load has both.
-        (Vector256<double> outer, Vector256<double> inner) = VectorMath.LoadPairs(ref a, ref b, ref c, ref d);
+        (Vector256<double> outer, Vector256<double> inner) = VectorMath.Unpair(
+            Vector256.Create(EdgesOf(ref edges, words), EdgesOf(ref edges, Unsafe.Add(ref words, 2))),
+            Vector256.Create(EdgesOf(ref edges, Unsafe.Add(ref words, 1)), EdgesOf(ref edges, Unsafe.Add(ref words, 3))));
         Vector256<double> x = TZiggurat.Position(((Vector256.LoadUnsafe(ref words) >> 12) | Vector256.Create(One)).AsDouble()) * outer;
         x.StoreUnsafe(ref values);
-        return Vector256.GreaterThanOrEqual(Vector256.Abs(x), inner).ExtractMostSignificantBits();
+        return Vector256.GreaterThanOrEqual(typeof(TZiggurat) == typeof(Normal) ? Vector256.Abs(x) : x, inner).ExtractMostSignificantBits();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref double Edge(ref double edges, ulong word) => ref Unsafe.Add(ref edges, (nuint)(word % Ziggurat.Layers));
+    private static Vector128<double> EdgesOf(ref double edges, ulong word) => Vector128.LoadUnsafe(ref edges, (nuint)(word % Ziggurat.Layers));
 
     public readonly struct Normal : IZiggurat
     {

@@ -3,7 +3,6 @@ using ExactSim.Diffusions;
 using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Diffusions.Transform;
 using ExactSim.Numerics;
-using Four = System.Runtime.Intrinsics.Vector256;
 
 namespace ExactSim.Tests;
 
@@ -87,25 +86,26 @@ public class CellBoundTests
         double slope = gradient.Slope + (v[4] * gradient.SlopeSpread);
         double trend = gradient.Trend + (v[5] * gradient.TrendSpread);
         double alpha = 4 * v[6], below = 1.01 + v[7], above = 1.01 + v[8], limit = 1.01 + v[9];
-        WeightBounds bounds = default;
-        bounds.Set(0, gradient, alpha);
-        bounds.Fit(Four.Create(below), Four.Create(above), Four.Create(limit));
+        WeightBounds<FourLanes> bounds = default;
+        bounds.Set(alpha, (gradient.Slope, gradient.SlopeSpread), (gradient.Trend, gradient.TrendSpread));
+        bounds.Fit(below, above, limit);
+        bounds.FitCeiling(below, above, limit);
 
-        double c = bounds.Drift[0];
+        double c = bounds.Drift.Lane(0);
         double u = v[10] * (v[10] > 0 ? above : below);
         double r = limit * Math.Abs(v[11]);
         double e = alpha - c + (slope * u) + (trend * r);
-        double psi = (trend * u) + (c * e) + (((e * e) + slope) / 2) - bounds.PsiLow[0];
-        (var low, var high) = bounds.Psi(Four.Create(u), Four.Create(r));
-        Holds(new Interval(low[0], high[0]), psi);
-        Holds(new Interval(0, bounds.PsiRange[0]), psi);
+        double psi = (trend * u) + (c * e) + (((e * e) + slope) / 2) - bounds.PsiLow.Lane(0);
+        (var low, var high) = bounds.Psi(u, r);
+        Holds(new Interval(low.Lane(0), high.Lane(0)), psi);
+        Holds(new Interval(0, bounds.PsiRange.Lane(0)), psi);
 
         // A step stops on a wall or at its limit.
         u = v[12] > 0 ? u : v[13] > 0 ? above : -below;
         r = v[12] > 0 ? limit : r;
-        double shortfall = bounds.Ceiling[0] - (u * (alpha - c + (trend * r) + (slope * u / 2))) + (bounds.PsiLow[0] * r);
-        (var least, var doubt) = bounds.Shortfall(Four.Create(u), Four.Create(r));
-        Holds(new Interval(Math.Max(0, least[0]), least[0] + doubt[0]), shortfall);
+        double shortfall = bounds.Ceiling.Lane(0) - (u * (alpha - c + (trend * r) + (slope * u / 2))) + (bounds.PsiLow.Lane(0) * r);
+        (var least, var doubt) = bounds.Shortfall(u, r);
+        Holds(new Interval(Math.Max(0, least.Lane(0)), least.Lane(0) + doubt.Lane(0)), shortfall);
     });
 
     private static StoppedProcess Stop(ModelDefinition definition, string upper) =>

@@ -2,6 +2,7 @@ using ExactSim.Diffusions;
 using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
 using MathNet.Numerics;
 
@@ -29,9 +30,44 @@ public class CellTests
             }
         }
 
-        double Exited(double t) =>
-            1 - start - Enumerable.Range(1, 200).Sum(n => 2 / (n * Math.PI) * double.SinPi(n * start) * Math.Exp(-n * n * Math.PI * Math.PI * t / 2));
-        Assert.All(times, t => Agree.Share(Exited(t), exits.Count(exit => exit <= t), Count));
+        Assert.All(times, t => Agree.Share(ExitedBelow(start, t), exits.Count(exit => exit <= t), Count));
+    }
+
+    [Theory]
+    [InlineData(0.5, 1)]
+    [InlineData(0.03, 1)]
+    [InlineData(0.2, 0.1)]
+    public void LanesLeaveAsBrownianMotionDoes(double start, double limit)
+    {
+        // Between walls so close that the less likely one often comes first, and the quick bounds leave much open.
+        const int Moves = 30_000, Count = Moves * ProposalLanes.Lanes;
+        var streams = new StreamFamily(4);
+        SamplePath[] paths = [.. Enumerable.Range(0, ProposalLanes.Lanes).Select(lane => new SamplePath { Random = streams[lane] })];
+        ProposalLanes proposals = default;
+        for (int lane = 0; lane < ProposalLanes.Lanes; lane++)
+        {
+            proposals.Assign(lane, lane, ref paths[lane].Random);
+            proposals[lane].Begin(start, 0, 1, limit);
+            proposals[lane].Steer(0, 0, double.PositiveInfinity);
+        }
+
+        List<(double Place, double Time)> stops = [];
+        for (int move = 0; move < Moves; move++)
+        {
+            Assert.Equal(uint.MaxValue, proposals.Move<FourLanes>(uint.MaxValue, again: uint.MaxValue, paths));
+            for (int lane = 0; lane < ProposalLanes.Lanes; lane++)
+            {
+                stops.Add((proposals[lane].At, proposals[lane].Used));
+            }
+        }
+
+        foreach (double t in (double[])[0.05 * limit, 0.2 * limit, 0.5 * limit, limit])
+        {
+            Agree.Share(ExitedBelow(start, t), stops.Count(stop => stop.Place == 0 && stop.Time <= t), Count);
+        }
+
+        Agree.Share(ExitedBelow(1 - start, limit / 2), stops.Count(stop => stop.Place == 1 && stop.Time <= limit / 2), Count);
+        Agree.Share(ExitedBelow(1 - start, limit), stops.Count(stop => stop.Place == 1), Count);
     }
 
     [Fact, Trait("Speed", "Slow")]
@@ -54,11 +90,13 @@ public class CellTests
     }
 
     [Theory]
-    [InlineData("2 + sin(x)", "1")]
-    [InlineData("sin(3*t) - x", "1 + exp(-t)")]
-    public void ADrawDoesNotDependOnItsLaneOrItsNeighbours(string drift, string level)
+    [InlineData("2 + sin(x)", "1", "1 + x^2")]
+    [InlineData("sin(3*t) - x", "1 + exp(-t)", "1 + x^2")]
+    [InlineData("sin(3*t) - x", "1 + exp(-t)", "1 + t")]
+    [InlineData("-sign(x)", "1", "1")]
+    public void ADrawDoesNotDependOnItsLaneOrItsNeighbours(string drift, string level, string rate)
     {
-        var model = new JumpDiffusionModel(new() { Drift = drift, JumpRate = "1 + x^2", JumpMark = "Normal(0, 0.3)" });
+        var model = new JumpDiffusionModel(new() { Drift = drift, JumpRate = rate, JumpMark = "Normal(0, 0.3)" });
         var paths = new SamplePathProblem(model) { Level = level, Time = [0.2, 0.3, 2] }.Prepare();
         double[] alone = [.. Enumerable.Range(0, 1500).SelectMany(i => paths.ToArray(new() { Seed = 3, Skip = i }))];
         Assert.Equal(alone, paths.ToArray(new() { Seed = 3, Count = 1500, ThrottleLimit = 1 }));
@@ -85,6 +123,10 @@ public class CellTests
         Assert.Equal(1e-11 * Math.Sqrt(Math.PI), map.ToY(1) - 1, 2e-13);
     }
 
+    // The chance that Brownian motion has left (0, 1) through 0 by the time t, from the eigenfunctions.
+    private static double ExitedBelow(double start, double t) =>
+        1 - start - Enumerable.Range(1, 200).Sum(n => 2 / (n * Math.PI) * double.SinPi(n * start) * Math.Exp(-n * n * Math.PI * Math.PI * t / 2));
+
     /// <summary>Moves paths from y = 0 to a wall of one cell.</summary>
     private sealed class OneCell(UnitDiffusion diffusion, Cell cell)
         : CellSolver<HomogeneousKernel>(new StoppedProcess(diffusion.Process, diffusion.Levels, double.PositiveInfinity, 1000)), ITiler<Cell>
@@ -93,7 +135,7 @@ public class CellTests
 
         protected override bool TryPlace(ref PathState path) => true;
 
-        public override HomogeneousKernel NewKernel() => new(diffusion, new(this, new Octaves(1), [0, 1], 0, new IndexSize(100, 16, 1)));
+        public override HomogeneousKernel NewKernel() => new(diffusion, new(new(this, new Octaves(1), [0, 1], 0, new IndexSize(100, 16, 1)), 0));
 
         public Tile<Cell> Build(double from, double to, double low, double width) => new(from, to, low, width) { Cell = cell };
 

@@ -1,7 +1,7 @@
 using CsCheck;
 using ExactSim.Diffusions.Stepping;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
-using Four = System.Runtime.Intrinsics.Vector256;
 
 namespace ExactSim.Tests;
 
@@ -37,8 +37,7 @@ public class ReflectedBridgeTests
         double fromEnd = 1 - (start + rise + localTime);
         for (double uniform = 0.999; uniform > 1e-10; uniform *= uniform > 0.01 ? 0.97 : 0.6)
         {
-            (uint may, uint surely) = ReflectedBridge.BoundReach(
-                Four.Create(span), Four.Create(localTime), Four.Create(1 - start), Four.Create(fromEnd), Four.Create(h), Four.Create(uniform));
+            (uint may, uint surely) = ReflectedBridge.BoundReach<FourLanes>(span, localTime, 1 - start, fromEnd, h, uniform);
             Assert.True(ReflectedBridge.Reaches(span, localTime, 1 - start, fromEnd, h, uniform) ? may != 0 : surely == 0);
         }
     });

@@ -1,5 +1,4 @@
 using ExactSim.Diffusions;
-using ExactSim.Diffusions.Planning;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
@@ -110,7 +109,12 @@ public class TimeDependenceTests
     {
         // The horizon is what makes the cells coarse, so the paths need only be walked for a short while.
         var model = new JumpDiffusionModel(new() { Drift = "3*sin(2*pi*t) - x" });
-        Solver Prepare(double duration) => new Planner(new StoppedProcess(model.OwnProcess, Levels.None, duration, 10_000_000), default).Choose().Solver;
+        Solver Prepare(double duration)
+        {
+            // The planner would take the moves for a linear drift, whose law is known.
+            var stopped = new StoppedProcess(model.OwnProcess, Levels.None, duration, 10_000_000);
+            return new TimeDependentSolver(stopped, new(stopped));
+        }
         double[] Ends(Solver solver, double until, int count) => [.. Enumerable.Range(0, count).Select(i =>
         {
             PathState path = solver.Start;

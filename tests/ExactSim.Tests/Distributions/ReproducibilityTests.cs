@@ -17,6 +17,7 @@ public class ReproducibilityTests
     [InlineData("DOTNET_MaxVectorTBitWidth", "128", "2 doubles")]
     [InlineData("DOTNET_EnableAVX512", "0", "doubles")]
     [InlineData("DOTNET_MaxVectorTBitWidth", "512", "doubles")]
+    [InlineData("EXACTSIM_VECTOR_BITS", "512", "eights")]
     public void BulkDrawsAreTheSameAtEveryVectorWidth(string setting, string value, string hardware)
     {
         string host = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";

@@ -13,12 +13,16 @@ function Edit-RunFile([string] $Path, [string] $Pattern, [string] $Replacement) 
 }
 
 # Copies a run folder from tests/reference, and gives the arguments that run it again.
-# -SameDraws leaves out the importance estimate, whose draws for a seed are no longer those of 0.1.0.
+# -SameDraws leaves out the passage and the importance estimate, whose draws for a seed are no longer those of 0.1.0.
 function Copy-StoredRun([string] $Name, [string] $Destination, [switch] $SameDraws) {
     Copy-Item -LiteralPath (Join-Path $PSScriptRoot '../../reference' $Name) $Destination -Recurse
     if ($SameDraws) {
         Edit-RunFile "$Destination/run.json" 'Invoke-ImportanceSampler .*?@draws' ''
-        Get-ChildItem "$Destination/shards" | ForEach-Object { Edit-RunFile $_.FullName ',\s*{[^{}]*"Method": "Importance"[^{}]*}' '' }
+        Edit-RunFile "$Destination/run.json" '@Passage @draws -Summary' '@Passage @draws | Out-Null'
+        foreach ($shard in Get-ChildItem "$Destination/shards") {
+            Edit-RunFile $shard.FullName ',\s*{[^{}]*"Method": "Importance"[^{}]*}' ''
+            Edit-RunFile $shard.FullName '{[^{}]*"Problem": "pfb35efdd7fe3878b"[^{}]*},\s*' ''
+        }
     }
     $plan = (Get-Content -LiteralPath "$Destination/run.json" | ConvertFrom-Json).Content
     @{ ScriptBlock = [scriptblock]::Create($plan.Script); Count = $plan.Count; ArgumentList = @{ Level = 1; Horizon = 1 }; WarningAction = 'SilentlyContinue' }

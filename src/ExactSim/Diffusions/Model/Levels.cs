@@ -103,8 +103,10 @@ internal sealed record Levels(double Lower, double Upper, Coefficient? MovingLow
         return Boundary.None;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double LowerAt(double t) => MovingLower?.Compiled(0, t, 0) ?? Lower;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double UpperAt(double t) => MovingUpper?.Compiled(0, t, 0) ?? Upper;
 
     /// <summary>Bounds on the lower level over these times.</summary>

@@ -1,9 +1,7 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using ExactSim.Distributions;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
-using Four = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace ExactSim.Diffusions.Stepping;
 
@@ -13,25 +11,22 @@ namespace ExactSim.Diffusions.Stepping;
 /// </summary>
 internal static class Bridge
 {
-    /// <summary>A term with a larger exponent than this, or below that size, is less than the smallest uniform variate.</summary>
-    private const double LastExponent = 42, LastTerm = 1e-18;
+    /// <summary>A term with a larger exponent than this is less than the smallest uniform variate; the second allows for a factor beside it.</summary>
+    private const double LastExponent = 42, LastImage = 52;
 
     /// <summary>A double's bits, read as a whole number and scaled by the first, are its logarithm plus a constant, less at most the second.</summary>
     private const double LogPerBit = 0.6931471805599454 / (1L << 52), LogSlack = 0.061;
 
-    /// <summary>For four bridges, the mask of those for which <see cref="ExitSide"/> is 0 by a wide margin, as most are.</summary>
+    /// <summary>Of several bridges with these margins, as in <see cref="ExitSide"/>, the mask of those that stay inside by a wide one, as most do.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Four StaysInside(Four startToHigh, Four endToHigh, Four startToLow, Four endToLow, Four h, Four exponential)
+    public static T StaysInside<T>(T high, T low)
+        where T : struct, ILanes<T>
     {
-        Four scale = Vector256.Create(2.0) / h;
-        Four high = (startToHigh * endToHigh * scale) - exponential;
-        Four low = (startToLow * endToLow * scale) - exponential;
-        Four near = Vector256.MaxNative(Vector256.MinNative(high, low), default);
-        Four far = Vector256.MaxNative(high, low);
+        T near = T.Max(T.Min(high, low), 0);
+        T far = T.Max(high, low);
 
-        // One term of exp(near) - 1, and three of exp(far) - 1.
-        var six = Vector256.Create(6.0);
-        return Vector256.GreaterThan(near * far * (six + (far * (Vector256.Create(3.0) + far))), six);
+        // Two terms of exp(near) - 1, and three of exp(far) - 1.
+        return near * (near + 2) * far * T.MultiplyAdd(far, far + 3, 6) > 12;
     }
 
     /// <summary>
@@ -86,7 +81,41 @@ internal static class Bridge
     {
         // The other wall came first with probability at most (2 width - a)/a times exp(-2 width (width - a)/s).
         double logRatio = ((BitConverter.DoubleToInt64Bits((2 * width) - a) - BitConverter.DoubleToInt64Bits(a)) * LogPerBit) + LogSlack;
-        return (exponential + logRatio) * s < 2 * width * (width - a) || Math.Exp(-exponential) > OtherWallFirst(a, width, s);
+        return (exponential + logRatio) * s < 2 * width * (width - a) || CameFirst(a, width, s, Math.Exp(-exponential));
+    }
+
+    /// <summary>The same by the series, for a uniform variate. Images n and -n are taken together, since they cancel when the start is near the wall.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static bool CameFirst(double a, double width, double s, double uniform)
+    {
+        // The time is at most width², so no term is negative. The factor beside each exponential is of the order of its exponent.
+        double scale = 2 / s;
+        for (double shift = width; uniform > 0; shift += width)
+        {
+            double exponent = scale * shift * (shift - a);
+            double mirrored = 2 * scale * shift * a;
+            if (!(exponent < LastImage))
+            {
+                return true;
+            }
+
+            double change = mirrored < LastExponent ? Elementary.ExpM1(-mirrored) : -1;
+            uniform -= Math.Exp(-exponent) * ((-2 * shift / a * change) - 2 - change);
+        }
+
+        return false;
+    }
+
+    /// <summary>The same for several bridges, by its quick bound alone, from a lower bound on the uniform variate exp(-exponential).</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T IsSurelyFirstTouch<T>(T a, T width, T s, T uniform)
+        where T : struct, ILanes<T>
+    {
+        // The high half of the difference of the bits is put in the low half of 2^52, which makes a double of it.
+        const double Whole = 1L << 52;
+        T rest = width - a;
+        T difference = ((T.SubtractWords(width + rest, a * uniform) >>> 32) | Whole) - Whole;
+        return T.MultiplyAdd(difference, LogPerBit * (1L << 32), LogSlack) * s < (width + width) * rest;
     }
 
     /// <summary>When a bridge first touches a lone wall, given that it does: equation (14), multiplied through by b, which may be zero.</summary>
@@ -99,15 +128,18 @@ internal static class Bridge
         return h * (scaled / (scaled + Branchless.Select(isLate, b * b, root)));
     }
 
-    /// <summary>The same for four bridges.</summary>
+    /// <summary>The same for several bridges, multiplied through by a too, which saves a division.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Four TouchTime(Four a, Four b, Four h, Four normal, Four uniform)
+    public static T TouchTime<T>(T a, T b, T h, T normal, T uniform)
+        where T : struct, ILanes<T>
     {
-        Four p = normal * normal * h / (a + a);
-        Four root = b + p + Vector256.Sqrt(p * (p + b + b));
-        Four isLate = Vector256.GreaterThan(uniform * (root + b), root);
-        Four scaled = Vector256.ConditionalSelect(isLate, a * root, a);
-        return h * (scaled / (scaled + Vector256.ConditionalSelect(isLate, b * b, root)));
+        T product = a * b;
+        T p = normal * normal * h * 0.5;
+        T sum = product + p;
+        T root = sum + T.Sqrt(p * (sum + product));
+        T isLate = uniform * (root + product) > root;
+        T near = a * a;
+        return h * (T.Select(isLate, root, near) / (root + T.Select(isLate, b * b, near)));
     }
 
     // Lays the uniform against the chance of the far wall first, then against that of the near wall first.
@@ -142,24 +174,6 @@ internal static class Bridge
             }
 
             sum += Math.Exp(-plus) - (minus < LastExponent ? Math.Exp(-minus) : 0);
-        }
-    }
-
-    // Equation (15). Images n and -n are taken together, since they cancel when the start is near the wall.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private static double OtherWallFirst(double a, double width, double s)
-    {
-        double sum = 0;
-        for (double shift = width; ; shift += width)
-        {
-            double lead = Math.Exp(-2 * shift * (shift - a) / s);
-            double change = Elementary.ExpM1(-4 * shift * a / s);
-            double term = lead * ((-2 * shift / a * change) - 2 - change);
-            sum += term;
-            if (!(Math.Abs(term) > LastTerm))
-            {
-                return sum;
-            }
         }
     }
 }

@@ -48,6 +48,9 @@ internal sealed class EventSchedule
         dated = dates.Count == 0 ? [] : [.. dates.OrderBy(date => date.Elapsed)];
     }
 
+    /// <summary>Whether any event comes at a rate.</summary>
+    public bool HasRates => rated.Length > 0;
+
     /// <summary>Spends a step's hazard at the rate of candidates, and says whether the step ended at one, as it does if it lasted the whole wait.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static bool SpendHazard(ref PathState path, double taken, double wait, double rate)
@@ -61,9 +64,9 @@ internal sealed class EventSchedule
         return false;
     }
 
-    /// <summary>Gives a path a fresh hazard. Where no event has a rate, any positive one lasts for ever.</summary>
+    /// <summary>A fresh hazard. Where no event has a rate, any positive one lasts for ever.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void DrawHazard(ref PathState path, ref RandomStream random) => path.Hazard = rated.Length == 0 ? 1 : random.NextExponential();
+    public double DrawHazard(ref RandomStream random) => HasRates ? random.NextExponential() : 1;
 
     /// <summary>Where every rate is constant: the time to the next event that has one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -98,6 +101,11 @@ internal sealed class EventSchedule
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public EventSource? Thin(in Candidate candidate, ref RandomStream random)
     {
+        if (candidate.Rate.Low == candidate.Rate.High && rated is [var sure])
+        {
+            return sure;
+        }
+
         double height = random.NextUniform() * candidate.Rate.High;
         return height < candidate.Rate.Low && rated is [var only]
             ? only

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
-using Four = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace ExactSim.Diffusions.Stepping;
 
@@ -29,24 +28,25 @@ internal static class ReflectedBridge
     /// <summary>The width of a double's exponent.</summary>
     private const int ExponentBits = 11;
 
-    /// <summary>For four bridges, the masks of those for which <see cref="Reaches"/> may be true, and surely is. They differ for few.</summary>
+    /// <summary>For several bridges, the masks of those for which <see cref="Reaches"/> may be true, and surely is. They differ for few.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (uint May, uint Surely) BoundReach(Four span, Four localTime, Four fromStart, Four fromEnd, Four h, Four uniform)
+    public static (uint May, uint Surely) BoundReach<T>(T span, T localTime, T fromStart, T fromEnd, T h, T uniform)
+        where T : struct, ILanes<T>
     {
         // The chance is at most the sum of those of the way down, the way up, and each excursion between them.
-        Four scale = Vector256.Create(2.0) / h;
-        Four width = 0.5 * (span + fromStart + fromEnd - localTime);
-        Four farthest = span + width + width;
-        Four down = (span + fromStart + fromStart) * DecayBound(scale * fromStart * (span + fromStart));
-        Four up = (span + fromEnd + fromEnd) * DecayBound(scale * fromEnd * (span + fromEnd));
-        Four across = AllImages * farthest * DecayBound(scale * width * (span + width));
-        Four height = uniform * span;
-        Four isClear = Vector256.GreaterThan(height, (AllImages * (down + up)) + (scale * localTime * farthest * across));
+        T scale = 2.0 / h;
+        T width = 0.5 * (span + fromStart + fromEnd - localTime);
+        T farthest = span + width + width;
+        T down = (span + fromStart + fromStart) * DecayBound(scale * fromStart * (span + fromStart));
+        T up = (span + fromEnd + fromEnd) * DecayBound(scale * fromEnd * (span + fromEnd));
+        T across = AllImages * farthest * DecayBound(scale * width * (span + width));
+        T height = uniform * span;
+        T isClear = height > (AllImages * (down + up)) + (scale * localTime * farthest * across);
 
         // It is at least that of either way alone, whose images alternate and shrink once they are a root of the time away.
-        Four isSure = Vector256.LessThan(height, (DecayShare * Vector256.MaxNative(down, up)) - across) & Vector256.GreaterThan(farthest * farthest, h);
-        Four isBeyond = Vector256.LessThanOrEqual(fromEnd, Four.Zero);
-        return ((~isClear | isBeyond).ExtractMostSignificantBits(), (isSure | isBeyond).ExtractMostSignificantBits());
+        T isSure = (height < (DecayShare * T.Max(down, up)) - across) & (farthest * farthest > h);
+        uint isBeyond = T.Bits(fromEnd <= 0);
+        return ((T.Bits(isClear) ^ ((1u << T.Count) - 1)) | isBeyond, T.Bits(isSure) | isBeyond);
     }
 
     /// <summary>Whether it reaches the top, given its minimum.</summary>
@@ -97,11 +97,12 @@ internal static class ReflectedBridge
 
     // At least exp(-x), and at most 6.2% more: a double's bits, read as a whole number, interpolate linearly between the powers of two.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Four DecayBound(Four x)
+    private static T DecayBound<T>(T x)
+        where T : struct, ILanes<T>
     {
         // In a sum between 2^11 and 2^12, the fraction's bits are those of the other term.
-        Four power = Vector256.Create((1 << ExponentBits) + ExponentBias) - (Log2E * Vector256.MinNative(x, Vector256.Create(LargestExponent)));
-        return (power.AsUInt64() << ExponentBits).AsDouble();
+        T power = (1 << ExponentBits) + ExponentBias - (Log2E * T.Min(x, LargestExponent));
+        return power << ExponentBits;
     }
 
     // The time of a touch, weighted by way²/time - 1. In h/time, the weight adds nothing, a squared normal or an exponential variate.

@@ -88,7 +88,14 @@ internal abstract class Solver(StoppedProcess stopped)
 
     /// <summary>Counts a step, and says whether <see cref="CheckBudget"/> is due.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected bool CountStep(ref PathState path) => ++path.Steps > maxStep || path.Steps % StepsBetweenChecks == 0;
+    protected bool CountStep(ref PathState path)
+    {
+        path.Steps++;
+        return IsCheckDue(path);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    protected bool IsCheckDue(in PathState path) => path.Steps > maxStep || path.Steps % StepsBetweenChecks == 0;
 
     /// <summary>Counts a step of a path whose X is up to date, and checks when that is due.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

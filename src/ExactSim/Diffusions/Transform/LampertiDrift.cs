@@ -39,7 +39,7 @@ internal sealed class LampertiDrift
 
         Expr itoTerm = 0.5 * InTerm(g.Derivative(Coefficient.X));
         Alpha = InWhole((mu.First / pace * InTerm(g.DependsOn(Coefficient.T) ? Separation.Quotient(mu.Second, g) : mu.Second / g)) - itoTerm - (speed / pace));
-        Slope = InWhole(g * Alpha.Derivative(Coefficient.X)) + stretch;
+        Slope = ConstantSlope(process, g, pace) ?? InWhole(g * Alpha.Derivative(Coefficient.X)) + stretch;
         Trend = (Alpha.Derivative(Coefficient.T) + (speed * Slope) - stretchAtLevel) / pace;
         Gamma = 0.5 * ((Alpha * Alpha) + Slope);
     }
@@ -84,6 +84,22 @@ internal sealed class LampertiDrift
         : throw ExactSimException.OutOfReach(
             $"{process.Volatility} vanishes at the start, x = {process.InitialValue}.",
             $"The exact method needs a volatility that is not zero wherever the path can go. {PathFaults.EulerMend}");
+
+    // The slope of a logarithm that reverts, as in x (a(t) - k log x) beside the volatility s x. It shows only once x is cancelled from each term.
+    private static Expr? ConstantSlope(Process process, Expr g, Expr pace)
+    {
+        if (PowerSum.Expand(g, Coefficient.X, positive: true)?.Single is not { Power: 1 } || !(process.InitialValue > 0))
+        {
+            return null;
+        }
+
+        Expr perUnit = PerUnit(process.Drift.Expr, depth: 8).Derivative(Coefficient.X);
+        return CancelPowers(Coefficient.X * perUnit, g, process.InitialValue) / pace is { IsConstant: true } slope ? slope : null;
+
+        static Expr PerUnit(Expr e, int depth) => depth > 0 && e.Op is (Op.Add or Op.Subtract)
+            ? e.With([PerUnit(e[0], depth - 1), PerUnit(e[1], depth - 1)])
+            : Separation.Quotient(e, Coefficient.X);
+    }
 
     // Where g is a power of x, 0.04 x / (0.25 x) is then seen to be constant.
     private static Expr CancelPowers(Expr e, Expr g, double start) => PowerSum.Expand(g, Coefficient.X, start > 0)?.Single is { Power: not 0 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 
@@ -85,6 +86,7 @@ internal sealed class UnitDiffusion
     public double Ceiling { get; private set; }
 
     /// <summary>The x of a point between the levels, which rounding never puts on or past one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ToX(double y)
     {
         double x = Map.ToX(y);

@@ -7,15 +7,24 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <remarks>Those steps, and those between curved levels, are seen from a curve. So they cannot keep a path's extremes.</remarks>
 internal static class CellSolvers
 {
+    /// <summary>A linear drift is worth its own moves if paths last this many times of relaxation, and start that many deviations from the levels.</summary>
+    private const double FewRelaxations = 2, FewDeviations = 1;
+
+    /// <summary>Those moves count from where the drift is zero, which would cost digits if it were this many times as far as a level.</summary>
+    private const double FarthestRest = 100;
     public static Solver Homogeneous(StoppedProcess stopped, UnitDiffusion diffusion, bool isSwept, params Detour[] others)
     {
         bool mayFlow = stopped.Extremes is null;
+        if (mayFlow && others is [] && RevertsOften(stopped, diffusion) && CurvedLevelSolver.For(stopped, new(stopped, diffusion.Map)) is { } curved)
+        {
+            return curved;
+        }
         Detour[] all = mayFlow && isSwept ? [.. others, new FlowStepper(stopped, diffusion)] : others;
         Func<double, double, Detour?>? standby = mayFlow && !isSwept ? FlowStepper.Standby(stopped, diffusion) : null;
         return new HomogeneousSolver(stopped, diffusion) { Detours = all is [] ? null : all, Standby = standby };
     }
 
-    /// <summary>A drift that depends on time alone needs no cells.</summary>
+    /// <summary>A drift that is linear in z needs no cells.</summary>
     public static Solver InTime(StoppedProcess stopped, TimeChangedDiffusion diffusion, params Detour[] others)
     {
         if (stopped.Extremes is not null)
@@ -23,14 +32,24 @@ internal static class CellSolvers
             return new TimeDependentSolver(stopped, diffusion) { Detours = others is [] ? null : others };
         }
 
-        if (others is [] && LevelCurves.For(stopped, diffusion) is { } curves)
+        if (others is [] && CurvedLevelSolver.For(stopped, diffusion) is { } curved)
         {
-            return new CurvedLevelSolver(stopped, diffusion, curves);
+            return curved;
         }
 
         Func<double, double, Detour?> standby = TimedFlowStepper.Standby(stopped, diffusion);
         Detour? flow = TimedFlowStepper.Foreseen(standby, stopped, diffusion);
         Detour[] all = flow is null ? others : [.. others, flow];
         return new TimeDependentSolver(stopped, diffusion) { Detours = all is [] ? null : all, Standby = flow is null ? standby : null };
+    }
+
+    // Cells take several steps for each time of relaxation. But they meet a level in one, where lines close in on it in about five.
+    private static bool RevertsOften(StoppedProcess stopped, UnitDiffusion diffusion)
+    {
+        double reversion = diffusion.Drift.Slope.IsConstant ? -diffusion.Drift.Slope.Value : 0;
+        double gap = Math.Min(diffusion.High - diffusion.Start, diffusion.Start - diffusion.Low);
+        return reversion * stopped.Duration > FewRelaxations
+            && gap * Math.Sqrt(2 * reversion) > FewDeviations
+            && Math.Abs(diffusion.Alpha(diffusion.Start)) < FarthestRest * reversion * gap;
     }
 }

@@ -102,7 +102,7 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         private PerLane<Step> steps;
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public void Enter(int lane, in SamplePath path)
+        public void Enter(int lane, Proposal proposal, in SamplePath path)
         {
             ref Step step = ref steps[lane];
             double[] row = path.State.Auxiliary.Variables!;
@@ -114,14 +114,14 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly bool TryFinish(int lane, ref SamplePath path)
+        public readonly bool TryFinish(int lane, Proposal proposal, ref SamplePath path)
         {
             if (path.State.Elapsed < path.Until)
             {
                 return false;
             }
 
-            path.State.X = steps[lane].Position == path.State.Y ? path.State.X : Locate(lane, path).X;
+            path.State.X = steps[lane].Position == path.State.Y ? path.State.X : Locate(lane, proposal, path).X;
             return true;
         }
 
@@ -131,7 +131,7 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
             ref Step step = ref steps[lane];
             Cell cell = step.Index.CellAt(0, 0, step.Position, cancellation);
             step.Cell = cell;
-            cell.Begin(proposal, step.Position, path.State.Hazard, (path.Until - path.State.Elapsed) * step.Pace);
+            cell.Begin(proposal, step.Position, proposal.Hazard, (path.Until - path.State.Elapsed) * step.Pace);
             step.HasOwnWalls = cell.Low < step.Low || cell.High > step.High;
             if (step.HasOwnWalls)
             {
@@ -141,12 +141,19 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
             return Boundary.None;
         }
 
-        public readonly void Ready(ref ProposalLanes proposals, uint lanes)
+        public readonly bool TryLookUpStep(Proposal proposal) => false;
+
+        public readonly void Ready<T>(ref ProposalLanes proposals, uint lanes)
+            where T : struct, ILanes<T>
         {
         }
 
+        public readonly uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
+            where T : struct, ILanes<T> => accepted;
+
         [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-        public readonly uint Test(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+        public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+            where T : struct, ILanes<T>
         {
             uint passed = 0;
             while (atPoint != 0)
@@ -183,10 +190,10 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
             return isUpper ? Boundary.Upper : Boundary.Lower;
         }
 
-        public readonly (double Y, double Reading) Position(int lane, in SamplePath path) => (steps[lane].Position, path.State.Elapsed);
+        public readonly (double Y, double Reading) Position(int lane, Proposal proposal, in SamplePath path) => (steps[lane].Position, path.State.Elapsed);
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public readonly (double X, double Elapsed) Locate(int lane, in SamplePath path)
+        public readonly (double X, double Elapsed) Locate(int lane, Proposal proposal, in SamplePath path)
         {
             double[] row = steps[lane].Row.Row!;
             double x = solver.diffusion.ToX(steps[lane].Position);
@@ -195,14 +202,14 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         }
 
         // Every candidate stops the path. The system's solver thins it, with the path's own rates.
-        public readonly Candidate CandidateAt(int lane, in SamplePath path)
+        public readonly Candidate CandidateAt(int lane, Proposal proposal, in SamplePath path)
         {
             double bound = steps[lane].Cell.EventRateAt(steps[lane].Position).High;
             LegNotes.Of(steps[lane].Row.Row!).Bound = bound * steps[lane].Pace;
-            return new Candidate(Locate(lane, path).X, path.State.Elapsed, Time: 0, bound, Pace: 1);
+            return new Candidate(Locate(lane, proposal, path).X, path.State.Elapsed, Time: 0, bound, Pace: 1);
         }
 
-        public void MoveTo(int lane, double y) => steps[lane].Position = y;
+        public void MoveTo(int lane, Proposal proposal, double y) => steps[lane].Position = y;
 
         private struct Step
         {

@@ -10,7 +10,7 @@ internal static class StepCost
     private const double WeakDrift = 1e-3;
 
     /// <summary>The costs of placing an exit, and of an attempt with no thinning point and no exit, in units of one Gaussian move.</summary>
-    private const double ExitCost = 4.5, AttemptCost = 1.3;
+    private const double ExitCost = 2, AttemptCost = 1;
 
     /// <summary>The cost of advancing a path by one unit of time.</summary>
     /// <param name="turnCost">The cost of planning a step and taking it.</param>

@@ -83,7 +83,7 @@ internal sealed class FlowStepper : Detour
             path.AdvanceBy(taken, limit: until);
             if (EventSchedule.SpendHazard(ref path, taken, wait, cell.EventRate.High))
             {
-                Schedule.DrawHazard(ref path, ref random);
+                path.Hazard = Schedule.DrawHazard(ref random);
                 if (Schedule.Thin(new Candidate(path.X, path.Elapsed, Time: 0, cell.EventRate, Pace: 1), ref random) is { } source)
                 {
                     return Fire(source, ref path, ref random);

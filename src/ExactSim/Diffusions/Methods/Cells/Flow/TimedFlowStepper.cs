@@ -120,7 +120,7 @@ internal sealed class TimedFlowStepper : Detour
             path.Elapsed = reading < last ? Math.Min(clock.ElapsedBy(reading), until) : until;
             if (EventSchedule.SpendHazard(ref path, used, wait, cell.EventRate.High))
             {
-                Schedule.DrawHazard(ref path, ref random);
+                path.Hazard = Schedule.DrawHazard(ref random);
                 if (Schedule.Thin(new Candidate(path.X, path.Elapsed, t, cell.EventRate, diffusion.PaceAt(t)), ref random) is { } source)
                 {
                     return Fire(source, ref path, ref random);

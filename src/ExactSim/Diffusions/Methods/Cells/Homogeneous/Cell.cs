@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using ExactSim.Diffusions.Transform;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
+using static ExactSim.Diffusions.Methods.Cells.Proposal;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
@@ -24,6 +25,9 @@ internal readonly record struct CarriedRow(double[]? Row, int Start)
 /// </remarks>
 internal sealed class Cell
 {
+    /// <summary>A bin takes 2 to this power of bytes. It begins with the bounds on gamma, and has the quadratic of phi from this byte on.</summary>
+    public const int BinShift = 6, QuadraticAt = 16;
+
     /// <summary>The relative rounding errors of gamma and of alpha. They only keep the checks on the bounds from false alarms.</summary>
     private const double GammaRounding = 1e-13, AlphaRounding = 1e-14;
 
@@ -33,6 +37,9 @@ internal sealed class Cell
 
     // The most that phi can be, anywhere and on a wall.
     private readonly double peak, wallPeak;
+
+    /// <summary>Where the bins lie, which never move, as the bits of a double. Vectors work out addresses from it.</summary>
+    private readonly double binsAddress;
 
     public Cell(StripTable table, CellPlan plan)
     {
@@ -52,9 +59,10 @@ internal sealed class Cell
         origin = table.Origin + (plan.First * table.Step);
         binsPerUnit = 1 / table.Step;
 
-        bins = new Bin[plan.Last - plan.First];
+        bins = GC.AllocateUninitializedArray<Bin>(plan.Last - plan.First + 1, pinned: true);
+        binsAddress = BitConverter.Int64BitsToDouble(Marshal.UnsafeAddrOfPinnedArrayElement(bins, 0));
         double phi = 0;
-        for (int i = 0; i < bins.Length; i++)
+        for (int i = 0; i < bins.Length - 1; i++)
         {
             Knot left = table.KnotAt(plan.First + i);
             Knot right = table.KnotAt(plan.First + i + 1);
@@ -62,11 +70,14 @@ internal sealed class Cell
             double length = right.Y - left.Y;
             double excess = left.Alpha.Middle - drift;
             double curve = (right.Alpha.Middle - left.Alpha.Middle) / (2 * length);
-            bins[i] = new Bin(left.Y, phi, excess, curve, strip.Gamma.Low - gammaLow, strip.Gamma.High - gammaLow, strip.EventRate.Low);
+            bins[i] = new Bin(strip.Gamma.Low - gammaLow, strip.Gamma.High - gammaLow, left.Y, phi, excess, curve, strip.EventRate.Low);
             double crest = curve < 0 ? Math.Clamp(-excess / (2 * curve), 0, length) : 0;
             phi = bins[i].PhiAt(right.Y);
             peak = Math.Max(peak, Math.Max(phi, bins[i].PhiAt(left.Y + crest)));
         }
+
+        // A path on the upper wall falls in one more bin, which spares the search for it a branch that could not be predicted.
+        bins[^1] = bins[^2];
 
         // The remainder of phi is at most chordError times the width.
         wallPeak = Math.Max(0, phi) + (chordError * (High - Low));
@@ -79,6 +90,34 @@ internal sealed class Cell
 
     /// <summary>The longest step.</summary>
     public double MaxTime { get; }
+
+    /// <summary>The width of its tile.</summary>
+    public double TileWidth => StripTable.StripsPerTile / binsPerUnit;
+
+    /// <summary><see cref="EventRateAt"/> for the end of a lane's step, from the bin that its test read.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe Interval EventRateAtEnd(Proposal proposal) =>
+        new(((Bin*)(BitConverter.DoubleToInt64Bits(proposal[CellRows.Bin]) - QuadraticAt))->EventRateLow, proposal[Field.EventRate]);
+
+    /// <summary>Copies it into a lane, for <see cref="HomogeneousKernel"/> to work on in vectors.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void CopyTo(Proposal proposal)
+    {
+        proposal[Field.Low] = Low;
+        proposal[Field.High] = High;
+        proposal[Field.Drift] = drift;
+        proposal[Field.Rate] = gammaRange;
+        proposal[Field.MeanGap] = meanGap;
+        proposal[Field.EventRate] = eventRate;
+        proposal[CellRows.MaxTime] = MaxTime;
+        proposal[CellRows.Gain] = k;
+        proposal[CellRows.Peak] = peak;
+        proposal[CellRows.WallPeak] = wallPeak;
+        proposal[CellRows.ChordError] = chordError;
+        proposal[CellRows.BinOrigin] = origin;
+        proposal[CellRows.BinsPerUnit] = binsPerUnit;
+        proposal[CellRows.Bins] = binsAddress;
+    }
 
     /// <summary>Sets up the proposals for a step from y, which ends when the hazard or the time is spent, if not before.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -169,8 +208,9 @@ internal sealed class Cell
         return true;
     }
 
-    /// <summary>One strip: the quadratic part of phi, bounds on gamma - gammaLow, and a lower bound on the rate of events.</summary>
-    private readonly record struct Bin(double Start, double Phi, double Excess, double Curve, double GammaLow, double GammaHigh, double EventRateLow)
+    /// <summary>One strip: bounds on gamma - gammaLow, the quadratic part of phi, and a lower bound on the rate of events.</summary>
+    [StructLayout(LayoutKind.Sequential, Size = 1 << BinShift)]
+    private readonly record struct Bin(double GammaLow, double GammaHigh, double Start, double Phi, double Excess, double Curve, double EventRateLow)
     {
         public double PhiAt(double y) => Phi + ((y - Start) * (Excess + (Curve * (y - Start))));
 

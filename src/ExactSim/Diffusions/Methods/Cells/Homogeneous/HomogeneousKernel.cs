@@ -2,27 +2,47 @@ using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
 using ExactSim.Numerics;
+using static ExactSim.Diffusions.Methods.Cells.Proposal;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
-/// <summary>Takes paths from cell to cell. Each <see cref="Cell"/> has its walls and its tables ready, so a step needs no planning of its own.</summary>
-internal struct HomogeneousKernel(UnitDiffusion diffusion, CellIndex<Cell> index) : ICellKernel
+/// <summary>
+/// Takes paths from cell to cell. Each <see cref="Cell"/> has its walls and its tables ready, so a step needs no planning of its own.
+/// A path's place is its proposal's origin and its time is in <see cref="CellRows"/>, so that an ordinary step is tested and taken in vectors.
+/// </summary>
+internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : ICellKernel
 {
-    private PerLane<Step> steps;
+    /// <summary>Adding this rounds to a whole number, and leaves that number in the low bits. The mask covers every cell's bins.</summary>
+    private const double Rounder = 1.5 * (1L << 52);
+
+    private const ulong BinMask = 127;
+
+    /// <summary>Pinned room for idle lanes to read in place of a bin.</summary>
+    private static readonly double[] NoBin = GC.AllocateArray<double>(8, pinned: true);
+
+    private readonly ulong noBin = (ulong)System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(NoBin, 0);
+
+    /// <summary>The last cell of each lane that did not come from the shelf, which this keeps alive.</summary>
+    private PerLane<Cell> fetched;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Enter(int lane, in SamplePath path) => steps[lane].Position = path.State.Y;
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly bool TryFinish(int lane, ref SamplePath path)
+    public readonly void Enter(int lane, Proposal proposal, in SamplePath path)
     {
-        if (path.State.Elapsed < path.Until)
+        proposal[Field.Origin] = path.State.Y;
+        proposal[CellRows.Elapsed] = path.State.Elapsed;
+        proposal[CellRows.Until] = path.Until;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly bool TryFinish(int lane, Proposal proposal, ref SamplePath path)
+    {
+        if (proposal[CellRows.Elapsed] < path.Until)
         {
             return false;
         }
 
         // A path that has not moved keeps its X to the last digit.
-        double y = steps[lane].Position;
+        double y = proposal.Origin;
         path.State.X = y == path.State.Y ? path.State.X : diffusion.ToX(y);
         path.State.Y = y;
         path.State.Elapsed = path.Until;
@@ -30,88 +50,150 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellIndex<Cell> index
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly bool TryLookUpStep(Proposal proposal)
+    {
+        Cell? cell = shelf.Find(proposal.Origin);
+        cell?.CopyTo(proposal);
+        return cell is not null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
     {
-        ref Step step = ref steps[lane];
-        Cell cell = index.CellAt(0, 0, step.Position, cancellation);
-        step.Cell = cell;
-        cell.Begin(proposal, step.Position, path.State.Hazard, path.Until - path.State.Elapsed);
+        (fetched[lane] = shelf.Fetch(proposal.Origin, cancellation)).CopyTo(proposal);
         return Boundary.None;
     }
 
-    public readonly void Ready(ref ProposalLanes proposals, uint lanes)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public readonly void Ready<T>(ref ProposalLanes proposals, uint lanes)
+        where T : struct, ILanes<T>
     {
+        for (int lane = 0, count = ProposalLanes.Reach<T>(lanes); lane < count; lane += T.Count)
+        {
+            Proposal vector = proposals[lane];
+            T wait = vector.Vector<T>(Field.EventWait) = vector.Vector<T>(Field.Hazard) / vector.Vector<T>(Field.EventRate);
+            T left = vector.Vector<T>(CellRows.Until) - vector.Vector<T>(CellRows.Elapsed);
+            vector.Vector<T>(Field.Limit) = T.Min(T.Min(wait, left), vector.Vector<T>(CellRows.MaxTime));
+        }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public readonly uint Test(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
     {
-        uint passed = 0;
-        while (atPoint != 0)
+        (uint passed, uint open) = Squeeze<T>(ref proposals, atPoint | ended, ended);
+        while (open != 0)
         {
-            int lane = ProposalLanes.Pop(ref atPoint);
-            passed |= (uint)Branchless.One(steps[lane].Cell.PassesPoint(proposals[lane].At, proposals[lane].Height)) << lane;
-        }
-
-        while (ended != 0)
-        {
-            int lane = ProposalLanes.Pop(ref ended);
-            passed |= (uint)Branchless.One(steps[lane].Cell.PassesEnd(proposals[lane], ref proposals.PathOf(lane, paths).Random)) << lane;
+            int lane = ProposalLanes.Pop(ref open);
+            passed |= (uint)Branchless.One(Passes(lane, proposals[lane], (ended >> lane & 1) != 0, ref proposals.PathOf(lane, paths))) << lane;
         }
 
         return passed;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path)
-    {
-        ref Step step = ref steps[lane];
-        double y = proposal.At;
-        step.Position = y;
-        path.State.AdvanceBy(proposal.Used, limit: path.Until);
-        return y < diffusion.Ceiling && y > diffusion.Floor ? Boundary.None : MeetEdge(ref step, ref path);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly (double Y, double Reading) Position(int lane, in SamplePath path) => (steps[lane].Position, path.State.Elapsed);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly (double X, double Elapsed) Locate(int lane, in SamplePath path) =>
-        (diffusion.ToX(steps[lane].Position), double.MinNative(path.State.Elapsed, path.Until));
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Candidate CandidateAt(int lane, in SamplePath path)
-    {
-        (double x, double elapsed) = Locate(lane, path);
-        return new Candidate(x, elapsed, Time: 0, steps[lane].Cell.EventRateAt(steps[lane].Position), Pace: 1);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void MoveTo(int lane, double y) => steps[lane].Position = y;
-
-    // A step that ended on a level, or in the margin along an inaccessible edge.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly Boundary MeetEdge(ref Step step, ref SamplePath path)
+    public readonly uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
+        where T : struct, ILanes<T>
     {
-        double y = step.Position;
-        if (y < diffusion.High && y > diffusion.Low)
+        T floor = diffusion.Floor, ceiling = diffusion.Ceiling;
+        uint notable = 0;
+        for (int lane = 0, count = ProposalLanes.Reach<T>(accepted); lane < count; lane += T.Count)
         {
-            step.Position = diffusion.LeaveMargin(y);
+            // A step that was allowed all the time that was left, and took it, ends exactly on time.
+            Proposal vector = proposals[lane];
+            T isTaken = T.Mask(accepted >> lane);
+            T y = vector.Vector<T>(Field.At), used = vector.Vector<T>(Field.Used);
+            T elapsed = vector.Vector<T>(CellRows.Elapsed), until = vector.Vector<T>(CellRows.Until);
+            T now = T.Select(used >= until - elapsed, until, T.Min(elapsed + used, until));
+            vector.Vector<T>(Field.Origin) = T.Select(isTaken, y, vector.Vector<T>(Field.Origin));
+            vector.Vector<T>(CellRows.Elapsed) = T.Select(isTaken, now, elapsed);
+            notable |= T.Bits((y <= floor) | (y >= ceiling) | (now >= until)) << lane;
+        }
+
+        return notable & accepted;
+    }
+
+    // All that is left of a step is to see whether it ended on a level, or in the margin along an inaccessible edge.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path)
+    {
+        double y = proposal.Origin;
+        int isUpper = Branchless.One(y >= diffusion.High);
+        if ((isUpper | Branchless.One(y <= diffusion.Low)) == 0)
+        {
+            proposal[Field.Origin] = diffusion.LeaveMargin(y);
             return Boundary.None;
         }
 
-        bool isUpper = y >= diffusion.High;
-        path.State.Elapsed = double.MinNative(path.State.Elapsed, path.Until);
+        path.State.Elapsed = proposal[CellRows.Elapsed];
         path.State.Y = y;
-        path.State.X = isUpper ? diffusion.Levels.Upper : diffusion.Levels.Lower;
-        return isUpper ? Boundary.Upper : Boundary.Lower;
+        path.State.X = Branchless.Select(isUpper != 0, diffusion.Levels.Upper, diffusion.Levels.Lower);
+        return Boundary.Lower - isUpper;
     }
 
-    private struct Step
-    {
-        public Cell Cell;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly (double Y, double Reading) Position(int lane, Proposal proposal, in SamplePath path) => (proposal.Origin, proposal[CellRows.Elapsed]);
 
-        /// <summary>Where the path is, in y.</summary>
-        public double Position;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly (double X, double Elapsed) Locate(int lane, Proposal proposal, in SamplePath path) =>
+        (diffusion.ToX(proposal.Origin), proposal[CellRows.Elapsed]);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly Candidate CandidateAt(int lane, Proposal proposal, in SamplePath path)
+    {
+        (double x, double elapsed) = Locate(lane, proposal, path);
+        return new Candidate(x, elapsed, Time: 0, Cell.EventRateAtEnd(proposal), Pace: 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public readonly void MoveTo(int lane, Proposal proposal, double y) => proposal[Field.Origin] = y;
+
+    // The lanes that surely pass their test, and those that the bounds leave open. It is Cell.PassesPoint and Cell.PassesEnd, in vectors.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private readonly (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
+        where T : struct, ILanes<T>
+    {
+        int count = ProposalLanes.Reach<T>(lanes);
+        T idle = T.Word(noBin);
+        for (int lane = 0; lane < count; lane += T.Count)
+        {
+            Proposal vector = proposals[lane];
+            T place = T.MultiplyAdd(vector.Vector<T>(Field.At) - vector.Vector<T>(CellRows.BinOrigin), vector.Vector<T>(CellRows.BinsPerUnit), -0.5);
+            T offset = (((place + Rounder) & T.Word(BinMask)) << Cell.BinShift) | (T.Mask(ended >> lane) & T.Word(Cell.QuadraticAt));
+            vector.Vector<T>(CellRows.Bin) = T.Select(T.Mask(lanes >> lane), T.AddWords(vector.Vector<T>(CellRows.Bins), offset), idle);
+        }
+
+        uint passed = 0, hopeful = 0;
+        for (int lane = 0; lane < count; lane += T.Count)
+        {
+            Proposal vector = proposals[lane];
+            ref nint bins = ref Unsafe.As<double, nint>(ref vector[CellRows.Bin]);
+            (T first, T second) = T.Columns(ref bins, 0);
+            (T excess, T curve) = T.Columns(ref bins, 2);
+
+            // At an end, the first two are the bin's start and phi there. This is Girsanov's weight against its ceiling, equation (9).
+            T at = vector.Vector<T>(Field.At), k = vector.Vector<T>(CellRows.Gain);
+            T within = at - first;
+            T phi = T.MultiplyAdd(within, T.MultiplyAdd(curve, within, excess), second);
+            T gain = k * vector.Vector<T>(Field.Limit);
+            T ceiling = T.Max(vector.Vector<T>(CellRows.Peak) + gain, vector.Vector<T>(CellRows.WallPeak) + T.Max(gain, 0));
+            T exposure = vector.Vector<T>(CellRows.ChordError) * T.Abs(at - vector.Vector<T>(Field.Origin));
+            T spare = vector.Spares<T>() + (T.MultiplyAdd(k, vector.Vector<T>(Field.Used), phi) - ceiling);
+
+            // At a Poisson point, they are the bounds on gamma.
+            T isEnd = T.Mask(ended >> lane);
+            T variate = T.Select(isEnd, spare, vector.Heights<T>());
+            passed |= T.Bits(variate >= T.Select(isEnd, exposure, second)) << lane;
+            hopeful |= T.Bits(variate >= T.Select(isEnd, 0 - exposure, first)) << lane;
+        }
+
+        return (passed, hopeful & ~passed & lanes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private readonly bool Passes(int lane, Proposal proposal, bool isEnd, ref SamplePath path)
+    {
+        Cell cell = shelf.Find(proposal.Origin) ?? fetched[lane];
+        return isEnd ? cell.PassesEnd(proposal, ref path.Random) : cell.PassesPoint(proposal.At, proposal.Height);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Analysis;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
@@ -11,22 +12,22 @@ internal sealed class HomogeneousSolver : CellSolver<HomogeneousKernel>, ITiler<
     private static readonly IndexSize Size = new(MaxCells: 65_536, Slots: 4096, SlotsPerTile: 4);
 
     private readonly UnitDiffusion diffusion;
-    private readonly CellIndex<Cell> index;
+    private readonly CellShelf shelf;
 
     public HomogeneousSolver(StoppedProcess stopped, UnitDiffusion diffusion)
         : base(stopped)
     {
         this.diffusion = diffusion;
         var octaves = new Octaves(Math.Sqrt(stopped.Duration), diffusion.High - diffusion.Start, diffusion.Start - diffusion.Low);
-        index = new CellIndex<Cell>(this, octaves, [0, double.PositiveInfinity], diffusion.Start, Size);
+        shelf = new CellShelf(new CellIndex<Cell>(this, octaves, [0, double.PositiveInfinity], diffusion.Start, Size), diffusion.Start);
     }
 
 
     public override double StartY => diffusion.Start;
 
-    public override int CellCount => index.CellCount;
+    public override int CellCount => shelf.Index.CellCount;
 
-    public Cell CellAt(double y) => index.CellAt(0, 0, y, default);
+    public Cell CellAt(double y) => shelf.Fetch(y, default);
 
     public override double NextLook(in PathState path) => path.Elapsed > 0 ? base.NextLook(path) : CellAt(path.Y).MaxTime;
 
@@ -34,6 +35,7 @@ internal sealed class HomogeneousSolver : CellSolver<HomogeneousKernel>, ITiler<
 
     protected override LampertiMap Map => diffusion.Map;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override bool TryPlace(ref PathState path)
     {
         double y = diffusion.Map.ToY(path.X);
@@ -51,5 +53,5 @@ internal sealed class HomogeneousSolver : CellSolver<HomogeneousKernel>, ITiler<
 
     ExactSimException ITiler<Cell>.Refusal(double time, double y) => Diagnosis.At(diffusion, y);
 
-    public override HomogeneousKernel NewKernel() => new(diffusion, index);
+    public override HomogeneousKernel NewKernel() => new(diffusion, shelf);
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Analysis;
 using ExactSim.Diffusions.Stepping;
@@ -10,7 +11,7 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// Drives the cell method on many paths at once. One path alone keeps the processor waiting, since what it does next is random.
 /// Here all make a Gaussian move together, and each later stage is a loop, with few branches, over the lanes that need it.
 /// </summary>
-internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolver(stopped)
+internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolver(stopped), ILaneKernel
     where TKernel : struct, ICellKernel
 {
     /// <summary>The way ahead of a path is examined once this many cells have been built during one stretch of its steps.</summary>
@@ -33,9 +34,55 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
     /// <summary>The kernel's coordinate, which is needed to keep a path's extremes.</summary>
     protected virtual LampertiMap Map => throw new NotSupportedException();
 
-    public sealed override bool TryResume(ref PathState path)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public sealed override bool TryResume(ref PathState path) => (Detours is not null && IsPlacedByDetour(Detours, ref path)) || TryPlace(ref path);
+
+    /// <summary>A kernel with no path in any lane.</summary>
+    public abstract TKernel NewKernel();
+
+    public sealed override void Advance(Span<SamplePath> paths, in CancellationToken cancellation) => ILaneKernel.Run(this, paths, cancellation);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    public void Advance<T>(Span<SamplePath> paths, in CancellationToken cancellation)
+        where T : struct, ILanes<T>
     {
-        foreach (Detour detour in Detours ?? [])
+        ref ProposalLanes proposals = ref PerLane.Aligned<ProposalLanes>(stackalloc double[PerLane.RoomFor<ProposalLanes>()], paths.Length);
+        TKernel kernel = NewKernel();
+        ExtremeLanes? extremes = KeepsExtremes ? new ExtremeLanes(Map, Levels) : null;
+
+        // The lanes that are within a step, those that are between two, and those whose proposals start again.
+        uint busy = 0, turning = 0, again = 0;
+        for (int next = 0, patience = ProposalLanes.Patience; ;)
+        {
+            turning |= Enter(ref kernel, ref proposals, ~(busy | turning), paths, ref next, cancellation);
+            uint planned = PlanSteps(ref kernel, ref proposals, turning, paths, cancellation);
+            busy |= planned;
+            if (busy == 0 && next == paths.Length)
+            {
+                return;
+            }
+
+            uint moving = patience > 0 ? busy : ProposalLanes.LowestVector<T>(busy);
+            kernel.Ready<T>(ref proposals, moving);
+            uint ended = proposals.Move<T>(moving, again | planned, paths);
+            uint passed = moving & kernel.Test<T>(ref proposals, moving & ~ended, ended, paths);
+            extremes?.Note(ref kernel, ref proposals, passed, ended, paths);
+            again = ((again | planned) & ~moving) | (moving & ~passed);
+
+            uint accepted = ended & passed;
+            bool isStalled = planned == turning;
+            turning = TakeSteps<T>(ref kernel, ref proposals, accepted, paths, cancellation);
+            busy &= ~accepted;
+            patience = isStalled && turning == accepted ? Math.Max(patience - 1, 0) : ProposalLanes.Patience;
+        }
+    }
+
+    /// <summary>Gives a path the Y of its X, if that has one.</summary>
+    protected abstract bool TryPlace(ref PathState path);
+
+    private static bool IsPlacedByDetour(Detour[] detours, ref PathState path)
+    {
+        foreach (Detour detour in detours)
         {
             if (detour.TryPlace(ref path))
             {
@@ -43,138 +90,142 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
             }
         }
 
-        return TryPlace(ref path);
+        return false;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public sealed override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
-    {
-        ProposalLanes proposals = default;
-        TKernel kernel = NewKernel();
-        ExtremeLanes? extremes = KeepsExtremes ? new ExtremeLanes(Map, Levels) : null;
-        uint busy = 0;
-        int next = 0;
-        int patience = ProposalLanes.Patience;
-        while (true)
-        {
-            for (uint idle = ~busy; idle != 0 && next < paths.Length; next++)
-            {
-                int lane = ProposalLanes.Pop(ref idle);
-                proposals.Assign(lane, next, ref paths[next].Random);
-                busy |= Turn(ref kernel, lane, proposals[lane], ref paths[next], isFirst: true, cancellation) ? 1u << lane : 0;
-            }
-
-            if (busy == 0 && next == paths.Length)
-            {
-                return;
-            }
-
-            uint before = busy;
-            uint moving = patience > 0 ? busy : ProposalLanes.LowestFour(busy);
-            kernel.Ready(ref proposals, moving);
-            (uint nearWall, uint ended) = proposals.Move(moving, paths);
-            ended |= proposals.MeetWalls(nearWall, paths);
-            uint passed = kernel.Test(ref proposals, moving & ~ended, ended, paths);
-            extremes?.Note(ref kernel, ref proposals, moving & passed, ended, paths);
-            for (uint rejected = moving & ~passed; rejected != 0;)
-            {
-                proposals[ProposalLanes.Pop(ref rejected)].Restart();
-            }
-
-            for (uint accepted = ended & passed; accepted != 0;)
-            {
-                int lane = ProposalLanes.Pop(ref accepted);
-                bool goesOn = Turn(ref kernel, lane, proposals[lane], ref proposals.PathOf(lane, paths), isFirst: false, cancellation);
-                busy ^= (uint)Branchless.One(!goesOn) << lane;
-            }
-
-            patience = busy == before ? Math.Max(patience - 1, 0) : ProposalLanes.Patience;
-        }
-    }
-
-    /// <summary>A kernel with no path in any lane.</summary>
-    public abstract TKernel NewKernel();
-
-    /// <summary>Gives a path the Y of its X, if that has one.</summary>
-    protected abstract bool TryPlace(ref PathState path);
-
-    // Takes the step that was accepted, if the path has had one, and any event at its end; then plans the next. False if the path has stopped.
+    // Fills idle lanes with the next paths that have a step to take, and gives those lanes.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private bool Turn(ref TKernel kernel, int lane, Proposal proposal, ref SamplePath path, bool isFirst, in CancellationToken cancellation)
+    private uint Enter(ref TKernel kernel, ref ProposalLanes proposals, uint idle, Span<SamplePath> paths, ref int next, in CancellationToken cancellation)
     {
-        if (isFirst)
+        uint left = idle;
+        while (left != 0 && next < paths.Length)
         {
+            int lane = BitOperations.TrailingZeroCount(left);
+            Proposal proposal = proposals[lane];
+            ref SamplePath path = ref paths[next];
+            proposals.Assign(lane, next++, ref path.Random);
             path.Reached = Boundary.None;
-            Schedule.DrawHazard(ref path.State, ref path.Random);
-            kernel.Enter(lane, path);
-        }
-        else
-        {
-            Boundary reached = kernel.TakeStep(lane, proposal, ref path);
-            if (reached == Boundary.None && EventSchedule.SpendHazard(ref path.State, proposal.Used, proposal.EventWait, proposal.EventRate))
+            proposal.Hazard = Schedule.DrawHazard(ref path.Random);
+            kernel.Enter(lane, proposal, path);
+            if (!Ends(ref kernel, lane, proposal, ref path, cancellation))
             {
-                reached = MeetCandidate(ref kernel, lane, ref path);
-            }
-
-            if (reached != Boundary.None)
-            {
-                path.Reached = reached;
-                return false;
+                left &= left - 1;
             }
         }
 
-        if ((Detours is not null && EndsOnDetour(Detours, ref kernel, lane, ref path, cancellation)) || kernel.TryFinish(lane, ref path))
-        {
-            return false;
-        }
-
-        if (CountStep(ref path.State) && EndsOnReview(ref kernel, lane, ref path, cancellation))
-        {
-            return false;
-        }
-
-        path.Reached = kernel.PlanStep(lane, proposal, ref path, cancellation);
-        return path.Reached == Boundary.None;
+        return idle ^ left;
     }
 
+    // Plans the next step of each of these lanes, and gives those that have one.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private Boundary MeetCandidate(ref TKernel kernel, int lane, ref SamplePath path)
+    private uint PlanSteps(ref TKernel kernel, ref ProposalLanes proposals, uint lanes, Span<SamplePath> paths, in CancellationToken cancellation)
     {
-        Schedule.DrawHazard(ref path.State, ref path.Random);
-        Candidate candidate = kernel.CandidateAt(lane, path);
+        for (uint rest = LookUpSteps(ref kernel, ref proposals, lanes, paths); rest != 0;)
+        {
+            int lane = ProposalLanes.Pop(ref rest);
+            ref SamplePath path = ref proposals.PathOf(lane, paths);
+            if ((IsCheckDue(path.State) && EndsOnReview(ref kernel, lane, proposals[lane], ref path, cancellation))
+                || (path.Reached = kernel.PlanStep(lane, proposals[lane], ref path, cancellation)) != Boundary.None)
+            {
+                lanes ^= 1u << lane;
+            }
+        }
+
+        return lanes;
+    }
+
+    // Counts a step for each lane, and gives those that need more than a table.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint LookUpSteps(ref TKernel kernel, ref ProposalLanes proposals, uint lanes, Span<SamplePath> paths)
+    {
+        uint rest = 0;
+        while (lanes != 0)
+        {
+            int lane = ProposalLanes.Pop(ref lanes);
+            if (CountStep(ref proposals.PathOf(lane, paths).State) || !kernel.TryLookUpStep(proposals[lane]))
+            {
+                rest |= 1u << lane;
+            }
+        }
+
+        return rest;
+    }
+
+    // Takes the steps that were accepted, and any events at their ends, and gives the lanes that go on.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint TakeSteps<T>(ref TKernel kernel, ref ProposalLanes proposals, uint going, Span<SamplePath> paths, in CancellationToken cancellation)
+        where T : struct, ILanes<T>
+    {
+        uint notable = kernel.TakeTogether<T>(ref proposals, going);
+        for (uint lanes = notable; lanes != 0;)
+        {
+            int lane = ProposalLanes.Pop(ref lanes);
+            ref SamplePath path = ref proposals.PathOf(lane, paths);
+            path.Reached = kernel.TakeStep(lane, proposals[lane], ref path);
+            going ^= (uint)Branchless.One(path.Reached != Boundary.None) << lane;
+        }
+
+        for (uint lanes = Schedule.HasRates ? proposals.SpendHazards<T>(going) : 0; lanes != 0;)
+        {
+            int lane = ProposalLanes.Pop(ref lanes);
+            going ^= (uint)Branchless.One(EndsAtCandidate(ref kernel, lane, proposals[lane], ref proposals.PathOf(lane, paths))) << lane;
+        }
+
+        for (uint lanes = Detours is null ? going & notable : going; lanes != 0;)
+        {
+            int lane = ProposalLanes.Pop(ref lanes);
+            going ^= (uint)Branchless.One(Ends(ref kernel, lane, proposals[lane], ref proposals.PathOf(lane, paths), cancellation)) << lane;
+        }
+
+        return going;
+    }
+
+    // Whether a path that is between steps ends on a detour, or because its time is up.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool Ends(ref TKernel kernel, int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation) =>
+        (Detours is not null && EndsOnDetour(Detours, ref kernel, lane, proposal, ref path, cancellation)) || kernel.TryFinish(lane, proposal, ref path);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool EndsAtCandidate(ref TKernel kernel, int lane, Proposal proposal, ref SamplePath path)
+    {
+        proposal.Hazard = path.Random.NextExponential();
+        Candidate candidate = kernel.CandidateAt(lane, proposal, path);
         if (Schedule.Thin(candidate, ref path.Random) is not { } source)
         {
-            return Boundary.None;
+            return false;
         }
 
         path.State.X = candidate.X;
         path.State.Elapsed = candidate.Elapsed;
-        Boundary crossed = Fire(source, ref path.State, ref path.Random);
-        kernel.MoveTo(lane, path.State.Y);
-        return crossed;
+        path.Reached = Fire(source, ref path.State, ref path.Random);
+        kernel.MoveTo(lane, proposal, path.State.Y);
+        return path.Reached != Boundary.None;
     }
 
     // Lets the detours move the path for as long as one of them does, and says whether that took it to a level.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private bool EndsOnDetour(ReadOnlySpan<Detour> detours, ref TKernel kernel, int lane, ref SamplePath path, in CancellationToken cancellation)
+    private bool EndsOnDetour(
+        ReadOnlySpan<Detour> detours, ref TKernel kernel, int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
     {
         for (int i = 0; i < detours.Length && path.State.Elapsed < path.Until; i++)
         {
-            (double y, double reading) = kernel.Position(lane, path);
+            (double y, double reading) = kernel.Position(lane, proposal, path);
             if (!detours[i].Covers(y, reading))
             {
                 continue;
             }
 
             // A path that has not moved keeps its X to the last digit.
-            (double x, double elapsed) = kernel.Locate(lane, path);
+            (double x, double elapsed) = kernel.Locate(lane, proposal, path);
             path.State.X = y == path.State.Y ? path.State.X : x;
             path.State.Y = y;
             path.State.Elapsed = Math.Min(elapsed, path.Until);
+            path.State.Hazard = proposal.Hazard;
 
             long steps = path.State.Steps;
             long events = path.State.Events;
             path.Reached = detours[i].Advance(ref path.State, path.Until, ref path.Random, cancellation);
+            proposal.Hazard = path.State.Hazard;
             if (path.Reached != Boundary.None)
             {
                 return true;
@@ -187,7 +238,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
 
             if (path.State.Steps != steps)
             {
-                kernel.Enter(lane, path);
+                kernel.Enter(lane, proposal, path);
                 i = -1;
             }
         }
@@ -197,13 +248,13 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
 
     // Checks a path that has taken many steps, and offers it to the standby. Says whether that has taken it to its end.
     [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool EndsOnReview(ref TKernel kernel, int lane, ref SamplePath path, in CancellationToken cancellation)
+    private bool EndsOnReview(ref TKernel kernel, int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
     {
-        (double x, double elapsed) = kernel.Locate(lane, path);
+        (double x, double elapsed) = kernel.Locate(lane, proposal, path);
         CheckBudget(path.State.Steps, x, elapsed, cancellation);
         LookAhead(ref path, x, elapsed, cancellation);
         return Standby?.Invoke(x, Process.InitialTime + elapsed) is { } detour
-            && (EndsOnDetour([detour, .. Detours ?? []], ref kernel, lane, ref path, cancellation) || kernel.TryFinish(lane, ref path));
+            && (EndsOnDetour([detour, .. Detours ?? []], ref kernel, lane, proposal, ref path, cancellation) || kernel.TryFinish(lane, proposal, ref path));
     }
 
     // Throws if the path is about to meet a fault, and never changes a draw. An exploding path needs ever more cells.

@@ -32,7 +32,7 @@ internal sealed class ExtremeLanes(LampertiMap map, Levels levels)
                 Begin(ref lane, path.State.Extremes);
             }
 
-            double shift = kernel.Position(number, path).Y - proposal.Origin;
+            double shift = kernel.Position(number, proposal, path).Y - proposal.Origin;
             double h = proposal.At == proposal.Low || proposal.At == proposal.High ? proposal.Used - proposal.Began : proposal.Length;
             (double low, double high) = (shift + proposal.Low, shift + proposal.High);
             BridgeExtremes.Widen(ref lane.Proposed, shift + proposal.From, shift + proposal.At, h, low, high, ref path.Random);

@@ -1,6 +1,5 @@
-using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using ExactSim.Diffusions.Stepping;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
@@ -11,48 +10,41 @@ namespace ExactSim.Diffusions.Methods.Cells;
 internal interface ICellKernel
 {
     /// <summary>Takes a path into a lane.</summary>
-    void Enter(int lane, in SamplePath path);
+    void Enter(int lane, Proposal proposal, in SamplePath path);
 
     /// <summary>If the path's time is up, writes its state back, with any level that it is then on, and says so.</summary>
-    bool TryFinish(int lane, ref SamplePath path);
+    bool TryFinish(int lane, Proposal proposal, ref SamplePath path);
 
-    /// <summary>Sets up the proposals for the next step, which ends before the path's hazard is spent; or gives the level that the path is on.</summary>
+    /// <summary>Plans the next step if a table has it ready. A loop of these makes no call, and so keeps its registers.</summary>
+    bool TryLookUpStep(Proposal proposal);
+
+    /// <summary>Sets up the proposals for the next step, which ends before the hazard is spent; or gives the level that the path is on.</summary>
     Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation);
 
     /// <summary>Does any planning that is left for all lanes together.</summary>
-    void Ready(ref ProposalLanes proposals, uint lanes);
+    void Ready<T>(ref ProposalLanes proposals, uint lanes)
+        where T : struct, ILanes<T>;
 
     /// <summary>The lanes that pass: those at a Poisson point that survive it, and those at their end that are accepted.</summary>
-    uint Test(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths);
+    uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+        where T : struct, ILanes<T>;
+
+    /// <summary>Does what it can of the accepted steps for all lanes together. It gives those that still need <see cref="TakeStep"/>, or may finish.</summary>
+    uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
+        where T : struct, ILanes<T>;
 
     /// <summary>Takes the step that was accepted, and gives the level on which it ended, if any.</summary>
     Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path);
 
     /// <summary>Where the path is between steps, in the kernel's coordinate and on its clock.</summary>
-    (double Y, double Reading) Position(int lane, in SamplePath path);
+    (double Y, double Reading) Position(int lane, Proposal proposal, in SamplePath path);
 
     /// <summary>The same, in the model's terms.</summary>
-    (double X, double Elapsed) Locate(int lane, in SamplePath path);
+    (double X, double Elapsed) Locate(int lane, Proposal proposal, in SamplePath path);
 
     /// <summary>The same, with the bounds on the rate, after a step that spent the hazard.</summary>
-    Candidate CandidateAt(int lane, in SamplePath path);
+    Candidate CandidateAt(int lane, Proposal proposal, in SamplePath path);
 
     /// <summary>Puts the path at this value of the kernel's coordinate.</summary>
-    void MoveTo(int lane, double y);
-}
-
-/// <summary>One item for each lane.</summary>
-[InlineArray(ProposalLanes.Lanes)]
-internal struct PerLane<T>
-{
-    private T item;
-}
-
-/// <summary>Rows of numbers, as vector instructions take them.</summary>
-internal static class PerLane
-{
-    /// <summary>The numbers of this lane and the next three.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ref Vector256<double> Four(this ref PerLane<double> row, int lane) =>
-        ref Unsafe.As<double, Vector256<double>>(ref Unsafe.Add(ref row[0], (uint)lane));
+    void MoveTo(int lane, Proposal proposal, double y);
 }

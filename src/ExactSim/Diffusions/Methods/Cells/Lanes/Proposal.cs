@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
@@ -14,17 +13,24 @@ internal readonly ref struct Proposal(ref double lane)
 {
     private readonly ref double lane = ref lane;
 
+    /// <summary>How many rows a kernel has for its own use, from <see cref="Field.Own"/> on.</summary>
+    public const int OwnRows = 15;
+
     public enum Field
     {
-        // The variates of the last move.
-        Gap, Crossing, Normal, Height,
+        // The variates of the last move. Touch is a normal one for the time at a wall, and then that time.
+        Gap, Crossing, Normal, Touch, Height, Coarse,
 
         // The step's plan.
         Origin, Low, High, Drift, Rate, MeanGap, Limit, EventRate, EventWait,
 
-        // Where the last move ended and began, and how long it took.
-        At, Used, From, Began, Length,
-        Count,
+        // The path's hazard, while it is in the lane.
+        Hazard,
+
+        // Where the last move ended and began, and how long it took; the wall that it is likelier to have met, and the one that is tried.
+        At, Used, From, Began, Length, Likelier, Wall,
+        Own,
+        Count = Own + OwnRows,
     }
 
     public double Origin => this[Field.Origin];
@@ -38,11 +44,8 @@ internal readonly ref struct Proposal(ref double lane)
     /// <summary>The longest that the step may last.</summary>
     public double Limit => this[Field.Limit];
 
-    /// <summary>The rate of candidate events during the step.</summary>
-    public double EventRate => this[Field.EventRate];
-
-    /// <summary>The time from the step's start to the next candidate event.</summary>
-    public double EventWait => this[Field.EventWait];
+    /// <summary>The hazard left until the path's next candidate event.</summary>
+    public ref double Hazard => ref this[Field.Hazard];
 
     /// <summary>Where the proposal is: exactly on a wall, if it has met one.</summary>
     public double At => this[Field.At];
@@ -59,11 +62,8 @@ internal readonly ref struct Proposal(ref double lane)
     /// <summary>The time taken so far: exactly <see cref="Limit"/>, if that is up.</summary>
     public double Used => this[Field.Used];
 
-    /// <summary>The exponential variate that says whether that move met a wall.</summary>
-    public double Crossing => this[Field.Crossing];
-
     /// <summary>At a Poisson point, its height: uniform up to the rate.</summary>
-    public double Height => this[Field.Height];
+    public double Height => this[Field.Height] * this[Field.Rate];
 
     /// <summary>At the end, what is left of the wait for the next point. That is a fresh exponential variate, since the wait has no memory.</summary>
     public double Spare
@@ -72,15 +72,21 @@ internal readonly ref struct Proposal(ref double lane)
         get => this[Field.Gap] - (this[Field.Rate] * (Used - this[Field.Began]));
     }
 
-    private ref double this[Field field]
+    public ref double this[Field field]
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         get => ref Unsafe.Add(ref lane, (int)field * ProposalLanes.Lanes);
     }
 
-    /// <summary><see cref="Spare"/> for this lane and the next three.</summary>
+    /// <summary><see cref="Height"/> for the vector of lanes that begins with this one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector256<double> FourSpare() => Four(Field.Gap) - (Four(Field.Rate) * (Four(Field.Used) - Four(Field.Began)));
+    public T Heights<T>()
+        where T : struct, ILanes<T> => Vector<T>(Field.Height) * Vector<T>(Field.Rate);
+
+    /// <summary><see cref="Spare"/>, likewise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Spares<T>()
+        where T : struct, ILanes<T> => Vector<T>(Field.Gap) - (Vector<T>(Field.Rate) * (Vector<T>(Field.Used) - Vector<T>(Field.Began)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Begin(double origin, double low, double high, double limit)
@@ -89,7 +95,6 @@ internal readonly ref struct Proposal(ref double lane)
         this[Field.Low] = low;
         this[Field.High] = high;
         this[Field.Limit] = limit;
-        Restart();
     }
 
     /// <summary>Sets the drift, and the rate of the Poisson points with its reciprocal.</summary>
@@ -109,30 +114,58 @@ internal readonly ref struct Proposal(ref double lane)
         this[Field.EventWait] = wait;
     }
 
+    /// <summary>Moves a vector of lanes to their next point or limit, as if there were no walls, and gives those at the limit.</summary>
+    /// <param name="again">The mask of those that start again from their origin.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Restart()
+    public uint MoveFreely<T>(T again)
+        where T : struct, ILanes<T>
     {
-        this[Field.At] = Origin;
-        this[Field.Used] = 0;
+        T start = T.Select(again, Vector<T>(Field.Origin), Vector<T>(Field.At));
+        T used = T.Select(again, 0, Vector<T>(Field.Used));
+        T limit = Vector<T>(Field.Limit);
+        T wait = Vector<T>(Field.Gap) * Vector<T>(Field.MeanGap);
+        T h = T.Min(wait, limit - used);
+        T now = T.Min(used + wait, limit);
+        Vector<T>(Field.From) = start;
+        Vector<T>(Field.Began) = used;
+        Vector<T>(Field.Length) = h;
+        Vector<T>(Field.At) = T.MultiplyAdd(T.Sqrt(h), Vector<T>(Field.Normal), T.MultiplyAdd(Vector<T>(Field.Drift), h, start));
+        Vector<T>(Field.Used) = now;
+        return T.Bits(now >= limit);
     }
 
-    /// <summary>Moves this lane and the next three to their next point or limit. The masks say which surely met no wall, and which are at the limit.</summary>
+    /// <summary>
+    /// Of a vector of lanes, those whose last move surely met no wall, and those that surely met one. The latter try the less likely wall
+    /// if they would have touched even that one alone. They left through it if that touch came first, and otherwise through the likelier one.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public (uint Inside, uint Last) MoveFour()
+    public (uint Stays, uint Leaves) FindWalls<T>()
+        where T : struct, ILanes<T>
     {
-        Vector256<double> start = Four(Field.At), used = Four(Field.Used), limit = Four(Field.Limit), low = Four(Field.Low), high = Four(Field.High);
-        Vector256<double> wait = Four(Field.Gap) * Four(Field.MeanGap);
-        Vector256<double> h = Vector256.MinNative(wait, limit - used);
-        Vector256<double> end = start + (Four(Field.Drift) * h) + (Vector256.Sqrt(h) * Four(Field.Normal));
-        Vector256<double> now = Vector256.MinNative(used + wait, limit);
-        Four(Field.From) = start;
-        Four(Field.Began) = used;
-        Four(Field.Length) = h;
-        Four(Field.At) = end;
-        Four(Field.Used) = now;
-        Four(Field.Height) *= Four(Field.Rate);
-        Vector256<double> inside = Bridge.StaysInside(high - start, high - end, start - low, end - low, h, Four(Field.Crossing));
-        return (inside.ExtractMostSignificantBits(), Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
+        // The margins are those of Bridge.ExitSide.
+        T from = Vector<T>(Field.From), end = Vector<T>(Field.At), low = Vector<T>(Field.Low), high = Vector<T>(Field.High);
+        T scale = 2 / Vector<T>(Field.Length);
+        T above = ((high - from) * (high - end) * scale) - Vector<T>(Field.Crossing);
+        T below = ((from - low) * (end - low) * scale) - Vector<T>(Field.Crossing);
+        T isUpperLikelier = above < below;
+        Vector<T>(Field.Likelier) = T.Select(isUpperLikelier, high, low);
+        Vector<T>(Field.Wall) = T.Select(isUpperLikelier ^ (T.Max(above, below) < 0), high, low);
+        return (T.Bits(Bridge.StaysInside(above, below)), T.Bits(T.Min(above, below) < 0));
+    }
+
+    /// <summary>Tries one time at the wall for each of these lanes. It stops and gives those for which the other wall surely did not come first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint TryStopOnWalls<T>(T leaves)
+        where T : struct, ILanes<T>
+    {
+        T wall = Vector<T>(Field.Wall), end = Vector<T>(Field.At);
+        T distance = T.Abs(wall - Vector<T>(Field.From));
+        T time = Bridge.TouchTime(distance, T.Abs(wall - end), Vector<T>(Field.Length), Vector<T>(Field.Touch), Vector<T>(Field.Height));
+        T stops = leaves & Bridge.IsSurelyFirstTouch(distance, Vector<T>(Field.High) - Vector<T>(Field.Low), time, Vector<T>(Field.Coarse));
+        Vector<T>(Field.Touch) = time;
+        Vector<T>(Field.At) = T.Select(stops, wall, end);
+        Vector<T>(Field.Used) = T.Select(stops, Vector<T>(Field.Began) + time, Vector<T>(Field.Used));
+        return T.Bits(stops);
     }
 
     /// <summary>Cuts the last move short, at this place and this time after it began.</summary>
@@ -144,22 +177,30 @@ internal readonly ref struct Proposal(ref double lane)
     }
 
     /// <summary>Settles whether the last move met a wall, and if so stops the proposal there.</summary>
+    /// <param name="isTried">Whether it surely met one, and has tried a time whose test is still open.</param>
+    /// <param name="random">The path's stream.</param>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public bool MeetsWall(ref RandomStream random)
+    public bool MeetsWall(bool isTried, ref RandomStream random)
     {
-        double from = this[Field.From], end = At;
-        int side = Bridge.ExitSide(High - from, High - end, from - Low, end - Low, Length, Crossing);
-        if (side == 0)
+        double from = From, end = At, wall = this[Field.Wall], time = this[Field.Touch];
+        if (isTried && Bridge.CameFirst(Math.Abs(wall - from), High - Low, time, this[Field.Coarse] + (WordLanes.CoarseStep * random.NextUniform())))
+        {
+            StopAt(wall, time);
+            return true;
+        }
+
+        int side = isTried ? 0 : Bridge.ExitSide(High - from, High - end, from - Low, end - Low, Length, this[Field.Crossing]);
+        if (side == 0 && !isTried)
         {
             return false;
         }
 
-        double wall = this[Field.Low + Branchless.One(side > 0)];
+        wall = isTried ? this[Field.Likelier] : side > 0 ? High : Low;
         StopAt(wall, Bridge.ExitTime(Math.Abs(wall - from), Math.Abs(wall - end), High - Low, Length, ref random));
         return true;
     }
 
-    /// <summary>A field of this lane and the next three.</summary>
+    /// <summary>A field of the vector of lanes that begins with this one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ref Vector256<double> Four(Field field) => ref Unsafe.As<double, Vector256<double>>(ref this[field]);
+    public ref T Vector<T>(Field field) => ref Unsafe.As<double, T>(ref this[field]);
 }

@@ -3,28 +3,35 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ExactSim.Diffusions.Stepping;
+using ExactSim.Numerics;
 using ExactSim.Randomness;
+using static ExactSim.Diffusions.Methods.Cells.Proposal;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
 /// The proposals of several paths, laid out so that vector instructions move them together. A set of lanes is a mask, with a bit for each.
-/// A lane's generator is seeded from its path's stream and gives four words a move, so a draw does not depend on its lane or on the others.
+/// A lane's generator is seeded from its path's stream and gives the same words at each move, so a draw depends neither on its lane nor on the others.
 /// </summary>
 internal struct ProposalLanes
 {
     public const int Lanes = 32;
 
-    /// <summary>After this many moves in which no path has ended only four lanes go on, so that a spent budget is reported sooner.</summary>
+    /// <summary>After this many moves in which no path has ended only a few lanes go on, so that a spent budget is reported sooner.</summary>
     public const int Patience = 1 << 18;
 
-    /// <summary>The words of a generator's state; and those that a move keeps, for the ziggurats. Its fourth becomes a height at once.</summary>
-    private const int StateWords = 4, KeptWords = 3;
+    /// <summary>What is left of a hazard that rounding would have spent too soon. Arithmetic on a subnormal number would be slow.</summary>
+    private const double LeastHazard = 1e-100;
+
+    /// <summary>The words of a generator's state.</summary>
+    private const int StateWords = 4;
 
     private Table table;
     private StateRows state;
     private WordRows words;
-    private PerLane<int> pathNumbers;
+
+    /// <summary>Where each lane's path lies in the batch, in bytes.</summary>
+    private PerLane<long> places;
 
     public Proposal this[int lane]
     {
@@ -33,13 +40,15 @@ internal struct ProposalLanes
         get => new(ref Unsafe.Add(ref table[0], (uint)lane));
     }
 
-    /// <summary>How many lanes, in whole fours, cover a set.</summary>
+    /// <summary>How many lanes, in whole vectors, cover a set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static int Reach(uint lanes) => (Lanes + 3 - BitOperations.LeadingZeroCount(lanes)) & ~3;
+    public static int Reach<T>(uint lanes)
+        where T : struct, ILanes<T> => (Lanes + T.Count - 1 - BitOperations.LeadingZeroCount(lanes)) & -T.Count;
 
-    /// <summary>The part of a set that lies in the same four as its lowest lane.</summary>
+    /// <summary>The part of a set that lies in the same vector as its lowest lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static uint LowestFour(uint lanes) => lanes & (0xFu << (BitOperations.TrailingZeroCount(lanes) & ~3));
+    public static uint LowestVector<T>(uint lanes)
+        where T : struct, ILanes<T> => lanes & (((1u << T.Count) - 1) << (BitOperations.TrailingZeroCount(lanes) & -T.Count));
 
     /// <summary>Takes the lowest lane out of a set.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -52,124 +61,177 @@ internal struct ProposalLanes
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ref SamplePath PathOf(int lane, Span<SamplePath> paths) =>
-        ref Unsafe.Add(ref MemoryMarshal.GetReference(paths), (uint)Unsafe.Add(ref pathNumbers[0], (uint)lane));
+        ref Unsafe.AddByteOffset(ref MemoryMarshal.GetReference(paths), (nint)places.Of(lane));
 
     /// <summary>Gives a lane to the path with this number in the batch.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Assign(int lane, int number, ref RandomStream random)
     {
-        pathNumbers[lane] = number;
-        (state[lane], state[Lanes + lane], state[(2 * Lanes) + lane], state[(3 * Lanes) + lane]) = StreamFamily.Spawn(ref random);
+        places.Of(lane) = (long)number * Unsafe.SizeOf<SamplePath>();
+        ref ulong first = ref Unsafe.As<double, ulong>(ref Unsafe.Add(ref state[0], (uint)lane));
+        (first, Unsafe.Add(ref first, Lanes), Unsafe.Add(ref first, 2 * Lanes)) = random.NextThree();
+        Unsafe.Add(ref first, 3 * Lanes) = 1;
     }
 
     /// <summary>
-    /// Moves every lane within the set's <see cref="Reach"/>, so those that are not in it must be idle.
-    /// The masks say which may have met a wall, and which are at their limit.
+    /// Moves each lane to its next Poisson point, its limit or a wall, and gives those that have come to one of the last two.
+    /// Every lane within the set's <see cref="Reach"/> moves, so those that are not in it must be idle.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public (uint NearWall, uint Last) Move(uint lanes, Span<SamplePath> paths)
+    /// <param name="lanes">The set.</param>
+    /// <param name="again">The lanes that start again from their origin.</param>
+    /// <param name="paths">The batch.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Move<T>(uint lanes, uint again, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
     {
-        int count = Reach(lanes);
-        Draw<ZigguratLanes.Exponential>(lanes, paths);
-        uint inside = 0, last = 0;
-        for (int lane = 0; lane < count; lane += 4)
-        {
-            (uint isInside, uint isLast) = this[lane].MoveFour();
-            inside |= isInside << lane;
-            last |= isLast << lane;
-        }
-
-        return (lanes & ~inside, lanes & last);
+        Draw<T>(lanes, paths);
+        return MoveFreely<T>(lanes, again) | MeetWalls<T>(lanes, paths);
     }
 
     /// <summary>Draws the variates of a move, for every lane within the set's <see cref="Reach"/>.</summary>
-    /// <typeparam name="TGap">The law of the first: exponential, unless the move has no Poisson points and another use for it.</typeparam>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Draw<TGap>(uint lanes, Span<SamplePath> paths)
-        where TGap : struct, IZiggurat
-    {
-        int count = Reach(lanes);
-        DrawWords(count);
-        Convert<TGap>(Proposal.Field.Gap, count, lanes, paths);
-        Convert<ZigguratLanes.Exponential>(Proposal.Field.Crossing, count, lanes, paths);
-        Convert<ZigguratLanes.Normal>(Proposal.Field.Normal, count, lanes, paths);
-    }
-
-    /// <summary>Likewise two more rows of uniform variates, for a proposal that needs them at every move.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void DrawUniforms(uint lanes, ref double first, ref double second)
-    {
-        ref ulong states = ref state[0];
-        for (int lane = 0, count = Reach(lanes); lane < count; lane += Vector<ulong>.Count)
-        {
-            Vector<ulong> s0 = Row(ref states, 0, lane), s1 = Row(ref states, 1, lane), s2 = Row(ref states, 2, lane), s3 = Row(ref states, 3, lane);
-            LaneStream.ToUniform(LaneStream.Next(ref s0, ref s1, ref s2, ref s3)).StoreUnsafe(ref first, (nuint)lane);
-            LaneStream.ToUniform(LaneStream.Next(ref s0, ref s1, ref s2, ref s3)).StoreUnsafe(ref second, (nuint)lane);
-            Row(ref states, 0, lane) = s0;
-            Row(ref states, 1, lane) = s1;
-            Row(ref states, 2, lane) = s2;
-            Row(ref states, 3, lane) = s3;
-        }
-    }
-
-    /// <summary>Those of these lanes whose last move did meet a wall, where they now stand.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public uint MeetWalls(uint lanes, Span<SamplePath> paths)
+    public void Draw<T>(uint lanes, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
     {
-        uint met = 0;
-        while (lanes != 0)
+        DrawWords<T>(Reach<T>(lanes));
+        Convert<ZigguratLanes.Exponential>(Field.Gap, lanes, paths);
+        Convert<ZigguratLanes.Normal>(Field.Normal, lanes, paths);
+    }
+
+    /// <summary>Spends the hazard of the steps in these lanes, and gives those that ended at a candidate event.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public uint SpendHazards<T>(uint lanes)
+        where T : struct, ILanes<T>
+    {
+        uint candidates = 0;
+        for (int lane = 0, count = Reach<T>(lanes); lane < count; lane += T.Count)
         {
-            int lane = Pop(ref lanes);
-            met |= this[lane].MeetsWall(ref PathOf(lane, paths).Random) ? 1u << lane : 0;
+            Proposal vector = this[lane];
+            T used = vector.Vector<T>(Field.Used);
+            T spent = T.Mask(lanes >> lane) & (used * vector.Vector<T>(Field.EventRate));
+            vector.Vector<T>(Field.Hazard) = T.Max(vector.Vector<T>(Field.Hazard) - spent, LeastHazard);
+            candidates |= T.Bits(used >= vector.Vector<T>(Field.EventWait)) << lane;
         }
 
-        return met;
+        return candidates & lanes;
+    }
+
+    /// <summary>Two further rows of uniform variates, for a proposal that needs them at every move.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void DrawUniforms<T>(uint lanes, ref PerLane<double> first, ref PerLane<double> second)
+        where T : struct, ILanes<T>
+    {
+        for (int lane = 0, count = Reach<T>(lanes); lane < count; lane += T.Count)
+        {
+            ref double states = ref Unsafe.Add(ref state[0], (uint)lane);
+            T s0 = Row<T>(ref states, 0, 0), s1 = Row<T>(ref states, 1, 0), s2 = Row<T>(ref states, 2, 0), s3 = Row<T>(ref states, 3, 0);
+            first.At<T>(lane) = WordLanes.ToUniform(WordLanes.Next(ref s0, ref s1, ref s2, ref s3));
+            second.At<T>(lane) = WordLanes.ToUniform(WordLanes.Next(ref s0, ref s1, ref s2, ref s3));
+            (Row<T>(ref states, 0, 0), Row<T>(ref states, 1, 0), Row<T>(ref states, 2, 0), Row<T>(ref states, 3, 0)) = (s0, s1, s2, s3);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref Vector<ulong> Row(ref ulong rows, int row, int lane) =>
-        ref Unsafe.As<ulong, Vector<ulong>>(ref Unsafe.Add(ref Unsafe.Add(ref rows, row * Lanes), (uint)lane));
+    private static ref T Row<T>(ref double rows, int row, int lane) =>
+        ref Unsafe.As<double, T>(ref Unsafe.Add(ref Unsafe.Add(ref rows, row * Lanes), (uint)lane));
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void DrawWords(int count)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void DrawWords<T>(int count)
+        where T : struct, ILanes<T>
     {
-        ref ulong states = ref state[0];
-        ref ulong kept = ref words[0];
-        for (int lane = 0; lane < count; lane += Vector<ulong>.Count)
+        for (int lane = 0; lane < count; lane += T.Count)
         {
-            Vector<ulong> s0 = Row(ref states, 0, lane), s1 = Row(ref states, 1, lane), s2 = Row(ref states, 2, lane), s3 = Row(ref states, 3, lane);
-            Row(ref kept, 0, lane) = LaneStream.Next(ref s0, ref s1, ref s2, ref s3);
-            Row(ref kept, 1, lane) = LaneStream.Next(ref s0, ref s1, ref s2, ref s3);
-            Row(ref kept, 2, lane) = LaneStream.Next(ref s0, ref s1, ref s2, ref s3);
-            LaneStream.ToUniform(LaneStream.Next(ref s0, ref s1, ref s2, ref s3)).StoreUnsafe(ref table[(int)Proposal.Field.Height * Lanes], (nuint)lane);
-            Row(ref states, 0, lane) = s0;
-            Row(ref states, 1, lane) = s1;
-            Row(ref states, 2, lane) = s2;
-            Row(ref states, 3, lane) = s3;
+            ref double states = ref Unsafe.Add(ref state[0], (uint)lane);
+            ref double kept = ref Unsafe.Add(ref words[0], (uint)lane);
+            T s0 = Row<T>(ref states, 0, 0), s1 = Row<T>(ref states, 1, 0), s2 = Row<T>(ref states, 2, 0), s3 = Row<T>(ref states, 3, 0);
+            Row<T>(ref kept, (int)Field.Gap, 0) = WordLanes.Next(ref s0, ref s1, ref s2, ref s3);
+            Row<T>(ref kept, (int)Field.Crossing, 0) = WordLanes.Next(ref s0, ref s1, ref s2, ref s3);
+            Row<T>(ref kept, (int)Field.Normal, 0) = WordLanes.Next(ref s0, ref s1, ref s2, ref s3);
+            Row<T>(ref kept, (int)Field.Touch, 0) = WordLanes.Next(ref s0, ref s1, ref s2, ref s3);
+            T word = WordLanes.Next(ref s0, ref s1, ref s2, ref s3);
+            this[lane].Vector<T>(Field.Height) = WordLanes.ToUniform(word);
+            this[lane].Vector<T>(Field.Coarse) = WordLanes.ToCoarseUniform(word);
+            Row<T>(ref states, 0, 0) = s0;
+            Row<T>(ref states, 1, 0) = s1;
+            Row<T>(ref states, 2, 0) = s2;
+            Row<T>(ref states, 3, 0) = s3;
         }
     }
 
+    // Turns the words of a row and of the next into variates.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Convert<TZiggurat>(Proposal.Field field, int count, uint lanes, Span<SamplePath> paths)
+    private void Convert<TZiggurat>(Field field, uint lanes, Span<SamplePath> paths)
         where TZiggurat : struct, IZiggurat
     {
-        int row = (int)field * Lanes;
-        uint doubtful = 0;
         ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges);
-        for (int lane = 0; lane < count; lane += 4)
+        ref ulong bits = ref Unsafe.As<double, ulong>(ref words[(int)field * Lanes]);
+        ref double values = ref table[(int)field * Lanes];
+        ulong doubtful = 0;
+        for (nint lane = 0, count = Reach<FourLanes>(lanes); lane < count; lane += FourLanes.Count)
         {
-            ref ulong bits = ref Unsafe.Add(ref words[row], (uint)lane);
-            doubtful |= ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref bits, ref Unsafe.Add(ref table[row], (uint)lane)) << lane;
+            ulong first = ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref bits, lane), ref Unsafe.Add(ref values, lane));
+            ulong second = ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref bits, lane + Lanes), ref Unsafe.Add(ref values, lane + Lanes));
+            doubtful |= (first | (second << Lanes)) << (int)lane;
         }
 
-        for (doubtful &= lanes; doubtful != 0;)
+        for (doubtful &= lanes | ((ulong)lanes << Lanes); doubtful != 0; doubtful &= doubtful - 1)
         {
-            int lane = Pop(ref doubtful);
-            table[row + lane] = TZiggurat.Finish(ref PathOf(lane, paths).Random, words[row + lane], table[row + lane]);
+            int place = BitOperations.TrailingZeroCount(doubtful);
+            ref double value = ref Unsafe.Add(ref values, place);
+            value = TZiggurat.Finish(ref PathOf(place & (Lanes - 1), paths).Random, Unsafe.Add(ref bits, place), value);
         }
     }
 
-    [InlineArray((int)Proposal.Field.Count * Lanes)]
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint MoveFreely<T>(uint lanes, uint again)
+        where T : struct, ILanes<T>
+    {
+        uint last = 0;
+        for (int lane = 0, count = Reach<T>(lanes); lane < count; lane += T.Count)
+        {
+            last |= this[lane].MoveFreely(T.Mask(again >> lane)) << lane;
+        }
+
+        return last & lanes;
+    }
+
+    // In a loop of its own, this does not wait for the moves' square roots.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint MeetWalls<T>(uint lanes, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
+    {
+        uint inside = 0, leaving = 0, stopped = 0;
+        int count = Reach<T>(lanes);
+        for (int lane = 0; lane < count; lane += T.Count)
+        {
+            (uint stays, uint leaves) = this[lane].FindWalls<T>();
+            inside |= stays << lane;
+            leaving |= leaves << lane;
+        }
+
+        for (int lane = 0; lane < count; lane += T.Count)
+        {
+            stopped |= this[lane].TryStopOnWalls(T.Mask(leaving >> lane)) << lane;
+        }
+
+        uint open = lanes & ~(inside | stopped);
+        return (stopped & lanes) | (open == 0 ? 0 : SettleWalls(open, leaving, paths));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint SettleWalls(uint open, uint tried, Span<SamplePath> paths)
+    {
+        uint stopped = 0;
+        while (open != 0)
+        {
+            int lane = Pop(ref open);
+            stopped |= (uint)Branchless.One(this[lane].MeetsWall(isTried: (tried >> lane & 1) != 0, ref PathOf(lane, paths).Random)) << lane;
+        }
+
+        return stopped;
+    }
+
+    [InlineArray((int)Field.Count * Lanes)]
     private struct Table
     {
         private double number;
@@ -178,12 +240,13 @@ internal struct ProposalLanes
     [InlineArray(StateWords * Lanes)]
     private struct StateRows
     {
-        private ulong word;
+        private double word;
     }
 
-    [InlineArray(KeptWords * Lanes)]
+    /// <summary>The words that a move keeps for the ziggurats.</summary>
+    [InlineArray((int)Field.Height * Lanes)]
     private struct WordRows
     {
-        private ulong word;
+        private double word;
     }
 }

@@ -117,7 +117,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         step.Now = step.Cell.Hold(Process.InitialTime + path.Elapsed);
         step.Position = path.X == Place ? 0 : ToY(path, step.Now);
         step.Located = step.Position;
-        Schedule.DrawHazard(ref path, ref random);
+        path.Hazard = Schedule.DrawHazard(ref random);
         return TryPlan(ref step, ref path, cancellation);
     }
 
@@ -307,7 +307,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     {
         Locate(ref path, step.Position, step.Now, Math.Min(Diffusion.Clock.ElapsedAt(step.Reading), step.Until));
         step.Located = step.Position;
-        Schedule.DrawHazard(ref path, ref random);
+        path.Hazard = Schedule.DrawHazard(ref random);
         if (Schedule.Thin(new Candidate(path.X, path.Elapsed, step.Now, step.Cell.EventRate, Diffusion.PaceAt(step.Now)), ref random) is not { } source)
         {
             return false;

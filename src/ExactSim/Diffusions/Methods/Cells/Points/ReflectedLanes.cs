@@ -1,10 +1,8 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 using static ExactSim.Diffusions.Methods.Cells.Proposal;
-using Four = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
@@ -19,8 +17,7 @@ internal readonly record struct ReflectedMoves(uint AtPoint, uint AtLimit, uint 
 /// The reflected proposals of several paths. A Brownian bridge drives each move of |y|, and how far it sinks below zero is the local time.
 /// A lane's upper wall is the cell's radius, which stands on both sides of the point.
 /// </summary>
-/// <param name="upward">The chance that an excursion goes upward.</param>
-internal struct ReflectedLanes(double upward)
+internal struct ReflectedLanes
 {
     public ProposalLanes Proposals;
 
@@ -37,6 +34,12 @@ internal struct ReflectedLanes(double upward)
     private PerLane<double> localRates, localGaps;
     private uint killing;
 
+    /// <summary>The lanes that start again from their origin.</summary>
+    private uint again;
+
+    /// <summary>The chance that an excursion goes upward.</summary>
+    public double Upward { get; set; }
+
     /// <summary>Sets up a lane's proposals for a step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Begin(int lane, in PointStep step)
@@ -44,18 +47,13 @@ internal struct ReflectedLanes(double upward)
         PointCell cell = step.Cell;
         Proposals[lane].Begin(step.Position, -step.Radius, step.Radius, step.Limit);
         Proposals[lane].Steer(cell.Tilt, cell.Weights.PsiRange, cell.Weights.MeanGap);
-        Restart(lane);
+        Restart(1u << lane);
         localRates[lane] = cell.Varying.Width;
         killing = (killing & ~(1u << lane)) | ((uint)Branchless.One(cell.Varying.Width > 0) << lane);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Restart(int lane)
-    {
-        Proposals[lane].Restart();
-        localBefore[lane] = 0;
-        localLengths[lane] = 0;
-    }
+    public void Restart(uint lanes) => again |= lanes;
 
     /// <summary>A proposal's local time so far; for one whose time at the edge is not yet drawn, that before its last move.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -63,26 +61,22 @@ internal struct ReflectedLanes(double upward)
 
     /// <summary>Moves these lanes. Others within their <see cref="ProposalLanes.Reach"/> must be idle.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public ReflectedMoves Move(uint lanes, Span<SamplePath> paths)
+    public ReflectedMoves Move<T>(uint lanes, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
     {
-        Proposals.Draw<ZigguratLanes.Exponential>(lanes, paths);
-        Proposals.DrawUniforms(lanes, ref sides[0], ref chances[0]);
-        uint atPoint = 0, atLimit = 0, atEdge = 0, atCandidate = 0, nearEdge = 0, pastEdge = 0;
-        int count = ProposalLanes.Reach(lanes);
-        for (int lane = 0; lane < count; lane += 4)
+        Proposals.Draw<T>(lanes, paths);
+        Proposals.DrawUniforms<T>(lanes, ref sides, ref chances);
+        uint atPoint = 0, atLimit = 0, atEdge = 0, atCandidate = 0;
+        int count = ProposalLanes.Reach<T>(lanes);
+        for (int lane = 0; lane < count; lane += T.Count)
         {
-            (uint isAtPoint, uint isLast) = MoveFour(lane);
+            (uint isAtPoint, uint isLast) = MoveFreely<T>(lane);
             atPoint |= isAtPoint << lane;
             atLimit |= isLast << lane;
         }
 
-        // In a loop of its own, this does not wait for the moves' square roots.
-        for (int lane = 0; lane < count; lane += 4)
-        {
-            (uint may, uint surely) = BoundReach(lane);
-            nearEdge |= may << lane;
-            pastEdge |= surely << lane;
-        }
+        again &= ~lanes;
+        (uint nearEdge, uint pastEdge) = BoundReach<T>(count);
 
         for (uint open = (nearEdge | killing) & lanes; open != 0;)
         {
@@ -104,46 +98,58 @@ internal struct ReflectedLanes(double upward)
         double distance = Math.Abs(proposal.From);
         double end = distance + rises[lane];
         (double time, localLengths[lane]) = ReflectedBridge.ReachTime(distance, end, proposal.High, proposal.Length, localGaps[lane], ref random);
-        proposal.StopAt(Math.CopySign(proposal.High, localLengths[lane] > 0 ? upward - sides[lane] : proposal.From), time);
+        proposal.StopAt(Math.CopySign(proposal.High, localLengths[lane] > 0 ? Upward - sides[lane] : proposal.From), time);
     }
 
     // Moves as if the cell had no edge. The masks say which lanes are at a Poisson point, and which are at their limit.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (uint AtPoint, uint Last) MoveFour(int lane)
+    private (uint AtPoint, uint Last) MoveFreely<T>(int lane)
+        where T : struct, ILanes<T>
     {
-        Proposal four = Proposals[lane];
-        Four start = four.Four(Field.At), used = four.Four(Field.Used), limit = four.Four(Field.Limit), radius = four.Four(Field.High);
-        Four wait = four.Four(Field.Gap) * four.Four(Field.MeanGap);
-        Four longest = Vector256.MinNative(wait, ReflectedBridge.LongestShare * radius * radius);
-        Four h = Vector256.MinNative(longest, limit - used);
-        Four now = Vector256.MinNative(used + longest, limit);
-        Four rise = (four.Four(Field.Drift) * h) + (Vector256.Sqrt(h) * four.Four(Field.Normal));
-        Four span = Vector256.Sqrt((rise * rise) + (2 * h * four.Four(Field.Crossing)));
-        Four depth = 0.5 * (span - rise);
-        Four distance = Vector256.Abs(start);
-        Four end = rise + Vector256.MaxNative(depth, distance);
-        Four side = Vector256.ConditionalSelect(Vector256.GreaterThanOrEqual(depth, distance), Vector256.Create(upward) - sides.Four(lane), start);
-        four.Four(Field.From) = start;
-        four.Four(Field.Began) = used;
-        four.Four(Field.Length) = h;
-        four.Four(Field.At) = Vector256.CopySign(end, side);
-        four.Four(Field.Used) = now;
-        four.Four(Field.Height) *= four.Four(Field.Rate);
-        rises.Four(lane) = rise;
-        spans.Four(lane) = span;
-        localBefore.Four(lane) += localLengths.Four(lane);
-        localLengths.Four(lane) = Vector256.MaxNative(depth - distance, Four.Zero);
-        return (Vector256.Equals(longest, wait).ExtractMostSignificantBits(), Vector256.GreaterThanOrEqual(now, limit).ExtractMostSignificantBits());
+        Proposal vector = Proposals[lane];
+        T isFresh = T.Mask(again >> lane);
+        T start = T.Select(isFresh, vector.Vector<T>(Field.Origin), vector.Vector<T>(Field.At)), used = T.Select(isFresh, 0, vector.Vector<T>(Field.Used));
+        T limit = vector.Vector<T>(Field.Limit), radius = vector.Vector<T>(Field.High);
+        T wait = vector.Vector<T>(Field.Gap) * vector.Vector<T>(Field.MeanGap);
+        T longest = T.Min(wait, ReflectedBridge.LongestShare * radius * radius);
+        T h = T.Min(longest, limit - used);
+        T now = T.Min(used + longest, limit);
+        T rise = (vector.Vector<T>(Field.Drift) * h) + (T.Sqrt(h) * vector.Vector<T>(Field.Normal));
+        T span = T.Sqrt((rise * rise) + (2 * h * vector.Vector<T>(Field.Crossing)));
+        T depth = 0.5 * (span - rise);
+        T distance = T.Abs(start);
+        T end = rise + T.Max(depth, distance);
+        T side = T.Select(depth >= distance, Upward - sides.At<T>(lane), start);
+        vector.Vector<T>(Field.From) = start;
+        vector.Vector<T>(Field.Began) = used;
+        vector.Vector<T>(Field.Length) = h;
+        vector.Vector<T>(Field.At) = T.Abs(end) | (side & -0.0);
+        vector.Vector<T>(Field.Used) = now;
+        rises.At<T>(lane) = rise;
+        spans.At<T>(lane) = span;
+        localBefore.At<T>(lane) = T.Select(isFresh, 0, localBefore.At<T>(lane) + localLengths.At<T>(lane));
+        localLengths.At<T>(lane) = T.Max(depth - distance, 0);
+        return (T.Bits(wait <= longest), T.Bits(now >= limit));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (uint May, uint Surely) BoundReach(int lane)
+    // The lanes that may have reached the edge, and those that surely have. In a loop of its own, this does not wait for the moves' square roots.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private (uint May, uint Surely) BoundReach<T>(int count)
+        where T : struct, ILanes<T>
     {
-        Proposal four = Proposals[lane];
-        Four fromStart = four.Four(Field.High) - Vector256.Abs(four.Four(Field.From));
-        Four fromEnd = four.Four(Field.High) - Vector256.Abs(four.Four(Field.At));
-        Four localTime = localLengths.Four(lane);
-        return ReflectedBridge.BoundReach(spans.Four(lane), localTime, fromStart, fromEnd, four.Four(Field.Length), chances.Four(lane));
+        uint nearEdge = 0, pastEdge = 0;
+        for (int lane = 0; lane < count; lane += T.Count)
+        {
+            Proposal vector = Proposals[lane];
+            T fromStart = vector.Vector<T>(Field.High) - T.Abs(vector.Vector<T>(Field.From));
+            T fromEnd = vector.Vector<T>(Field.High) - T.Abs(vector.Vector<T>(Field.At));
+            T h = vector.Vector<T>(Field.Length);
+            (uint may, uint surely) = ReflectedBridge.BoundReach(spans.At<T>(lane), localLengths.At<T>(lane), fromStart, fromEnd, h, chances.At<T>(lane));
+            nearEdge |= may << lane;
+            pastEdge |= surely << lane;
+        }
+
+        return (nearEdge, pastEdge);
     }
 
     // Whether the last move met the edge, or before that a Poisson point in local time, at which the proposal then stops.

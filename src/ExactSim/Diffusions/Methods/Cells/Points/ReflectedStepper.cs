@@ -11,7 +11,7 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// Steps across an interface, or along a wall: equation (20) of docs/cell-method.md. The proposal for |y| is Brownian motion with a drift,
 /// reflected at zero, and each of its excursions takes a side at random. It stops on the cell's edge, which may be a level or the next point.
 /// </summary>
-internal sealed class ReflectedStepper : PointStepper
+internal sealed class ReflectedStepper : PointStepper, ILaneKernel
 {
     /// <summary>The strips on each flank: of a cell that is one of many in time, and of one that serves for good.</summary>
     private const int TimedStrips = 24, TimelessStrips = 64;
@@ -75,10 +75,14 @@ internal sealed class ReflectedStepper : PointStepper
         return lone.Reached;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
+    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation) => ILaneKernel.Run(this, paths, cancellation);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    public void Advance<T>(Span<SamplePath> paths, in CancellationToken cancellation)
+        where T : struct, ILanes<T>
     {
-        var lanes = new ReflectedLanes(upward);
+        ref ReflectedLanes lanes = ref PerLane.Aligned<ReflectedLanes>(stackalloc double[PerLane.RoomFor<ReflectedLanes>()], paths.Length);
+        lanes.Upward = upward;
         PerLane<PointStep> steps = default;
         uint busy = 0;
         int next = 0;
@@ -96,8 +100,8 @@ internal sealed class ReflectedStepper : PointStepper
             }
 
             uint before = busy;
-            uint moving = patience > 0 ? busy : ProposalLanes.LowestFour(busy);
-            for (uint accepted = MoveAndTest(ref lanes, ref steps, moving, paths); accepted != 0;)
+            uint moving = patience > 0 ? busy : ProposalLanes.LowestVector<T>(busy);
+            for (uint accepted = MoveAndTest<T>(ref lanes, ref steps, moving, paths); accepted != 0;)
             {
                 int lane = ProposalLanes.Pop(ref accepted);
                 ref SamplePath path = ref lanes.Proposals.PathOf(lane, paths);
@@ -229,10 +233,11 @@ internal sealed class ReflectedStepper : PointStepper
 
     // Makes one move in each of these lanes, and gives those whose step is then accepted. Those that are rejected start again.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private uint MoveAndTest(ref ReflectedLanes lanes, ref PerLane<PointStep> steps, uint moving, Span<SamplePath> paths)
+    private uint MoveAndTest<T>(ref ReflectedLanes lanes, ref PerLane<PointStep> steps, uint moving, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
     {
         ref ProposalLanes proposals = ref lanes.Proposals;
-        (uint atPoint, uint atLimit, uint atEdge, uint atCandidate) = lanes.Move(moving, paths);
+        (uint atPoint, uint atLimit, uint atEdge, uint atCandidate) = lanes.Move<T>(moving, paths);
         uint rejected = 0;
         while (atPoint != 0)
         {
@@ -264,11 +269,7 @@ internal sealed class ReflectedStepper : PointStepper
             rejected |= (uint)Branchless.One(!PassesEdge(ref lanes, lane, steps[lane], ref proposals.PathOf(lane, paths).Random)) << lane;
         }
 
-        for (uint open = rejected; open != 0;)
-        {
-            lanes.Restart(ProposalLanes.Pop(ref open));
-        }
-
+        lanes.Restart(rejected);
         return (atLimit | atEdge) & ~rejected;
     }
 

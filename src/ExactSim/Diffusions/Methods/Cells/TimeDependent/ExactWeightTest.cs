@@ -6,7 +6,7 @@ using ExactSim.Randomness;
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
-/// Settles a test that the <see cref="WeightBounds"/> leave open, by evaluating the process. No integral is ever computed: dphi/dt is replaced by
+/// Settles a test that the <see cref="WeightBounds{T}"/> leave open, by evaluating the process. No integral is ever computed: dphi/dt is replaced by
 /// the unbiased estimate of equation (11) in docs/cell-method.md, which thinning allows, and phi's remainder is thinned in space, equation (10).
 /// </summary>
 internal readonly ref struct ExactWeightTest

@@ -1,4 +1,3 @@
-using System.Runtime.Intrinsics;
 using ExactSim.Diffusions.Transform;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
@@ -9,7 +8,7 @@ namespace ExactSim.Diffusions.Methods.Cells;
 internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, VolatilitySurface? surface, double tileLow, double tileWidth)
 {
     /// <summary>The costs of planning a step and of a thinning point, in units of one Gaussian move.</summary>
-    private const double TurnCost = 7, PointCost = 1;
+    private const double TurnCost = 9, PointCost = 2.5;
 
     /// <summary>The same for a surface, whose every value takes several patches. A point's includes the tests at a step's end, which grow with it.</summary>
     private const double SurfaceTurnCost = 30, SurfacePointCost = 35;
@@ -135,20 +134,21 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
     {
         double typical = Math.CopySign(Math.Abs(alpha.Middle) + (alpha.Width / 8), alpha.Middle);
         double exitTime = StepCost.MeanExitTime(radius, radius, typical);
-        var walls = Vector256.Create(radius);
-        WeightBounds bounds = default;
-        bounds.Set(0, gradient, typical);
-        bounds.Fit(walls, walls, default);
+        FourLanes walls = radius;
+        WeightBounds<FourLanes> bounds = default;
+        bounds.Set(typical, (gradient.Slope, gradient.SlopeSpread), (gradient.Trend, gradient.TrendSpread));
+        bounds.Fit(walls, walls, 0);
         double trend = Math.Abs(gradient.Trend) + gradient.TrendSpread;
-        double weightRate = bounds.PsiRange[0] + Math.Sqrt(trend * Math.Abs(typical)) + Math.Abs(gradient.Slope);
+        double weightRate = bounds.PsiRange.Lane(0) + Math.Sqrt(trend * Math.Abs(typical)) + Math.Abs(gradient.Slope);
         (double turnCost, double pointCost) = surface is null ? (TurnCost, PointCost) : (SurfaceTurnCost, SurfacePointCost);
         var best = new Option(double.PositiveInfinity, radius, longest);
         double time = Math.Min(Math.Min(longest, MostExitTimes * exitTime), MostWeightTimes / weightRate);
         for (int i = 0; i < TimesTried; i++, time *= TimeShrink)
         {
             double allowed = StepCost.Sooner(time, 1 / eventRate);
-            bounds.Fit(walls, walls, Vector256.Create(allowed));
-            double cost = StepCost.PerUnitTime(turnCost, pointCost * bounds.PsiRange[0], allowed, exitTime, bounds.Ceiling[0]);
+            bounds.Fit(walls, walls, allowed);
+            bounds.FitCeiling(walls, walls, allowed);
+            double cost = StepCost.PerUnitTime(turnCost, pointCost * bounds.PsiRange.Lane(0), allowed, exitTime, bounds.Ceiling.Lane(0));
             best = cost < best.Cost ? new Option(cost, radius, time) : best;
         }
 

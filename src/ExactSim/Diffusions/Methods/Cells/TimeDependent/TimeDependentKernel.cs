@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
 using ExactSim.Numerics;
@@ -24,14 +23,21 @@ internal struct TimeDependentKernel(
     /// <summary>A wall stands at most this share of the way to a level that the step is not anchored on.</summary>
     private const double Clearance = 0.75;
 
+    /// <summary>Its rows: alpha at each step's start; and for a test that is left open, the bounds on psi or what is left of the exponential variate.</summary>
+    private const Field Alpha = Field.Own, OpenLow = Alpha + 1, OpenHigh = OpenLow + 1;
+
+    /// <summary>The rest of its rows are room for the <see cref="WeightBounds{T}"/> of one vector after another.</summary>
+    private const Field Weights = OpenHigh + 1;
+
     private PerLane<AnchoredStep> steps;
-    private BoundsOfFours weights;
+
+    private PerLane<Gradient> gradients;
 
     /// <summary>The sign of y beside each anchor.</summary>
     private static ReadOnlySpan<double> Outward => [0, -1, 1];
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Enter(int lane, in SamplePath path)
+    public void Enter(int lane, Proposal proposal, in SamplePath path)
     {
         ref AnchoredStep step = ref steps[lane];
         double last = path.Until == duration ? diffusion.Duration : diffusion.Clock.ReadingAt(path.Until);
@@ -43,7 +49,7 @@ internal struct TimeDependentKernel(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly bool TryFinish(int lane, ref SamplePath path)
+    public readonly bool TryFinish(int lane, Proposal proposal, ref SamplePath path)
     {
         ref readonly AnchoredStep step = ref steps[lane];
         if (!(step.Reading >= step.LastReading))
@@ -96,7 +102,7 @@ internal struct TimeDependentKernel(
         // A level that is near enough to anchor on is within the cell, so it has a plan.
         var side = (Boundary)(Branchless.One(nearest < anchorShare * cell.AnchorRange) << Branchless.One(toLower < toUpper));
         StepPlan plan = cell.Plans[(int)side]!;
-        double wait = path.State.Hazard / cell.EventRate.High;
+        double wait = proposal.Hazard / cell.EventRate.High;
         double left = double.MinNative(step.LastReading, cell.End) - step.Reading;
         double limit = double.MinNative(double.MinNative(wait, left), plan.MaxTime);
         step.Side = side;
@@ -116,51 +122,64 @@ internal struct TimeDependentKernel(
         Anchor anchor = diffusion.Anchors[(int)side];
         double x = anchor.NeedsX ? cell.Inside(diffusion.Map.ToX(z)) : 0;
         double flow = surface is null || side == Boundary.None ? 0 : surface.Flow(t, side == Boundary.Upper ? step.Upper : step.Lower, z);
-        weights[lane >> 2].Set(lane & 3, plan.Gradient, anchor.Drift.AlphaAt(x, t) + flow);
+        gradients.Of(lane) = plan.Gradient;
+        proposal[Alpha] = anchor.Drift.AlphaAt(x, t) + flow;
         return Boundary.None;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public void Ready(ref ProposalLanes proposals, uint lanes)
+    public void Ready<T>(ref ProposalLanes proposals, uint lanes)
+        where T : struct, ILanes<T>
     {
-        for (int lane = 0, count = ProposalLanes.Reach(lanes); lane < count; lane += 4)
+        int count = ProposalLanes.Reach<T>(lanes);
+        for (int lane = 0; lane < count; lane += T.Count)
         {
-            Proposal four = proposals[lane];
-            ref WeightBounds bounds = ref weights[lane >> 2];
-            bounds.Fit(-four.Four(Field.Low), four.Four(Field.High), four.Four(Field.Limit));
-            four.Four(Field.Drift) = bounds.Drift;
-            four.Four(Field.Rate) = bounds.PsiRange;
-            four.Four(Field.MeanGap) = Vector256<double>.One / bounds.PsiRange;
+            Proposal vector = proposals[lane];
+            ref WeightBounds<T> bounds = ref BoundsAt<T>(ref proposals, lane);
+            ref double records = ref Unsafe.As<Gradient, double>(ref gradients.Of(lane));
+            bounds.Set(vector.Vector<T>(Alpha), T.Columns(ref records), T.Columns(ref Unsafe.Add(ref records, 2)));
+            bounds.Fit(0 - vector.Vector<T>(Field.Low), vector.Vector<T>(Field.High), vector.Vector<T>(Field.Limit));
+            vector.Vector<T>(Field.Drift) = bounds.Drift;
+            vector.Vector<T>(Field.Rate) = bounds.PsiRange;
+            vector.Vector<T>(Field.MeanGap) = 1 / bounds.PsiRange;
         }
+
+        FitCeilings<T>(ref proposals, count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public readonly uint Test(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    public uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
     {
         uint passed = 0, hopeful = 0;
-        for (int lane = 0, count = ProposalLanes.Reach(atPoint | ended); lane < count; lane += 4)
+        for (int lane = 0, count = ProposalLanes.Reach<T>(atPoint | ended); lane < count; lane += T.Count)
         {
-            Proposal four = proposals[lane];
-            ref readonly WeightBounds bounds = ref weights[lane >> 2];
-            (Vector256<double> low, Vector256<double> high) = bounds.Psi(four.Four(Field.At), four.Four(Field.Used));
-            (Vector256<double> least, Vector256<double> doubt) = bounds.Shortfall(four.Four(Field.At), four.Four(Field.Used));
-            Vector256<double> height = four.Four(Field.Height);
-            Vector256<double> spare = four.FourSpare() - least;
-            passed |= ((AtLeast(height, high) << lane) & atPoint) | ((AtLeast(spare, doubt) << lane) & ended);
-            hopeful |= ((AtLeast(height, low) << lane) & atPoint) | ((AtLeast(spare, default) << lane) & ended);
+            Proposal vector = proposals[lane];
+            ref readonly WeightBounds<T> bounds = ref BoundsAt<T>(ref proposals, lane);
+            (T low, T high) = bounds.Psi(vector.Vector<T>(Field.At), vector.Vector<T>(Field.Used));
+            (T least, T doubt) = bounds.Shortfall(vector.Vector<T>(Field.At), vector.Vector<T>(Field.Used));
+            T isEnd = T.Mask(ended >> lane);
+            T variate = T.Select(isEnd, vector.Spares<T>() - least, vector.Heights<T>());
+            passed |= T.Bits(variate >= T.Select(isEnd, doubt, high)) << lane;
+            hopeful |= T.Bits(variate >= T.Select(isEnd, 0, low)) << lane;
+            vector.Vector<T>(OpenLow) = T.Select(isEnd, variate, low);
+            vector.Vector<T>(OpenHigh) = high;
         }
 
-        for (uint open = hopeful & ~passed; open != 0;)
+        for (uint open = hopeful & ~passed & (atPoint | ended); open != 0;)
         {
             int lane = ProposalLanes.Pop(ref open);
             bool isEnd = (ended >> lane & 1) != 0;
-            passed |= (uint)Branchless.One(Settle(ref proposals, lane, isEnd, ref proposals.PathOf(lane, paths))) << lane;
+            passed |= (uint)Branchless.One(Settle<T>(ref proposals, lane, isEnd, ref proposals.PathOf(lane, paths))) << lane;
         }
 
         return passed;
-
-        static uint AtLeast(Vector256<double> a, Vector256<double> b) => Vector256.GreaterThanOrEqual(a, b).ExtractMostSignificantBits();
     }
+
+    public readonly bool TryLookUpStep(Proposal proposal) => false;
+
+    public readonly uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
+        where T : struct, ILanes<T> => accepted;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path)
@@ -183,19 +202,19 @@ internal struct TimeDependentKernel(
         step.FromLevel = y;
         if (z < diffusion.Floor)
         {
-            MoveTo(lane, diffusion.LeaveMargin(z, step.LevelTime));
+            MoveTo(lane, proposal, diffusion.LeaveMargin(z, step.LevelTime));
         }
 
         return Boundary.None;
     }
 
-    public readonly (double Y, double Reading) Position(int lane, in SamplePath path) => (steps[lane].Position, steps[lane].Reading);
+    public readonly (double Y, double Reading) Position(int lane, Proposal proposal, in SamplePath path) => (steps[lane].Position, steps[lane].Reading);
 
-    public readonly (double X, double Elapsed) Locate(int lane, in SamplePath path) =>
+    public readonly (double X, double Elapsed) Locate(int lane, Proposal proposal, in SamplePath path) =>
         (diffusion.Map.ToX(steps[lane].Position), steps[lane].Now - diffusion.Process.InitialTime);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Candidate CandidateAt(int lane, in SamplePath path)
+    public readonly Candidate CandidateAt(int lane, Proposal proposal, in SamplePath path)
     {
         ref readonly AnchoredStep step = ref steps[lane];
         double x = step.Cell.Inside(diffusion.Map.ToX(step.Position));
@@ -204,7 +223,7 @@ internal struct TimeDependentKernel(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void MoveTo(int lane, double y)
+    public void MoveTo(int lane, Proposal proposal, double y)
     {
         steps[lane].Position = y;
         steps[lane].Side = Boundary.None;
@@ -256,19 +275,31 @@ internal struct TimeDependentKernel(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly bool Settle(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
+    private static void FitCeilings<T>(ref ProposalLanes proposals, int count)
+        where T : struct, ILanes<T>
     {
-        Proposal four = proposals[lane & ~3];
-        ref readonly WeightBounds bounds = ref weights[lane >> 2];
-        var test = new ExactWeightTest(diffusion, surface, steps[lane], proposals[lane], bounds.GradientOf(lane & 3), bounds.OffsetOf(lane & 3));
-        if (isEnd)
+        for (int lane = 0; lane < count; lane += T.Count)
         {
-            double least = bounds.Shortfall(four.Four(Field.At), four.Four(Field.Used)).Least[lane & 3];
-            return test.PassesRemainder(proposals[lane].Spare - least, ref path.Random);
+            Proposal vector = proposals[lane];
+            BoundsAt<T>(ref proposals, lane).FitCeiling(0 - vector.Vector<T>(Field.Low), vector.Vector<T>(Field.High), vector.Vector<T>(Field.Limit));
         }
+    }
 
-        (Vector256<double> low, Vector256<double> high) = bounds.Psi(four.Four(Field.At), four.Four(Field.Used));
-        return test.PassesPoint(bounds.PsiLow[lane & 3], low[lane & 3], high[lane & 3], ref path.Random);
+    // Those of the vector that begins with this lane.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ref WeightBounds<T> BoundsAt<T>(ref ProposalLanes proposals, int lane)
+        where T : struct, ILanes<T> => ref Unsafe.As<double, WeightBounds<T>>(ref Unsafe.Add(ref proposals[0][Weights], (uint)lane * WeightBounds<T>.Size));
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
+        where T : struct, ILanes<T>
+    {
+        Proposal proposal = proposals[lane];
+        ref readonly WeightBounds<T> bounds = ref BoundsAt<T>(ref proposals, lane & -T.Count);
+        var test = new ExactWeightTest(diffusion, surface, steps.Of(lane), proposal, gradients.Of(lane), bounds.Offset.Lane(lane));
+        return isEnd
+            ? test.PassesRemainder(proposal[OpenLow], ref path.Random)
+            : test.PassesPoint(bounds.PsiLow.Lane(lane), proposal[OpenLow], proposal[OpenHigh], ref path.Random);
     }
 
     private readonly Boundary Arrive(ref SamplePath path, Boundary side, double reading)
@@ -277,11 +308,5 @@ internal struct TimeDependentKernel(
         double t = diffusion.Process.InitialTime + path.State.Elapsed;
         path.State.X = side == Boundary.Upper ? diffusion.Levels.UpperAt(t) : diffusion.Levels.LowerAt(t);
         return side;
-    }
-
-    [InlineArray(ProposalLanes.Lanes / 4)]
-    private struct BoundsOfFours
-    {
-        private WeightBounds bounds;
     }
 }

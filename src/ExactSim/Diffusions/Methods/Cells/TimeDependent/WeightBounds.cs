@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics;
-using Four = System.Runtime.Intrinsics.Vector256<double>;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
@@ -12,112 +11,110 @@ namespace ExactSim.Diffusions.Methods.Cells;
 internal readonly record struct Gradient(double Slope, double SlopeSpread, double Trend, double TrendSpread);
 
 /// <summary>
-/// Bounds on Girsanov's weight for four steps at once, from alpha at each step's start and its gradient's bounds.
+/// Bounds on Girsanov's weight for a vector of steps at once, from alpha at each step's start and its gradient's bounds.
 /// With u the displacement, e = alpha - c, and phi the integral of e from 0 to u, the weight of a proposal with drift c
 /// is exp(phi at the end - integral of psi dt), where psi = dphi/dt + c e + (e² + de/dy)/2: equations (5) and (6) of docs/cell-method.md.
 /// </summary>
-internal struct WeightBounds
+internal struct WeightBounds<T>
+    where T : struct, ILanes<T>
 {
+    /// <summary>How many vectors it holds.</summary>
+    public const int Size = 12;
+
     /// <summary>The proposal takes the drift that alpha will have after this share of the step. That flattens phi late, when the weight is largest.</summary>
     private const double Lateness = 0.9;
 
-    private Four alpha, slope, slopeSpread, trend, trendSpread;
+    private T alpha, slope, slopeSpread, trend, trendSpread;
 
     // e at the step's start; psi there, less e²/2; and psi's growth with the displacement.
-    private Four offset, start, inSpace, spaceSpread;
+    private T offset, start, inSpace, spaceSpread;
+
+    private T psiLow, psiRange, ceiling;
 
     /// <summary>The proposal's drift c.</summary>
-    public Four Drift { get; private set; }
+    public readonly T Drift => alpha - offset;
 
-    public Four PsiLow { get; private set; }
+    public readonly T PsiLow => psiLow;
 
-    public Four PsiRange { get; private set; }
+    public readonly T PsiRange => psiRange;
 
     /// <summary>The most that phi - PsiLow r can be where a proposal stops, after a time r.</summary>
-    public Four Ceiling { get; private set; }
+    public readonly T Ceiling => ceiling;
 
-    /// <summary>Describes one of the four steps. <see cref="Fit"/> must follow.</summary>
+    /// <summary>e at each step's start.</summary>
+    public readonly T Offset => offset;
+
+    /// <summary>Describes the steps. <see cref="Fit"/> must follow.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Set(int lane, in Gradient gradient, double alphaAtStart)
+    public void Set(T alphaAtStart, (T Middle, T Spread) slopes, (T Middle, T Spread) trends)
     {
-        Element(ref alpha, lane) = alphaAtStart;
-        Element(ref slope, lane) = gradient.Slope;
-        Element(ref slopeSpread, lane) = gradient.SlopeSpread;
-        Element(ref trend, lane) = gradient.Trend;
-        Element(ref trendSpread, lane) = gradient.TrendSpread;
+        alpha = alphaAtStart;
+        (slope, slopeSpread) = slopes;
+        (trend, trendSpread) = trends;
     }
 
     /// <summary>Works out the bounds, for walls at these distances and this longest time.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Fit(Four below, Four above, Four limit)
+    public void Fit(T below, T above, T limit)
     {
         offset = -Lateness * trend * limit;
-        Drift = alpha - offset;
-        Four speed = Vector256.Abs(Drift);
-        Four slack = trendSpread * limit;
+        T drift = Drift;
+        T speed = T.Abs(drift);
+        T slack = trendSpread * limit;
 
         // psi less e²/2 is linear in the displacement and the time, to within spreads that are linear too.
-        start = (Drift * offset) + (0.5 * slope);
-        inSpace = trend + (Drift * slope);
+        start = (drift * offset) + (0.5 * slope);
+        inSpace = trend + (drift * slope);
         spaceSpread = trendSpread + (speed * slopeSpread);
-        Four rising = spaceSpread + inSpace;
-        Four falling = spaceSpread - inSpace;
-        Four inTime = Drift * trend;
-        Four timeSpread = speed * trendSpread;
-        Four largest = Vector256.Abs(offset) + slack + (Max(below, above) * (Vector256.Abs(slope) + slopeSpread));
-        PsiLow = start - (0.5 * slopeSpread) - Positive(Max(above * falling, below * rising)) - (limit * Positive(timeSpread - inTime));
-        Four linearHigh = start + (0.5 * slopeSpread) + Positive(Max(above * rising, below * falling)) + (limit * Positive(timeSpread + inTime));
-        PsiRange = Positive(linearHigh + (0.5 * largest * largest) - PsiLow);
+        T rising = spaceSpread + inSpace;
+        T falling = spaceSpread - inSpace;
+        T inTime = drift * trend;
+        T timeSpread = speed * trendSpread;
+        T largest = T.Abs(offset) + slack + (T.Max(below, above) * (T.Abs(slope) + slopeSpread));
+        psiLow = start - (0.5 * slopeSpread) - T.Max(T.Max(above * falling, below * rising), 0) - (limit * T.Max(timeSpread - inTime, 0));
+        T linearHigh = start + (0.5 * slopeSpread) + T.Max(T.Max(above * rising, below * falling), 0) + (limit * T.Max(timeSpread + inTime, 0));
+        psiRange = T.Max(linearHigh + (0.5 * largest * largest) - psiLow, 0);
+    }
 
-        // The bound on phi - PsiLow r is linear in r, so it is largest at once, on a wall, or at the limit, anywhere.
-        Four curve = 0.5 * (slope + slopeSpread);
-        Four early = Max(above * (offset + (curve * above)), below * ((curve * below) - offset));
-        Four lateOffset = offset + (trend * limit);
-        Four late = Max(Crest(slack + lateOffset, curve, above), Crest(slack - lateOffset, curve, below)) - (PsiLow * limit);
-        Ceiling = Max(early, late);
+    /// <summary>Then the ceiling. The bound on phi - PsiLow r is linear in r, so it is largest at once, on a wall, or at the limit, anywhere.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void FitCeiling(T below, T above, T limit)
+    {
+        T slack = trendSpread * limit;
+        T curve = 0.5 * (slope + slopeSpread);
+        T early = T.Max(above * (offset + (curve * above)), below * ((curve * below) - offset));
+        T lateOffset = offset + (trend * limit);
+        T late = T.Max(Crest(slack + lateOffset, curve, above), Crest(slack - lateOffset, curve, below)) - (psiLow * limit);
+        ceiling = T.Max(early, late);
     }
 
     /// <summary>Bounds on psi - PsiLow at a point of the step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly (Four Low, Four High) Psi(Four u, Four after)
+    public readonly (T Low, T High) Psi(T u, T after)
     {
-        Four distance = Vector256.Abs(u);
-        Four middle = start + (inSpace * u) + (Drift * trend * after) - PsiLow;
-        Four spread = (spaceSpread * distance) + (Vector256.Abs(Drift) * trendSpread * after) + (0.5 * slopeSpread);
-        Four e = Vector256.Abs(offset + (slope * u) + (trend * after));
-        Four error = (slopeSpread * distance) + (trendSpread * after);
-        Four least = Positive(e - error);
-        return (middle - spread + (0.5 * least * least), middle + spread + (0.5 * (e + error) * (e + error)));
+        T distance = T.Abs(u);
+        T middle = start + (inSpace * u) + (Drift * trend * after) - psiLow;
+        T spread = (spaceSpread * distance) + (T.Abs(Drift) * trendSpread * after) + (0.5 * slopeSpread);
+        T e = T.Abs(offset + (slope * u) + (trend * after));
+        T error = (slopeSpread * distance) + (trendSpread * after);
+        T least = T.Max(e - error, 0), most = e + error;
+        return (middle - spread + (0.5 * least * least), middle + spread + (0.5 * most * most));
     }
 
     /// <summary>Bounds on how far the logarithm of a stopped proposal's weight falls short of the ceiling: the least, and how much more it may be.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly (Four Least, Four Doubt) Shortfall(Four u, Four used)
+    public readonly (T Least, T Doubt) Shortfall(T u, T used)
     {
-        Four phi = u * (offset + (trend * used) + (0.5 * slope * u));
-        Four exposure = Vector256.Abs(u) * ((trendSpread * used) + (0.5 * slopeSpread * Vector256.Abs(u)));
-        return (Ceiling - phi + (PsiLow * used) - exposure, exposure + exposure);
+        T phi = u * (offset + (trend * used) + (0.5 * slope * u));
+        T exposure = T.Abs(u) * ((trendSpread * used) + (0.5 * slopeSpread * T.Abs(u)));
+        return (ceiling - phi + (psiLow * used) - exposure, exposure + exposure);
     }
-
-    public readonly Gradient GradientOf(int lane) => new(slope[lane], slopeSpread[lane], trend[lane], trendSpread[lane]);
-
-    /// <summary>One step's e at its start.</summary>
-    public readonly double OffsetOf(int lane) => offset[lane];
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static ref double Element(ref Four vector, int lane) => ref Unsafe.Add(ref Unsafe.As<Four, double>(ref vector), (uint)lane);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Four Max(Four a, Four b) => Vector256.MaxNative(a, b);
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Four Positive(Four a) => Vector256.MaxNative(a, Four.Zero);
 
     // The maximum of rise u + curve u² for u from 0 to reach.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Four Crest(Four rise, Four curve, Four reach)
+    private static T Crest(T rise, T curve, T reach)
     {
-        Four u = Vector256.ConditionalSelect(Vector256.LessThan(curve, Four.Zero), Vector256.MinNative(reach, Positive(rise / (-2 * curve))), reach);
-        return Positive(u * (rise + (curve * u)));
+        T u = T.Select(curve < 0, T.Min(reach, T.Max(rise / (-2 * curve), 0)), reach);
+        return T.Max(u * (rise + (curve * u)), 0);
     }
 }

@@ -7,17 +7,22 @@ using ExactSim.Numerics;
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
-/// For a drift that depends on time alone, where there is nothing to reject. A path moves between lines that stay inside its levels' curves.
+/// For a drift that is linear in z, where there is nothing to reject. A path moves between lines that stay inside its levels' curves.
 /// Each time that it meets the nearer line, its distance from the curve falls to a power of itself, and it has hit once that is rounding.
 /// </summary>
-internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffusion diffusion, LevelCurves curves) : BatchSolver(stopped)
+internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffusion diffusion, LevelCurves curves, EventTimes eventTimes)
+    : BatchSolver(stopped), ILaneKernel
 {
     /// <summary>A distance below this share of the path's position, or of the noise so far, is rounding.</summary>
     private const double Rounding = 1e-15;
 
-    public override string Description => "Brownian moves between lines that close in on the levels";
+    public override string Description => $"{(curves.Reversion == 0 ? "Brownian" : "Ornstein-Uhlenbeck")} moves between lines that close in on the levels";
 
     public override double StartY => diffusion.Start;
+
+    /// <summary>Null unless the problem is of this kind, and the rates of its events do not depend on x.</summary>
+    public static CurvedLevelSolver? For(StoppedProcess stopped, TimeChangedDiffusion diffusion) =>
+        EventTimes.For(stopped) is { } eventTimes && LevelCurves.For(stopped, diffusion) is { } curves ? new(stopped, diffusion, curves, eventTimes) : null;
 
     public override bool TryResume(ref PathState path)
     {
@@ -25,10 +30,14 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
         return double.IsFinite(path.Y);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
+    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation) => ILaneKernel.Run(this, paths, cancellation);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
+    public void Advance<T>(Span<SamplePath> paths, in CancellationToken cancellation)
+        where T : struct, ILanes<T>
     {
-        TangentLanes lanes = default;
+        ref TangentLanes lanes = ref PerLane.Aligned<TangentLanes>(stackalloc double[PerLane.RoomFor<TangentLanes>()], paths.Length);
+        lanes.Reversion = curves.Reversion;
         PerLane<Step> steps = default;
         uint busy = 0;
         int next = 0;
@@ -44,8 +53,8 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
             }
 
             uint before = busy;
-            uint moving = patience > 0 ? busy : ProposalLanes.LowestFour(busy);
-            lanes.Move(moving, paths);
+            uint moving = patience > 0 ? busy : ProposalLanes.LowestVector<T>(busy);
+            lanes.Move<T>(moving, paths);
             for (uint halted = TakeMoves(ref lanes, ref steps, moving, paths, cancellation); halted != 0;)
             {
                 int lane = ProposalLanes.Pop(ref halted);
@@ -70,10 +79,10 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
             }
 
             Tick(ref path.State, cancellation);
-            step.EventTime = path.State.Elapsed + Schedule.DrawWait(ref path.Random);
+            (step.EventTime, step.Event) = eventTimes.Next(path.State.Elapsed, path.Until, ref path.Random);
             step.Reading = ReadingAt(path.State.Elapsed);
-            step.LastReading = ReadingAt(double.MinNative(step.EventTime, path.Until));
-            step.Position = path.State.Y - (step.Reading > 0 ? curves.SegmentAt(step.Reading).ShiftAt(step.Reading) : 0);
+            step.LastReading = ReadingAt(step.EventTime);
+            step.Position = path.State.Y - curves.SegmentAt(step.Reading).ShiftAt(step.Reading);
             if (TryPlan(ref lanes, lane, ref step))
             {
                 return true;
@@ -91,10 +100,10 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
         while (moving != 0)
         {
             int lane = ProposalLanes.Pop(ref moving);
-            ref Step step = ref steps[lane];
+            ref Step step = ref steps.Of(lane);
             double time = lanes.TimeOf(lane);
             step.Reading = Branchless.Select(time >= step.Stop - step.Reading, step.Stop, step.Reading + time);
-            step.Position += lanes.TravelOf(lane);
+            step.Position = lanes.PositionOf(lane);
             ref PathState path = ref lanes.Proposals.PathOf(lane, paths).State;
             if (CountStep(ref path))
             {
@@ -135,12 +144,12 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
             return true;
         }
 
-        state.Elapsed = double.MinNative(step.EventTime, path.Until);
+        state.Elapsed = step.EventTime;
         state.Y = PlaceOf(step);
         state.X = diffusion.Map.ToX(state.Y) is var x && double.IsFinite(x) ? x : throw PathFaults.Overflow(Process);
-        if (step.EventTime < path.Until)
+        if (step.Event is { } source)
         {
-            path.Reached = Fire(Schedule.Choose(state.X, Process.InitialTime + state.Elapsed, ref path.Random), ref state, ref path.Random);
+            path.Reached = Fire(source, ref state, ref path.Random);
             return path.Reached != Boundary.None;
         }
 
@@ -159,13 +168,16 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
         /// <summary>The clock's reading; that at which the next move must stop; and that of the next event or the path's end.</summary>
         public double Reading, Stop, LastReading;
 
-        /// <summary>z less the drift's integral.</summary>
+        /// <summary>z less the noise-free path.</summary>
         public double Position;
 
         /// <summary>The distances to the curves, less their rounding.</summary>
         public double ToUpper, ToLower;
 
-        /// <summary>The elapsed time of the next event.</summary>
+        /// <summary>The elapsed time of the next event, or of the path's end.</summary>
         public double EventTime;
+
+        /// <summary>That event's source; null at the path's end.</summary>
+        public EventSource? Event;
     }
 }

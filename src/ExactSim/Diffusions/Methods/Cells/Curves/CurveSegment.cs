@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using ExactSim.Numerics;
 using Four = System.Runtime.Intrinsics.Vector256<double>;
@@ -7,37 +6,47 @@ using Four = System.Runtime.Intrinsics.Vector256<double>;
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
-/// A stretch of the clock over which the drift's integral, and each level less that, are polynomials: equation (32) of docs/cell-method.md.
+/// A stretch of the clock over which the noise-free path, and each level less that, are polynomials: equation (32) of docs/cell-method.md.
 /// They are in powers of a time that runs from 0 to 1, so that they keep their digits at the start however long the stretch is.
 /// </summary>
 internal sealed class CurveSegment
 {
     public const int Terms = ChebyshevPowers.Nodes + 1;
 
-    /// <summary>A second derivative is bounded on this many equal parts.</summary>
+    /// <summary>The place of a level that is absent. Its square is finite.</summary>
+    public const double Far = 1e100;
+
+    /// <summary>A bend is bounded on this many equal parts.</summary>
     private const int BendParts = 32;
 
-    private readonly Four[] levels = new Four[Terms];
-    private readonly double[] shift;
     private readonly double start, perReading;
+    private LevelTerms levels;
+    private ShiftTerms shift;
 
     /// <param name="readings">The stretch.</param>
-    /// <param name="shift">The drift's integral.</param>
-    /// <param name="upper">The upper level less that.</param>
+    /// <param name="reversion">kappa, of equation (34).</param>
+    /// <param name="shift">The noise-free path.</param>
+    /// <param name="upper">The upper level less that; null if there is none.</param>
     /// <param name="lower">The lower level, likewise.</param>
-    public CurveSegment(Interval readings, double[] shift, double[] upper, double[] lower)
+    public CurveSegment(Interval readings, double reversion, double[] shift, double[]? upper, double[]? lower)
     {
-        this.shift = shift;
+        shift.CopyTo(this.shift);
         Readings = readings;
         start = readings.Low;
         perReading = 1 / readings.Width;
-        double Slope(double[] curve, int k) => k + 1 < Terms ? (k + 1) * curve[k + 1] * perReading : 0;
+
+        // In a move's own frame, a curve f starts with the slope f' + kappa f, and has the second derivative f'' - kappa² f.
+        double[] Slope(double[] curve, double kappa) =>
+            [.. curve.Select((term, k) => (k + 1 < Terms ? (k + 1) * curve[k + 1] * perReading : 0) + (kappa * term))];
+        double[] upperSlope = upper is null ? new double[Terms] : Slope(upper, reversion);
+        double[] lowerSlope = lower is null ? new double[Terms] : Slope(lower, reversion);
         for (int k = 0; k < Terms; k++)
         {
-            levels[k] = Vector256.Create(upper[k], Slope(upper, k), lower[k], Slope(lower, k));
+            double far = k == 0 ? Far : 0;
+            levels[k] = Vector256.Create(upper?[k] ?? far, upperSlope[k], lower?[k] ?? -far, lowerSlope[k]);
         }
 
-        Own = new CurveWindow(readings.High, Bend(upper, -1) * perReading * perReading, Bend(lower, 1) * perReading * perReading);
+        Own = new CurveWindow(readings.High, Most(Slope(upperSlope, -reversion), -1), Most(Slope(lowerSlope, -reversion), 1));
     }
 
     public Interval Readings { get; }
@@ -51,49 +60,49 @@ internal sealed class CurveSegment
     /// <summary>Those for steps that start in it, and may run on into later ones.</summary>
     public CurveWindow Window { get; set; }
 
-    /// <summary>The upper curve, its slope, the lower curve and its slope.</summary>
+    /// <summary>The one that follows; null for the last.</summary>
+    public CurveSegment? Next { get; set; }
+
+    /// <summary>The upper curve, its slope in the frame of a move that starts now, the lower curve and its slope.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Four LevelsAt(double reading)
     {
         var time = Vector256.Create((reading - start) * perReading);
         Four square = time * time;
-        ref Four terms = ref MemoryMarshal.GetArrayDataReference(levels);
+        ref Four terms = ref levels[0];
         Four early = Sum(ref terms, time, square);
         Four late = Sum(ref Unsafe.Add(ref terms, Terms / 2), time, square);
         return Vector256.FusedMultiplyAdd(late, square * square * (square * square), early);
     }
 
-    /// <summary>The drift's integral since the start.</summary>
+    /// <summary>The noise-free path.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ShiftAt(double reading)
     {
         double time = (reading - start) * perReading;
         double square = time * time;
-        double sum = 0;
-        for (int k = Terms - 2; k >= 0; k -= 2)
-        {
-            sum = (sum * square) + (shift[k] + (time * shift[k + 1]));
-        }
-
-        return sum;
+        var fourth = Vector256.Create(square * square);
+        ref Four terms = ref Unsafe.As<double, Four>(ref shift[0]);
+        Four late = Vector256.FusedMultiplyAdd(Unsafe.Add(ref terms, 3), fourth, Unsafe.Add(ref terms, 2));
+        Four sums = Vector256.FusedMultiplyAdd(Vector256.FusedMultiplyAdd(late, fourth, Unsafe.Add(ref terms, 1)), fourth, terms);
+        return sums[0] + (time * sums[1]) + (square * (sums[2] + (time * sums[3])));
     }
 
-    // The most that the second derivative has this sign: its value in the middle of each part, and what the third can add within one.
-    private static double Bend(double[] curve, int sign)
+    // The most that a polynomial has this sign: its value in the middle of each part, and what its derivative can add within one.
+    private static double Most(double[] terms, int sign)
     {
         double most = 0;
         for (int part = 0; part < BendParts; part++)
         {
             double middle = (part + 0.5) / BendParts, end = (part + 1.0) / BendParts;
-            double second = 0, third = 0;
-            for (int k = Terms - 1; k > 2; k--)
+            double value = 0, slope = 0;
+            for (int k = Terms - 1; k > 0; k--)
             {
-                second = (second * middle) + (k * (k - 1) * curve[k]);
-                third = (third * end) + (k * (k - 1) * (k - 2) * Math.Abs(curve[k]));
+                value = (value * middle) + terms[k];
+                slope = (slope * end) + (k * Math.Abs(terms[k]));
             }
 
-            second = (second * middle) + (2 * curve[2]);
-            most = Math.Max(most, (sign * second) + (third / (2 * BendParts)));
+            most = Math.Max(most, (sign * ((value * middle) + terms[0])) + (slope / (2 * BendParts)));
         }
 
         return most;
@@ -110,6 +119,18 @@ internal sealed class CurveSegment
         Four early = Vector256.FusedMultiplyAdd(second, square, first);
         Four late = Vector256.FusedMultiplyAdd(fourth, square, third);
         return Vector256.FusedMultiplyAdd(late, square * square, early);
+    }
+
+    [InlineArray(Terms)]
+    private struct LevelTerms
+    {
+        private Four term;
+    }
+
+    [InlineArray(Terms)]
+    private struct ShiftTerms
+    {
+        private double term;
     }
 }
 
