@@ -1,4 +1,5 @@
 using ExactSim.Diffusions;
+using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Randomness;
 using ExactSim.Sampling;
