@@ -48,7 +48,7 @@ internal static class AccuracyRun
 
     // A case that depends on time gets a tenth of the draws.
     private static IEnumerable<(string, long, double[])> Passages(long count) =>
-        from known in PassageCase.Standard.Index()
+        from known in PassageCase.Standard.Concat(PassageCase.Stiff).Index()
         let draws = known.Item.Problem.ReadStopped() is { Levels.IsMoving: false, Process.TimeDependent: null } ? count : count / 10
         select (known.Item.Name, draws, known.Item.Scores(draws, seed: 1000 + known.Index));
 

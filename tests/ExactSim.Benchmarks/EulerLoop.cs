@@ -13,7 +13,7 @@ internal interface IEulerModel
 
     static abstract bool IsOut(double x, double t);
 
-    static virtual double JumpRate(double x) => 1;
+    static virtual double JumpRate(double x, double t) => 1;
 
     static virtual double Jump(double x, ref RandomStream random) => 0;
 
@@ -57,9 +57,10 @@ internal static class EulerLoop
             }
 
             x = next;
-            for (hazard -= TModel.HasJumps ? TModel.JumpRate(x) * step : 0; TModel.HasJumps && hazard <= 0; hazard += random.NextExponential())
+            double rate = TModel.HasJumps ? TModel.JumpRate(x, t) : 0;
+            for (hazard -= rate * step; TModel.HasJumps && hazard <= 0; hazard += random.NextExponential())
             {
-                double when = t + (hazard / TModel.JumpRate(x));
+                double when = t + (hazard / rate);
                 x += TModel.Jump(x, ref random);
                 if (TModel.IsOut(x, t))
                 {

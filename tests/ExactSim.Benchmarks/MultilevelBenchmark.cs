@@ -3,27 +3,12 @@ using ExactSim.Sampling;
 
 namespace ExactSim.Benchmarks;
 
-/// <summary>The approximate methods: Euler's speed from a formula, the multilevel method's cost against its tolerance, and large baskets.</summary>
+/// <summary>The approximate methods: the multilevel method's cost against its tolerance, and large baskets.</summary>
 internal static class MultilevelBenchmark
 {
     private const int Rounds = 5;
 
     private static readonly RunOptions OneThread = new() { Seed = 1, ThrottleLimit = 1 };
-
-    [Part("Euler")]
-    public static void Euler()
-    {
-        PassageCase figure = PassageCase.Standard[0];
-        Console.WriteLine($"\n{figure.Name}, one thread\n{"-Method Euler",-32}{"ns a draw",10}{"scalar loop",13}{"ratio",7}");
-        foreach ((double step, bool bridge, int count) in ((double, bool, int)[])[(0.001, false, 20_000), (0.01, true, 200_000)])
-        {
-            var lanes = (figure.Problem with { Method = PathMethod.Euler, StepSize = step, BridgeCorrection = bridge }).Prepare();
-            double[] seconds = Timing.Race(
-                Rounds, () => lanes.Summarize(OneThread with { Count = count }), () => EulerModels.Samplers[0](figure, step, bridge, count, 1));
-            string name = $"Step {step}{(bridge ? ", bridge-corrected" : "")}";
-            Console.WriteLine($"{name,-32}{1e9 * seconds[0] / count,10:N0}{1e9 * seconds[1] / count,13:N0}{seconds[1] / seconds[0],7:F1}");
-        }
-    }
 
     /// <summary>The work is that of <see cref="MultilevelEstimate.Steps"/>, and the power is the slope from the first tolerance to the last.</summary>
     [Part("Multilevel")]

@@ -9,6 +9,8 @@ internal sealed record PassageCase(
 {
     public static PassageCase[] Standard { get; } = Reference.Load<PassageCase>("first-passage.json");
 
+    public static PassageCase[] Stiff { get; } = Reference.Load<PassageCase>("stiff-passage.json");
+
     public FirstPassageProblem Problem =>
         new(new JumpDiffusionModel(Model)) { Level = Level, LowerLevel = LowerLevel, Horizon = Horizon ?? double.PositiveInfinity };
 

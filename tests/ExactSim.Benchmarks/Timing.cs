@@ -28,7 +28,7 @@ internal static class Timing
         return sorted[sorted.Length / 2];
     }
 
-    private static double Seconds(Action job)
+    public static double Seconds(Action job)
     {
         long start = Stopwatch.GetTimestamp();
         job();

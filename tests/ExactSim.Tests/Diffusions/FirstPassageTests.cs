@@ -18,6 +18,13 @@ public class FirstPassageTests
 
     public static TheoryData<string> HardNames => [.. Hard.Select(known => known.Name)];
 
+    public static TheoryData<string> StiffNames => [.. PassageCase.Stiff.Select(known => known.Name)];
+
+    [Theory]
+    [MemberData(nameof(StiffNames))]
+    public void AStiffModelAgreesWithItsBackwardEquation(string name) =>
+        Agree.Scores(PassageCase.Stiff.Single(known => known.Name == name).Scores(100_000, seed: 1));
+
     [Fact]
     public void AllReferenceCasesAreRead() => Assert.Equal(18, PassageCase.Standard.Length);
 
