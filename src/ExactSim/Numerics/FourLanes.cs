@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using System.Runtime.Intrinsics.X86;
 
@@ -15,6 +16,13 @@ internal readonly struct FourLanes : ILanes<FourLanes>
     private FourLanes(Vector256<double> lanes) => this.lanes = lanes;
 
     public static int Count => 4;
+
+    /// <summary>The sixteen masks, which are quicker to load than to make.</summary>
+    private static ReadOnlySpan<long> Masks =>
+    [
+        0, 0, 0, 0, -1, 0, 0, 0, 0, -1, 0, 0, -1, -1, 0, 0, 0, 0, -1, 0, -1, 0, -1, 0, 0, -1, -1, 0, -1, -1, -1, 0,
+        0, 0, 0, -1, -1, 0, 0, -1, 0, -1, 0, -1, -1, -1, 0, -1, 0, 0, -1, -1, -1, 0, -1, -1, 0, -1, -1, -1, -1, -1, -1, -1,
+    ];
 
     [MethodImpl(Inline)]
     public static implicit operator FourLanes(double value) => new(Vector256.Create(value));
@@ -77,8 +85,7 @@ internal readonly struct FourLanes : ILanes<FourLanes>
     public static uint Bits(FourLanes mask) => mask.lanes.ExtractMostSignificantBits();
 
     [MethodImpl(Inline)]
-    public static FourLanes Mask(uint bits) =>
-        new(Vector256.Equals(Vector256.Create((ulong)~bits) & Vector256.Create(1UL, 2, 4, 8), Vector256<ulong>.Zero).AsDouble());
+    public static FourLanes Mask(uint bits) => new(Vector256.LoadUnsafe(ref MemoryMarshal.GetReference(Masks), (bits & 15) * 4).AsDouble());
 
     [MethodImpl(Inline)]
     public static FourLanes Word(ulong word) => new(Vector256.Create(word).AsDouble());

@@ -38,6 +38,9 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableCol
 
     public override string Description => plan.Explanation;
 
+    /// <summary>A solver with lanes needs more paths than it has lanes, and is so quick that merging the moments of fewer would show.</summary>
+    protected override int Grain => solver.PrefersBatches ? 64 : base.Grain;
+
     protected override IReadOnlyList<string> Columns { get; } = [.. race is null ? Own : OwnInRace, .. variables.Names];
 
     protected override IReadOnlyList<Statistic> Statistics { get; } = StatisticsFor(race);
@@ -96,23 +99,32 @@ internal sealed class FirstPassageSampler(Plan plan, double horizon, VariableCol
 
     protected override void ToValues(ReadOnlySpan<Passage> rows, Span<double> values) => Observe(0, rows, values);
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void Observe(int statistic, ReadOnlySpan<Passage> rows, Span<double> values)
     {
-        if (statistic >= OwnStatistics.Length)
+        values = values[..rows.Length];
+        if (statistic == 0)
+        {
+            for (int i = 0; i < rows.Length; i++)
+            {
+                values[i] = rows[i].Time;
+            }
+        }
+        else if (statistic < OwnStatistics.Length)
+        {
+            // Indexed by Boundary.
+            ReadOnlySpan<double> indicator = [0, statistic == 3 ? 0 : 1, statistic == 2 ? 0 : 1];
+            for (int i = 0; i < rows.Length; i++)
+            {
+                values[i] = indicator[(int)rows[i].Boundary];
+            }
+        }
+        else
         {
             for (int i = 0; i < rows.Length; i++)
             {
                 values[i] = rows[i].Winners.AsSpan().Contains(statistic - OwnStatistics.Length) ? 1 : 0;
             }
-
-            return;
-        }
-
-        // Indexed by Boundary.
-        ReadOnlySpan<double> indicator = [0, statistic == 3 ? 0 : 1, statistic == 2 ? 0 : 1];
-        for (int i = 0; i < rows.Length; i++)
-        {
-            values[i] = statistic == 0 ? rows[i].Time : indicator[(int)rows[i].Boundary];
         }
     }
 

@@ -85,7 +85,7 @@ internal sealed class Drivers
     private static Func<int, Loading> Factorise(ModelSystem system)
     {
         (Dictionary<int, int> rows, double[,] matrix) = system.CorrelationMatrix();
-        double[,] factor = rows.Count > 0 ? CovarianceFactor.Of(matrix, "Equation") : matrix;
+        double[,] factor = rows.Count > 0 ? system.Roots.Of(matrix, "Equation") : matrix;
         return motion => rows.TryGetValue(motion, out int row)
             ? [.. Enumerable.Range(0, rows.Count).Where(normal => factor[row, normal] != 0).Select(normal => (normal, factor[row, normal]))]
             : [(rows.Count + motion, 1)];

@@ -85,7 +85,10 @@ internal struct ProposalLanes
         where T : struct, ILanes<T>
     {
         Draw<T>(lanes, paths);
-        return MoveFreely<T>(lanes, again) | MeetWalls<T>(lanes, paths);
+        (uint last, uint inside, uint leaving) = MoveFreely<T>(lanes, again);
+        uint stopped = TryStopOnWalls<T>(lanes & leaving);
+        uint open = lanes & ~(inside | stopped);
+        return (last & lanes) | stopped | (open == 0 ? 0 : SettleWalls(open, leaving, paths));
     }
 
     /// <summary>Draws the variates of a move, for every lane within the set's <see cref="Reach"/>.</summary>
@@ -183,39 +186,34 @@ internal struct ProposalLanes
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private uint MoveFreely<T>(uint lanes, uint again)
+    private (uint Last, uint Inside, uint Leaving) MoveFreely<T>(uint lanes, uint again)
         where T : struct, ILanes<T>
     {
-        uint last = 0;
+        uint last = 0, inside = 0, leaving = 0;
         for (int lane = 0, count = Reach<T>(lanes); lane < count; lane += T.Count)
         {
-            last |= this[lane].MoveFreely(T.Mask(again >> lane)) << lane;
-        }
-
-        return last & lanes;
-    }
-
-    // In a loop of its own, this does not wait for the moves' square roots.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private uint MeetWalls<T>(uint lanes, Span<SamplePath> paths)
-        where T : struct, ILanes<T>
-    {
-        uint inside = 0, leaving = 0, stopped = 0;
-        int count = Reach<T>(lanes);
-        for (int lane = 0; lane < count; lane += T.Count)
-        {
-            (uint stays, uint leaves) = this[lane].FindWalls<T>();
+            Proposal vector = this[lane];
+            last |= vector.MoveFreely(T.Mask(again >> lane)) << lane;
+            (uint stays, uint leaves) = vector.FindWalls<T>();
             inside |= stays << lane;
             leaving |= leaves << lane;
         }
 
-        for (int lane = 0; lane < count; lane += T.Count)
+        return (last, inside, leaving);
+    }
+
+    // In a loop of its own, this does not wait for the moves' square roots.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private uint TryStopOnWalls<T>(uint leaving)
+        where T : struct, ILanes<T>
+    {
+        uint stopped = 0;
+        for (int lane = 0, count = Reach<T>(leaving); lane < count; lane += T.Count)
         {
             stopped |= this[lane].TryStopOnWalls(T.Mask(leaving >> lane)) << lane;
         }
 
-        uint open = lanes & ~(inside | stopped);
-        return (stopped & lanes) | (open == 0 ? 0 : SettleWalls(open, leaving, paths));
+        return stopped;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
