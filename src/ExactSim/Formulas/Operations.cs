@@ -43,9 +43,18 @@ internal static class Operations
         _ => node.Value,
     };
 
-    /// <summary>The powers that models have most often are products, which are quicker, and within two units in the last place.</summary>
+    /// <summary>The commonest powers go by products and roots, which are quicker, and within two units in the last place.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static double Power(double a, double b) => b == 2 ? a * a : b == 3 ? a * a * a : b == 4 ? a * a * (a * a) : Math.Pow(a, b);
+    public static double Power(double a, double b) => b switch
+    {
+        2 => a * a,
+        3 => a * a * a,
+        4 => a * a * (a * a),
+        -1 => 1 / a,
+        -0.5 when a > 0 => 1 / Math.Sqrt(a),
+        1.5 when a > 0 => a * Math.Sqrt(a),
+        _ => Math.Pow(a, b),
+    };
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static double Less(double a, double b) => a < b ? 1 : a >= b ? 0 : double.NaN;

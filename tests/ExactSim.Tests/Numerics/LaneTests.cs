@@ -37,6 +37,9 @@ public class LaneTests
     });
 
     [Fact]
+    public async Task TheLoopsCanBeCompiledAheadOfTheirUse() => Assert.Null(await Record.ExceptionAsync(EarlyCompilation.Start));
+
+    [Fact]
     public void MasksAndBitsAreInverses()
     {
         Assert.All(Enumerable.Range(0, 512), bits => Assert.Equal((uint)bits % 16, FourLanes.Bits(FourLanes.Mask((uint)bits))));

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Transform;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
@@ -130,6 +131,7 @@ internal sealed class SpaceTimeCellPlanner(TimeChangedDiffusion diffusion, Volat
     private static Option Cheaper(Option a, Option b) => a.Cost <= b.Cost ? a : b;
 
     // The cheapest longest time for steps of this radius.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Option Cheapest(in Gradient gradient, Interval alpha, double radius, double longest, double eventRate)
     {
         double typical = Math.CopySign(Math.Abs(alpha.Middle) + (alpha.Width / 8), alpha.Middle);
