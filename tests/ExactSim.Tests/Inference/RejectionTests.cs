@@ -91,6 +91,22 @@ public class RejectionTests
         Agree.Refused(() => (problem with { MaxTrial = longest.Trials - 1 }).Prepare().ToArray(Options), $"Draw {longest.Index} was rejected");
     }
 
+    [Fact]
+    public void TheBudgetIsNotForDrawsThatAreSkipped()
+    {
+        var problem = new RejectionProblem { Density = "exp(-x^2/2)", Proposal = "Normal(0, 30)" };
+        RejectionDraw lucky = problem.Prepare().Stream(Options with { Count = 2000 }).Last(draw => draw.Trials == 1);
+        Assert.Equal([lucky.Value], (problem with { MaxTrial = 1 }).Prepare().ToArray(Options with { Count = 1, Skip = lucky.Index }));
+    }
+
+    [Theory]
+    [InlineData("(x == 1) + (x == 2)", "Uniform(0, 3)")]
+    [InlineData("(x == 0) + (x == 1)", "Uniform(0, 1)")]
+    [InlineData("(x == floor(x))*x*(abs(x - 6) < 6)", "Uniform(0, 12)")]
+    [InlineData("exp(-1e40*(x - 1)^2) + exp(-1e40*(x - 2)^2)", "Normal(0, 1)")]
+    public void MassAtSingleValuesIsRefused(string density, string proposal) =>
+        Agree.Refused(() => new RejectionProblem { Density = density, Proposal = proposal }.Prepare().ToArray(Options), "single values");
+
     // The squeeze decides most proposals without the density, so it must never disagree with it.
     [Theory]
     [MemberData(nameof(Cases))]

@@ -56,6 +56,9 @@ internal abstract class EnvelopeProposals
     /// <summary>The envelope is made of steps, which are picked by their areas.</summary>
     internal sealed class Stepped(Weighting target, EnvelopeStep[] steps) : EnvelopeProposals
     {
+        /// <summary>A density whose logarithm falls by the first number on both sides, within so many spacings of the doubles, is a spike.</summary>
+        private const double SpikeFall = 50, SpikeSpacings = 16;
+
         private readonly AliasTable choice = ChoiceAmong(steps);
 
         // The points of flat steps are gathered, and judged together.
@@ -91,6 +94,30 @@ internal abstract class EnvelopeProposals
             }
 
             BulkMath.ScaledExp(chances, 1);
+            for (int i = 0; i < count; i++)
+            {
+                if (chances[places[i]] > uniforms[places[i]])
+                {
+                    RefuseSpike(flat[i], logs[i]);
+                    break;
+                }
+            }
+        }
+
+        // Steps can close in on single doubles, as for (x == 1) + (x == 2), which would then be weighed by the doubles' spacing.
+        // A block's first draw is looked at, so spikes that hold much of the mass are found at once.
+        private void RefuseSpike(double x, double log)
+        {
+            double gap = SpikeSpacings * (Math.BitIncrement(Math.Abs(x)) - Math.Abs(x));
+            if (HasFallen(x - gap) && HasFallen(x + gap))
+            {
+                throw ExactSimException.OutOfReach(
+                    $"{target.Source} has its mass within rounding of single values, such as x = {x:G6}, so it cannot be drawn from as a density.",
+                    $"For a law of whole numbers, give Invoke-GibbsSampler a Mass(...). For a very narrow peak, shift and rescale x.");
+            }
+
+            bool HasFallen(double beside) =>
+                beside <= target.Marks.Range.Low || beside >= target.Marks.Range.High || target.LogDensityAt(beside) < log - SpikeFall;
         }
 
         private static AliasTable ChoiceAmong(EnvelopeStep[] steps)

@@ -69,6 +69,9 @@ internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envel
         ArrayPool<double>.Shared.Return(memory);
     }
 
+    // A low -MaxTrial is for the draws that were asked for. Those that are passed over need a limit only so that a hopeless run ends.
+    private long BudgetOf(int row) => row < 0 ? Math.Max(maxTrial, RejectionProblem.DefaultMaxTrial) : maxTrial;
+
     // The draws of the run that come before the first one wanted are made too, and passed over.
     [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     private void FillFromRun(in StreamFamily streams, long first, Span<(double Value, long Trials)> rows, CancellationToken cancellation)
@@ -86,7 +89,7 @@ internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envel
             foreach (int place in source.Accepted(ref lanes, points, room))
             {
                 long trials = place - last;
-                if (row == rows.Length || trials > maxTrial)
+                if (row == rows.Length || trials > BudgetOf(row))
                 {
                     break;
                 }
@@ -101,10 +104,10 @@ internal sealed class RejectionSampler(Weighting target, RejectionEnvelope envel
                 row++;
             }
 
-            if (row < rows.Length && LaneStream.Block - 1 - last >= maxTrial)
+            if (row < rows.Length && LaneStream.Block - 1 - last >= BudgetOf(row))
             {
                 throw ExactSimException.Limit(
-                    $"Draw {first + row} was rejected {maxTrial:N0} times, since {target.Source} fills almost none of its envelope.",
+                    $"Draw {first + row} was rejected {BudgetOf(row):N0} times, since {target.Source} fills almost none of its envelope.",
                     $"Move -Proposal '{target.Law}' to where the density's mass is, or raise -MaxTrial.");
             }
         }

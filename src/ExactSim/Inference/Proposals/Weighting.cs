@@ -12,7 +12,6 @@ internal sealed class Weighting
 {
     private static readonly Expr X = Expr.Variable(0);
 
-
     // Few points are weighed one at a time, so these are not compiled.
     private readonly Tape ratio, density;
     private readonly Tape? floor;
@@ -123,7 +122,10 @@ internal sealed class Weighting
             ? (floor is null ? bounds : new Interval(double.NegativeInfinity, bounds.High))
         : null;
 
-    /// <summary>The logarithm of the density at many points within its range.</summary>
+    /// <summary>The logarithm of the density at a point within its range.</summary>
+    public double LogDensityAt(double x) => density.Evaluate(x) is < double.PositiveInfinity and var log ? log : check.Settle(x);
+
+    /// <summary><see cref="LogDensityAt"/> at many points.</summary>
     public void LogDensities(Span<double> points, Span<double> logs) => densities.Evaluate(points, logs);
 
     /// <summary>The values of one of the <see cref="Quantities"/> at some draws.</summary>
@@ -161,6 +163,4 @@ internal sealed class Weighting
 
         return !new Supremum(form.Times(form).LogOver(proposal + integrable), Marks, cancellation, tolerance: Enclosure.Endless).Top.IsUnbounded;
     }
-
-    private double LogDensityAt(double x) => density.Evaluate(x) is < double.PositiveInfinity and var log ? log : check.Settle(x);
 }
