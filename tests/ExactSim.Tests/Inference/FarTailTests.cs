@@ -73,6 +73,8 @@ public class FarTailTests
     [InlineData("Gamma(2, 1)", "1000", null, 1002002.0 / 1001)]
     [InlineData("Geometric(0.5)", "1999.5", null, 2001)]
     [InlineData("10 - 3*Geometric(0.5)", null, "-3000", 10 - (3 * 1005))]
+    [InlineData("Geometric(0.5)/10", "0.6", "0.7", 1.9 / 3)]
+    [InlineData("1 - 0.1*Geometric(0.5)", "0.3", "0.4", 1.1 / 3)]
     public void AGibbsConditionalIsTruncatedAnywhere(string law, string lower, string upper, double mean) => Holds(
         new GibbsProblem { Conditional = [new("x", law)], Lower = lower is null ? [] : [new("x", lower)], Upper = upper is null ? [] : [new("x", upper)] },
         ("x", mean));

@@ -63,6 +63,15 @@ public class LikelihoodTests
     public void CountsOfFailuresHaveTheirConjugatePosterior(string law, double mean) =>
         Holds(new MetropolisProblem { Prior = ["p ~ Beta(2, 3)"], Likelihood = [law], Data = Data(("y", [0, 5, 1, 2])) }, ("p", mean));
 
+    // In doubles, 0.7 and 0.3 are not 7 and 3 times 0.1. The posterior is Gamma(2 + 11, 1 + 3).
+    [Fact]
+    public void ScaledCountsMayBeRounded()
+    {
+        var problem = new MetropolisProblem { Prior = ["rate ~ Gamma(2, 1)"], Likelihood = ["y ~ Poisson(rate)/10"] };
+        Holds(problem with { Data = Data(("y", [0.7, 0.3, 0.1])) }, ("rate", 13.0 / 4));
+        Refused(problem with { Data = Data(("y", [0.7, 0.300001])) }, "row 2");
+    }
+
     [Fact]
     public void AJacobianIsNeverLeftOutInSilence()
     {

@@ -11,7 +11,14 @@ internal readonly record struct PlacedLaw(Distribution Law, double Offset, doubl
     public double Place(double draw) => Offset + (Scale * draw);
 
     /// <summary>The draws that are placed within these bounds.</summary>
-    public Interval Unplace(Interval bounds) => Interval.Between((bounds.Low - Offset) / Scale, (bounds.High - Offset) / Scale);
+    public Interval Unplace(Interval bounds) => Interval.Between(Unplace(bounds.Low), Unplace(bounds.High));
+
+    private double Unplace(double x)
+    {
+        double draw = (x - Offset) / Scale, whole = Math.Round(draw);
+        bool isPlacedCount = Law is DiscreteDistribution && (Offset, Scale) is not (0, 1);
+        return isPlacedCount && Math.Abs((draw - whole) * Scale) <= StatedLaw.CountRounding * (Math.Abs(x) + Math.Abs(Offset)) ? whole : draw;
+    }
 }
 
 /// <summary>Gives a <see cref="StatedLaw"/> the values that its formulas have at a chain's state.</summary>

@@ -7,6 +7,9 @@ namespace ExactSim.Inference.Targets;
 /// <summary>A law of the catalogue as a chain's formulas state it, perhaps shifted and scaled: that of Offset + Scale * Call.</summary>
 internal sealed record StatedLaw(FormulaText Source, LawCall Call, Expr Offset, Expr Scale)
 {
+    /// <summary>A number that misses a shifted and scaled count by this share of its terms is that count, as 0.7 is 7 times 0.1.</summary>
+    public const double CountRounding = 1e-15;
+
     public bool IsPlain => Offset.Is(0) && Scale.Is(1);
 
     public bool IsFixed => Call.IsFixed && Offset.IsConstant && Scale.IsConstant;
@@ -26,6 +29,11 @@ internal sealed record StatedLaw(FormulaText Source, LawCall Call, Expr Offset, 
     public Expr LogDensity(Expr x, ChainModel model)
     {
         Expr z = (x - Offset) / Scale;
+        if (Call.IsDiscrete && !IsPlain && model.IsOfData(z))
+        {
+            Expr whole = Function.Floor.Of(z + 0.5), slack = CountRounding * (Function.Abs.Of(x) + Function.Abs.Of(Offset));
+            z = Expr.If(Expr.Apply(Op.Less, slack, Function.Abs.Of((z - whole) * Scale)), z, whole);
+        }
         (Expr low, Expr high) = Call.Support();
         Expr log = Call.LogDensity(z, model.Series) - (Call.IsDiscrete ? 0 : Function.Log.Of(Function.Abs.Of(Scale)));
         Expr[] breaches =
