@@ -23,6 +23,12 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
     /// <summary>A point that misses the mode by this share of its bracket has the mode's density, to rounding.</summary>
     private const double PeakTolerance = 1e-14;
 
+    /// <summary>So does one that misses it by this share of the law's scale there, since the loss is of the second order.</summary>
+    private const double PeakStep = 1e-8;
+
+    /// <summary>Logarithms of the density that differ by less than this share may do so by rounding alone.</summary>
+    private const double LogRounding = 1e-13;
+
     private readonly double shape = df / 2, rate = lambda / 2;
 
     // From one degree of freedom on, one of them can carry all the noncentrality, and these are the others.
@@ -117,9 +123,8 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
         // A mode is within √3 standard deviations of the mean, and the count's being above 0 adds at most 2 to the mean and 4 to the variance.
         double spread = Math.Sqrt(Variance + 4), reach = 2 + (2 * spread);
         (double from, double to) = (Math.Clamp(Mean - reach, low, high), Math.Clamp(Mean + reach, low, high));
-        double tolerance = Math.Max(PeakTolerance * (to - from), 8 * (Math.BitIncrement(to) - to));
         double AtPlace(double x) => LogRest(x, x - origin);
-        double anchor = from == to ? from : ((double[])[from, GoldenSection.Peak(AtPlace, from, to, tolerance), to]).MaxBy(AtPlace), top = AtPlace(anchor);
+        double anchor = ModeBetween(AtPlace, from, to, spread), top = AtPlace(anchor);
         var profile = new Profile(s => LogRest(anchor + s, anchor - origin + s) - top, 1 / spread);
         double LogUnit() =>
             Saddlepoint.LogPoisson(originCount, rate, originCount - rate) + At(originCount, origin).LogKernel - Math.Log(origin) + top;
@@ -139,6 +144,18 @@ internal sealed class NoncentralChiSquared(double df, double lambda) : Distribut
             () => LogUnit() + Math.Max(lead, 0),
             df == 0 ? Hump.Atom(0, firstHeight) : new Gamma(shape, 0.5).HumpWithin(low, high, firstHeight).Hump,
             new Hump(new Axis.Linear(anchor, 1), profile, low, high, Math.Exp(-Math.Max(lead, 0))));
+    }
+
+    // Most windows lie to one side of the mode, which their ends show at a small part of a search's cost.
+    private static double ModeBetween(Func<double, double> logDensity, double from, double to, double spread)
+    {
+        double StepAt(double x) => PeakStep * Math.Min(x, spread);
+        bool RisesInto(double end, double direction) =>
+            logDensity(end) is var top && top - logDensity(end - (direction * StepAt(end))) > LogRounding * (1 + Math.Abs(top));
+        double tolerance = Math.Max(Math.Max(StepAt(from), PeakTolerance * (to - from)), 8 * (Math.BitIncrement(to) - to));
+        return from == to || RisesInto(to, 1) ? to
+            : RisesInto(from, -1) ? from
+            : ((double[])[from, GoldenSection.Peak(logDensity, from, to, tolerance), to]).MaxBy(logDensity);
     }
 
     /// <summary>

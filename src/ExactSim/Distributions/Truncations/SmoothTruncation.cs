@@ -14,7 +14,8 @@ internal sealed class SmoothTruncation(double low, double high, Func<double> log
 
     public override double LogChance => logUnit() + Math.Log(Areas.Sum(area => area.Total));
 
-    private HumpArea[] Areas => field ??= Array.ConvertAll(humps, hump => new HumpArea(hump));
+    // A hump whose height has underflowed is left out, since the quantiles of one are found far sooner than those of a sum.
+    private HumpArea[] Areas => field ??= [.. humps.Where(hump => hump.Height > 0).Select(hump => new HumpArea(hump))];
 
     public override double Draw(ref RandomStream random)
     {
