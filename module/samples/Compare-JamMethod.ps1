@@ -7,7 +7,8 @@ Each row is one statistic of one run, over one year. Bias is the estimate less t
 The true probability of no default is the closed form. The true mean number of defaults is estimated by the cascade, from a hundred times -Count
 trials, and its error is part of the margin. Rmse is the root mean squared error that one second of trials would have.
 
-The defaults take some seconds. The paper's steps are -Power (5..10), and they need millions of trials before a bias shows.
+The default steps are the paper's. They take some minutes, and need millions of trials before a bias shows. With -Plot the defaults are
+-Power (1..5) and -Count 2e4, which take some seconds.
 
 .PARAMETER Count
 The trials of each run. The paper's table 2 has 1e9.
@@ -37,10 +38,10 @@ The statistic that -Plot draws. The paper's is the probability of no default, bu
 [CmdletBinding()]
 param(
     [ValidateRange(2, 1e12)]
-    [long] $Count = 2e4,
+    [long] $Count = 1e5,
 
     [ValidateRange(0, 20)]
-    [int[]] $Power = 1..5,
+    [int[]] $Power = 5..10,
 
     [long] $Seed = 1,
 
@@ -57,6 +58,9 @@ param(
 Set-StrictMode -Version Latest
 $ErrorActionPreference = 'Stop'
 if (-not (Get-Module ExactSim)) { Import-Module (Split-Path $PSScriptRoot) }
+
+if ($Plot -and -not $PSBoundParameters.ContainsKey('Count')) { $Count = 2e4 }
+if ($Plot -and -not $PSBoundParameters.ContainsKey('Power')) { $Power = 1..5 }
 
 $common = @{ Portfolio = Import-CreditPortfolio -Sample; Horizon = 1; Confidence = 0.99 }
 $cascade = Invoke-JamEstimator @common -Statistic 'defaults' -Method Cascade -Count (100 * $Count) -Seed $Seed

@@ -29,6 +29,14 @@ Describe 'Invoke-JamEstimator -Trace' {
     }
 }
 
+Describe 'Compare-JamMethod.ps1' {
+    It 'starts at the first step of the paper, and for a plot at a coarser one' {
+        $compare = Join-Path (Get-Module ExactSim).ModuleBase samples/Compare-JamMethod.ps1
+        (& $compare -Count 100 | Select-Object -First 1).StepSize | Should -Be (1 / 32)
+        (& $compare -Count 100 -Plot (Join-Path $TestDrive error.svg) | Select-Object -First 1).StepSize | Should -Be 0.5
+    }
+}
+
 Describe 'Portfolios' {
     It 'ships a sample, with the closed form' {
         (Import-CreditPortfolio -Sample).NoDefaultProbability(1) | Should -BeGreaterThan 0.159999999
