@@ -59,7 +59,6 @@ public class ExtremeParameterTests
             law.Prepare().ToArray(new() { Count = Count, Seed = 13, ThrottleLimit = 1 }),
             [.. Enumerable.Range(0, Count).Select(_ => law.Draw(ref random))],
             [.. Enumerable.Range(0, Count).Select(_ => whole.Draw(ref random))],
-            [.. Enumerable.Range(0, Count / 100).SelectMany(i => Enumerable.Repeat(whole.Quantile(Tails.FromLower((i + 0.5) * 100 / Count)), 100))],
         ];
         Assert.DoesNotContain(double.NaN, samples.SelectMany(draws => draws));
         foreach (double p in (double[])[0.1, 0.5, 0.9])
@@ -71,6 +70,8 @@ public class ExtremeParameterTests
             Assert.All(samples, draws => Assert.True(
                 draws.Count(x => x < quantile - room) < (Count * p) + margin
                     && draws.Count(x => x <= quantile + room) > (Count * p) - margin, $"quantile {p} is {quantile}"));
+            Assert.InRange(whole.Quantile(Tails.FromLower(p - 0.025)), double.NegativeInfinity, quantile + room);
+            Assert.InRange(whole.Quantile(Tails.FromLower(p + 0.025)), quantile - room, double.PositiveInfinity);
         }
 
         Assert.Equal(0, whole.LogChance, 1e-6);
