@@ -2,7 +2,7 @@ using ExactSim.Randomness;
 
 namespace ExactSim.Benchmarks;
 
-/// <summary>The cases of first-passage.json and stiff-passage.json, written out for Euler's scheme. The benchmark's bias column would show a slip in one.</summary>
+/// <summary>The cases of first-passage.json and stiff-passage.json, written out for Euler's scheme. A slip in one would show as bias.</summary>
 internal static class EulerModels
 {
     /// <summary><see cref="EulerLoop.Sample"/> for each case, in the files' order.</summary>
