@@ -25,7 +25,7 @@ internal sealed class SensitivitySampler(IObservedDraws plain, DerivativePaths? 
     : NumberSampler
 {
     /// <summary>Solvers that work in lanes need this many paths at a time, however many rows each has.</summary>
-    private const int DrawsAtOnce = 512;
+    private const int DrawsAtOnce = PathBatch.Size;
 
     public override string Method => nameof(PathMethod.Exact);
 

@@ -23,13 +23,10 @@ internal sealed class SplittingPlan
     /// <summary>A tree has as many roots as bring its relative variance down to this, as long as it takes no more looks, or roots, than these.</summary>
     private const double AimedVariance = 60, MostLooks = 1500, MostRoots = 64;
 
-    /// <summary>The plain paths that are sent first, to see how long a path lives.</summary>
-    private const int PlainPaths = 512;
-
     public SplittingPlan(StoppedProcess stopped, Solver plain, CancellationToken cancellation)
     {
         using var batch = new PathBatch();
-        Span<SamplePath> started = batch.Start(plain.Start, stopped.Duration, new StreamFamily(Seed), 0, PlainPaths);
+        Span<SamplePath> started = batch.Start(plain.Start, stopped.Duration, new StreamFamily(Seed), 0, PathBatch.Size);
         plain.Advance(started, cancellation);
         SamplePath[] trials = started.ToArray();
         double meanLife = trials.Average(path => path.State.Elapsed);

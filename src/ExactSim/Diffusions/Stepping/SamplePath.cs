@@ -28,7 +28,7 @@ internal struct SamplePath
 internal readonly ref struct PathBatch() : IDisposable
 {
     /// <summary>Enough that a solver's lanes are seldom idle, and few enough to stay in the processor's cache.</summary>
-    public const int Size = 1024;
+    public const int Size = 512;
 
     /// <summary>The rows of a system's paths, which serve batch after batch.</summary>
     [ThreadStatic]
