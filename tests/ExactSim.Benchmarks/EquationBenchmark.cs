@@ -7,7 +7,7 @@ namespace ExactSim.Benchmarks;
 /// <summary>Models that are given as equations: against a loop written for each, and against the plain model that each varies.</summary>
 internal static class EquationBenchmark
 {
-    private const int Rounds = 21, Count = 100_000;
+    private const int Rounds = 21, Count = 100_000, EulerPaths = 3000;
 
     [Part("Equations")]
     public static void Run()
@@ -37,12 +37,27 @@ internal static class EquationBenchmark
         Compare(neurons with { Name = "A neuron whose input switches", Model = new ModelDefinition { Equation = Switching } }, Neuron);
     }
 
-    private static SpecialCase Named(string name) => SpecialCase.Equations.Single(known => known.Name == name);
+    [Part("NoisyEquations")]
+    public static void AgainstEuler()
+    {
+        Console.WriteLine($"\n{"Against Euler at step 0.001, one thread",-42}{"exact ns",9}{"Euler ns",9}{"ratio",7}   Euler's mean, and the reference");
+        foreach ((string name, EquationEuler.Path path) in EquationEuler.All)
+        {
+            SpecialCase known = Named(name);
+            int count = (int)known.Affordable(Count);
+            List<double> means = [];
+            double[] seconds = Timing.Race(Rounds, Job(known, count), () => means.Add(EquationEuler.Mean(path, EulerPaths, means.Count)));
+            double fast = seconds[0] / count * 1e9, slow = seconds[1] / EulerPaths * 1e9;
+            Console.WriteLine($"{name,-42}{fast,9:F0}{slow,9:F0}{slow / fast,7:F1}   {means.Average():F4} {known.Values[0].Value:F4}");
+        }
+    }
 
-    private static Action Job(SpecialCase known)
+    private static SpecialCase Named(string name) => SpecialCase.Equations.Concat(SpecialCase.MoreEquations).First(known => known.Name == name);
+
+    private static Action Job(SpecialCase known, int count = Count)
     {
         var run = known.Prepare();
-        return () => run(new RunOptions { Count = Count, Seed = 1, ThrottleLimit = 1 });
+        return () => run(new RunOptions { Count = count, Seed = 1, ThrottleLimit = 1 });
     }
 
     // The plain model has the means of the drift and of the variance, with the same levels and horizon.
