@@ -77,7 +77,21 @@ internal sealed class Tape
         for (int i = 0; i < steps.Length; i++)
         {
             (Expr node, int a, int b, int c) = steps[i];
-            slots[i] = node.Op == Op.Variable ? box[(int)node.Value] : TArithmetic.Enclose(node, slots[a], slots[b], slots[c]);
+
+            // The commonest steps are taken here, since a call to Operations.Enclose costs more than they do.
+            bool isReal = typeof(TArithmetic) == typeof(RealArithmetic);
+            Interval value = node.Op switch
+            {
+                Op.Variable => box[(int)node.Value],
+                Op.Constant when isReal => node.Value,
+                Op.Add when isReal => slots[a] + slots[b],
+                Op.Subtract when isReal => slots[a] - slots[b],
+                Op.Multiply when isReal => slots[a] * slots[b],
+                _ => TArithmetic.Enclose(node, slots[a], slots[b], slots[c]),
+            };
+
+            // Field by field: a block copy would stall on the narrower stores that have just made the value.
+            slots[i] = new(value.Low, value.High, value.Doubts);
         }
 
         return slots;

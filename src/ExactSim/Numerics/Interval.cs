@@ -1,3 +1,7 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
+using Pair = System.Runtime.Intrinsics.Vector128<double>;
+
 namespace ExactSim.Numerics;
 
 /// <summary>What interval arithmetic could not rule out while it bounded a function over a box.</summary>
@@ -40,24 +44,14 @@ internal readonly record struct Interval(double Low, double High, Doubts Doubts 
 
     public static implicit operator Interval(double value) => double.IsNaN(value) ? Nowhere : new(value, value);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Interval operator -(Interval a) => new(-a.High, -a.Low, a.Doubts);
 
-    public static Interval operator +(Interval a, Interval b) => new(SumDown(a.Low, b.Low), -SumDown(-a.High, -b.High), a.Doubts | b.Doubts);
+    public static Interval operator +(Interval a, Interval b) => Sum(a.Low, a.High, b.Low, b.High, a.Doubts | b.Doubts);
 
-    public static Interval operator -(Interval a, Interval b) => a + -b;
+    public static Interval operator -(Interval a, Interval b) => Sum(a.Low, a.High, -b.High, -b.Low, a.Doubts | b.Doubts);
 
-    public static Interval operator *(Interval a, Interval b)
-    {
-        if (a.High <= 0)
-        {
-            (a, b) = (-a, -b);
-        }
-
-        (double low, double high) = a.Low >= 0
-            ? (ProductDown(b.Low >= 0 ? a.Low : a.High, b.Low), ProductUp(b.High >= 0 ? a.High : a.Low, b.High))
-            : (Math.Min(ProductDown(a.Low, b.High), ProductDown(a.High, b.Low)), Math.Max(ProductUp(a.Low, b.Low), ProductUp(a.High, b.High)));
-        return new(low, high, a.Doubts | b.Doubts);
-    }
+    public static Interval operator *(Interval a, Interval b) => Product(a.Low, a.High, b.Low, b.High, a.Doubts | b.Doubts);
 
     public static Interval operator /(Interval a, Interval b)
     {
@@ -101,17 +95,64 @@ internal readonly record struct Interval(double Low, double High, Doubts Doubts 
         };
     }
 
-    // Knuth's two-sum gives the rounding error exactly, and so the direction in which the sum was rounded.
-    private static double SumDown(double a, double b)
+    // The operands come as numbers, which travel in registers. Both ends are worked out at once, the upper as the lower of the negated sum.
+    // Knuth's two-sum gives the rounding error exactly, and so the direction in which a sum was rounded.
+    private static Interval Sum(double aLow, double aHigh, double bLow, double bHigh, Doubts doubts)
     {
-        double sum = a + b;
-        if (!double.IsFinite(sum))
+        Pair a = Vector128.Create(aLow, -aHigh), b = Vector128.Create(bLow, -bHigh);
+        Pair sum = a + b, part = sum - a;
+        Pair down = Lowered(sum, a - (sum - part) + (b - part));
+        Pair overflow = Vector128.ConditionalSelect(
+            Vector128.GreaterThan(sum, Pair.Zero), Vector128.Create(double.MaxValue), Vector128.Create(double.NegativeInfinity));
+        down = Vector128.ConditionalSelect(Vector128.LessThanOrEqual(Vector128.Abs(sum), Vector128.Create(double.MaxValue)), down, overflow);
+        return new(down[0], -down[1], doubts);
+    }
+
+    // The least of the products of the ends, and of their negatives. Only one that underflows or is not finite needs more care.
+    private static Interval Product(double aLow, double aHigh, double bLow, double bHigh, Doubts doubts)
+    {
+        Pair first = Vector128.Create(aLow, -aLow), second = Vector128.Create(aHigh, -aHigh);
+        Pair a = Vector128.Create(aLow, aHigh), low = Vector128.Create(bLow), high = Vector128.Create(bHigh);
+        if (!Vector128.EqualsAll((IsPlain(a, low) & IsPlain(a, high)).AsInt64(), Vector128<long>.AllBitsSet))
         {
-            return sum > 0 ? double.MaxValue : double.NegativeInfinity;
+            return ExtremeProduct(new(aLow, aHigh, doubts), new(bLow, bHigh));
         }
 
-        double part = sum - a;
-        return a - (sum - part) + (b - part) >= 0 ? sum : Math.BitDecrement(sum);
+        Pair least = Vector128.MinNative(Vector128.MinNative(Down(first, low), Down(first, high)), Vector128.MinNative(Down(second, low), Down(second, high)));
+        return new(least[0], -least[1], doubts);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Pair Down(Pair a, Pair b) => Lowered(a * b, Vector128.FusedMultiplyAdd(a, b, -(a * b)));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Pair IsPlain(Pair a, Pair b)
+        {
+            Pair size = Vector128.Abs(a * b);
+            Pair hasExactError = Vector128.GreaterThan(size, Vector128.Create(Tiny)) | Vector128.Equals(a, Pair.Zero) | Vector128.Equals(b, Pair.Zero);
+            return hasExactError & Vector128.LessThanOrEqual(size, Vector128.Create(double.MaxValue));
+        }
+    }
+
+    // The next double below each result whose error is not known to be at least zero. No branch could foresee which those are.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Pair Lowered(Pair rounded, Pair error)
+    {
+        Vector128<long> towardLess = Vector128.GreaterThan(rounded, Pair.Zero).AsInt64() | Vector128<long>.One;
+        return (rounded.AsInt64() + Vector128.AndNot(towardLess, Vector128.GreaterThanOrEqual(error, Pair.Zero).AsInt64())).AsDouble();
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static Interval ExtremeProduct(Interval a, Interval b)
+    {
+        if (a.High <= 0)
+        {
+            (a, b) = (-a, -b);
+        }
+
+        (double low, double high) = a.Low >= 0
+            ? (ProductDown(b.Low >= 0 ? a.Low : a.High, b.Low), ProductUp(b.High >= 0 ? a.High : a.Low, b.High))
+            : (Math.Min(ProductDown(a.Low, b.High), ProductDown(a.High, b.Low)), Math.Max(ProductUp(a.Low, b.Low), ProductUp(a.High, b.High)));
+        return new(low, high, a.Doubts | b.Doubts);
     }
 
     private static double ProductUp(double a, double b) => -ProductDown(-a, b);
