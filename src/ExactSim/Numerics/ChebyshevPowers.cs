@@ -17,24 +17,44 @@ internal static class ChebyshevPowers
     /// <summary>From values at the points, through Chebyshev's coefficients, to those of the powers.</summary>
     public static double[] Fit(double[] values)
     {
-        double[] powers = new double[Nodes], previous = new double[Nodes], current = new double[Nodes];
-        current[0] = 1;
         double noise = Rounding * values.Max(Math.Abs);
-        double[] weights =
-            [.. Enumerable.Range(0, Nodes).Select(k => values.Select((value, node) => value * Cosines[k][node]).Sum() * (k == 0 ? 1 : 2) / Nodes)];
-        foreach ((int k, double weight) in weights.Take(1 + Array.FindLastIndex(weights, each => Math.Abs(each) > noise)).Index())
+        Span<double> weights = stackalloc double[Nodes];
+        int count = 0;
+        for (int k = 0; k < Nodes; k++)
         {
-            double[] next = new double[Nodes];
-            for (int j = 0; j < Nodes; j++)
+            double sum = 0;
+            for (int node = 0; node < Nodes; node++)
             {
-                powers[j] += weight * current[j];
-                next[j] = (j == 0 ? 0 : (k == 0 ? 1 : 2) * current[j - 1]) - previous[j];
+                sum += values[node] * Cosines[k][node];
             }
 
-            previous = current;
-            current = next;
+            weights[k] = sum * (k == 0 ? 1 : 2) / Nodes;
+            count = Math.Abs(weights[k]) > noise ? k + 1 : count;
         }
 
+        double[] powers = new double[Nodes];
+        Expand(weights[..count], powers);
         return powers;
+    }
+
+    /// <summary>Adds the Chebyshev polynomials, with these weights, to the coefficients of the powers.</summary>
+    public static void Expand(ReadOnlySpan<double> weights, Span<double> powers)
+    {
+        Span<double> previous = stackalloc double[weights.Length + 1], current = stackalloc double[weights.Length + 1];
+        current[0] = 1;
+        for (int k = 0; k < weights.Length; k++)
+        {
+            for (int j = k + 1; j >= 0; j--)
+            {
+                double next = (j == 0 ? 0 : (k == 0 ? 1 : 2) * current[j - 1]) - previous[j];
+                previous[j] = current[j];
+                current[j] = next;
+            }
+
+            for (int j = 0; j <= k; j++)
+            {
+                powers[j] += weights[k] * previous[j];
+            }
+        }
     }
 }

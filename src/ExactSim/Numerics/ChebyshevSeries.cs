@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Numerics;
 
 /// <summary>A polynomial on an interval, in the Chebyshev basis.</summary>
@@ -6,16 +8,27 @@ internal sealed class ChebyshevSeries
     /// <summary>The number of points at which a function is interpolated.</summary>
     public const int Nodes = 20;
 
+    /// <summary>Plain powers are used if their terms are at most this many times as large in all as Chebyshev's, so that they round as little.</summary>
+    private const double MostCancellation = 3;
+
     private static readonly double[] Cosines = [.. Enumerable.Range(0, 4 * Nodes).Select(k => double.CosPi(k / (2.0 * Nodes)))];
 
     private readonly double[] coefficients;
-    private readonly double middle, radius;
+    private readonly double middle, radius, perRadius;
+    private readonly ShortPolynomial powers;
+    private readonly bool hasPowers;
 
     private ChebyshevSeries(double[] coefficients, double middle, double radius)
     {
         this.coefficients = coefficients;
         this.middle = middle;
         this.radius = radius;
+        perRadius = 1 / radius;
+        if (coefficients.Length <= ShortPolynomial.MaxTerms && double.IsNormal(perRadius))
+        {
+            ChebyshevPowers.Expand(coefficients, powers);
+            hasPowers = SizeOf(powers) <= MostCancellation * SizeOf(coefficients);
+        }
     }
 
     /// <summary>The size of the last terms, which estimates the error of a fit.</summary>
@@ -40,17 +53,9 @@ internal sealed class ChebyshevSeries
         return new ChebyshevSeries(coefficients, middle, radius);
     }
 
-    /// <summary>Clenshaw's recurrence.</summary>
-    public double At(double x)
-    {
-        double twice = 2 * (x - middle) / radius, next = 0, afterNext = 0;
-        for (int k = coefficients.Length - 1; k > 0; k--)
-        {
-            (next, afterNext) = ((twice * next) + (coefficients[k] - afterNext), next);
-        }
-
-        return (0.5 * twice * next) + (coefficients[0] - afterNext);
-    }
+    /// <summary>The value at x.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double At(double x) => hasPowers ? powers.At((x - middle) * perRadius) : Clenshaw(coefficients, (x - middle) / radius);
 
     /// <summary>The antiderivative that is zero at <paramref name="from"/>.</summary>
     public ChebyshevSeries Integrate(double from)
@@ -62,8 +67,29 @@ internal sealed class ChebyshevSeries
             integral[k] = radius * (before - (k + 1 < coefficients.Length ? coefficients[k + 1] : 0)) / (2 * k);
         }
 
-        var series = new ChebyshevSeries(integral, middle, radius);
-        integral[0] = -series.At(from);
-        return series;
+        integral[0] = -Clenshaw(integral, (from - middle) / radius);
+        return new ChebyshevSeries(integral, middle, radius);
+    }
+
+    private static double SizeOf(ReadOnlySpan<double> terms)
+    {
+        double size = 0;
+        foreach (double term in terms)
+        {
+            size += Math.Abs(term);
+        }
+
+        return size;
+    }
+
+    private static double Clenshaw(double[] coefficients, double u)
+    {
+        double twice = 2 * u, next = 0, afterNext = 0;
+        for (int k = coefficients.Length - 1; k > 0; k--)
+        {
+            (next, afterNext) = ((twice * next) + (coefficients[k] - afterNext), next);
+        }
+
+        return (u * next) + (coefficients[0] - afterNext);
     }
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 
@@ -6,8 +7,19 @@ namespace ExactSim.Diffusions.Transform;
 /// <summary>One segment of a piecewise map: from (X, Y), on the origin's side, to (EndX, EndY). The polynomials work in offsets from there.</summary>
 internal sealed record MapSegment(double X, double Y, double EndX, double EndY, ChebyshevSeries Forward, ChebyshevSeries Inverse)
 {
+    /// <summary>The segment beyond it, once that has been made.</summary>
+    public MapSegment? Next { get; set; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double Start(bool isY) => isY ? Y : X;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public double End(bool isY) => isY ? EndY : EndX;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ToY(double x) => Y + Forward.At(x - X);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double ToX(double y) => X + Inverse.At(y - Y);
 }
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 
@@ -27,8 +28,14 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
     /// <summary>The origin's share of the start where sigma vanishes like a root at 0; and a test of that, by its fall over this factor of x.</summary>
     private const double NearZero = 1e-120, RootSpan = 1e20, LeastRootFall = 1e-18, MostRootFall = 0.1;
 
+    /// <summary>An offset's bucket is its sign, and the bits of its double from this one on: 16 buckets an octave, which repeat after 32 octaves.</summary>
+    private const int FirstBucketBit = 48, BucketsOnSide = 512;
+
     private readonly SegmentFitter fitter;
     private readonly Side above, below;
+
+    // For each bucket of offsets from the origin, the innermost segment that has been found there.
+    private readonly MapSegment?[] byX = new MapSegment?[2 * BucketsOnSide], byY = new MapSegment?[2 * BucketsOnSide];
     private readonly double origin;
     private readonly Breaks? breaks;
 
@@ -66,11 +73,17 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
         return new PiecewiseLampertiMap(volatility, start);
     }
 
-    public override double ToY(double x) => x == origin ? 0 : (x > origin ? above : below).Find(x, isY: false)?.ToY(x) ?? double.NaN;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double ToY(double x) =>
+        (Guess(byX[Bucket(x - origin)], x, isY: false) ?? Find(x, isY: false))?.ToY(x) ?? (x == origin ? 0 : double.NaN);
 
-    public override double ToX(double y) => y == 0 ? origin : (y > 0 ? above : below).Find(y, isY: true)?.ToX(y) ?? double.NaN;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double ToX(double y) => (Guess(byY[Bucket(y)], y, isY: true) ?? Find(y, isY: true))?.ToX(y) ?? (y == 0 ? origin : double.NaN);
 
-    public override double TryToY(double level)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public override double TryToY(double level) => Guess(byX[Bucket(level - origin)], level, isY: false)?.ToY(level) ?? SearchForLevel(level);
+
+    private double SearchForLevel(double level)
     {
         try
         {
@@ -80,6 +93,41 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
         {
             return double.NaN;
         }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int Bucket(double offset)
+    {
+        ulong bits = BitConverter.DoubleToUInt64Bits(offset);
+        return (2 * ((int)(bits >> FirstBucketBit) & (BucketsOnSide - 1))) + (int)(bits >> 63);
+    }
+
+    // A bucket's segment or the next, if the position lies strictly within it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static MapSegment? Guess(MapSegment? first, double position, bool isY) =>
+        first is null || IsWithin(first, position, isY) ? first : first.Next is { } next && IsWithin(next, position, isY) ? next : null;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static bool IsWithin(MapSegment segment, double position, bool isY) => (position - segment.Start(isY)) * (segment.End(isY) - position) > 0;
+
+    // Null at the origin, and where the map has ended. A bucket's segment is replaced only if it is none of that bucket's, or lies farther out.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private MapSegment? Find(double position, bool isY)
+    {
+        double zero = isY ? 0 : origin, offset = position - zero;
+        if (offset == 0 || (offset > 0 ? above : below).Find(position, isY) is not { } found)
+        {
+            return null;
+        }
+
+        ref MapSegment? first = ref (isY ? byY : byX)[Bucket(offset)];
+        double reach = first is null ? 0 : Math.Abs(first.End(isY) - zero);
+        if (reach < Math.Abs(offset) / 2 || reach > Math.Abs(found.End(isY) - zero))
+        {
+            first = found;
+        }
+
+        return found;
     }
 
     // The longest segment that passes, by halving; null where sigma ends, vanishes or jumps.
@@ -128,7 +176,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
                 while (low < high)
                 {
                     int middle = (low + high) / 2;
-                    if (direction * (isY ? list[middle].EndY : list[middle].EndX) >= direction * position)
+                    if (direction * list[middle].End(isY) >= direction * position)
                     {
                         high = middle;
                     }
@@ -179,6 +227,7 @@ internal sealed class PiecewiseLampertiMap : LampertiMap
                     Array.Resize(ref list, 2 * known);
                 }
 
+                last?.Next = segment;
                 list[known] = segment;
                 segments = list;
                 count = known + 1;

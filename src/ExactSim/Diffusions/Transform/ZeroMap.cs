@@ -18,8 +18,8 @@ internal sealed class ZeroMap
     private readonly LampertiMap map;
     private readonly double power, seam, seamDistance;
 
-    // P's coefficients in offset/seam, the highest first; and offset over y^(1/power), as a function of that.
-    private readonly double[] series;
+    // P in powers of offset/seam, and offset over y^(1/power) as a function of that. Where H is constant, P is 0 and there is no inverse.
+    private readonly ShortPolynomial series;
     private readonly ChebyshevSeries? inverse;
 
     private ZeroMap(BesselForm form, LampertiMap map, double seam, double[] series)
@@ -27,7 +27,7 @@ internal sealed class ZeroMap
         this.form = form;
         this.map = map;
         this.seam = seam;
-        this.series = series;
+        series.CopyTo(this.series);
         power = 1 - form.Order;
         seamDistance = series.Length == 0 ? double.PositiveInfinity : Distance(seam);
         Origin = map.ToY(form.Place + (form.Side * seam)) - (form.Side * Distance(seam));
@@ -36,6 +36,9 @@ internal sealed class ZeroMap
 
     /// <summary>The zero's place on the Lamperti map.</summary>
     public double Origin { get; }
+
+    /// <summary>Whether H is constant, so that y is a plain power at any distance.</summary>
+    private bool IsPlain => double.IsPositiveInfinity(seamDistance);
 
     /// <summary>The map for a form, with its seam no farther from the zero than a point inside; null if H has no series there.</summary>
     public static ZeroMap? For(BesselForm form, LampertiMap map, double inside)
@@ -52,7 +55,7 @@ internal sealed class ZeroMap
             Interval[]? bounds = taylor.Expand(SeriesOrder + 1, seam, Interval.Between(form.Place, form.Place + (form.Side * seam)));
             if (bounds?[^1].Magnitude <= SeriesError * terms[0].Low && terms[1..].Sum(term => term.Magnitude) < MaxChange * terms[0].Low)
             {
-                double[] series = [.. Enumerable.Range(1, SeriesOrder).Reverse().Select(k => terms[k].Middle / (k + 1 - form.Order) / seam)];
+                double[] series = [.. Enumerable.Range(1, SeriesOrder).Select(k => terms[k].Middle / (k + 1 - form.Order) / seam)];
                 return new ZeroMap(form, map, seam, series);
             }
         }
@@ -66,7 +69,7 @@ internal sealed class ZeroMap
     public double ToY(double x)
     {
         double offset = form.Side * (x - form.Place);
-        return series.Length == 0 || offset < seam ? Distance(offset) : form.Side * (map.ToY(x) - Origin);
+        return IsPlain || offset < seam ? Distance(offset) : form.Side * (map.ToY(x) - Origin);
     }
 
     public double ToX(double y)
@@ -84,24 +87,14 @@ internal sealed class ZeroMap
     public double CurveAt(double x, double y)
     {
         double offset = form.Side * (x - form.Place);
-        return series.Length == 0 || offset < seam ? Series(offset) : ((y / Raised(offset)) - form.Scale) / offset;
+        return IsPlain || offset < seam ? Series(offset) : ((y / Raised(offset)) - form.Scale) / offset;
     }
 
     private double Raised(double offset) => power == 0.5 ? Math.Sqrt(offset) : Math.Pow(offset, power);
 
     private double Distance(double offset) => Raised(offset) * (form.Scale + (offset * Series(offset)));
 
-    private double Series(double offset)
-    {
-        double share = offset / seam;
-        double sum = 0;
-        foreach (double coefficient in series)
-        {
-            sum = (sum * share) + coefficient;
-        }
-
-        return sum;
-    }
+    private double Series(double offset) => IsPlain ? 0 : series.At(offset / seam);
 
     // The series changes so little that this iteration contracts.
     private double SolveRatio(double plain)

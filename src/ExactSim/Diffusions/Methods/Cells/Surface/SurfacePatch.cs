@@ -20,8 +20,8 @@ internal sealed class SurfacePatch
 
     private const int MaxNewtonSteps = 40;
 
-    // A row for each power of time, and in it the coefficients of the powers of z. Both are scaled to run from -1 to 1.
-    private readonly double[] coefficients = new double[Nodes * Terms];
+    // A row for each power of time, and in it the coefficients of the powers of z. Both are scaled to run from -1 to 1. Rows are summed in pairs.
+    private readonly double[] coefficients = new double[(Nodes + 1) * Terms];
 
     // The integral across the whole patch, in powers of time.
     private readonly double[] totals = new double[Terms];
@@ -110,15 +110,19 @@ internal sealed class SurfacePatch
         var time = Vector256.Create((t - middleTime) * perTime);
         ref Four rows = ref Unsafe.As<double, Four>(ref MemoryMarshal.GetArrayDataReference(coefficients));
         Four first = default, second = default, third = default, fourth = default;
-        for (nint row = 4 * lastRow; row >= 0; row -= 4)
+        Four square = time * time;
+        for (nint row = 8 * (lastRow / 2); row >= 0; row -= 8)
         {
-            first = Vector256.FusedMultiplyAdd(first, time, Unsafe.Add(ref rows, row));
-            second = Vector256.FusedMultiplyAdd(second, time, Unsafe.Add(ref rows, row + 1));
-            third = Vector256.FusedMultiplyAdd(third, time, Unsafe.Add(ref rows, row + 2));
-            fourth = Vector256.FusedMultiplyAdd(fourth, time, Unsafe.Add(ref rows, row + 3));
+            first = Vector256.FusedMultiplyAdd(first, square, Pair(ref Unsafe.Add(ref rows, row), time));
+            second = Vector256.FusedMultiplyAdd(second, square, Pair(ref Unsafe.Add(ref rows, row + 1), time));
+            third = Vector256.FusedMultiplyAdd(third, square, Pair(ref Unsafe.Add(ref rows, row + 2), time));
+            fourth = Vector256.FusedMultiplyAdd(fourth, square, Pair(ref Unsafe.Add(ref rows, row + 3), time));
         }
 
         return new Section(first, second, third, fourth);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        static Four Pair(ref Four even, Four time) => Vector256.FusedMultiplyAdd(Unsafe.Add(ref even, 4), time, even);
     }
 
     /// <summary>A polynomial of sixteen terms, from the constant on. Each lane sums every fourth power.</summary>
