@@ -131,11 +131,13 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
             ref Step step = ref steps[lane];
             Cell cell = step.Index.CellAt(0, 0, step.Position, cancellation);
             step.Cell = cell;
+            cell.CopyTo(proposal);
             cell.Begin(proposal, step.Position, proposal.Hazard, (path.Until - path.State.Elapsed) * step.Pace);
             step.HasOwnWalls = cell.Low < step.Low || cell.High > step.High;
             if (step.HasOwnWalls)
             {
                 proposal.Begin(step.Position, Math.Max(cell.Low, step.Low), Math.Min(cell.High, step.High), proposal.Limit);
+                proposal[CellRows.WallPeak] = proposal[CellRows.Peak];
             }
 
             return Boundary.None;
@@ -155,18 +157,14 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
             where T : struct, ILanes<T>
         {
-            uint passed = 0;
-            while (atPoint != 0)
+            (uint passed, uint open) = HomogeneousKernel.Squeeze<T>(ref proposals, atPoint | ended, ended);
+            while (open != 0)
             {
-                int lane = ProposalLanes.Pop(ref atPoint);
-                passed |= (uint)Branchless.One(steps[lane].Cell.PassesPoint(proposals[lane].At, proposals[lane].Height, steps[lane].Row)) << lane;
-            }
-
-            while (ended != 0)
-            {
-                int lane = ProposalLanes.Pop(ref ended);
+                int lane = ProposalLanes.Pop(ref open);
                 ref readonly Step step = ref steps[lane];
-                bool passes = step.Cell.PassesEnd(proposals[lane], ref proposals.PathOf(lane, paths).Random, step.Row, step.HasOwnWalls);
+                bool passes = (ended >> lane & 1) != 0
+                    ? step.Cell.PassesEnd(proposals[lane], ref proposals.PathOf(lane, paths).Random, step.Row, step.HasOwnWalls)
+                    : step.Cell.PassesPoint(proposals[lane].At, proposals[lane].Height, step.Row);
                 passed |= (uint)Branchless.One(passes) << lane;
             }
 

@@ -14,7 +14,7 @@ internal sealed class ValueBins
 {
     private const int MaxCells = 32_768, MaxBins = 4096, MaxDepth = 200;
 
-    /// <summary>Over a bin, the logarithm of a step's weight may vary by about this, times the square of the number of values.</summary>
+    /// <summary>Over a bin, the logarithm of a step's weight may vary by about this, times one more than the square of the number of values.</summary>
     private const double Spread = 0.16;
 
     private static readonly IndexSize Size = new(MaxCells, Slots: 256, SlotsPerTile: 2);
@@ -71,7 +71,7 @@ internal sealed class ValueBins
             return new Node(box, depth) { Axis = open, Cut = CutOf(box[open], typical[open]) };
         }
 
-        if (box.Length == 0 || depth >= MaxDepth || SpreadOver(box) <= Spread * box.Length * box.Length)
+        if (box.Length == 0 || depth >= MaxDepth || SpreadOver(box) <= Spread * (1 + (box.Length * box.Length)))
         {
             Count(ref bins, MaxBins);
             return new Node(box, depth) { Bin = new ValueBin(this, diffusion.Over(box)) };

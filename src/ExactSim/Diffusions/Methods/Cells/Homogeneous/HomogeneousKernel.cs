@@ -20,8 +20,6 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
     /// <summary>Pinned room for idle lanes to read in place of a bin.</summary>
     private static readonly double[] NoBin = GC.AllocateArray<double>(8, pinned: true);
 
-    private readonly ulong noBin = (ulong)System.Runtime.InteropServices.Marshal.UnsafeAddrOfPinnedArrayElement(NoBin, 0);
-
     /// <summary>The last cell of each lane that did not come from the shelf, which this keeps alive.</summary>
     private PerLane<Cell> fetched;
 
@@ -148,13 +146,13 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void MoveTo(int lane, Proposal proposal, double y) => proposal[Field.Origin] = y;
 
-    // The lanes that surely pass their test, and those that the bounds leave open. It is Cell.PassesPoint and Cell.PassesEnd, in vectors.
+    /// <summary>The lanes that surely pass their test, and those left open. It is <see cref="Cell.PassesPoint"/> and PassesEnd, in vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
+    public static (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
         where T : struct, ILanes<T>
     {
         int count = ProposalLanes.Reach<T>(lanes);
-        T idle = T.Word(noBin);
+        T idle = T.Word(AddressOfNoBin());
         for (int lane = 0; lane < count; lane += T.Count)
         {
             Proposal vector = proposals[lane];
@@ -189,6 +187,9 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
 
         return (passed, hopeful & ~passed & lanes);
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe ulong AddressOfNoBin() => (ulong)Unsafe.AsPointer(ref NoBin[0]);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     private readonly bool Passes(int lane, Proposal proposal, bool isEnd, ref SamplePath path)
