@@ -16,8 +16,14 @@ internal sealed class BesselStepper : PointStepper
 {
     private const int Strips = 48, RoundingUlps = 4;
 
-    /// <summary>Shares of the radius: the zone, and the distance from which a move is of the usual length.</summary>
-    private const double ZoneShare = 0.16, UsualShare = 0.12;
+    /// <summary>The zone's share of the radius. It is wider where the model depends on time, since steps in the cells beyond it are then dearer.</summary>
+    private const double TimelessZone = 0.23, TimedZone = 0.3;
+
+    /// <summary>A path is taken over within this share of the zone, so that it makes a few moves before it is handed back.</summary>
+    private const double EntryShare = 0.72;
+
+    /// <summary>A move from this share of the zone is of the usual length.</summary>
+    private const double UsualShare = 0.75;
 
     /// <summary>The widest radius that is tried, in roots of the problem's time and in distances of the start.</summary>
     private const double WidestRadius = 16, WidestStarts = 4;
@@ -67,6 +73,8 @@ internal sealed class BesselStepper : PointStepper
     protected override Boundary Watched { get; }
 
     protected override bool Absorbs => form.Absorbs;
+
+    private double ZoneShare => IsTimed ? TimedZone : TimelessZone;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override bool Covers(double y, double reading) => form.Side * (y - map.Origin) <= EntryShare * CellAt(reading).Zone;
@@ -131,7 +139,7 @@ internal sealed class BesselStepper : PointStepper
         foreach (double tilt in ((double[])[strips[0].Excess.Middle / 2, (strips[0].Excess.Middle + mean) / 4, mean / 2]).Distinct())
         {
             WeightStrip[] weights = Array.ConvertAll(strips, strip => Weigh(strip, tilt, range));
-            double usual = SquaredBessel.SafeTime(UsualShare * radius, radius, range.High, tilt);
+            double usual = SquaredBessel.SafeTime(UsualShare * zone, radius, range.High, tilt);
             yield return new PointCell(new WeightTable(new Interval(0, radius), weights, zone), zone, tilt, range, rate)
             {
                 MoveCost = (1 + (TermsCost * range.Width)) / Math.Min(usual, Diffusion.TimeScale),
@@ -219,6 +227,7 @@ internal sealed class BesselStepper : PointStepper
     {
         PointCell cell = step.Cell;
         WeightTable weights = cell.Weights;
+        bool isPlain = cell.Varying.Width == 0 && !cell.Bessel.CanBeAbsorbed;
         while (true)
         {
             double y = step.Position, used = 0;
@@ -228,7 +237,15 @@ internal sealed class BesselStepper : PointStepper
             {
                 double left = step.Limit - used;
                 double safe = step.Radius < cell.Radius ? Math.Min(left, SquaredBessel.SafeTime(y, step.Radius, cell.Varying.High, cell.Tilt)) : left;
-                (y, double h, isAbsorbed) = Move(cell, y, step.Reading + used, double.MinNative(gap, safe), ref random);
+                double h = double.MinNative(gap, safe);
+                if (isPlain)
+                {
+                    y = MovePlainly(cell, y, ref h, ref random);
+                }
+                else
+                {
+                    (y, h, isAbsorbed) = Move(cell, y, step.Reading + used, h, ref random);
+                }
                 used = h >= left ? step.Limit : used + h;
                 gap -= h;
                 if (gap <= 0 && !isAbsorbed)
@@ -245,11 +262,21 @@ internal sealed class BesselStepper : PointStepper
         }
     }
 
+    // The usual move, for a dimension that stands still and a zero that reflects. It cuts h to the time taken.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double MovePlainly(PointCell cell, double y, ref double h, ref RandomStream random)
+    {
+        SquaredBessel.Stride stride = StrideFrom(cell, y);
+        stride = h < stride.Time ? SquaredBessel.Over(h, cell.Tilt) : stride;
+        h = stride.Time;
+        return CheckedRoot(cell, cell.Bessel.Reflected(y * y, stride, ref random));
+    }
+
     // Moves the proposal from a reading for the time h, or less.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (double Y, double Time, bool IsAbsorbed) Move(PointCell cell, double y, double reading, double h, ref RandomStream random)
     {
-        SquaredBessel.Stride stride = cell.Strides[double.ConvertToIntegerNative<int>(y * (Strips / cell.Radius))];
+        SquaredBessel.Stride stride = StrideFrom(cell, y);
         double square = y * y;
         SquaredBessel bessel = cell.Bessel;
         bool varies = cell.Varying.Width > 0;
@@ -264,8 +291,17 @@ internal sealed class BesselStepper : PointStepper
         (square, h) = bessel.CanBeAbsorbed ? bessel.Absorbed(square, cell.Tilt, stride, ref random)
             : (bessel.Reflected(square, stride, ref random), stride.Time);
         square = varies && h > 0 ? AddInflow(cell, square, reading, h < stride.Time ? SquaredBessel.Over(h, cell.Tilt) : stride, ref random) : square;
-        y = Math.Sqrt(square);
-        return y < cell.Radius ? (y, h, y == 0 && bessel.CanBeAbsorbed) : throw BrokenBound("a Bessel proposal's reach", y, 0);
+        return (CheckedRoot(cell, square), h, square == 0 && bessel.CanBeAbsorbed);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static SquaredBessel.Stride StrideFrom(PointCell cell, double y) => cell.Strides[double.ConvertToIntegerNative<int>(y * (Strips / cell.Radius))];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double CheckedRoot(PointCell cell, double square)
+    {
+        double y = Math.Sqrt(square);
+        return y < cell.Radius ? y : throw BrokenBound("a Bessel proposal's reach", y, 0);
     }
 
     private static WeightStrip Weigh(in BesselStrip strip, double tilt, Interval dimension)

@@ -26,6 +26,9 @@ internal sealed record PointCell(WeightTable Weights, double Zone, double Tilt, 
     /// <summary>The model's times over which the bounds hold.</summary>
     public Interval Times { get; init; }
 
+    /// <summary>The readings at which it is the cell, the last left out.</summary>
+    public Interval Lifetime { get; init; }
+
     /// <summary>The clock's reading at which steps must stop.</summary>
     public double End { get; init; }
 

@@ -13,9 +13,6 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// </summary>
 internal abstract class PointStepper : Detour, ISpecialPoint
 {
-    /// <summary>A path is taken over within this share of the zone.</summary>
-    protected const double EntryShare = 0.85;
-
     /// <summary>A level that reaches the point within this share of the time has as good as reached it.</summary>
     private const double Imminent = 1e-11;
 
@@ -25,10 +22,15 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     /// <summary>See <see cref="SureDistance"/>. Within that share of a cell's radius, the process differs little from its proposal.</summary>
     private const double SureTimes = 80, SureShare = 0.1;
 
+    /// <summary>The problem's scale of time is cut into this many moments, each of which remembers a cell.</summary>
+    private const int Moments = 256;
+
     private static readonly IndexSize Size = new(MaxCells: 20_000, Slots: 2, SlotsPerTile: 1);
 
     private readonly StoppedProcess whole;
     private readonly TimeSlabs slabs;
+    private readonly PointCell?[] remembered = new PointCell?[Moments];
+    private readonly double momentsPerUnit;
     private PointCell? timeless;
     private CellIndex<PointCell>? index;
 
@@ -44,6 +46,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         Place = place;
         IsTimed = whole.Process.TimeDependent is not null || whole.Levels.IsMoving;
         slabs = new TimeSlabs(diffusion.Duration, diffusion.TimeScale);
+        momentsPerUnit = Moments / (double.IsFinite(diffusion.Duration) ? diffusion.Duration : diffusion.TimeScale);
     }
 
     public double Place { get; }
@@ -83,7 +86,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     public abstract IEnumerable<PointCell> Cells(double radius, Interval times);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public PointCell CellAt(double reading) => timeless ?? Search(reading);
+    public PointCell CellAt(double reading) => timeless ?? Recall(reading) ?? Search(reading);
 
     public abstract double ToX(double y, double t);
 
@@ -193,6 +196,14 @@ internal abstract class PointStepper : Detour, ISpecialPoint
 
     protected InvalidOperationException BrokenBound(string name, double y, double t) => PathFaults.BrokenBound(name, Process, ToX(y, t));
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ref PointCell? RememberedAt(double reading) =>
+        ref remembered[double.ConvertToIntegerNative<int>(double.MinNative(reading * momentsPerUnit, Moments)) & (Moments - 1)];
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private PointCell? Recall(double reading) =>
+        RememberedAt(reading) is { } cell && reading >= cell.Lifetime.Low && reading < cell.Lifetime.High ? cell : null;
+
     // Two threads may plan at once. They plan alike, and either's may be kept.
     [MethodImpl(MethodImplOptions.NoInlining)]
     private PointCell Search(double reading)
@@ -203,7 +214,13 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         }
 
         index ??= new CellIndex<PointCell>(new PointTiler(this, Diffusion, slabs.Edges[^1]), new Octaves(1), slabs.Edges, 0, Size);
-        return index.CellAt(slabs.At(Math.Min(reading, Math.BitDecrement(Diffusion.Duration))), reading, 0, default);
+        PointCell cell = index.CellAt(slabs.At(Math.Min(reading, Math.BitDecrement(Diffusion.Duration))), reading, 0, default);
+        if (reading * momentsPerUnit < Moments)
+        {
+            RememberedAt(reading) ??= cell;
+        }
+
+        return cell;
     }
 
     private ExactSimException Trapped() => ExactSimException.OutOfReach(

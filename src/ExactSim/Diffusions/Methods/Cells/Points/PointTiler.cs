@@ -51,7 +51,7 @@ internal sealed class PointTiler(ISpecialPoint point, TimeChangedDiffusion diffu
             ? whole.Cost < TimeOverhead * moment.Cost || to - from < moment.MaxTime
             : point.IsOutOfBounds(diffusion.Clock.Between(from, to)) || (moment.Zone == 0 && !diffusion.Levels.IsMoving && Best(to, to).Zone == 0);
         return isEnough || to - from < 4 * diffusion.Clock.Margin(to)
-            ? new(from, to, low, width) { Cell = whole }
+            ? new(from, to, low, width) { Cell = whole with { Lifetime = new Interval(from, to) } }
             : new(from, to, low, width) { CutTime = from + ((to - from) / 2) };
     }
 

@@ -22,6 +22,9 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
     /// <summary>Where the drift is steady it has this share, if a step from there loses less than the second to the rise of phi.</summary>
     private const double WideZone = 0.85, MostRise = 1.2;
 
+    /// <summary>A path is taken over within this share of the zone.</summary>
+    private const double EntryShare = 0.85;
+
     /// <summary>The widest radius that is tried, in roots of the problem's time.</summary>
     private const double WidestRadius = 8;
 

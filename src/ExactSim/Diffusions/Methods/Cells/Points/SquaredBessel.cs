@@ -46,16 +46,28 @@ internal readonly struct SquaredBessel(double dimension, bool stopsAtZero)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Reflected(double square, in Stride stride, ref RandomStream random)
     {
-        // The noncentrality goes with one degree of freedom if there is one, and otherwise with none. Neither needs a Poisson variate.
-        double central = dimension is 0 or 1 ? 0 : 2 * stride.Clock * gamma.Draw(ref random);
         double centre = stride.Growth * square;
-        if (dimension < 1)
+        if (dimension >= 1)
         {
-            return central + CevTransition.Survivor(centre - (2 * stride.Clock * random.NextExponential()), stride.Spread, ref random);
+            // The noncentrality goes with one degree of freedom.
+            double central = dimension == 1 ? 0 : 2 * stride.Clock * gamma.Draw(ref random);
+            double along = Math.Sqrt(centre) + (stride.Spread * random.NextNormal());
+            return central + (along * along);
         }
 
-        double along = Math.Sqrt(centre) + (stride.Spread * random.NextNormal());
-        return central + (along * along);
+        // S over the scale is Gamma(a + N), where a is half the dimension and N counts the points of a Poisson process up to centre/scale.
+        double scale = 2 * stride.Clock;
+        double left = centre - (scale * random.NextExponential());
+        if (dimension == 0)
+        {
+            return CevTransition.Survivor(left, stride.Spread, ref random);
+        }
+
+        // Without a point, the way on to the first is a fresh exponential variate, which shrinks Gamma(a + 1) to Gamma(a).
+        double core = scale * gamma.DrawCore(ref random);
+        return left >= 0
+            ? core + CevTransition.Survivor(left - (scale * random.NextExponential()), stride.Spread, ref random)
+            : core * Math.Exp(left / (stride.Clock * dimension));
     }
 
     /// <summary>S after a stride if zero absorbs it, by Kang's (2014) method, and the time taken. </summary>
@@ -68,7 +80,6 @@ internal readonly struct SquaredBessel(double dimension, bool stopsAtZero)
             ? (CevTransition.Survivor(left, stride.Spread, ref random), stride.Time)
             : (0, square == 0 ? 0 : double.MinNumber(Lag(square / (2 * variate), -tilt), stride.Time));
     }
-
 
     /// <summary>An interval of time, over which S is Clock times a noncentral chi-square with the noncentrality Growth S/Clock.</summary>
     internal readonly record struct Stride(double Time, double Growth, double Clock, double Spread);
