@@ -157,7 +157,7 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
             where T : struct, ILanes<T>
         {
-            (uint passed, uint open) = HomogeneousKernel.Squeeze<T>(ref proposals, atPoint | ended, ended);
+            (uint passed, uint open) = CellSqueeze.Test<T>(ref proposals, atPoint | ended, ended);
             while (open != 0)
             {
                 int lane = ProposalLanes.Pop(ref open);

@@ -99,7 +99,7 @@ internal sealed class Cell
     public static unsafe Interval EventRateAtEnd(Proposal proposal) =>
         new(((Bin*)(BitConverter.DoubleToInt64Bits(proposal[CellRows.Bin]) - QuadraticAt))->EventRateLow, proposal[Field.EventRate]);
 
-    /// <summary>Copies it into a lane, for <see cref="HomogeneousKernel"/> to work on in vectors.</summary>
+    /// <summary>Copies it into a lane, for vectors to work on.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void CopyTo(Proposal proposal)
     {

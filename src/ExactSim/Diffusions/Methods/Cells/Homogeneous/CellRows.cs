@@ -2,7 +2,7 @@ using static ExactSim.Diffusions.Methods.Cells.Proposal;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
-/// <summary>The rows that <see cref="HomogeneousKernel"/> keeps beside the proposals' own.</summary>
+/// <summary>The rows that a kernel of <see cref="Cell"/>s keeps beside the proposals' own.</summary>
 internal static class CellRows
 {
     // The path's elapsed time, and the time that it is advanced to.

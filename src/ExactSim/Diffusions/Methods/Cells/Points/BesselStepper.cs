@@ -246,6 +246,7 @@ internal sealed class BesselStepper : PointStepper
                 {
                     (y, h, isAbsorbed) = Move(cell, y, step.Reading + used, h, ref random);
                 }
+
                 used = h >= left ? step.Limit : used + h;
                 gap -= h;
                 if (gap <= 0 && !isAbsorbed)
