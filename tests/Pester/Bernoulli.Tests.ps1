@@ -83,7 +83,7 @@ Describe 'Invoke-BernoulliFactory' {
     It 'runs algorithm 4 on bounds that come with their means' {
         $source = [Random]::new(1)
         $squared = {
-            foreach ($flip in 1..($n -eq 1 ? 2 : 1)) { $state.k += [int]($source.NextDouble() -lt 0.6) }
+            foreach ($flip in 1..($n -eq 1 ? 2 : 1)) { $state['k'] += [int]($source.NextDouble() -lt 0.6) }
             $share, $pairs = ($state.k / ($n + 1)), ($state.k * ($state.k - 1) / ($n + 1) / $n)
             $pairs, ($share * $share), $pairs, ($pairs + ($share - $pairs) / $n)
         }

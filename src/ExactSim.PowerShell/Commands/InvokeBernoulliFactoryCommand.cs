@@ -26,7 +26,7 @@ namespace ExactSim.PowerShell.Commands;
 /// <code>
 /// Invoke-BernoulliFactory -Count 5 -RandomBound {
 ///     param($n, $lower, $upper, $state)
-///     $state.heads += [int]((Get-Random -Maximum 10) -lt 3)
+///     $state['heads'] += [int]((Get-Random -Maximum 10) -lt 3)
 ///     $earlier = $state.heads * ($n - 1) / $n
 ///     ($state.heads / ($n + 1)), (($state.heads + 1) / ($n + 1)), ($earlier / $n), (($earlier + 1) / $n)
 /// }
