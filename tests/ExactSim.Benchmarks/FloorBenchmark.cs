@@ -21,7 +21,7 @@ internal static class FloorBenchmark
     {
         Console.WriteLine($"\n{"One thread, with -Summary",-40}{"ns a draw",10}{"random",9}{"ratio",7}");
         Passage("Cells: figure 4, left", PassageCase.Standard[0].Problem);
-        Passage("Cells in time: periodic drift", PassageCase.Standard[5].Problem);
+        Passage("Cells in time: travelling wave", PassageCase.Standard[17].Problem);
         Passage("Wiener passage, two boundaries", PeerBenchmark.TwoBoundaries);
 
         // A gamma variate is a normal and a uniform, and a step of CEV is that and two more normals.
@@ -31,7 +31,7 @@ internal static class FloorBenchmark
         Show("Poisson(100)", () => Distribution.Parse("Poisson(100)").Prepare().Summarize(OneThread), () => Bulk(0, 0, 1));
     }
 
-    // A move in a cell takes a normal, two exponentials and a uniform, in vectors. The words from a path's own stream are counted by replaying it.
+    // A move in a cell takes two normals, two exponentials and a uniform, in vectors. The words from a path's own stream are counted by replaying it.
     private static void Passage(string name, FirstPassageProblem problem)
     {
         const int Paths = 10_000;
@@ -50,7 +50,7 @@ internal static class FloorBenchmark
         }
 
         Simulation<FirstPassage, double> exact = problem.Prepare();
-        Show(name, () => exact.Summarize(OneThread), () => _ = Bulk(moves, 2 * moves, moves) + OneByOne(words));
+        Show(name, () => exact.Summarize(OneThread), () => _ = Bulk(2 * moves, 2 * moves, moves) + OneByOne(words));
     }
 
     private static void Show(string name, Action ours, Action random)

@@ -118,7 +118,7 @@ public class CurvedLevelTests
     [InlineData("-t*x", "1", "1", 1)]
     [InlineData("t - x + sign(x)", "1", "1", 1)]
     [InlineData("t + 3*x", "1", "1", 1)]
-    [InlineData("t - 1e4*x", "1", "1", 1)]
+    [InlineData("t - 1e5*x", "1", "1", 1)]
     [InlineData("sqrt(t)", "1", "1", 1)]
     [InlineData("sin(t)", "1", "1", 1e5)]
     [InlineData("sin(t)", "1", "1", double.PositiveInfinity)]

@@ -15,7 +15,7 @@ internal sealed class LevelCurves
     private const double Tolerance = 1e-13;
 
     /// <summary>A segment is at most the first part of the horizon, and its error may halve it so many times. Rougher models go to the cells.</summary>
-    private const int FewestSegments = 16, MaxHalvings = 5, MaxSegments = 1024;
+    private const int FewestSegments = 16, MaxHalvings = 5, MaxSegments = 8192;
 
     /// <summary>A segment spans at most this many times of relaxation; and so does the horizon, if paths are driven apart.</summary>
     private const double MostRelaxations = 2;
@@ -26,24 +26,27 @@ internal sealed class LevelCurves
     /// <summary>A window grows while the curves' bend over it is less than this many times the noise.</summary>
     private const double MostBend = 4;
 
+    /// <summary>No move has use for a window of more times of relaxation than this.</summary>
+    private const double WidestWindow = 16;
+
     /// <summary>A segment that is longer than its age is halved too, if its drift grows to this many times both its first value and the noise.</summary>
     private const double MostGrowth = 16;
 
-    private const int Slots = 512;
+    /// <summary>The horizon is cut into this many equal slots, or one for each segment, and each remembers its first segment.</summary>
+    private const int FewestSlots = 512;
 
     private readonly TimeChangedDiffusion diffusion;
     private readonly List<CurveSegment> segments = [];
 
     // By Boundary; null for a level that stands still.
     private readonly Drift?[] drifts;
-    private readonly CurveSegment[] firstInSlot = new CurveSegment[Slots + 1];
-    private readonly double slotsPerReading;
+    private CurveSegment[] firstInSlot = [];
+    private double slotsPerReading;
 
     private LevelCurves(TimeChangedDiffusion diffusion)
     {
         this.diffusion = diffusion;
         Reversion = 0 - diffusion.Anchors[(int)Boundary.None].Drift.Slope.Value;
-        slotsPerReading = Slots / diffusion.Duration;
         Drift? upper = diffusion.Levels.MovingUpper is null ? null : new Drift(diffusion, Boundary.Upper);
         Drift? lower = diffusion.Levels.MovingLower is null ? null : new Drift(diffusion, Boundary.Lower);
         drifts = [new Drift(diffusion, Boundary.None), upper, lower];
@@ -116,7 +119,7 @@ internal sealed class LevelCurves
         var always = new Interval(0, double.PositiveInfinity);
         segments.Add(new(always, Reversion, Integrate([], 0, rest), Curve(diffusion.UpperAt(0)), Curve(diffusion.LowerAt(0))) { EndsAtBreak = true });
         segments[0].Window = segments[0].Own;
-        Array.Fill(firstInSlot, segments[0]);
+        firstInSlot = [segments[0]];
         return Math.Abs(rest) < CurveSegment.Far;
     }
 
@@ -141,7 +144,9 @@ internal sealed class LevelCurves
             from = to;
         }
 
-        Array.Fill(firstInSlot, segments[^1]);
+        int slots = Math.Max(FewestSlots, segments.Count);
+        slotsPerReading = slots / duration;
+        firstInSlot = [.. Enumerable.Repeat(segments[^1], slots + 1)];
         for (int number = segments.Count - 1; number >= 0; number--)
         {
             segments[number].Window = WindowFrom(number);
@@ -205,7 +210,8 @@ internal sealed class LevelCurves
             CurveWindow own = segments[next].Own;
             CurveWindow wider = new(own.End, Math.Max(window.UpperBend, own.UpperBend), Math.Max(window.LowerBend, own.LowerBend));
             double length = wider.End - segments[first].Readings.Low;
-            if (next > first + 1 && Math.Max(wider.UpperBend, wider.LowerBend) * length * length / 2 > MostBend * Math.Sqrt(length))
+            bool isBent = Math.Max(wider.UpperBend, wider.LowerBend) * length * length / 2 > MostBend * Math.Sqrt(length);
+            if (next > first + 1 && (isBent || Reversion * length > WidestWindow))
             {
                 break;
             }
