@@ -131,6 +131,7 @@ internal sealed class LevelCurves
         {
             return false;
         }
+
         for (double from = 0; from < duration;)
         {
             double to = diffusion.Clock.NextBreak(from, duration);
@@ -153,6 +154,7 @@ internal sealed class LevelCurves
             segments[number].Next = segments.ElementAtOrDefault(number + 1);
             firstInSlot.AsSpan(0, SlotOf(Math.BitDecrement(segments[number].Readings.High)) + 1).Fill(segments[number]);
         }
+
         return true;
     }
 
