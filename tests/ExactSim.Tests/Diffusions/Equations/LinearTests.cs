@@ -44,6 +44,7 @@ public class LinearTests
     [InlineData("dX = log(Y) dt + dW1; dY = dW2", "reads the logarithm of Y")]
     [InlineData("dX = max(Y, 0) dt + dW1; dY = dW2", "Y stands under abs or max")]
     [InlineData("dX = dW1; dY = dW2; reflect Y >= 0", "'reflect Y >= 0' reflects Y")]
+    [InlineData("dX = sqrt(4*log(Y)^2) dt + dW1; dY = Y dW2", "is not linear")]
     public void ARefusalNamesTheTermThatSpoilsIt(string equations, string cause)
     {
         ModelReport report = ModelReport.For(new FirstPassageProblem(Read(Pair + equations)));

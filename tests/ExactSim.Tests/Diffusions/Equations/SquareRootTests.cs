@@ -83,6 +83,7 @@ public class SquareRootTests
     [InlineData("dS = sqrt(v)*S^0.7 dW1; S(0) = 100; " + Variance, "S^0.7 dW1' has a variance that is not affine in v")]
     [InlineData("dS = (1 - S) dt + sqrt(v) dW1; S(0) = 1; " + Variance, "has a drift that is not affine in v")]
     [InlineData(Heston + "; dA = S dt; A(0) = 0", "'dA = S dt' has a drift")]
+    [InlineData(Heston + "; dA = sqrt((v - 0.04)^2/2) dt; A(0) = 0", "has a drift that is not affine in v")]
     [InlineData("dS = 0.2*S dW1; S(0) = 1; " + Linked + Variance, "correlated with v's, but is no multiple of its square root")]
     [InlineData(Price + "v(0) = 0.04; dv = v*(1 - v) dt + sqrt(v) dW2", "a drift that is not affine in it alone")]
     [InlineData(Price + "v(0) = 0.04; dv = -0.1 dt + sqrt(v) dW2", "past the zero of its square root")]

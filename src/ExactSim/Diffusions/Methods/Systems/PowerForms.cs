@@ -83,6 +83,11 @@ internal sealed class PowerForms(Expr random)
 
     private static StateSum Power(Expr formula, double exponent) => new(new StateTerm(1, (formula, exponent)));
 
+    // Variables are taken as positive. Any other base may be negative under a whole power, unless that is odd and no other sign could undo it.
+    private static bool HasRootOfEachFactor(StateTerm term) => term.Coefficient is not { IsConstant: true, Value: < 0 }
+        && Array.FindAll(term.Powers, power => power.Base.Op != Op.Variable && double.IsInteger(power.Exponent)) is var signed
+        && (signed is [] || (signed is [var only] && double.IsOddInteger(only.Exponent)));
+
     private StateSum? Combine(Expr node, StateSum[] parts) => node.Op switch
     {
         Op.Multiply when parts[0].Terms.Length * parts[1].Terms.Length <= MaxTerms => Product(parts[0], parts[1]),
@@ -103,7 +108,7 @@ internal sealed class PowerForms(Expr random)
     private StateSum Raise(Expr formula, StateSum form, double exponent)
     {
         bool isWhole = double.IsInteger(exponent);
-        if (form.Terms is not [var only] || (!isWhole && only.Coefficient is { IsConstant: true, Value: < 0 }))
+        if (form.Terms is not [var only] || (!isWhole && !HasRootOfEachFactor(only)))
         {
             radicands[formula.Key] = form;
             return Power(formula, exponent);
