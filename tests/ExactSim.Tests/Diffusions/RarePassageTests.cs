@@ -45,6 +45,19 @@ public class RarePassageTests
         Assert.InRange(time.StandardError, 0, 0.1 * TimeLeftAtFour);
     }
 
+    // Beside the dated event, two must come at the rate. The models are a process, a system, and one whose rate cannot be raised.
+    [Theory]
+    [InlineData("dX = 0.001 dW + dN; rate(N) = 0.01", 4.9667913e-5, 0.05)]
+    [InlineData("dX = dN; rate(N) = 0.01", 4.9667913e-5, 0.05)]
+    [InlineData("dX = dN; rate(N) = if(N < 9, 0.2, 0)", 0.017523096, 0.2)]
+    public void ADatedEventKeepsItsWeightWhereTheRateIsLow(string equations, double chance, double mostError)
+    {
+        FirstPassageProblem problem = Problem(equations + "; dates(N) = 0.5; X(0) = 0") with { UpperLevel = "2.9", Horizon = 1 };
+        Estimate hit = problem.Prepare().Summarize(new RunOptions { Count = 20_000, Seed = 1 })[1];
+        Agree.Scores([(hit.Mean - chance) / hit.StandardError]);
+        Assert.InRange(hit.StandardError, 0, mostError * chance);
+    }
+
     // A power below 1 splits too little, and one above 1 too much.
     [Theory]
     [InlineData(0.6)]

@@ -48,10 +48,11 @@ internal sealed class Stretching(StoppedProcess stopped, Goal goal, PlainLife li
     {
         if (stopped.Observed is not { System: var system } observed)
         {
-            EventSource[] sources = [.. stopped.Process.Events.Select(source => source is Jumps jumps ? Stretch(jumps) : source)];
+            EventSource[] sources = [.. stopped.Process.Events.SelectMany(Parted).Select(source => source is Jumps jumps ? Stretch(jumps) : source)];
             return sources.SequenceEqual(stopped.Process.Events) ? stopped : stopped with { Process = stopped.Process with { Events = sources } };
         }
 
+        system = Parted(system);
         (StateSource Source, Expr Weight)[] events = Array.ConvertAll(system.Sources, Stretch);
         (StateStart[] starts, Expr startWeight) = Stretch(system.Starts);
         if (startWeight.Is(1) && Array.TrueForAll(events, source => source.Weight.Is(1)))
@@ -65,9 +66,25 @@ internal sealed class Stretching(StoppedProcess stopped, Goal goal, PlainLife li
         return stopped with { Observed = weight.AddTo(observed with { System = stretched }) };
     }
 
+    // The weight that makes up for a raised rate is not for the events that come on dates.
+    private static EventSource[] Parted(EventSource source) =>
+        source is { Rate: not null, Dates.Count: > 0 } ? [source with { Dates = [] }, source with { Rate = null }] : [source];
+
     private static bool IsBounded(Distribution law, bool isUpper) => double.IsFinite(isUpper ? law.Range.High : law.Range.Low);
 
     private static double BlindDepthOf(Distribution law, bool isUpper) => IsBounded(law, isUpper) ? BoundedDepth : BlindDepth;
+
+    // Likewise, where a source's count does not matter, since each part has its own. The dated part keeps its place in the order of a date's events.
+    private ModelSystem Parted(ModelSystem system)
+    {
+        bool CanBeParted(StateSource source) => source is { Rate: not null, Dates: not [] } && !goal.Matters(source.Slot);
+        StateSource[] rated = [.. system.Sources.Where(CanBeParted).Select((source, i) => source with { Slot = system.Names.Length + i, Dates = [] })];
+        return system with
+        {
+            Names = [.. system.Names, .. rated.Select(source => source.Name)],
+            Sources = [.. system.Sources.Select(source => CanBeParted(source) ? source with { Rate = null } : source), .. rated],
+        };
+    }
 
     private Jumps Stretch(Jumps jumps)
     {
@@ -86,8 +103,10 @@ internal sealed class Stretching(StoppedProcess stopped, Goal goal, PlainLife li
         double Depth(bool isUpper) => source.Jumps.Where(jump => goal.Matters(jump.Slot) && jump.Size.Expr.DependsOn(Coefficient.Z))
             .Select(jump => jump.Slot == goal.Slot ? DepthOf(law!, isUpper, jump.Size.Expr) : BlindDepthOf(law!, isUpper))
             .DefaultIfEmpty().Max();
-        (Expr? rate, StretchedLaw? mark, Expr weight) = Stretch(source.Rate?.Expr, law, Depth);
-        return (source with { Rate = source.Rate?.Map(_ => rate!), Mark = mark?.AsCall() ?? source.Mark }, weight);
+
+        // A source that could not be parted keeps its rate.
+        (Expr? rate, StretchedLaw? mark, Expr weight) = Stretch(source.Dates is [] ? source.Rate?.Expr : null, law, Depth);
+        return (source with { Rate = source.Rate?.Map(own => rate ?? own), Mark = mark?.AsCall() ?? source.Mark }, weight);
     }
 
     private (StateStart[] Starts, Expr Weight) Stretch(StateStart[] starts)
