@@ -84,6 +84,14 @@ public class GeneratorTests
     [InlineData("1 - u", "'u'")]
     public void WhatIsNoGeneratorIsRefused(string generator, string reason) => Agree.Refused(() => Problem(generator).Fit(), "-Generator", reason);
 
+    // For cot(pi t/2)^theta, φ/φ' is -sin(pi t)/(pi theta), so tau is 1 - 8/(pi² theta).
+    [Theory]
+    [InlineData("1/tan(pi*t/2)", 1)]
+    [InlineData("1/tan(pi*t/2)^1.5", 1.5)]
+    [InlineData("tan(pi*t/2)^(-1.5)", 1.5)]
+    public void ACotangentMayBeWrittenWithTheTangent(string generator, double theta) =>
+        Assert.Equal(1 - (8 / (Math.PI * Math.PI * theta)), Problem(generator).Fit().Description.KendallTau, 1e-10);
+
     [Fact]
     public void CancellationInTheFormulaEarnsAWarning()
     {

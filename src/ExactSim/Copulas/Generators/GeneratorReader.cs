@@ -30,7 +30,7 @@ internal sealed class GeneratorReader(FormulaText source, Action<FormattableStri
             throw ExactSimException.Invalid($"{source} does not depend on t.", Rule);
         }
 
-        GeneratorPiece[] pieces = Split(formula);
+        GeneratorPiece[] pieces = Split(formula.Fold<Expr>(WithCotangent));
         new ConvexityProof(source, pieces[^1]).Refute(Math.Clamp(Math.Log(2), pieces[^1].Shallowest, pieces[^1].Deepest));
         double offset = RoundingAtOne(pieces[^1]);
         pieces = Trimmed(Array.ConvertAll(pieces, piece => new GeneratorPiece(piece.Formula - offset, piece.Shallowest, piece.Deepest)));
@@ -42,6 +42,21 @@ internal sealed class GeneratorReader(FormulaText source, Action<FormattableStri
         }
 
         return pieces;
+    }
+
+    // The derivatives of 1/tan(u) are differences of huge terms near the tangent's pole, where the cotangent's own are small.
+    private static Expr WithCotangent(Expr node, Expr[] parts)
+    {
+        static Expr CotangentFor(Expr tangent) => Function.Cos.Of(tangent[0]) / Function.Sin.Of(tangent[0]);
+        static bool IsTangent(Expr e) => e.Function == Function.Tan;
+
+        return (node.Op, parts) switch
+        {
+            (Op.Divide, [var top, var bottom]) when IsTangent(bottom) => top * CotangentFor(bottom),
+            (Op.Divide, [var top, { Op: Op.Power } power]) when IsTangent(power[0]) => top * Expr.Pow(CotangentFor(power[0]), power[1]),
+            (Op.Power, [var lower, { IsConstant: true, Value: < 0 } power]) when IsTangent(lower) => Expr.Pow(CotangentFor(lower), -power.Value),
+            _ => node.With(parts),
+        };
     }
 
     private GeneratorPiece[] Split(Expr formula)
