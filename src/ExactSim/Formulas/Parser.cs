@@ -51,6 +51,11 @@ internal sealed class Parser
         }
 
         Expr[] arguments = parser.At("(") ? parser.Arguments() : [];
+        if (Precedence(parser.Current) > 0 || parser.At("^"))
+        {
+            throw source.Error(parser.Current.Position, $"one law is expected here, as in '{example}', and no arithmetic outside its brackets.");
+        }
+
         parser.ExpectEnd();
         return (name, arguments);
     }

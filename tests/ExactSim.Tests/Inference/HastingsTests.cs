@@ -99,6 +99,7 @@ public class HastingsTests
         Refused(Of("exp(-x^2)", "Exponential(1)") with { Start = At(("x", -1)) }, "No chain can leave -Start x = -1");
         Refused(Of("exp(-x^2)", "Normal(x, -1)"), "No chain can leave", "out of its range");
         Refused(Of("exp(-x^2)", "Normal(0, -1)"), "sd is -1");
+        Refused(Of("exp(-x^2)", "x+1"), "draws from no law", "'x + Normal(0, 1)'");
         Refused(Of("exp(-x^2)", "x + Bernoulli(0.5) - 0.5"), "whole numbers");
         Refused(Of("exp(-x^2)", "Poisson(x + 1)") with { Start = At(("x", 0.5)) }, "not a whole number");
         Refused(Of("exp(-x)", "NoncentralChiSquared(0, x)"), "degrees of freedom");

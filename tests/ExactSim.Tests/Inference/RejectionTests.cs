@@ -61,6 +61,8 @@ public class RejectionTests
     [InlineData("x < 0", "Exponential(1)", "is 0 wherever")]
     [InlineData("abs(x) <= 3", "Uniform(-2, 2)", "positive beyond x = -2")]
     [InlineData("exp(-x)", "Poisson(2)", "continuous")]
+    [InlineData("exp(-x^2)", "x+1", "one law is expected")]
+    [InlineData("exp(-x^2)", "Normal(0, 1) + 1", "one law is expected")]
     public void WhatCannotBeCoveredIsRefused(string density, string proposal, string cause) =>
         Agree.Refused(() => new RejectionProblem { Density = density, Proposal = proposal }.Prepare(), cause);
 

@@ -19,7 +19,8 @@ internal sealed class Proposer
     {
         this.model = model;
         Variable = variable;
-        Stated = model.ParseLaw(source);
+        Stated = (InnerCall.FirstLaw(source) ?? InnerCall.FirstUnknown(source)) is not null ? model.ParseLaw(source) : throw ExactSimException.Invalid(
+            $"{source} draws from no law, so it proposes nothing at random. Write one with its arguments, as in '{model.Variables[variable]} + Normal(0, 1)'.");
         Routine Compile(Expr formula) => new(model.Layout, model.Whole(formula, source));
         law = new CompiledLaw(model, Stated, Compile);
         Distribution? plain = Stated.Call.IsFixed ? Stated.Call.Fix() : null;
