@@ -34,6 +34,12 @@ internal sealed class Checklist(string method)
         return holds == Answer.Yes;
     }
 
+    /// <summary>An empty list for an attempt that may be dropped, and whose failure is then no refusal.</summary>
+    public Checklist NewTrial() => new(method);
+
+    /// <summary>Takes over the checks of an attempt that is kept.</summary>
+    public void Keep(Checklist trial) => items.AddRange(trial.items);
+
     /// <summary>The refusal that names the first assumption not shown to hold.</summary>
     public ExactSimException Refusal()
     {

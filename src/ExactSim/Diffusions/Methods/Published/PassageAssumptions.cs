@@ -27,15 +27,17 @@ internal static class PassageAssumptions
             return Check(stopped, null, checks);
         }
 
-        if (LevelShift.Following(stopped, level) is { } own && Check(stopped, own, Trial()) is not null)
+        Checklist trial = checks.NewTrial();
+        if (LevelShift.Following(stopped, level) is { } own && Check(stopped, own, trial) is { } global)
         {
-            return Check(stopped, own, checks);
+            checks.Keep(trial);
+            return global;
         }
 
         // The first window is the time in which the noise alone would cover the distance to the level.
         Process process = stopped.Process;
         double distance = (level.At(0, process.InitialTime) - process.InitialValue) / process.Volatility.At(process.InitialValue, process.InitialTime);
-        bool needsWindows = double.IsInfinity(stopped.Duration) && LevelShift.Inside(stopped, level, Trial()) is null;
+        bool needsWindows = double.IsInfinity(stopped.Duration) && LevelShift.Inside(stopped, level, checks.NewTrial()) is null;
         return WithinLines(needsWindows ? stopped with { Duration = Math.Max(distance * distance, ShortestWindow) } : stopped, level, checks);
     }
 
@@ -48,35 +50,32 @@ internal static class PassageAssumptions
         }
 
         // Where alpha is not negative, lines that are steeper by w add w²/2 or more to gamma.
-        if (GlobalBounds.TryCreate(stopped, Trial(), lines) is { Alpha.Bounds.Low: >= 0, Gamma.Bounds: { IsBounded: true, Low: < 0 } gamma })
+        Checklist trial = checks.NewTrial();
+        var global = GlobalBounds.TryCreate(stopped, trial, lines);
+        if (global is { Alpha.Bounds.Low: >= 0, Gamma.Bounds: { IsBounded: true, Low: < 0 } gamma })
         {
             double steeper = Math.Sqrt(2 * ((Looseness * gamma.Width) - gamma.Low));
-            lines = lines with { Velocity = lines.Velocity + (stopped.Levels.MovingUpper is null ? steeper : -steeper) };
+            return Check(stopped, lines with { Velocity = lines.Velocity + (stopped.Levels.MovingUpper is null ? steeper : -steeper) }, checks);
         }
 
-        return Check(stopped, lines, checks);
+        checks.Keep(trial);
+        return global is not null && Suffice(global, stopped.Levels, checks) ? global : null;
     }
 
-    // A list for an attempt whose failure is no refusal.
-    private static Checklist Trial() => new("");
+    private static GlobalBounds? Check(StoppedProcess stopped, LevelShift? shift, Checklist checks) =>
+        GlobalBounds.TryCreate(stopped, checks, shift) is { } global && Suffice(global, stopped.Levels, checks) ? global : null;
 
-    private static GlobalBounds? Check(StoppedProcess stopped, LevelShift? shift, Checklist checks)
+    private static bool Suffice(GlobalBounds global, Levels levels, Checklist checks)
     {
         const string Gamma = "gamma = dbeta/dt + (alpha^2 + dalpha/dy)/2 is bounded and not negative up to the level (assumption 1.6)";
         const string Alpha = "the drift alpha toward the level is bounded and not negative, so that beta is largest at the level (assumption 1.7) "
             + "and the diffusion is sure to get there";
-        string shifted = shift is null ? "" : $"after {shift}, ";
-        double level = double.IsFinite(stopped.Levels.Upper) ? stopped.Levels.Upper : stopped.Levels.Lower;
-        if (GlobalBounds.TryCreate(stopped, checks, shift) is not { } global
-            || !checks.Add("the diffusion can reach the level", double.IsFinite(global.ToY(level)), $"the volatility vanishes before it")
-            || !checks.AddBounds(shifted + Gamma, global.Gamma, 0)
-            || !checks.AddBounds(shifted + Alpha, global.Alpha, 0))
-        {
-            return null;
-        }
-
-        bool isBetaBounded = shift is not null || global.Beta?.DependsOn(Coefficient.T) != true
-            || checks.AddBounds("beta is bounded in time (assumption 1.7)", RangeFinder.Over(global.Beta, level, global.Times), null);
-        return isBetaBounded ? global : null;
+        string shifted = global.Shift is { } shift ? $"after {shift}, " : "";
+        double level = double.IsFinite(levels.Upper) ? levels.Upper : levels.Lower;
+        return checks.Add("the diffusion can reach the level", double.IsFinite(global.ToY(level)), $"the volatility vanishes before it")
+            && checks.AddBounds(shifted + Gamma, global.Gamma, 0)
+            && checks.AddBounds(shifted + Alpha, global.Alpha, 0)
+            && (global.Shift is not null || global.Beta?.DependsOn(Coefficient.T) != true
+                || checks.AddBounds("beta is bounded in time (assumption 1.7)", RangeFinder.Over(global.Beta, level, global.Times), null));
     }
 }
