@@ -11,14 +11,11 @@ internal sealed record Quantity(Statistic Statistic, Expr Formula)
     [
         .. from text in texts ?? []
            let formula = parse(new FormulaText("Statistic", text))
-           select new Quantity(new Statistic(text.Trim(), IsCondition(formula)), formula),
+           select new Quantity(new Statistic(text.Trim(), Indicator.IsZeroOrOne(formula)), formula),
     ];
 
     /// <summary>The refusal for a draw at which the formula has no finite value.</summary>
     public ExactSimException Fault(double value, string place) => ExactSimException.Invalid(
         $"-Statistic '{Statistic.Name}' {(double.IsNaN(value) ? "has no value" : "is infinite")} at the draw {place}.",
         $"Guard it with if(condition, a, b), or narrow the range with -Lower and -Upper.");
-
-    private static bool IsCondition(Expr formula) => formula.Fold<Expr?>((e, parts) =>
-        e.Op is Op.Less or Op.LessOrEqual or Op.Equal || e.Is(0) || e.Is(1) || (e.Op == Op.If && parts is [_, not null, not null]) ? e : null) is not null;
 }
