@@ -9,7 +9,8 @@ namespace ExactSim.PowerShell.Binding;
 /// <summary>Reads estimates and rows of loss distributions, live or as the bags of properties that CSV, JSON, CLIXML, jobs and remoting deliver.</summary>
 internal static class EstimateArgument
 {
-    private const string SweptType = "ExactSim.SweptEstimate";
+    /// <summary>The type name that gives the rows of a sweep their table view.</summary>
+    public const string SweptType = "ExactSim.SweptEstimate";
 
     /// <summary>Reads one estimate, or lists of them to any depth.</summary>
     /// <param name="value">What was given.</param>

@@ -12,8 +12,6 @@ namespace ExactSim.PowerShell.Commands;
 /// <summary>What the cmdlets do around a diffusion problem: its warnings, and a sweep over its constants.</summary>
 internal sealed class DiffusionRun(Cmdlet cmdlet)
 {
-    private const string SweptType = "ExactSim.SweptEstimate";
-
     /// <summary>The models that have been used.</summary>
     private static readonly ConditionalWeakTable<JumpDiffusionModel, object> UsedModels = [];
 
@@ -70,7 +68,7 @@ internal sealed class DiffusionRun(Cmdlet cmdlet)
             foreach (Estimate estimate in estimates)
             {
                 var row = PSObject.AsPSObject(estimate);
-                row.TypeNames.Insert(0, SweptType);
+                row.TypeNames.Insert(0, EstimateArgument.SweptType);
                 Array.ForEach(values, pair => row.Properties.Add(new PSNoteProperty(columns[pair.Key], pair.Value)));
                 cmdlet.WriteObject(row);
             }

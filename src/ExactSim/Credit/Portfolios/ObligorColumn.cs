@@ -17,8 +17,6 @@ internal sealed class ObligorColumn
 
     private ObligorColumn(TableColumn column) => this.column = column;
 
-    public TableColumn Column => column;
-
     /// <summary>A name that comes twice under Name, or under a loan's number, is more likely a slip than a second loan.</summary>
     private bool MayRepeat => Table.Key(column.Name) is var key && key != Name && !Loans.Contains(key);
 

@@ -5,7 +5,7 @@ using ExactSim.Statistics;
 namespace ExactSim.Diffusions;
 
 /// <summary>A problem that is ready for <see cref="PathMethod.Multilevel"/>. It gives estimates alone, and picks its own counts.</summary>
-internal sealed class MultilevelSimulation<TRecord>(MultilevelPlan plan, double tolerance) : Simulation<TRecord, double>
+internal sealed class MultilevelSimulation<TRecord>(MultilevelPlan plan, double tolerance) : SummaryOnlySimulation<TRecord>(MultilevelFaults.NoDraws)
 {
     private string lastRun = "";
 
@@ -13,12 +13,6 @@ internal sealed class MultilevelSimulation<TRecord>(MultilevelPlan plan, double 
 
     public override string Description => $"Milstein's scheme{(plan.Scheme.HasLevyAreas ? " with antithetic twins" : "")}"
         + $"{(plan.Ledger.HasLevels ? ", bridge-corrected" : "")}{plan.Scheme.EdgeNotes}{lastRun}";
-
-    public override IEnumerable<TRecord> Stream(RunOptions options) => throw MultilevelFaults.NoDraws();
-
-    public override double[] ToArray(RunOptions options) => throw MultilevelFaults.NoDraws();
-
-    public override void WriteCsv(string path, RunOptions options, bool overwrite = true) => throw MultilevelFaults.NoDraws();
 
     public override IReadOnlyList<Estimate> Summarize(RunOptions options)
     {

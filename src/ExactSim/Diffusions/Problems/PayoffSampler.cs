@@ -71,14 +71,6 @@ internal sealed class PayoffSampler(PathSource source, Payoff[] payoffs, string[
         }
     }
 
-    protected override void Observe(int statistic, ReadOnlySpan<double> rows, Span<double> values)
-    {
-        for (int draw = 0; draw < values.Length; draw++)
-        {
-            values[draw] = rows[(draw * payoffs.Length) + statistic];
-        }
-    }
-
     private ExactSimException Undefined(Payoff payoff, double[] values)
     {
         string path = string.Join(", ", names.Take(Scope.MaxNamesShown).Select((name, i) => FormattableString.Invariant($"{name} = {values[i]:G6}")));

@@ -6,13 +6,14 @@ using ExactSim.Statistics;
 namespace ExactSim.Diffusions;
 
 /// <summary>A passage that is ready for <see cref="FirstPassageProblem.RareEvent"/>. Its paths are weighted, so it gives estimates alone.</summary>
-internal sealed class RarePassageSimulation : Simulation<FirstPassage, double>
+internal sealed class RarePassageSimulation : SummaryOnlySimulation<FirstPassage>
 {
     private readonly RarePassageSampler sampler;
     private readonly Levels levels;
 
     /// <exception cref="ExactSimException">The problem has no rare level to go to, or is out of the exact methods' reach.</exception>
     public RarePassageSimulation(StoppedProcess stopped, double horizon, CancellationToken cancellation)
+        : base(NoDraws)
     {
         levels = stopped.Levels;
         if (stopped.Observed is { Rivals: not [] })
@@ -38,12 +39,6 @@ internal sealed class RarePassageSimulation : Simulation<FirstPassage, double>
 
     public static ExactSimException NoDraws() =>
         ExactSimException.Invalid($"-RareEvent weighs its paths, so they are no sample of the model. Add -Summary, or leave out -RareEvent to get draws.");
-
-    public override IEnumerable<FirstPassage> Stream(RunOptions options) => throw NoDraws();
-
-    public override double[] ToArray(RunOptions options) => throw NoDraws();
-
-    public override void WriteCsv(string path, RunOptions options, bool overwrite = true) => throw NoDraws();
 
     public override IReadOnlyList<Estimate> Summarize(RunOptions options) =>
         [.. sampler.Summarize(options).Select((estimate, row) => (row == 0 ? estimate : RareEvents.WidenIfUnseen(estimate)) with { Problem = Problem })];

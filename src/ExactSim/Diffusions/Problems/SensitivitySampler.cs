@@ -90,17 +90,11 @@ internal sealed class SensitivitySampler(IObservedDraws plain, DerivativePaths? 
 }
 
 /// <summary>A problem that is ready to give its estimates with their derivatives. It has no records.</summary>
-internal sealed class SensitivitySimulation<TRecord>(SensitivitySampler sampler, string method, string description) : Simulation<TRecord, double>
+internal sealed class SensitivitySimulation<TRecord>(SensitivitySampler sampler, string method, string description) : SummaryOnlySimulation<TRecord>(NoDraws)
 {
     public override string Method => method;
 
     public override string Description => description;
-
-    public override IEnumerable<TRecord> Stream(RunOptions options) => throw NoDraws();
-
-    public override double[] ToArray(RunOptions options) => throw NoDraws();
-
-    public override void WriteCsv(string path, RunOptions options, bool overwrite = true) => throw NoDraws();
 
     public override IReadOnlyList<Estimate> Summarize(RunOptions options) =>
     [

@@ -39,9 +39,6 @@ internal sealed class Supremum
     /// <summary>A value that the formula certainly reaches.</summary>
     public double Seen { get; }
 
-    /// <summary>Pieces that cover the range.</summary>
-    public IEnumerable<BoxBound> Pieces => pieces.UnorderedItems.Select(item => item.Element);
-
     private void Add(IEnumerable<BoxBound> more) =>
         pieces.EnqueueRange(more.Select(piece => (piece, (piece.IsUnbounded ? double.NegativeInfinity : -piece.Bound, piece.Box.Width))));
 }

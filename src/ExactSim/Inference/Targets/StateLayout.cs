@@ -5,31 +5,31 @@ namespace ExactSim.Inference.Targets;
 /// <summary>The places in a chain's row of numbers. Each depends on earlier ones only. Places are added while formulas are read, and never after.</summary>
 internal sealed class StateLayout(int rowCount)
 {
-    private readonly List<StateEntry> slots = [];
+    private readonly List<StateEntry> entries = [];
     private readonly Dictionary<(Type, ExprKey), Expr> known = [];
 
     /// <summary>The number of rows of data.</summary>
     public int RowCount => rowCount;
 
-    public int Width => slots.Count;
+    public int Width => entries.Count;
 
-    public StateEntry this[int place] => slots[place];
+    public StateEntry this[int place] => entries[place];
 
     /// <summary>The places that a formula reads directly.</summary>
     public static IEnumerable<int> Places(Expr formula) => Expr.InOrder(formula).Where(node => node.Op == Op.Variable).Select(node => (int)node.Value);
 
-    public Expr Add(StateEntry slot)
+    public Expr Add(StateEntry entry)
     {
-        slots.Add(slot);
-        return Expr.Variable(slots.Count - 1);
+        entries.Add(entry);
+        return Expr.Variable(entries.Count - 1);
     }
 
     /// <summary>The place of this kind for this formula, which is added if it is new.</summary>
-    public Expr Keep<TSlot>(Expr formula, Func<TSlot> create)
-        where TSlot : StateEntry =>
-        known.TryGetValue((typeof(TSlot), formula.Key), out Expr? place) ? place : known[(typeof(TSlot), formula.Key)] = Add(create());
+    public Expr Keep<TEntry>(Expr formula, Func<TEntry> create)
+        where TEntry : StateEntry =>
+        known.TryGetValue((typeof(TEntry), formula.Key), out Expr? place) ? place : known[(typeof(TEntry), formula.Key)] = Add(create());
 
-    public bool UsesCells(Expr formula) => Places(formula).Any(place => slots[place] is StateEntry.Datum);
+    public bool UsesCells(Expr formula) => Places(formula).Any(place => entries[place] is StateEntry.Datum);
 
     /// <summary>Every place that a formula needs, directly or through others, in rising order.</summary>
     public SortedSet<int> Needs(Expr formula)
@@ -38,7 +38,7 @@ internal sealed class StateLayout(int rowCount)
         Stack<int> pending = new(Places(formula));
         while (pending.TryPop(out int place))
         {
-            Expr[] inner = slots[place] switch
+            Expr[] inner = entries[place] switch
             {
                 StateEntry.Shared shared => [shared.Formula],
                 StateEntry.Total total => [total.Term],
@@ -56,7 +56,7 @@ internal sealed class StateLayout(int rowCount)
 
     /// <summary>The places and columns of the cells that a formula reads directly.</summary>
     public (int Place, double[] Column)[] Cells(Expr formula) =>
-        [.. Places(formula).Where(place => slots[place] is StateEntry.Datum).Select(place => (place, ((StateEntry.Datum)slots[place]).Column.Value))];
+        [.. Places(formula).Where(place => entries[place] is StateEntry.Datum).Select(place => (place, ((StateEntry.Datum)entries[place]).Column.Value))];
 
     /// <summary>The value in each row of data of a formula that reads nothing else.</summary>
     public double[] Column(Expr formula) => Column(formula.CompileRow(), Cells(formula), new double[Width]);

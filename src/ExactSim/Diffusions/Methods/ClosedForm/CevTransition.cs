@@ -21,8 +21,6 @@ internal sealed class CevTransition(double rate, double sigma, double power) : T
 
     public override string Name => "the CEV process, absorbed at zero";
 
-    public double Power => power;
-
     /// <summary>Whether every path is absorbed in the end.</summary>
     public bool IsSureToEnd => rate <= 0;
 

@@ -23,7 +23,7 @@ internal static class BlockSchedule
     private const int MaxSteps = 50_000;
 
     /// <summary>Null if a factor's law has no tables of its own, or the steps are too many.</summary>
-    public static BlockLeg[]? For(SquareRootSystem system, SquareStateTerms terms, FlowingTerms? flowing, TimeGrid grid)
+    public static BlockLeg[]? For(SquareRootSystem system, SquareRootTerms terms, FlowingTerms? flowing, TimeGrid grid)
     {
         ModelSystem model = system.System;
         ILookup<double, int> dated = model.Sources.Index()

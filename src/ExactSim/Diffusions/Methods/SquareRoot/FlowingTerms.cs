@@ -10,11 +10,11 @@ namespace ExactSim.Diffusions.Methods.SquareRoot;
 internal sealed class FlowingTerms
 {
     private readonly SquareRootSystem system;
-    private readonly SquareStateTerms terms;
+    private readonly SquareRootTerms terms;
     private readonly TaylorFlow flow;
     private readonly Dictionary<ExprKey, int> slots = [];
 
-    public FlowingTerms(SquareRootSystem system, SquareStateTerms terms)
+    public FlowingTerms(SquareRootSystem system, SquareRootTerms terms)
     {
         this.system = system;
         this.terms = terms;

@@ -16,7 +16,7 @@ internal sealed class SquareRootSolver : Solver, INoiseMethod
     public const string Name = "exact steps of a square-root process with its integral, from a Poisson count and tables of the integral's density";
 
     private readonly SquareRootSystem system;
-    private readonly SquareStateTerms terms;
+    private readonly SquareRootTerms terms;
     private readonly FlowingTerms? flowing;
     private readonly Lazy<SystemEvents> events;
 
@@ -24,7 +24,7 @@ internal sealed class SquareRootSolver : Solver, INoiseMethod
         : base(system.Part.Stopped)
     {
         this.system = system;
-        terms = new SquareStateTerms(system);
+        terms = new SquareRootTerms(system);
         flowing = system.FollowsFlow ? new FlowingTerms(system, terms) : null;
         events = new(() => SystemEvents.Compile(system.System, []));
     }

@@ -10,7 +10,7 @@ namespace ExactSim.Diffusions.Methods.SquareRoot;
 internal sealed record SquareRootValues(SquareRootLaw[] Laws, Loading[] ByFactor, Loading? ByTime);
 
 /// <summary>Works out a system's coefficients from a path's row, and checks them. It keeps the latest few, for regimes and epochs that come again.</summary>
-internal sealed class SquareStateTerms
+internal sealed class SquareRootTerms
 {
     private const int Kept = 64;
 
@@ -23,7 +23,7 @@ internal sealed class SquareStateTerms
     private readonly bool[] isFixed;
     private readonly Remembered?[] latest = new Remembered[Kept];
 
-    public SquareStateTerms(SquareRootSystem system)
+    public SquareRootTerms(SquareRootSystem system)
     {
         this.system = system;
         Expr[] formulas = [.. system.Coefficients.Where(formula => !formula.IsConstant).DistinctBy(formula => formula.Key)];
