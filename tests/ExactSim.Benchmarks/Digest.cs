@@ -3,6 +3,7 @@ using System.Runtime.InteropServices;
 using System.Security.Cryptography;
 using ExactSim.Diffusions;
 using ExactSim.Distributions;
+using ExactSim.Formulas;
 using ExactSim.Inference;
 using ExactSim.Numerics;
 using ExactSim.Sampling;
@@ -29,6 +30,10 @@ internal static class Digest
         Add(new VariateProblem(Distribution.Parse("Gamma(2, 1)")) { Lower = 1, Upper = 3 }.Prepare().ToArray(options));
         Add(MultivariateNormal.Prepare([1, 2, 3], new[,] { { 2, 1, 0.3 }, { 1, 2, -0.7 }, { 0.3, -0.7, 5 } }).ToArray(options));
         Array.ForEach([0, 5, 6, 7, 11, 17], index => Add(PassageCase.Standard[index].Problem.Prepare().ToArray(options with { Count = 500 })));
+        FirstPassageProblem figure = PassageCase.Standard[0].Problem;
+        Add((figure with { Method = PathMethod.Euler, StepSize = 0.01, BridgeCorrection = true }).Prepare().ToArray(options with { Count = 500 }));
+        Add([(figure with { Method = PathMethod.Multilevel, Tolerance = 0.05 }).Prepare().Summarize(new() { Seed = 1, ThrottleLimit = 1 })[0].Mean]);
+        Add(OfCompiledTape());
         foreach (SpecialCase known in (SpecialCase[])[SpecialCase.All[0], SpecialCase.Equations.Single(one => one.Name == "Neurons with a random input")])
         {
             Add([.. known.Prepare()(options with { Count = 500 }).Select(estimate => estimate.Mean)]);
@@ -46,5 +51,17 @@ internal static class Digest
         Add([.. arguments.Select(x => VectorMath.Exp(new Vector<double>(x))[0])]);
         Add([.. arguments.Select(x => VectorMath.Log(new Vector<double>(x))[0])]);
         return Convert.ToHexString(hash.GetHashAndReset());
+    }
+
+    private static double[] OfCompiledTape()
+    {
+        const string Text = "if(x < 1, min(x, 0.3)*x^-3, max(x, 2)/sqrt(abs(x))) + sign(x)*floor(x)*cos(x) - (x <= 2) + (x == 3)";
+        var layout = new LaneLayout(2);
+        var tape = new LaneTape(layout, [(1, Parser.Parse(new FormulaText("Drift", Text), new Scope(["x"])))]);
+        LaneTable table = layout.NewTable();
+        Enumerable.Range(-10, LaneTable.Width).Select(i => (i + 0.5) * 0.4).ToArray().CopyTo(table.Row(0));
+        tape.Compile();
+        tape.Run(table);
+        return table.Row(1).ToArray();
     }
 }

@@ -1,5 +1,5 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -35,11 +35,11 @@ internal static class BoxMuller
             (firsts[i], seconds[i]) = (values[2 * i], values[(2 * i) + 1]);
         }
 
-        Span<Vector<double>> xs = firsts.Vectors(), ys = seconds.Vectors();
+        Span<FourLanes> xs = MemoryMarshal.Cast<double, FourLanes>(firsts), ys = MemoryMarshal.Cast<double, FourLanes>(seconds);
         for (int i = 0; i < xs.Length; i++)
         {
-            Vector<double> angle = Math.Tau * xs[i], radius = Vector.SquareRoot(-2 * VectorMath.Log(ys[i]));
-            (xs[i], ys[i]) = (radius * VectorMath.Sin(angle, 0.5), radius * VectorMath.Sin(angle, 0));
+            FourLanes angle = Math.Tau * xs[i], radius = FourLanes.Sqrt(-2 * FourLanes.Log(ys[i]));
+            (xs[i], ys[i]) = (radius * LaneMath.Sin<FourLanes>(angle, 0.5), radius * LaneMath.Sin<FourLanes>(angle, 0));
         }
 
         for (int i = 0; i < Pairs; i++)

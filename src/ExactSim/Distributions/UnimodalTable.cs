@@ -73,7 +73,7 @@ internal readonly struct UnimodalTable
         (Vector256<double> right, _) =
             VectorMath.LoadPairs(ref Unsafe.Add(ref a, 2), ref Unsafe.Add(ref b, 2), ref Unsafe.Add(ref c, 2), ref Unsafe.Add(ref d, 2));
         Vector256<double> fraction = ((Vector256.LoadUnsafe(ref words) >> 12) | Vector256.Create(ZigguratLanes.One)).AsDouble();
-        Vector256<double> x = left + (ZigguratLanes.Exponential.Position(fraction) * stretch);
+        Vector256<double> x = left + ((fraction - Vector256.Create(1 - ZigguratLanes.HalfStep)) * stretch);
         misses = Vector256.GreaterThan(x, right);
         return x;
     }

@@ -5,11 +5,11 @@ using Lanes = System.Numerics.Vector<double>;
 
 namespace ExactSim.Formulas;
 
-/// <summary>What a <see cref="LaneInstruction"/> does. Most are named as the operations and functions of formulas are.</summary>
+/// <summary>What a <see cref="LaneInstruction"/> does. Most are named as the operations and functions of formulas are. Plain arithmetic comes first.</summary>
 internal enum LaneCode
 {
-    Copy, Add, Subtract, Multiply, MultiplyAdd, Divide, Min, Max, Less, If, Sqrt, Abs, Exp, Log, Sin, Cos,
-    LessOrEqual, Equal, Floor, Logistic, Tanh, Sign, WholePower, Power,
+    Copy, Add, Subtract, Multiply, MultiplyAdd, Divide, Min, Max, Less, LessOrEqual, Equal, If, Sqrt, Abs, Floor, Sign, WholePower,
+    Exp, Log, Sin, Cos, Logistic, Tanh, Power,
 
     /// <summary>Any other function, lane by lane.</summary>
     Each,
@@ -25,6 +25,7 @@ internal readonly struct LaneInstruction
     private const int LargestWholePower = 16;
 
     private readonly LaneCode code;
+    private readonly int arity;
 
     /// <summary>Where the rows begin in the table.</summary>
     private readonly uint to, a, b, c;
@@ -35,12 +36,27 @@ internal readonly struct LaneInstruction
     public LaneInstruction(LaneCode code, int row, int[] operands, Expr? node = null)
     {
         this.code = code;
+        arity = operands.Length;
         to = (uint)row * LaneTable.Width;
         a = (uint)operands[0] * LaneTable.Width;
         b = (uint)operands.ElementAtOrDefault(1) * LaneTable.Width;
         c = (uint)operands.ElementAtOrDefault(2) * LaneTable.Width;
         detail = code == LaneCode.WholePower ? (int)node![1].Value : (int)(node?.Function?.Id ?? 0) - 1;
     }
+
+    public LaneCode Code => code;
+
+    /// <summary>Whether it takes only a few of the processor's instructions.</summary>
+    public bool IsArithmetic => code <= LaneCode.WholePower;
+
+    /// <summary>The row that it sets.</summary>
+    public int Target => (int)(to / LaneTable.Width);
+
+    /// <summary>The rows that it reads.</summary>
+    public int[] Operands => [.. ((uint[])[a, b, c])[..arity].Select(start => (int)(start / LaneTable.Width))];
+
+    /// <summary>For <see cref="LaneCode.WholePower"/>.</summary>
+    public int Power => detail;
 
     public static LaneCode CodeOf(Expr node) =>
         node.Op == Op.Power && node[1].IsConstant && double.IsInteger(node[1].Value) && Math.Abs(node[1].Value) <= LargestWholePower ? LaneCode.WholePower
@@ -99,24 +115,44 @@ internal readonly struct LaneInstruction
                 case LaneCode.Abs:
                     Loop<Abs>(ref to, ref a, ref b, ref c, end);
                     break;
-                case LaneCode.Exp:
-                    Exp(ref to, ref a, end);
-                    break;
-                case LaneCode.Log:
-                    Log(ref to, ref a, end);
-                    break;
-                case LaneCode.Sin or LaneCode.Cos:
-                    step.Sin(ref to, ref a, end);
-                    break;
                 default:
-                    step.Other(ref to, ref a, ref b, end);
+                    step.Call(ref table, lanes);
                     break;
             }
         }
     }
 
+    /// <summary>Runs an instruction whose loop is a method of its own, as that of every function is.</summary>
     [MethodImpl(Inline)]
-    private static ref Lanes At(ref double row, nint bytes) => ref Unsafe.As<double, Lanes>(ref Unsafe.AddByteOffset(ref row, bytes));
+    public void Call(ref double table, int lanes)
+    {
+        nint end = lanes * (nint)sizeof(double);
+        ref double result = ref Unsafe.Add(ref table, to), x = ref Unsafe.Add(ref table, a);
+        switch (code)
+        {
+            case LaneCode.Exp:
+                Exp(ref result, ref x, end);
+                break;
+            case LaneCode.Log:
+                Log(ref result, ref x, end);
+                break;
+            case LaneCode.Sin or LaneCode.Cos when EightLanes.ArePreferred:
+                Sin<EightLanes>(ref result, ref x, end);
+                break;
+            case LaneCode.Sin or LaneCode.Cos:
+                Sin<FourLanes>(ref result, ref x, end);
+                break;
+            default:
+                Other(ref result, ref x, ref Unsafe.Add(ref table, b), end);
+                break;
+        }
+    }
+
+    [MethodImpl(Inline)]
+    private static ref Lanes At(ref double row, nint bytes) => ref At<Lanes>(ref row, bytes);
+
+    [MethodImpl(Inline)]
+    private static ref T At<T>(ref double row, nint bytes) => ref Unsafe.As<double, T>(ref Unsafe.AddByteOffset(ref row, bytes));
 
     // Four vectors in a turn, since the turn would cost as much as one of these operations.
     [MethodImpl(Inline)]
@@ -167,22 +203,37 @@ internal readonly struct LaneInstruction
         return power < 0 ? Lanes.One / product : product;
     }
 
-    // The loop makes no call, and so keeps its constants in registers. The rare vector with a huge angle is left to the one after it.
+    // Two short loops keep more vectors in flight than one long one. From the rare vector with a huge angle on, the lanes go one by one.
     [MethodImpl(Apart)]
-    private void Sin(ref double to, ref double a, nint end)
+    private void Sin<T>(ref double to, ref double a, nint end)
+        where T : struct, ILanes<T>
     {
-        double shift = code == LaneCode.Cos ? 0.5 : 0;
-        var largest = new Lanes(VectorMath.LargestAngle);
-        nint i = 0;
-        for (; i < end && !Vector.GreaterThanAny(Vector.Abs(At(ref a, i)), largest); i += Vector<byte>.Count)
+        T shift = code == LaneCode.Cos ? 0.5 : 0;
+        nint reduced = 0;
+        for (; reduced < end && T.Bits(T.Abs(At<T>(ref a, reduced)) > LaneMath.LargestAngle) == 0; reduced += Unsafe.SizeOf<T>())
         {
-            At(ref to, i) = VectorMath.Sin(At(ref a, i), shift);
+            At<T>(ref to, reduced) = LaneMath.Reduced(At<T>(ref a, reduced), shift);
         }
 
-        for (; i < end; i += Vector<byte>.Count)
+        for (nint i = 0; i < reduced; i += Unsafe.SizeOf<T>())
         {
-            Lanes x = At(ref a, i);
-            At(ref to, i) = Vector.ConditionalSelect(Vector.GreaterThan(Vector.Abs(x), largest), Lanewise.Each(x, detail), VectorMath.Sin(x, shift));
+            At<T>(ref to, i) = LaneMath.SinOfReduced(At<T>(ref to, i));
+        }
+
+        if (reduced < end)
+        {
+            SinOfAnyAngle(ref to, ref a, reduced, end);
+        }
+    }
+
+    [MethodImpl(Apart)]
+    private void SinOfAnyAngle(ref double to, ref double a, nint start, nint end)
+    {
+        for (nint i = start; i < end; i += sizeof(double))
+        {
+            double x = At<double>(ref a, i);
+            FourLanes near = LaneMath.Sin<FourLanes>(x, code == LaneCode.Cos ? 0.5 : 0);
+            At<double>(ref to, i) = Math.Abs(x) > LaneMath.LargestAngle ? Function.All[detail].Evaluate(x) : Unsafe.As<FourLanes, double>(ref near);
         }
     }
 

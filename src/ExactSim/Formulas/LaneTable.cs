@@ -1,4 +1,3 @@
-using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using ExactSim.Numerics;
@@ -13,6 +12,9 @@ internal sealed class LaneLayout(int reserved)
     private readonly List<int> scratch = [];
 
     public int Count { get; private set; } = reserved;
+
+    /// <summary>Those that <see cref="Scratch"/> has given.</summary>
+    public IEnumerable<int> ScratchRows => scratch;
 
     /// <summary>The first of some new rows.</summary>
     public int Add(int rows = 1) => (Count += rows) - rows;
@@ -44,6 +46,18 @@ internal sealed class LaneLayout(int reserved)
     }
 }
 
+/// <summary>One lane of a <see cref="LaneTable"/>. It does not check a row's number, which comes from the table's layout.</summary>
+internal readonly ref struct LaneCells(ref double first)
+{
+    private readonly ref double first = ref first;
+
+    public ref double this[int row]
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        get => ref Unsafe.Add(ref first, (uint)row * LaneTable.Width);
+    }
+}
+
 /// <summary>Rows of numbers, each with a lane for every one of <see cref="Width"/> paths.</summary>
 internal sealed class LaneTable
 {
@@ -70,39 +84,57 @@ internal sealed class LaneTable
 
     public void CopyFrom(LaneTable other) => other.Row(0, rows).CopyTo(Row(0, rows));
 
+    /// <summary>One lane of all the rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public LaneCells Lane(int lane) => new(ref this[0, lane]);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyLane(int from, int to)
     {
+        LaneCells source = Lane(from), target = Lane(to);
         for (int row = 0; row < rows; row++)
         {
-            this[row, to] = this[row, from];
+            target[row] = source[row];
         }
     }
 
     /// <summary>A bit for each lane in which a row is 0.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint Zero(int row)
+    public uint Zero(int row) => EightLanes.ArePreferred ? Zero<EightLanes>(row) : Zero<FourLanes>(row);
+
+    /// <summary>A bit for each lane in which a row is 0 or less, or has no value.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint NotPositive(int row) => ~(EightLanes.ArePreferred ? Positive<EightLanes>(row) : Positive<FourLanes>(row));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private uint Zero<T>(int row)
+        where T : struct, ILanes<T>
     {
         uint zero = 0;
         ref double cell = ref this[row, 0];
-        for (int lane = 0; lane < Width; lane += Vector<double>.Count)
+        for (int lane = 0; lane < Width; lane += T.Count)
         {
-            zero |= VectorMath.Bits(Vector.Equals<double>(Vector.LoadUnsafe(ref cell, (nuint)lane), Vector<double>.Zero)) << lane;
+            zero |= T.Bits(T.Abs(Unsafe.As<double, T>(ref Unsafe.Add(ref cell, (uint)lane))) <= 0) << lane;
         }
 
         return zero;
     }
 
-    /// <summary>A bit for each lane in which a row is 0 or less, or has no value.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public uint NotPositive(int row)
+    private uint Positive<T>(int row)
+        where T : struct, ILanes<T>
     {
+        // Four vectors in a turn, since the turn would cost as much as the test.
         uint positive = 0;
         ref double cell = ref this[row, 0];
-        for (int lane = 0; lane < Width; lane += Vector<double>.Count)
+        for (int lane = 0; lane < Width; lane += 4 * T.Count)
         {
-            positive |= VectorMath.Bits(Vector.GreaterThan<double>(Vector.LoadUnsafe(ref cell, (nuint)lane), Vector<double>.Zero)) << lane;
+            ref T vector = ref Unsafe.As<double, T>(ref Unsafe.Add(ref cell, (uint)lane));
+            uint earlier = T.Bits(vector > 0) | (T.Bits(Unsafe.Add(ref vector, 1) > 0) << T.Count);
+            uint later = T.Bits(Unsafe.Add(ref vector, 2) > 0) | (T.Bits(Unsafe.Add(ref vector, 3) > 0) << T.Count);
+            positive |= (earlier | (later << (2 * T.Count))) << lane;
         }
 
-        return ~positive;
+        return positive;
     }
 }

@@ -1,17 +1,58 @@
+using System.Runtime.CompilerServices;
+
 namespace ExactSim.Formulas;
 
 /// <summary>
-/// Sets rows of a <see cref="LaneTable"/> to formulas, all from the values before. It is a list of loops, each over the lanes of a row, and is not
-/// compiled: a loop costs little more than its arithmetic, and a model of a thousand variables is ready as soon as it is listed.
+/// Sets rows of a <see cref="LaneTable"/> to formulas, all from the values before. It is a list of loops, each over the lanes of a row, so a model of
+/// a thousand variables is ready as soon as it is listed. Only a tape that has run for long is compiled, which changes none of its results.
 /// </summary>
 internal sealed class LaneTape
 {
-    private readonly LaneInstruction[] instructions;
+    /// <summary>By then compiling would have paid for itself. Its cost and its gain both grow with the tape's length.</summary>
+    private const int RunsBeforeCompiling = 1 << 16;
 
-    public LaneTape(LaneLayout layout, IEnumerable<(int Row, Expr Value)> assignments) => instructions = new Writer(layout, [.. assignments]).Write();
+    private readonly LaneInstruction[] instructions;
+    private readonly int[] scratch;
+    private LaneLoop[]? compiled;
+
+    /// <summary>Threads may lose some of each other's counts, or both compile, and neither does harm.</summary>
+    private int runs;
+
+    public LaneTape(LaneLayout layout, IEnumerable<(int Row, Expr Value)> assignments)
+    {
+        instructions = new Writer(layout, [.. assignments]).Write();
+        scratch = [.. layout.ScratchRows];
+    }
 
     /// <summary>Works on the first lanes, and perhaps on some after them.</summary>
-    public void Run(LaneTable table, int lanes = LaneTable.Width) => LaneInstruction.Run(instructions, ref table[0, 0], lanes);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Run(LaneTable table, int lanes = LaneTable.Width)
+    {
+        ref double cells = ref table[0, 0];
+        if (compiled is not { } loops)
+        {
+            Interpret(ref cells, lanes);
+            return;
+        }
+
+        foreach (LaneLoop loop in loops)
+        {
+            loop(ref cells, lanes);
+        }
+    }
+
+    /// <summary>Makes its later runs faster. A tape does this itself when it pays.</summary>
+    public void Compile() => compiled = LaneCompiler.Compile(instructions, scratch);
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private void Interpret(ref double cells, int lanes)
+    {
+        LaneInstruction.Run(instructions, ref cells, lanes);
+        if (++runs == RunsBeforeCompiling)
+        {
+            Compile();
+        }
+    }
 
     /// <summary>Gives each step of a tape a row, which is used again once its last reader has run.</summary>
     private sealed class Writer

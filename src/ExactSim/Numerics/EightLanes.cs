@@ -113,6 +113,14 @@ internal readonly struct EightLanes : ILanes<EightLanes>
     }
 
     [MethodImpl(Inline)]
+    public static (EightLanes First, EightLanes Second) Pairs(ref double table, ref ulong words, uint mask)
+    {
+        (Vector256<double> first, Vector256<double> second) = VectorMath.LoadPairs(ref table, ref words, mask);
+        (Vector256<double> laterFirst, Vector256<double> laterSecond) = VectorMath.LoadPairs(ref table, ref Unsafe.Add(ref words, 4), mask);
+        return (new(Vector512.Create(first, laterFirst)), new(Vector512.Create(second, laterSecond)));
+    }
+
+    [MethodImpl(Inline)]
     public static (EightLanes First, EightLanes Second) Columns(ref double records)
     {
         (Vector256<double> first, Vector256<double> second) = VectorMath.LoadColumns(ref records);

@@ -119,6 +119,13 @@ internal readonly struct FourLanes : ILanes<FourLanes>
     }
 
     [MethodImpl(Inline)]
+    public static (FourLanes First, FourLanes Second) Pairs(ref double table, ref ulong words, uint mask)
+    {
+        (Vector256<double> first, Vector256<double> second) = VectorMath.LoadPairs(ref table, ref words, mask);
+        return (new(first), new(second));
+    }
+
+    [MethodImpl(Inline)]
     public static (FourLanes First, FourLanes Second) Columns(ref double records)
     {
         (Vector256<double> first, Vector256<double> second) = VectorMath.LoadColumns(ref records);

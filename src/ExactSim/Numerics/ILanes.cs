@@ -77,4 +77,7 @@ internal interface ILanes<T>
 
     /// <summary>The same from records at an address for each lane, and so many numbers into them.</summary>
     static abstract (T First, T Second) Columns(ref nint addresses, int skipped);
+
+    /// <summary>From a table, for each lane: the number at the place that the masked bits of its word give, and the next.</summary>
+    static abstract (T First, T Second) Pairs(ref double table, ref ulong words, uint mask);
 }

@@ -12,12 +12,10 @@ namespace ExactSim.Numerics;
 /// </summary>
 internal static class VectorMath
 {
-    public const double LargestAngle = 1e12;
-
-    private const double Ln2High = 6.93147180369123816490e-01, Ln2Low = 1.90821492927058770002e-10, PiLow = 1.2246467991473532e-16;
-
     /// <summary>Adding this rounds to a whole number, and leaves that number in the low bits.</summary>
-    private const double Rounder = 1.5 * (1L << 52);
+    public const double Rounder = 1.5 * (1L << 52);
+
+    private const double Ln2High = 6.93147180369123816490e-01, Ln2Low = 1.90821492927058770002e-10;
 
     /// <summary>The whole vectors in a span.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -38,9 +36,15 @@ internal static class VectorMath
 
     /// <summary>The first and the second numbers of four pairs, given the even pairs and the odd ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static (Vector256<double> First, Vector256<double> Second) Unpair(Vector256<double> even, Vector256<double> odd) => Avx.IsSupported
+    private static (Vector256<double> First, Vector256<double> Second) Unpair(Vector256<double> even, Vector256<double> odd) => Avx.IsSupported
         ? (Avx.UnpackLow(even, odd), Avx.UnpackHigh(even, odd))
         : (Vector256.Create(even[0], odd[0], even[2], odd[2]), Vector256.Create(even[1], odd[1], even[3], odd[3]));
+
+    /// <summary>The same from a table, at the places that the masked bits of four words give.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static (Vector256<double> First, Vector256<double> Second) LoadPairs(ref double table, ref ulong words, uint mask) => Unpair(
+        Vector256.Create(PairAt(ref table, words, mask), PairAt(ref table, Unsafe.Add(ref words, 2), mask)),
+        Vector256.Create(PairAt(ref table, Unsafe.Add(ref words, 1), mask), PairAt(ref table, Unsafe.Add(ref words, 3), mask)));
 
     /// <summary>The same for four records of four numbers each.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -126,21 +130,8 @@ internal static class VectorMath
         return Vector.ConditionalSelect(Vector.GreaterThan(x, Vector<double>.Zero), result, edge);
     }
 
-    /// <summary>sin(x + shift π), to an absolute error of about 4e-16 for an angle of up to <see cref="LargestAngle"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<double> Sin(Vector<double> x, double shift)
-    {
-        // x + shift π = n π + r, with |r| at most π / 2. An odd n changes the sign.
-        Vector<double> rounded = Step(x, new(1 / Math.PI), shift) + new Vector<double>(Rounder);
-        Vector<double> turns = rounded - new Vector<double>(Rounder) - new Vector<double>(shift);
-        Vector<double> r = Vector.FusedMultiplyAdd(turns, new(-PiLow), Vector.FusedMultiplyAdd(turns, new(-Math.PI), x));
-
-        // Taylor's series to r^19, in two chains.
-        Vector<double> s = r * r, w = s * s;
-        Vector<double> even = Step(Step(Step(Step(new(-1 / 121645100408832e3), w, -1 / 1307674368e3), w, -1.0 / 39916800), w, -1.0 / 5040), w, -1.0 / 6);
-        Vector<double> odd = Step(Step(Step(new(1 / 355687428096e3), w, 1.0 / 6227020800), w, 1.0 / 362880), w, 1.0 / 120);
-        return Vector.FusedMultiplyAdd(Vector.FusedMultiplyAdd(odd, s, even), s * r, r) ^ Vector.AsVectorDouble(Vector.AsVectorUInt64(rounded) << 63);
-    }
+    private static Vector128<double> PairAt(ref double table, ulong word, uint mask) => Vector128.LoadUnsafe(ref table, (nuint)(word & mask));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector<double> Step(Vector<double> sum, Vector<double> x, double coefficient) => Vector.FusedMultiplyAdd(sum, x, new(coefficient));

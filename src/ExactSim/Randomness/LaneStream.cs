@@ -73,12 +73,12 @@ internal struct LaneStream
     public void FillExponential(Span<double> values) => Fill<ZigguratLanes.Exponential>(values);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<double> ToUniform(Vector<ulong> bits) =>
+    private static Vector<double> ToUniform(Vector<ulong> bits) =>
         Vector.AsVectorDouble((bits >> 12) | new Vector<ulong>(ZigguratLanes.One)) - new Vector<double>(1 - ZigguratLanes.HalfStep);
 
     /// <summary>One step of xoshiro256++ in each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static Vector<ulong> Next(ref Vector<ulong> s0, ref Vector<ulong> s1, ref Vector<ulong> s2, ref Vector<ulong> s3)
+    private static Vector<ulong> Next(ref Vector<ulong> s0, ref Vector<ulong> s1, ref Vector<ulong> s2, ref Vector<ulong> s3)
     {
         Vector<ulong> sum = s0 + s3, c = s2 ^ s0, d = s3 ^ s1, word = ((sum << 23) | (sum >> 41)) + s0;
         s2 = c ^ (s1 << 17);
@@ -115,7 +115,8 @@ internal struct LaneStream
         ref ulong words = ref bits[..Block][0];
         for (nint i = 0; i < Block; i += Vector256<double>.Count)
         {
-            unsettled.Note((int)i, ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref words, i), ref Unsafe.Add(ref points, i)) != 0);
+            uint doubtful = ZigguratLanes.Propose<TZiggurat, FourLanes>(ref edges, ref Unsafe.Add(ref words, i), ref Unsafe.Add(ref points, i));
+            unsettled.Note((int)i, doubtful != 0);
         }
 
         return unsettled.Starts;

@@ -12,7 +12,22 @@ internal static class WordLanes
     /// <summary>The low bits of a word, which its uniform variate leaves unused, make a coarse one with steps of this size.</summary>
     public const double CoarseStep = 1.0 / (1 << SpareBits);
 
+    /// <summary>The words of a generator's state.</summary>
+    public const int StateWords = 4;
+
     private const int SpareBits = 12;
+
+    /// <summary>Seeds a lane from a path's stream, so that a draw depends neither on its lane nor on the others.</summary>
+    /// <param name="first">The lane's first word.</param>
+    /// <param name="stride">How far apart its words lie.</param>
+    /// <param name="random">The stream.</param>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static void Seed(ref double first, int stride, ref RandomStream random)
+    {
+        ref ulong word = ref Unsafe.As<double, ulong>(ref first);
+        (word, Unsafe.Add(ref word, stride), Unsafe.Add(ref word, 2 * stride)) = random.NextThree();
+        Unsafe.Add(ref word, 3 * stride) = 1;
+    }
 
     /// <summary>One step in each lane.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -12,6 +12,7 @@ public class LaneTapeTests
     public static TheoryData<string> Formulas =>
     [
         "x*y + 2*x - y/3", "min(x, y) + max(x, 1)", "if(x < y, x, y^2) + (x <= 1) + (x == 1)", "x^3 + y^-2", "abs(x)^0.3 + x^1.5", "2^x + x^y", "x^40",
+        "sin(x*y + 1)*(x*y + 1) + exp(x - y)/(x - y)", string.Join(" + ", Enumerable.Range(1, 90).Select(i => $"max(x, {i})*min(y, {i}/9)")),
         .. Function.All.Select(function => $"{function.Name}(x)"),
     ];
 
@@ -51,14 +52,24 @@ public class LaneTapeTests
         Assert.Equal(Points.Select(x => 2 * x), table.Row(3).ToArray());
     }
 
+    // The tape runs as a list and compiled, and both must set the same.
     private static LaneTable Run(params (int Row, Expr Value)[] assignments)
     {
-        var layout = new LaneLayout(4);
+        const int Rows = 4;
+        var layout = new LaneLayout(Rows);
         var tape = new LaneTape(layout, assignments);
-        LaneTable table = layout.NewTable();
-        Points.CopyTo(table.Row(0));
-        Points.Reverse().ToArray().CopyTo(table.Row(1));
-        tape.Run(table);
-        return table;
+        LaneTable Once()
+        {
+            LaneTable table = layout.NewTable();
+            Points.CopyTo(table.Row(0));
+            Points.Reverse().ToArray().CopyTo(table.Row(1));
+            tape.Run(table);
+            return table;
+        }
+
+        LaneTable listed = Once();
+        tape.Compile();
+        Assert.Equal(listed.Row(0, Rows).ToArray(), Once().Row(0, Rows).ToArray());
+        return listed;
     }
 }

@@ -37,6 +37,15 @@ public class LaneTests
     });
 
     [Fact]
+    public void TheCeilingIsJustAboveMinusTheLogarithm() => Property.ForAll(Gen.Double[0, 1], 5000, v =>
+    {
+        foreach (double u in (double[])[Math.Pow(2, -53 * v), Math.Pow(2, -Math.Round(53 * v))])
+        {
+            Assert.InRange(LaneMath.MinusLogCeiling<FourLanes>(u).Lane(0) + Math.Log(u), -1e-14, 0.06);
+        }
+    });
+
+    [Fact]
     public async Task TheLoopsCanBeCompiledAheadOfTheirUse() => Assert.Null(await Record.ExceptionAsync(EarlyCompilation.Start));
 
     [Fact]

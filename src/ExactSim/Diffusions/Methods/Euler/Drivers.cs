@@ -1,5 +1,6 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
@@ -17,7 +18,9 @@ internal sealed class Drivers
     /// <summary>For each driver, its weights in the order of the variates.</summary>
     private readonly SparseLayout layout;
     private readonly double[] weights;
-    private readonly bool isIndependent;
+
+    /// <summary>The normal variates in a draw.</summary>
+    private readonly int variates;
 
     public Drivers(ModelSystem system)
     {
@@ -40,7 +43,8 @@ internal sealed class Drivers
             .ToDictionary(normal => normal.Item, normal => normal.Index);
         layout = new SparseLayout(found.Select(loading => loading.Select(entry => numbers[entry.Normal])), numbers.Count);
         weights = [.. found.SelectMany(loading => loading, (_, entry) => entry.Weight)];
-        isIndependent = numbers.Count == found.Count && found.TrueForAll(loading => loading is [(_, 1)]);
+        variates = numbers.Count;
+        bool isIndependent = numbers.Count == found.Count && found.TrueForAll(loading => loading is [(_, 1)]);
         Normals = isIndependent ? 0 : numbers.Count;
     }
 
@@ -66,16 +70,25 @@ internal sealed class Drivers
     }
 
     /// <summary>Fills a row for each driver with its change over a unit of time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Draw(Span<double> rows, Span<double> normals, ref ulong generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Draw(ref double rows, ref double normals, ref double generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
     {
-        Span<double> drawn = isIndependent ? rows : normals;
-        for (int cell = 0; cell < drawn.Length; cell += LaneTable.Width)
+        var drawn = new LaneCells(ref Normals == 0 ? ref rows : ref normals);
+        for (int row = 0; row < variates; row++)
         {
-            LaneVariates.Draw<ZigguratLanes.Normal>(ref drawn[cell], ref generators, busy, paths, numbers);
+            LaneVariates.Draw<ZigguratLanes.Normal>(ref drawn[row], ref generators, busy, paths, numbers);
         }
 
-        for (int lane = 0; !normals.IsEmpty && lane < LaneTable.Width && busy >> lane != 0; lane += SparseLayout.Lanes)
+        if (Normals > 0)
+        {
+            Mix(MemoryMarshal.CreateSpan(ref normals, Normals * LaneTable.Width), MemoryMarshal.CreateSpan(ref rows, Count * LaneTable.Width), busy);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private void Mix(Span<double> normals, Span<double> rows, uint busy)
+    {
+        for (int lane = 0; lane < LaneTable.Width && busy >> lane != 0; lane += SparseLayout.Lanes)
         {
             layout.ApplyToLanes(weights, normals[lane..], rows[lane..], stride: LaneTable.Width / Vector<double>.Count);
         }

@@ -3,7 +3,6 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Formulas;
-using ExactSim.Randomness;
 
 namespace ExactSim.Diffusions.Methods.Euler;
 
@@ -24,7 +23,7 @@ internal sealed class EulerSolver : BatchSolver
     private readonly StepScheme scheme;
     private readonly StepEvents events;
     private readonly EulerStep step;
-    private readonly double stepSize;
+    private readonly double stepSize, rootOfStepSize;
     private readonly int observed;
     private readonly ConcurrentQueue<PathLanes> spare = [];
 
@@ -34,6 +33,7 @@ internal sealed class EulerSolver : BatchSolver
         this.scheme = scheme;
         this.events = events;
         this.stepSize = stepSize;
+        rootOfStepSize = Math.Sqrt(stepSize);
         observed = stopped.Observed!.Slot;
         step = new EulerStep(scheme, watchesBridges);
         Method = FormattableString.Invariant($"Euler (approximate, step {stepSize}{(watchesBridges ? ", bridge-corrected" : "")})");
@@ -61,11 +61,10 @@ internal sealed class EulerSolver : BatchSolver
     public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
     {
         PathLanes lanes = spare.TryDequeue(out PathLanes? used) ? used : new PathLanes(scheme, events);
-        Span<ulong> generators = stackalloc ulong[LaneVariates.Length];
         Span<int> numbers = stackalloc int[Width];
         Span<Leg> legs = stackalloc Leg[Width];
         int busy = 0, next = 0;
-        while (busy < Width && TryEnter(lanes, busy, ref legs[busy], generators, paths, ref next, cancellation))
+        while (busy < Width && TryEnter(lanes, busy, ref legs[busy], paths, ref next, cancellation))
         {
             numbers[busy++] = next - 1;
         }
@@ -73,7 +72,7 @@ internal sealed class EulerSolver : BatchSolver
         while (busy > 0)
         {
             // The lanes in use are kept together, so those are looked at first that may have to fill a gap.
-            for (uint alarmed = StepToAlarm(lanes.Table, busy, ref generators[0], paths, numbers, cancellation); alarmed != 0;)
+            for (uint alarmed = StepToAlarm(lanes.Table, busy, paths, numbers, cancellation); alarmed != 0;)
             {
                 int lane = BitOperations.Log2(alarmed);
                 alarmed ^= 1u << lane;
@@ -83,14 +82,13 @@ internal sealed class EulerSolver : BatchSolver
                 }
 
                 Leave(lanes, ref paths[numbers[lane]]);
-                if (TryEnter(lanes, lane, ref legs[lane], generators, paths, ref next, cancellation))
+                if (TryEnter(lanes, lane, ref legs[lane], paths, ref next, cancellation))
                 {
                     numbers[lane] = next - 1;
                 }
                 else if (lane < --busy)
                 {
                     lanes.CopyLane(busy, lane);
-                    LaneVariates.Move(generators, busy, lane);
                     legs[lane] = legs[busy];
                     numbers[lane] = numbers[busy];
                 }
@@ -102,20 +100,15 @@ internal sealed class EulerSolver : BatchSolver
 
     // Steps until some lanes need attention, and gives those.
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private uint StepToAlarm(LaneTable table, int count, ref ulong generators, Span<SamplePath> paths, Span<int> numbers, in CancellationToken cancellation)
+    private uint StepToAlarm(LaneTable table, int count, Span<SamplePath> paths, Span<int> numbers, in CancellationToken cancellation)
     {
-        Drivers drivers = scheme.Drivers;
-        Span<double> changes = table.Row(scheme.FirstDriver, drivers.Count), normals = table.Row(step.FirstNormal, drivers.Normals);
+        LaneCells rows = table.Lane(0);
         uint busy = uint.MaxValue >> (Width - count), alarmed;
         do
         {
             cancellation.ThrowIfCancellationRequested();
-            drivers.Draw(changes, normals, ref generators, busy, paths, numbers);
-            for (int level = 0; level < step.Exponentials; level++)
-            {
-                LaneVariates.Draw<ZigguratLanes.Exponential>(ref table[step.FirstExponential + level, 0], ref generators, busy, paths, numbers);
-            }
-
+            scheme.Drivers.Draw(ref rows[scheme.FirstDriver], ref rows[step.FirstNormal], ref rows[step.FirstGenerator], busy, paths, numbers);
+            step.DrawBridges(rows, busy);
             step.Tape.Run(table, count);
             alarmed = table.NotPositive(scheme.Alarm) & busy;
         }
@@ -125,7 +118,7 @@ internal sealed class EulerSolver : BatchSolver
 
     // Puts the next path that has a step to take in a lane.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool TryEnter(PathLanes lanes, int lane, ref Leg leg, Span<ulong> generators, Span<SamplePath> paths, ref int next, in CancellationToken stop)
+    private bool TryEnter(PathLanes lanes, int lane, ref Leg leg, Span<SamplePath> paths, ref int next, in CancellationToken cancellation)
     {
         while (next < paths.Length)
         {
@@ -142,9 +135,9 @@ internal sealed class EulerSolver : BatchSolver
             }
 
             lanes.Arm(lane, ref path.Random);
-            if (TryBeginLeg(lanes, lane, ref leg, ref path, stop))
+            if (TryBeginLeg(lanes, lane, ref leg, ref path, cancellation))
             {
-                LaneVariates.Seed(generators[lane..], ref path.Random);
+                LaneVariates.Seed(ref lanes.Table[step.FirstGenerator, lane], ref path.Random);
                 return true;
             }
 
@@ -181,21 +174,21 @@ internal sealed class EulerSolver : BatchSolver
         double end = state.DatesPassed < dates.Length ? Math.Min(path.Until, dates[state.DatesPassed].Elapsed) : path.Until;
         leg = new Leg { Start = state.Elapsed, End = end, FullSteps = Math.Ceiling(((end - state.Elapsed) / stepSize) - ShortestStep) - 1 };
         lanes.Write(lane);
-        SetClock(lanes.Table, lane, ref leg, state);
+        SetClock(lanes.Table.Lane(lane), ref leg, state);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void SetClock(LaneTable table, int lane, ref Leg leg, in PathState path)
+    private void SetClock(LaneCells cells, ref Leg leg, in PathState path)
     {
         leg.IsLast = leg.Taken >= leg.FullSteps;
         double length = leg.IsLast ? leg.End - path.Elapsed : stepSize;
         long room = Math.Min(StepsBetweenLooks - (path.Steps % StepsBetweenLooks), Stopped.MaxStep - path.Steps + 1);
-        table[scheme.Length, lane] = length;
-        table[scheme.RootOfLength, lane] = Math.Sqrt(length);
-        table[step.Origin, lane] = Process.InitialTime + (leg.IsLast ? path.Elapsed : leg.Start);
-        table[step.Taken, lane] = leg.IsLast ? 0 : leg.Taken;
-        table[step.Allowed, lane] = leg.IsLast ? 1 : double.MinNative(leg.FullSteps, leg.Taken + room);
+        cells[scheme.Length] = length;
+        cells[scheme.RootOfLength] = leg.IsLast ? Math.Sqrt(length) : rootOfStepSize;
+        cells[step.Origin] = Process.InitialTime + (leg.IsLast ? path.Elapsed : leg.Start);
+        cells[step.Taken] = leg.IsLast ? 0 : leg.Taken;
+        cells[step.Allowed] = leg.IsLast ? 1 : double.MinNative(leg.FullSteps, leg.Taken + room);
     }
 
     // Attends to a lane whose last step reached a level, an event, the end of its leg or a fault.
@@ -203,16 +196,17 @@ internal sealed class EulerSolver : BatchSolver
     private bool GoesOn(PathLanes lanes, int lane, ref Leg leg, ref SamplePath path, in CancellationToken cancellation)
     {
         ref PathState state = ref path.State;
-        double taken = leg.IsLast ? leg.Taken + 1 : lanes.Table[step.Taken, lane];
+        LaneCells cells = lanes.Table.Lane(lane);
+        double taken = leg.IsLast ? leg.Taken + 1 : cells[step.Taken];
         state.Steps += (long)(taken - leg.Taken) - 1;
         state.Elapsed = leg.IsLast ? leg.End : leg.Start + (taken * stepSize);
         leg.Taken = taken;
-        double time = Process.InitialTime + state.Elapsed, from = time - lanes.Table[scheme.Length, lane];
+        double time = Process.InitialTime + state.Elapsed, from = time - cells[scheme.Length];
         lanes.Read(lane, time);
         lanes.RequireValid(lane, from);
         state.X = lanes.State[observed];
         Tick(ref state, cancellation);
-        path.Reached = Crossed(lanes, lane, ref state);
+        path.Reached = step.FirstReached(cells) is >= 0 and int level ? Crossed(lanes, lane, level, ref state) : Boundary.None;
         while (path.Reached == Boundary.None && lanes.TryFire(lane, out _))
         {
             CountEvent(lanes, ref path, cancellation);
@@ -224,11 +218,11 @@ internal sealed class EulerSolver : BatchSolver
 
         if (path.Reached != Boundary.None || leg.IsLast)
         {
-            return TryBeginLeg(lanes, lane, ref leg, ref path, cancellation);
+            return path.Reached == Boundary.None && TryBeginLeg(lanes, lane, ref leg, ref path, cancellation);
         }
 
         lanes.Write(lane);
-        SetClock(lanes.Table, lane, ref leg, state);
+        SetClock(cells, ref leg, state);
         return true;
     }
 
@@ -242,7 +236,7 @@ internal sealed class EulerSolver : BatchSolver
     }
 
     // The level that the first of the variables is at or past, at the start or after an event.
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Boundary Landing(PathLanes lanes, ref PathState path)
     {
         for (int runner = 0; runner < scheme.Levels.Slots.Length; runner++)
@@ -257,18 +251,19 @@ internal sealed class EulerSolver : BatchSolver
         return Boundary.None;
     }
 
-    // The level that the step reached. Of several, it is the one that a straight line to each end, or to its mirror image, meets first.
-    // That variable is put on its level, and any other that passed one is put back where it was.
+    // The level that the step reached, which is not before the first. Of several, it is the one that a straight line to each end, or to its mirror image,
+    // meets first. That variable is put on its level, and any other that passed one is put back where it was.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Boundary Crossed(PathLanes lanes, int lane, ref PathState path)
+    private Boundary Crossed(PathLanes lanes, int lane, int first, ref PathState path)
     {
+        LaneCells cells = lanes.Table.Lane(lane);
         double[] state = lanes.State;
         Boundary reached = Boundary.None;
         double earliest = double.PositiveInfinity, landing = 0;
         WatchedLevel[] levels = scheme.Levels.All;
-        for (int number = 0; number < levels.Length; number++)
+        for (int number = first; number < levels.Length; number++)
         {
-            if (lanes.Table[step.FirstMargin + number, lane] > 0)
+            if (number != first && !step.HasReached(cells, number))
             {
                 continue;
             }
@@ -277,7 +272,7 @@ internal sealed class EulerSolver : BatchSolver
             Boundary side = scheme.Levels.SideOf(level, state);
             (double lower, double upper) = scheme.Levels.At(level.Runner, state);
             double place = side == Boundary.Upper ? upper : lower, before = lanes.Before(level.Slot, lane);
-            double share = Math.Abs(place - before) / (Math.Abs(place - before) + Math.Abs(place - lanes.Table[level.Slot, lane]) + Arithmetic.Tiny);
+            double share = Math.Abs(place - before) / (Math.Abs(place - before) + Math.Abs(place - cells[level.Slot]) + Arithmetic.Tiny);
             state[level.Slot] = before;
             if (share < earliest)
             {

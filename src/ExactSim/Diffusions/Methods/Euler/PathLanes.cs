@@ -11,6 +11,7 @@ namespace ExactSim.Diffusions.Methods.Euler;
 internal sealed class PathLanes(StepScheme scheme, StepEvents events)
 {
     private readonly ModelSystem system = scheme.System;
+    private readonly bool ratesVary = Array.Exists(events.Rates, rate => rate is not null);
     private readonly ulong[] keys = new ulong[LaneTable.Width];
     private readonly double[] before = new double[scheme.Levels.Slots.Length];
     private readonly int[] beforeRows = [.. scheme.System.Names.Select((_, slot) => scheme.Steps.GetValueOrDefault(slot)?.Before ?? slot)];
@@ -32,29 +33,33 @@ internal sealed class PathLanes(StepScheme scheme, StepEvents events)
     }
 
     /// <summary>Takes a lane as the state, at this time.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Read(int lane, double time)
     {
-        for (int row = 0; row < State.Length; row++)
+        LaneCells cells = Table.Lane(lane);
+        double[] state = State;
+        for (int row = 0; row < state.Length; row++)
         {
-            State[row] = Table[row, lane];
+            state[row] = cells[row];
         }
 
-        State[ModelSystem.TimeSlot] = time;
+        state[ModelSystem.TimeSlot] = time;
     }
 
     /// <summary>Puts the state in a lane.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Write(int lane)
     {
-        for (int row = 0; row < State.Length; row++)
+        LaneCells cells = Table.Lane(lane);
+        double[] state = State;
+        for (int row = 0; row < state.Length; row++)
         {
-            Table[row, lane] = State[row];
+            cells[row] = state[row];
         }
     }
 
     /// <summary>Gives a lane's path fresh events.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Arm(int lane, ref RandomStream random)
     {
         keys[lane] = random.NextBits();
@@ -67,7 +72,7 @@ internal sealed class PathLanes(StepScheme scheme, StepEvents events)
     /// <summary>Refuses a step, just read, in which a variable or a rate had no value.</summary>
     /// <param name="lane">The lane.</param>
     /// <param name="from">The time at which the step began.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void RequireValid(int lane, double from)
     {
         if (BadRate(lane) is >= 0 and int rated)
@@ -100,15 +105,16 @@ internal sealed class PathLanes(StepScheme scheme, StepEvents events)
     /// <param name="lane">The lane, which has been read.</param>
     /// <param name="rest">The time from the event to the step's end.</param>
     /// <returns>False if no event was due.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryFire(int lane, out double rest)
     {
+        LaneCells cells = Table.Lane(lane);
         int earliest = -1;
         rest = -1;
         for (int rated = 0; rated < scheme.Rated.Length; rated++)
         {
-            double hazard = Table[scheme.FirstHazard + rated, lane];
-            if (hazard < 0 && -hazard / Table[scheme.FirstRate + rated, lane] is var overdue && overdue > rest && overdue < double.PositiveInfinity)
+            double hazard = cells[scheme.FirstHazard + rated];
+            if (hazard < 0 && -hazard / cells[scheme.FirstRate + rated] is var overdue && overdue > rest && overdue < double.PositiveInfinity)
             {
                 earliest = rated;
                 rest = overdue;
@@ -120,16 +126,10 @@ internal sealed class PathLanes(StepScheme scheme, StepEvents events)
             return false;
         }
 
-        Table[scheme.FirstHazard + earliest, lane] += Fire(lane, scheme.Rated[earliest]);
-        for (int rated = 0; rated < scheme.Rated.Length; rated++)
+        cells[scheme.FirstHazard + earliest] += Fire(lane, scheme.Rated[earliest]);
+        if (ratesVary)
         {
-            if (events.Rates[rated] is { } tape)
-            {
-                ref double rate = ref Table[scheme.FirstRate + rated, lane];
-                double fresh = tape.Evaluate(State);
-                Table[scheme.FirstHazard + rated, lane] += (rate - fresh) * rest;
-                rate = fresh;
-            }
+            Recount(cells, rest);
         }
 
         return true;
@@ -169,6 +169,22 @@ internal sealed class PathLanes(StepScheme scheme, StepEvents events)
         }
 
         return table;
+    }
+
+    // Counts the rest of a step at the rates of the state.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Recount(LaneCells cells, double rest)
+    {
+        for (int rated = 0; rated < scheme.Rated.Length; rated++)
+        {
+            if (events.Rates[rated] is { } tape)
+            {
+                ref double rate = ref cells[scheme.FirstRate + rated];
+                double fresh = tape.Evaluate(State);
+                cells[scheme.FirstHazard + rated] += (rate - fresh) * rest;
+                rate = fresh;
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -78,7 +78,7 @@ internal sealed class StepEvents
     }
 
     /// <summary>Makes an event happen. A variable that it would take past a wall or an edge is left there.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Fire(int source, double[] state, ref RandomStream random)
     {
         code!.Fire(source, state, ref random);

@@ -90,8 +90,10 @@ internal sealed class WatchedLevels
     public Boundary Reached(int runner, double[] state, double before) => WatchOf(runner, state).Reached(state, before);
 
     /// <summary>Its levels.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public (double Lower, double Upper) At(int runner, double[] state) => WatchOf(runner, state).At(state);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Boundary SideOf(WatchedLevel level, double[] state) =>
         (level.Side.IsConstant ? level.Side.Value : level.Side.Is(Row(side)) ? state[side] : -state[side]) > 0 ? Boundary.Upper : Boundary.Lower;
 

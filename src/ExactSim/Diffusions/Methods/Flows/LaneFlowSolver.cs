@@ -1,6 +1,5 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Distributions;
 using ExactSim.Numerics;
@@ -38,7 +37,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
     {
         Span<double> table = Aligned(stackalloc double[((firstOwn + (int)Row.Count) * Width) + LineLength]);
-        Span<ulong> generators = MemoryMarshal.Cast<double, ulong>(Aligned(stackalloc double[LaneVariates.Length + LineLength]));
+        Span<double> generators = Aligned(stackalloc double[(LaneVariates.Rows * Width) + LineLength]);
         Span<int> numbers = stackalloc int[Width];
         Span<long> entered = stackalloc long[Width];
         ref double state = ref table[0];
@@ -49,7 +48,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
             for (uint idle = ~busy; idle != 0 && next < paths.Length; idle &= idle - 1, next++)
             {
                 int lane = BitOperations.TrailingZeroCount(idle);
-                Enter(ref Unsafe.Add(ref state, lane), generators[lane..], ref paths[next]);
+                Enter(ref Unsafe.Add(ref state, lane), ref generators[lane], ref paths[next]);
                 numbers[lane] = next;
                 entered[lane] = round;
                 busy |= 1u << lane;
@@ -102,7 +101,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private void DrawVariates(ref double state, ref ulong generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
+    private void DrawVariates(ref double state, ref double generators, uint busy, Span<SamplePath> paths, Span<int> numbers)
     {
         ref double own = ref Cell(ref state, firstOwn);
         LaneVariates.Draw<ZigguratLanes.Exponential>(ref Cell(ref own, (int)Row.Wait), ref generators, busy, paths, numbers);
@@ -238,7 +237,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Enter(ref double lane, Span<ulong> generator, ref SamplePath path)
+    private void Enter(ref double lane, ref double generator, ref SamplePath path)
     {
         double[] row = path.State.Auxiliary.Variables!;
         for (int slot = 0; slot < slots; slot++)
@@ -251,7 +250,7 @@ internal sealed class LaneFlowSolver<TCode>(object[] laws, StoppedProcess stoppe
         Cell(ref own, (int)Row.Elapsed) = path.State.Elapsed;
         Cell(ref own, (int)Row.Until) = path.Until;
         Cell(ref own, (int)Row.Rejected) = 0;
-        LaneVariates.Seed(generator, ref path.Random);
+        LaneVariates.Seed(ref generator, ref path.Random);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]

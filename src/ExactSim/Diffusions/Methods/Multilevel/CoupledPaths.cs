@@ -34,7 +34,7 @@ internal sealed class CoupledPaths
     /// <summary>The variates of two fine steps, those of the coarse step, and the rows in which the drivers are drawn.</summary>
     private readonly LaneTable variates;
     private readonly SamplePath[] paths = new SamplePath[Width];
-    private readonly ulong[] generators = new ulong[LaneVariates.Length];
+    private readonly LaneTable generators = new(LaneVariates.Rows);
     private readonly int rows, statistics;
 
     public CoupledPaths(MultilevelPlan plan)
@@ -116,7 +116,7 @@ internal sealed class CoupledPaths
         for (int lane = 0; lane < Width; lane++)
         {
             paths[lane].Random = streams[first + lane];
-            LaneVariates.Seed(generators.AsSpan(lane), ref paths[lane].Random);
+            LaneVariates.Seed(ref generators[0, lane], ref paths[lane].Random);
         }
 
         used[0].CopyFrom(start);
@@ -161,10 +161,11 @@ internal sealed class CoupledPaths
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Span<double> Draw(int first)
     {
-        drivers.Draw(variates.Row(first, drivers.Count), variates.Row(3 * rows, drivers.Normals), ref generators[0], uint.MaxValue, paths, Numbers);
+        LaneCells cells = variates.Lane(0);
+        drivers.Draw(ref cells[first], ref cells[3 * rows], ref generators[0, 0], uint.MaxValue, paths, Numbers);
         for (int row = drivers.Count; row < rows; row++)
         {
-            LaneVariates.DrawUniforms(ref variates[first + row, 0], ref generators[0], uint.MaxValue);
+            LaneVariates.DrawUniforms(ref cells[first + row], ref generators[0, 0], uint.MaxValue);
         }
 
         return variates.Row(first, rows);

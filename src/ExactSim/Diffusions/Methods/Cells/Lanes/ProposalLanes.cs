@@ -23,9 +23,6 @@ internal struct ProposalLanes
     /// <summary>What is left of a hazard that rounding would have spent too soon. Arithmetic on a subnormal number would be slow.</summary>
     private const double LeastHazard = 1e-100;
 
-    /// <summary>The words of a generator's state.</summary>
-    private const int StateWords = 4;
-
     private Table table;
     private StateRows state;
     private WordRows words;
@@ -68,9 +65,7 @@ internal struct ProposalLanes
     public void Assign(int lane, int number, ref RandomStream random)
     {
         places.Of(lane) = (long)number * Unsafe.SizeOf<SamplePath>();
-        ref ulong first = ref Unsafe.As<double, ulong>(ref Unsafe.Add(ref state[0], (uint)lane));
-        (first, Unsafe.Add(ref first, Lanes), Unsafe.Add(ref first, 2 * Lanes)) = random.NextThree();
-        Unsafe.Add(ref first, 3 * Lanes) = 1;
+        WordLanes.Seed(ref Unsafe.Add(ref state[0], (uint)lane), Lanes, ref random);
     }
 
     /// <summary>
@@ -172,8 +167,10 @@ internal struct ProposalLanes
         ulong doubtful = 0;
         for (nint lane = 0, count = Reach<FourLanes>(lanes); lane < count; lane += FourLanes.Count)
         {
-            ulong first = ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref bits, lane), ref Unsafe.Add(ref values, lane));
-            ulong second = ZigguratLanes.ProposeFour<TZiggurat>(ref edges, ref Unsafe.Add(ref bits, lane + Lanes), ref Unsafe.Add(ref values, lane + Lanes));
+            ref ulong word = ref Unsafe.Add(ref bits, lane);
+            ref double point = ref Unsafe.Add(ref values, lane);
+            ulong first = ZigguratLanes.Propose<TZiggurat, FourLanes>(ref edges, ref word, ref point);
+            ulong second = ZigguratLanes.Propose<TZiggurat, FourLanes>(ref edges, ref Unsafe.Add(ref word, Lanes), ref Unsafe.Add(ref point, Lanes));
             doubtful |= (first | (second << Lanes)) << (int)lane;
         }
 
@@ -235,7 +232,7 @@ internal struct ProposalLanes
         private double number;
     }
 
-    [InlineArray(StateWords * Lanes)]
+    [InlineArray(WordLanes.StateWords * Lanes)]
     private struct StateRows
     {
         private double word;
