@@ -1,7 +1,7 @@
 @{
     RootModule           = 'ExactSim.PowerShell.dll'
     NestedModules        = @('ExactSim.Loader.dll')
-    ModuleVersion        = '0.5.0'
+    ModuleVersion        = '0.6.0'
     GUID                 = '22518ba3-e00a-4e86-8d28-ef54b5efd38c'
     Author               = 'The ExactSim contributors'
     Copyright            = '(c) 2026 The ExactSim contributors. MIT licence.'

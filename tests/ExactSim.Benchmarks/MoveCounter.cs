@@ -14,6 +14,7 @@ internal static class MoveCounter
     public static long Count(Solver solver, RandomStream random) => solver switch
     {
         HomogeneousSolver cells => new Counting<HomogeneousKernel>(cells).Run(random),
+        SlabSolver cells => new Counting<SlabKernel>(cells).Run(random),
         TimeDependentSolver cells => new Counting<TimeDependentKernel>(cells).Run(random),
         _ => 0,
     };
@@ -42,8 +43,8 @@ internal static class MoveCounter
 
             public bool TryFinish(int lane, Proposal proposal, ref SamplePath path) => kernel.TryFinish(lane, proposal, ref path);
 
-            public Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation) =>
-                kernel.PlanStep(lane, proposal, ref path, cancellation);
+            public bool TryPlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation) =>
+                kernel.TryPlanStep(lane, proposal, ref path, cancellation);
 
             public void Ready<T>(ref ProposalLanes proposals, uint lanes)
                 where T : struct, ILanes<T>
@@ -58,7 +59,7 @@ internal static class MoveCounter
             public uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
                 where T : struct, ILanes<T> => kernel.TakeTogether<T>(ref proposals, accepted);
 
-            public bool TryLookUpStep(Proposal proposal) => kernel.TryLookUpStep(proposal);
+            public bool TryLookUpStep(int lane, Proposal proposal) => kernel.TryLookUpStep(lane, proposal);
 
             public Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path) => kernel.TakeStep(lane, proposal, ref path);
 

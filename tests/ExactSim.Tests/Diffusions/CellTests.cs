@@ -77,7 +77,7 @@ public class CellTests
         const int Count = 200_000;
         var model = new JumpDiffusionModel(new() { Drift = "0.6*sin(4*pi*x)^2", InitialValue = 0.4 });
         var diffusion = new UnitDiffusion(model.OwnProcess, new Levels(0, 1));
-        var table = new StripTable(diffusion, -0.4, 1);
+        var table = new SteadyTable(diffusion, -0.4, 1);
         Assert.True(table.Extend(0));
         var solver = new OneCell(diffusion, new Cell(table, new CellPlan(0, 4, Drift: 0, MaxTime: 0.2)));
         var streams = new StreamFamily(2);

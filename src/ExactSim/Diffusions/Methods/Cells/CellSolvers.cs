@@ -27,20 +27,20 @@ internal static class CellSolvers
     /// <summary>A drift that is linear in z needs no cells.</summary>
     public static Solver InTime(StoppedProcess stopped, TimeChangedDiffusion diffusion, params Detour[] others)
     {
-        if (stopped.Extremes is not null)
-        {
-            return new TimeDependentSolver(stopped, diffusion) { Detours = others is [] ? null : others };
-        }
-
-        if (others is [] && CurvedLevelSolver.For(stopped, diffusion) is { } curved)
+        bool mayFlow = stopped.Extremes is null;
+        if (mayFlow && others is [] && CurvedLevelSolver.For(stopped, diffusion) is { } curved)
         {
             return curved;
         }
 
-        Func<double, double, Detour?> standby = TimedFlowStepper.Standby(stopped, diffusion);
-        Detour? flow = TimedFlowStepper.Foreseen(standby, stopped, diffusion);
-        Detour[] all = flow is null ? others : [.. others, flow];
-        return new TimeDependentSolver(stopped, diffusion) { Detours = all is [] ? null : all, Standby = flow is null ? standby : null };
+        Func<double, double, Detour?>? standby = mayFlow ? TimedFlowStepper.Standby(stopped, diffusion) : null;
+        Detour? flow = standby is null ? null : TimedFlowStepper.Foreseen(standby, stopped, diffusion);
+        Detour[]? detours = flow is not null ? [.. others, flow] : others is [] ? null : others;
+        standby = flow is null ? standby : null;
+        var anchored = new TimeDependentSolver(stopped, diffusion) { Detours = detours, Standby = standby };
+        return SlabAtlas.For(diffusion, anchored.Surface) is { } atlas && (mayFlow || atlas.Only is not null)
+            ? new SlabSolver(diffusion, atlas, anchored) { Detours = detours, Standby = standby }
+            : anchored;
     }
 
     // Cells take several steps for each time of relaxation. But they meet a level in one, where lines close in on it in about five.

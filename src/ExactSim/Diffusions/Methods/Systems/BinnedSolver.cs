@@ -126,7 +126,7 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
         }
 
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
+        public bool TryPlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
         {
             ref Step step = ref steps[lane];
             Cell cell = step.Index.CellAt(0, 0, step.Position, cancellation);
@@ -140,10 +140,10 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
                 proposal[CellRows.WallPeak] = proposal[CellRows.Peak];
             }
 
-            return Boundary.None;
+            return true;
         }
 
-        public readonly bool TryLookUpStep(Proposal proposal) => false;
+        public readonly bool TryLookUpStep(int lane, Proposal proposal) => false;
 
         public readonly void Ready<T>(ref ProposalLanes proposals, uint lanes)
             where T : struct, ILanes<T>

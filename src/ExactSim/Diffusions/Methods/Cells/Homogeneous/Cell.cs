@@ -41,7 +41,7 @@ internal sealed class Cell
     /// <summary>Where the bins lie, which never move, as the bits of a double. Vectors work out addresses from it.</summary>
     private readonly double binsAddress;
 
-    public Cell(StripTable table, CellPlan plan)
+    public Cell(SteadyTable table, CellPlan plan)
     {
         Strip all = table.Span(plan.First, plan.Last);
         diffusion = table.Diffusion;

@@ -9,11 +9,17 @@ internal readonly record struct CellPlan(int First, int Last, double Drift, doub
 /// <summary>Chooses the cell for a tile: the one that the cost model expects to advance a path most cheaply.</summary>
 internal static class CellPlanner
 {
+    /// <summary>The radius of a tile's neighbourhood, in its widths.</summary>
+    public const double Neighbourhood = 2.5;
+
     /// <summary>The cost of planning a step, in units of one Gaussian move.</summary>
     private const double TurnCost = 1.5;
 
-    /// <summary>A tile is split while its neighbourhood, of this many widths, would cost more than so many rejections and thinning points.</summary>
-    private const double Neighbourhood = 2.5, MaxRoughness = 1.5;
+    /// <summary>A tile is split while its neighbourhood would cost more than so many rejections and thinning points.</summary>
+    private const double MaxRoughness = 1.5;
+
+    /// <summary>How many times a wall is chosen.</summary>
+    private const int Turns = 3;
 
     private const int CoreMargin = 2 * StripTable.StripsPerTile;
 
@@ -26,41 +32,66 @@ internal static class CellPlanner
     /// <summary>The tile's cell, or null if the tile must be split.</summary>
     public static Cell? TryPlan(UnitDiffusion diffusion, double tileLow, double tileWidth, double duration)
     {
-        var table = new StripTable(diffusion, tileLow, tileWidth);
-        if (!table.Extend(CoreMargin) || !(Roughness(table, Neighbourhood * tileWidth) <= MaxRoughness))
-        {
-            return null;
-        }
+        var table = new SteadyTable(diffusion, tileLow, tileWidth);
+        return IsSmooth(table) && Choose(table, duration) is { } plan ? new Cell(table, plan) : null;
+    }
 
+    /// <summary>Bounds the tile's neighbourhood, and says whether that is smooth enough for one cell.</summary>
+    public static bool IsSmooth(StripTable table) => table.Extend(CoreMargin) && Roughness(table) <= MaxRoughness;
+
+    /// <summary>Roughly the time that a path takes to leave a neighbourhood of this radius.</summary>
+    public static double Crossing(in Strip all, double radius) => Math.Min(radius * radius, radius / IntervalMath.Abs(all.Alpha).Low);
+
+    /// <summary>The cheapest plan for a tile that is smooth, whose steps must end within this duration.</summary>
+    public static CellPlan? Choose(StripTable table, double duration)
+    {
         table.Extend(StripTable.MaxMargin);
-        Option best = Option.None;
-        int previousFirst = int.MaxValue;
-        foreach (int below in Margins)
+        int[] firsts = Walls(table.First, -1), lasts = Walls(table.Last - StripTable.StripsPerTile, 1);
+
+        // The walls are chosen in turn, each for the other's latest place.
+        Option best = Cheapest(table, firsts[firsts.Length / 2], lasts[lasts.Length / 2], duration);
+        (int first, int last) = (firsts[firsts.Length / 2], lasts[lasts.Length / 2]);
+        for (int turn = 0; turn < Turns; turn++)
         {
-            int first = Math.Max(-below, table.First);
-            int previousLast = int.MaxValue;
-            foreach (int above in Margins)
+            bool isUpper = turn % 2 == 0;
+            foreach (int wall in isUpper ? lasts : firsts)
             {
-                int last = Math.Min(StripTable.StripsPerTile + above, table.Last);
-                if (first != previousFirst && last != previousLast && Cheapest(table, first, last, duration) is var option && option.Cost < best.Cost)
+                if (wall != (isUpper ? last : first) && Cheapest(table, isUpper ? first : wall, isUpper ? wall : last, duration) is var option
+                    && option.Cost < best.Cost)
                 {
                     best = option;
+                    (first, last) = (option.Plan.First, option.Plan.Last);
                 }
-
-                previousLast = last;
             }
-
-            previousFirst = first;
         }
 
-        return double.IsFinite(best.Cost) ? new Cell(table, best.Plan) : null;
+        return double.IsFinite(best.Cost) ? best.Plan : null;
+    }
+
+    // The knots at which the wall on one side may stand, if the table reaches this far from that end of the tile.
+    private static int[] Walls(int reach, int side)
+    {
+        int count = 1;
+        while (count < Margins.Length && Margins[count - 1] < side * reach)
+        {
+            count++;
+        }
+
+        int[] walls = new int[count];
+        for (int i = 0; i < count; i++)
+        {
+            walls[i] = side < 0 ? Math.Max(-Margins[i], reach) : StripTable.StripsPerTile + Math.Min(Margins[i], reach);
+        }
+
+        return walls;
     }
 
     // Every term is a pure number, so the size of a tile owes nothing to the user's units.
-    private static double Roughness(StripTable table, double radius)
+    private static double Roughness(StripTable table)
     {
         Strip all = table.Span(table.First, table.Last);
-        double time = Math.Min(radius * radius, radius / IntervalMath.Abs(all.Alpha).Low);
+        double radius = Neighbourhood * StripTable.StripsPerTile * table.Step;
+        double time = Crossing(all, radius);
         return (time * (all.Gamma.Width + (all.Slope.Magnitude / 2) + (all.EventRate.Width / (1 + (all.EventRate.Low * time)))))
             + (radius * ((all.Alpha.Width / 4) + (8 * all.ChordError)));
     }

@@ -7,13 +7,19 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <summary>Settles nearly all tests by the bounds of the cells that have been copied into the lanes.</summary>
 internal static class CellSqueeze
 {
-    /// <summary>Adding this rounds to a whole number, and leaves that number in the low bits. The mask covers every cell's bins.</summary>
-    private const double Rounder = 1.5 * (1L << 52);
-
+    /// <summary>The mask covers every cell's bins.</summary>
     private const ulong BinMask = 127;
 
     /// <summary>Pinned room for idle lanes to read in place of a bin.</summary>
     private static readonly double[] NoBin = GC.AllocateArray<double>(8, pinned: true);
+
+    /// <summary>The number of the bin for each place, as whole numbers.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static T BinNumbers<T>(T fromOrigin, T binsPerUnit)
+        where T : struct, ILanes<T> => (T.MultiplyAdd(fromOrigin, binsPerUnit, -0.5) + VectorMath.Rounder) & T.Word(BinMask);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static unsafe ulong AddressOfNoBin() => (ulong)Unsafe.AsPointer(ref NoBin[0]);
 
     /// <summary>The lanes that surely pass their test, and those left open. It is <see cref="Cell.PassesPoint"/> and PassesEnd, in vectors.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -25,8 +31,8 @@ internal static class CellSqueeze
         for (int lane = 0; lane < count; lane += T.Count)
         {
             Proposal vector = proposals[lane];
-            T place = T.MultiplyAdd(vector.Vector<T>(Field.At) - vector.Vector<T>(CellRows.BinOrigin), vector.Vector<T>(CellRows.BinsPerUnit), -0.5);
-            T offset = (((place + Rounder) & T.Word(BinMask)) << Cell.BinShift) | (T.Mask(ended >> lane) & T.Word(Cell.QuadraticAt));
+            T number = BinNumbers(vector.Vector<T>(Field.At) - vector.Vector<T>(CellRows.BinOrigin), vector.Vector<T>(CellRows.BinsPerUnit));
+            T offset = (number << Cell.BinShift) | (T.Mask(ended >> lane) & T.Word(Cell.QuadraticAt));
             vector.Vector<T>(CellRows.Bin) = T.Select(T.Mask(lanes >> lane), T.AddWords(vector.Vector<T>(CellRows.Bins), offset), idle);
         }
 
@@ -56,7 +62,4 @@ internal static class CellSqueeze
 
         return (passed, hopeful & ~passed & lanes);
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static unsafe ulong AddressOfNoBin() => (ulong)Unsafe.AsPointer(ref NoBin[0]);
 }

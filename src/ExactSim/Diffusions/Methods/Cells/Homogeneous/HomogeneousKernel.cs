@@ -40,7 +40,7 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly bool TryLookUpStep(Proposal proposal)
+    public readonly bool TryLookUpStep(int lane, Proposal proposal)
     {
         Cell? cell = shelf.Find(proposal.Origin);
         cell?.CopyTo(proposal);
@@ -48,10 +48,10 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
+    public bool TryPlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
     {
         (fetched[lane] = shelf.Fetch(proposal.Origin, cancellation)).CopyTo(proposal);
-        return Boundary.None;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -89,15 +89,10 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
         uint notable = 0;
         for (int lane = 0, count = ProposalLanes.Reach<T>(accepted); lane < count; lane += T.Count)
         {
-            // A step that was allowed all the time that was left, and took it, ends exactly on time.
             Proposal vector = proposals[lane];
-            T isTaken = T.Mask(accepted >> lane);
-            T y = vector.Vector<T>(Field.At), used = vector.Vector<T>(Field.Used);
-            T elapsed = vector.Vector<T>(CellRows.Elapsed), until = vector.Vector<T>(CellRows.Until);
-            T now = T.Select(used >= until - elapsed, until, T.Min(elapsed + used, until));
-            vector.Vector<T>(Field.Origin) = T.Select(isTaken, y, vector.Vector<T>(Field.Origin));
-            vector.Vector<T>(CellRows.Elapsed) = T.Select(isTaken, now, elapsed);
-            notable |= T.Bits((y <= floor) | (y >= ceiling) | (now >= until)) << lane;
+            T isStopped = vector.Take(T.Mask(accepted >> lane), CellRows.Elapsed, CellRows.Until);
+            T y = vector.Vector<T>(Field.At);
+            notable |= T.Bits(isStopped | (y <= floor) | (y >= ceiling)) << lane;
         }
 
         return notable & accepted;

@@ -40,7 +40,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
     /// <summary>A kernel with no path in any lane.</summary>
     public abstract TKernel NewKernel();
 
-    public sealed override void Advance(Span<SamplePath> paths, in CancellationToken cancellation) => ILaneKernel.Run(this, paths, cancellation);
+    public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation) => ILaneKernel.Run(this, paths, cancellation);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization), SkipLocalsInit]
     public void Advance<T>(Span<SamplePath> paths, in CancellationToken cancellation)
@@ -125,7 +125,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
             int lane = ProposalLanes.Pop(ref rest);
             ref SamplePath path = ref proposals.PathOf(lane, paths);
             if ((IsCheckDue(path.State) && EndsOnReview(ref kernel, lane, proposals[lane], ref path, cancellation))
-                || (path.Reached = kernel.PlanStep(lane, proposals[lane], ref path, cancellation)) != Boundary.None)
+                || !kernel.TryPlanStep(lane, proposals[lane], ref path, cancellation))
             {
                 lanes ^= 1u << lane;
             }
@@ -142,7 +142,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
         while (lanes != 0)
         {
             int lane = ProposalLanes.Pop(ref lanes);
-            if (CountStep(ref proposals.PathOf(lane, paths).State) || !kernel.TryLookUpStep(proposals[lane]))
+            if (CountStep(ref proposals.PathOf(lane, paths).State) || !kernel.TryLookUpStep(lane, proposals[lane]))
             {
                 rest |= 1u << lane;
             }

@@ -16,10 +16,13 @@ internal interface ICellKernel
     bool TryFinish(int lane, Proposal proposal, ref SamplePath path);
 
     /// <summary>Plans the next step if a table has it ready. A loop of these makes no call, and so keeps its registers.</summary>
-    bool TryLookUpStep(Proposal proposal);
+    bool TryLookUpStep(int lane, Proposal proposal);
 
-    /// <summary>Sets up the proposals for the next step, which ends before the hazard is spent; or gives the level that the path is on.</summary>
-    Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation);
+    /// <summary>
+    /// Sets up the proposals for the next step, which ends before the hazard is spent. If there is none, it writes the path's state back:
+    /// the path is on a level, or where this kernel has no cell.
+    /// </summary>
+    bool TryPlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation);
 
     /// <summary>Does any planning that is left for all lanes together.</summary>
     void Ready<T>(ref ProposalLanes proposals, uint lanes)

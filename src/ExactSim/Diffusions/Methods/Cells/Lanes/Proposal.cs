@@ -14,7 +14,7 @@ internal readonly ref struct Proposal(ref double lane)
     private readonly ref double lane = ref lane;
 
     /// <summary>How many rows a kernel has for its own use, from <see cref="Field.Own"/> on.</summary>
-    public const int OwnRows = 15;
+    public const int OwnRows = 16;
 
     public enum Field
     {
@@ -166,6 +166,19 @@ internal readonly ref struct Proposal(ref double lane)
         Vector<T>(Field.At) = T.Select(stops, wall, end);
         Vector<T>(Field.Used) = T.Select(stops, Vector<T>(Field.Began) + time, Vector<T>(Field.Used));
         return T.Bits(stops);
+    }
+
+    /// <summary>Takes the steps of a vector of lanes: moves their origins and the row of their times on, and gives those that are then at their stop.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public T Take<T>(T isTaken, Field times, Field stops)
+        where T : struct, ILanes<T>
+    {
+        // A step that was allowed all the time that was left, and took it, ends exactly on time.
+        T used = Vector<T>(Field.Used), before = Vector<T>(times), stop = Vector<T>(stops);
+        T now = T.Select(used >= stop - before, stop, T.Min(before + used, stop));
+        Vector<T>(Field.Origin) = T.Select(isTaken, Vector<T>(Field.At), Vector<T>(Field.Origin));
+        Vector<T>(times) = T.Select(isTaken, now, before);
+        return now >= stop;
     }
 
     /// <summary>Cuts the last move short, at this place and this time after it began.</summary>

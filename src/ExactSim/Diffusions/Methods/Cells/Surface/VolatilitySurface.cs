@@ -1,5 +1,6 @@
 using ExactSim.Diffusions.Transform;
 using ExactSim.Formulas;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
@@ -9,6 +10,11 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// </summary>
 internal sealed class VolatilitySurface
 {
+    /// <summary>A guess at the z that a range of y spans is widened by this factor, and so many guesses are tried.</summary>
+    private const double Inflation = 1.15;
+
+    private const int Guesses = 3;
+
     private readonly SurfaceIntegral distance, flow, acceleration;
 
     private VolatilitySurface(TimeChangedDiffusion diffusion)
@@ -38,6 +44,41 @@ internal sealed class VolatilitySurface
 
     /// <summary>The rate of change of <see cref="Distance"/>, which alpha gains.</summary>
     public double Flow(double t, double from, double to) => flow.Between(t, from, to);
+
+    /// <summary>
+    /// From bounds at one y, those at a given length from it and those all the way there; null if there are none.
+    /// It is Picard's argument: if dz/dy over a box would keep z within that box, then z stays there.
+    /// </summary>
+    /// <param name="from">The bounds that are known.</param>
+    /// <param name="length">The change in y.</param>
+    /// <param name="times">The times over which all of them hold.</param>
+    /// <param name="states">Gives the x of a range of z.</param>
+    public (Section End, Section Between)? Extend(in Section from, double length, Interval times, Func<Interval, Interval> states)
+    {
+        Span<Interval> slopes = stackalloc Interval[3];
+        double greatest = Inflation * from.Stretch;
+        for (int guess = 0; guess < Guesses; guess++, greatest = Inflation * slopes[0].High)
+        {
+            Interval x = states(from.Z + Interval.Between(0, length * greatest));
+            if (!x.IsBounded)
+            {
+                return null;
+            }
+
+            Bounds.EncloseAll([x, times], slopes);
+            if (!slopes[0].IsBounded || !slopes[1].IsBounded || !slopes[2].IsBounded || slopes[0].Low <= 0)
+            {
+                return null;
+            }
+
+            if (slopes[0].High < greatest)
+            {
+                return (from.Moved(length, slopes), from.Moved(Interval.Between(0, length), slopes));
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>alpha's trend at the place <paramref name="to"/>, whose state is x.</summary>
     public double Trend(LampertiDrift drift, double t, double from, double to, double x) =>

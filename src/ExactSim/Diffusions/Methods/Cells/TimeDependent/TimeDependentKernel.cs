@@ -40,8 +40,7 @@ internal struct TimeDependentKernel(
     public void Enter(int lane, Proposal proposal, in SamplePath path)
     {
         ref AnchoredStep step = ref steps[lane];
-        double last = path.Until == duration ? diffusion.Duration : diffusion.Clock.ReadingAt(path.Until);
-        step.LastReading = last >= 0 ? double.MinNative(last, diffusion.Duration) : diffusion.Duration;
+        step.LastReading = diffusion.LastReading(path, duration);
         step.Reading = diffusion.Clock.ReadingAt(path.State.Elapsed);
         step.Position = path.State.Y;
         step.Now = diffusion.Process.InitialTime + path.State.Elapsed;
@@ -57,22 +56,18 @@ internal struct TimeDependentKernel(
             return false;
         }
 
-        // A path that has not moved keeps its X to the last digit.
-        path.State.X = step.Position == path.State.Y ? path.State.X : diffusion.Map.ToX(step.Position);
-        path.State.Y = step.Position;
-        path.State.Elapsed = path.Until;
-        path.Reached = diffusion.MayLeap ? diffusion.Levels.Reached(path.State.X, diffusion.Process.InitialTime + path.Until) : Boundary.None;
+        diffusion.Finish(ref path, step.Position);
         return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public Boundary PlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
+    public bool TryPlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
     {
         ref AnchoredStep step = ref steps[lane];
         double z = step.Position;
-        if (diffusion.MayLeap && MeetLeap(step, ref path) is not Boundary.None and var passed)
+        if (diffusion.MayLeap && (path.Reached = MeetLeap(step, ref path)) != Boundary.None)
         {
-            return passed;
+            return false;
         }
 
         SpaceTimeCell cell = index.CellAt(slabs.At(step.Reading), step.Reading, z, cancellation);
@@ -89,7 +84,8 @@ internal struct TimeDependentKernel(
         double nearest = double.MinNative(toUpper, toLower);
         if (!(nearest > 0))
         {
-            return Arrive(ref path, toUpper <= toLower ? Boundary.Upper : Boundary.Lower, step.Reading);
+            path.Reached = diffusion.Arrive(ref path, toUpper <= toLower ? Boundary.Upper : Boundary.Lower, step.Reading);
+            return false;
         }
 
         if (surface is not null)
@@ -124,7 +120,7 @@ internal struct TimeDependentKernel(
         double flow = surface is null || side == Boundary.None ? 0 : surface.Flow(t, side == Boundary.Upper ? step.Upper : step.Lower, z);
         gradients.Of(lane) = plan.Gradient;
         proposal[Alpha] = anchor.Drift.AlphaAt(x, t) + flow;
-        return Boundary.None;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -176,7 +172,7 @@ internal struct TimeDependentKernel(
         return passed;
     }
 
-    public readonly bool TryLookUpStep(Proposal proposal) => false;
+    public readonly bool TryLookUpStep(int lane, Proposal proposal) => false;
 
     public readonly uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
         where T : struct, ILanes<T> => accepted;
@@ -190,7 +186,7 @@ internal struct TimeDependentKernel(
         double y = step.FromLevel + proposal.At;
         if (y == 0 && step.Side != Boundary.None)
         {
-            return Arrive(ref path, step.Side, step.Reading);
+            return diffusion.Arrive(ref path, step.Side, step.Reading);
         }
 
         step.Now = diffusion.Clock.TimeAt(step.Reading);
@@ -255,7 +251,7 @@ internal struct TimeDependentKernel(
     [MethodImpl(MethodImplOptions.NoInlining)]
     private readonly Boundary MeetLeap(in AnchoredStep step, ref SamplePath path)
     {
-        double x = step.Position == path.State.Y ? path.State.X : diffusion.Map.ToX(step.Position);
+        double x = diffusion.StateAt(path, step.Position);
         Boundary passed = diffusion.ReachedAfter(x, step.Reading);
         if (passed != Boundary.None)
         {
@@ -300,13 +296,5 @@ internal struct TimeDependentKernel(
         return isEnd
             ? test.PassesRemainder(proposal[OpenLow], ref path.Random)
             : test.PassesPoint(bounds.PsiLow.Lane(lane), proposal[OpenLow], proposal[OpenHigh], ref path.Random);
-    }
-
-    private readonly Boundary Arrive(ref SamplePath path, Boundary side, double reading)
-    {
-        path.State.Elapsed = Math.Min(diffusion.Clock.ElapsedAt(reading), path.Until);
-        double t = diffusion.Process.InitialTime + path.State.Elapsed;
-        path.State.X = side == Boundary.Upper ? diffusion.Levels.UpperAt(t) : diffusion.Levels.LowerAt(t);
-        return side;
     }
 }

@@ -21,7 +21,7 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
     private readonly TimeChangedDiffusion diffusion;
     private readonly VolatilitySurface? surface;
     private readonly TimeSlabs slabs;
-    private readonly CellIndex<SpaceTimeCell> index;
+    private readonly Lazy<CellIndex<SpaceTimeCell>> index;
 
     public TimeDependentSolver(StoppedProcess stopped, TimeChangedDiffusion diffusion)
         : base(stopped)
@@ -30,15 +30,17 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
         slabs = new TimeSlabs(diffusion.Duration, diffusion.TimeScale);
         surface = VolatilitySurface.Of(diffusion);
         var tiler = new SpaceTimeTiler(diffusion, surface, slabs.Edges[^1]);
-        index = new CellIndex<SpaceTimeCell>(tiler, new Octaves(Math.Sqrt(diffusion.TimeScale)), slabs.Edges, diffusion.Start, Size);
+        index = new(() => new CellIndex<SpaceTimeCell>(tiler, new Octaves(Math.Sqrt(diffusion.TimeScale)), slabs.Edges, diffusion.Start, Size));
     }
+
+    public VolatilitySurface? Surface => surface;
 
 
     public override double StartY => diffusion.Start;
 
-    public override int CellCount => index.CellCount;
+    public override int CellCount => index.IsValueCreated ? index.Value.CellCount : 0;
 
-    public SpaceTimeCell CellAt(double reading, double z) => index.CellAt(slabs.At(reading), reading, z, default);
+    public SpaceTimeCell CellAt(double reading, double z) => index.Value.CellAt(slabs.At(reading), reading, z, default);
 
     public override double NextLook(in PathState path)
     {
@@ -64,5 +66,5 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
     }
 
     public override TimeDependentKernel NewKernel() =>
-        new(diffusion, surface, index, slabs, Stopped.Duration, anchorShare: KeepsExtremes && Levels.IsMoving ? LastApproach : 1);
+        new(diffusion, surface, index.Value, slabs, Stopped.Duration, anchorShare: KeepsExtremes && Levels.IsMoving ? LastApproach : 1);
 }
