@@ -43,6 +43,8 @@ internal sealed class BinnedSolver : CellSolver<BinnedSolver.Kernel>, INoiseMeth
 
     public Expr[] Carried { get; }
 
+    public bool IgnoresFlow => true;
+
     protected override LampertiMap Map => diffusion.Map;
 
     protected override string Cells => "Girsanov rejection on cells that hold over a bin of the values that paths carry";

@@ -45,6 +45,8 @@ internal sealed class CarriedBrownianSolver : Solver, INoiseMethod
 
     public int[] Fired => switches;
 
+    public bool IgnoresFlow => true;
+
     public override string Description => $"the closed form of {(isGeometric ? "geometric " : "")}Brownian motion";
 
     /// <summary>Null unless the variable is such a motion between events, and no rate depends on it.</summary>

@@ -31,6 +31,9 @@ internal sealed class NoisyLegs
     /// <summary>Moves the others, with no event; null if none flows.</summary>
     private readonly Solver? flow;
 
+    /// <summary>Whether the noisy part can end a leg sooner, or needs the others' start, so that a flow must be taken back after it has run ahead.</summary>
+    private readonly bool takesFlowBack;
+
     public NoisyLegs(StoppedProcess stopped, NoisyPart noisy, INoiseMethod method)
     {
         this.noisy = noisy;
@@ -45,6 +48,7 @@ internal sealed class NoisyLegs
         int[] sources = [.. system.Rated.Except(noisy.Sources).Except(method.Fired)];
         ahead = sources.Length > 0 || others.Levels.Any() ? new FlowProblem(others, sources, StopsAtEvents: true).Solve(stopped) : null;
         flow = others.System.Flowing.Any() ? new FlowProblem(others.WithoutLevels(), [], StopsAtEvents: true).Solve(stopped) : null;
+        takesFlowBack = flow is not null && (!method.IgnoresFlow || noisy.Sources.Length > 0 || noisy.Levels.Levels.Any());
     }
 
     public string Description => ahead is null ? method.Description
@@ -134,7 +138,7 @@ internal sealed class NoisyLegs
         ref PathState state = ref path.State;
         double elapsed = state.Elapsed;
         double time = row[ModelSystem.TimeSlot];
-        if (flow is not null)
+        if (takesFlowBack)
         {
             row.CopyTo(spareRow?.Length >= row.Length ? spareRow : spareRow = new double[row.Length], 0);
         }
@@ -145,9 +149,13 @@ internal sealed class NoisyLegs
         end = state.Elapsed;
         state.Elapsed = elapsed;
         row[ModelSystem.TimeSlot] = time;
-        if (flow is not null)
+        if (takesFlowBack)
         {
             spareRow.AsSpan(0, system.Names.Length).CopyTo(row);
+        }
+        else
+        {
+            LegNotes.Of(row).Flowed = end;
         }
     }
 

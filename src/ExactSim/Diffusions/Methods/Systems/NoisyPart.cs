@@ -71,6 +71,9 @@ internal interface INoiseMethod
     /// <summary>The numbers of the sources whose rates its solver follows, and whose events it makes happen, by itself.</summary>
     int[] Fired => [];
 
+    /// <summary>Whether it neither reads nor moves the variables that flow, so that those may be at the leg's end before it is.</summary>
+    bool IgnoresFlow => false;
+
     /// <summary>The elapsed time by which a leg that begins at this one must end.</summary>
     double LatestEnd(double elapsed) => double.PositiveInfinity;
 

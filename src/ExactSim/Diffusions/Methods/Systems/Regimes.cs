@@ -42,6 +42,8 @@ internal sealed class Regimes : INoiseMethod
 
     public Expr[] Carried { get; }
 
+    public bool IgnoresFlow => true;
+
     /// <summary>Whether nearly every path needs a solver of its own, which is slow.</summary>
     public bool AreMany { get; set; }
 
