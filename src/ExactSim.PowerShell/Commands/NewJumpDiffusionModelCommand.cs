@@ -13,14 +13,14 @@ namespace ExactSim.PowerShell.Commands;
 /// <para>-Equation and -Path take statements in any order, one a line or parted by semicolons: dX = a dt + b dW + c dN for a variable; X(0) = 1 or
 /// X(0) ~ Uniform(0, 1) for its start; kappa = 1.5 for a constant or a shorthand; v ~ Normal(1, 0.8) for a constant that each path draws;
 /// rate(N) = 2 or dates(N) = 0.25, 0.75 for a source of events; mark(N) ~ Exponential(1) for the law of z in its terms; corr(W1, W2) = 0.5;
-/// and reflect X >= 0. One variable may have noise.</para>
+/// and reflect X >= 0.</para>
 /// <para>The other parameters are a short form of one equation, dX = drift dt + volatility dB + size dN.</para>
 /// <para>A formula is a string with + - * / ^, comparisons, if(c, a, b) and functions such as sin, exp, log, sqrt, abs, min and max. The module parses
 /// it; it is never run as PowerShell. Give constants names with -Parameter.</para>
 /// <para>The presets and their constants are Brownian (mu, sigma), GeometricBrownian (mu, sigma), OrnsteinUhlenbeck (kappa, theta, sigma), Cir (kappa,
 /// theta, sigma), Cev (r, sigma, beta), Merton (mu, sigma, lambda, jumpMean, jumpSd) and Kou (mu, sigma, lambda, pUp, rateUp, rateDown). RegimeSwitching,
-/// CramerLundberg, Hawkes, ShotNoise, Stein, Ratcliff, BirthDeath and Sir display their equations and constants. Each constant has a default, which
-/// the model's Parameter property shows.</para>
+/// CramerLundberg, Hawkes, ShotNoise, Stein, Ratcliff, BirthDeath, Sir, Heston, Bates and CirDiscount display their equations and constants.
+/// Each constant has a default, which the model's Parameter property shows.</para>
 /// </remarks>
 /// <example>
 /// Stein's neuron, with excitatory and inhibitory inputs.

@@ -4,7 +4,7 @@ namespace ExactSim.Diffusions.Methods.Linear;
 
 /// <summary>
 /// What holds on every part of a <see cref="Propagator"/>'s stretch, whatever the path's state: how many terms its polynomials need there, and
-/// how far a variable can stray from its chord. Docs/linear-systems.md derives the bounds.
+/// how far a variable can stray from its chord. The bounds are derived in docs/linear-systems.md.
 /// </summary>
 internal sealed class StretchBounds
 {
