@@ -17,6 +17,9 @@ internal sealed class ValueBins
     /// <summary>Over a bin, the logarithm of a step's weight may vary by about this, times one more than the square of the number of values.</summary>
     private const double Spread = 0.16;
 
+    /// <summary>Each bin's shelf is a small one.</summary>
+    private const int ShelfSlots = 256, ShelfSlotsPerTile = 4;
+
     private static readonly IndexSize Size = new(MaxCells, Slots: 256, SlotsPerTile: 2);
 
     private readonly UnitDiffusion diffusion;
@@ -34,7 +37,7 @@ internal sealed class ValueBins
         this.typical = typical;
         this.duration = duration;
         UnitDiffusion usual = diffusion.Over(Array.ConvertAll(typical, value => (Interval)value));
-        Cell first = new ValueBin(this, usual).Index.CellAt(0, 0, diffusion.Start, default);
+        Cell first = new ValueBin(this, usual).Shelf.Fetch(diffusion.Start, default);
         reach = (first.High - first.Low) / 2;
         probes = [diffusion.Start, (first.Low + diffusion.Start) / 2, (first.High + diffusion.Start) / 2];
         root = NewRoot();
@@ -110,13 +113,16 @@ internal sealed class ValueBins
     /// <summary>A bin, with its cells.</summary>
     internal sealed class ValueBin(ValueBins owner, UnitDiffusion over) : ITiler<Cell>
     {
-        private CellIndex<Cell>? index;
+        // It is boxed so that another thread sees all of it or none.
+        private StrongBox<CellShelf>? shelf;
 
-        public CellIndex<Cell> Index
+        public CellShelf Shelf
         {
             [MethodImpl(MethodImplOptions.AggressiveInlining)]
-            get => index ??= NewIndex();
+            get => (shelf ??= NewShelf()).Value;
         }
+
+        private StrongBox<CellShelf> NewShelf() => new(new CellShelf(NewIndex(), over.Start, ShelfSlots, ShelfSlotsPerTile));
 
         private CellIndex<Cell> NewIndex() => new(
             this, new Octaves(Math.Sqrt(owner.duration), over.High - over.Start, over.Start - over.Low, 1), [0, double.PositiveInfinity], over.Start, Size);

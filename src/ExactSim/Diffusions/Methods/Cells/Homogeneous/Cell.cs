@@ -33,7 +33,7 @@ internal sealed class Cell
 
     private readonly UnitDiffusion diffusion;
     private readonly Bin[] bins;
-    private readonly double drift, gammaLow, gammaRange, meanGap, k, chordError, origin, binsPerUnit, eventRate, meanEventGap;
+    private readonly double drift, gammaLow, gammaRange, meanGap, k, chordError, origin, binsPerUnit, eventRate;
 
     // The most that phi can be, anywhere and on a wall.
     private readonly double peak, wallPeak;
@@ -55,7 +55,6 @@ internal sealed class Cell
         k = (drift * drift / 2) - gammaLow;
         chordError = all.ChordError;
         eventRate = all.EventRate.High;
-        meanEventGap = 1 / eventRate;
         origin = table.Origin + (plan.First * table.Step);
         binsPerUnit = 1 / table.Step;
 
@@ -117,16 +116,6 @@ internal sealed class Cell
         proposal[CellRows.BinOrigin] = origin;
         proposal[CellRows.BinsPerUnit] = binsPerUnit;
         proposal[CellRows.Bins] = binsAddress;
-    }
-
-    /// <summary>Sets up the proposals for a step from y, which ends when the hazard or the time is spent, if not before.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Begin(Proposal proposal, double y, double hazard, double timeLeft)
-    {
-        double wait = hazard * meanEventGap;
-        proposal.Begin(y, Low, High, double.MinNative(double.MinNative(wait, timeLeft), MaxTime));
-        proposal.Steer(drift, gammaRange, meanGap);
-        proposal.ExpectEvents(eventRate, wait);
     }
 
     /// <summary>Whether a Poisson point at y lies above gamma. Its strip's bounds nearly always tell.</summary>

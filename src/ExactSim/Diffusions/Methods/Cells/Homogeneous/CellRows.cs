@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 using static ExactSim.Diffusions.Methods.Cells.Proposal;
 
 namespace ExactSim.Diffusions.Methods.Cells;
@@ -14,4 +16,18 @@ internal static class CellRows
 
     /// <summary>The address of what the test needs of the bin where the proposal is.</summary>
     public const Field Bin = Bins + 1;
+
+    /// <summary>Ends each lane's step when its hazard or its time is spent, if its cell allows it so long.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public static void SetLimits<T>(ref ProposalLanes proposals, uint lanes)
+        where T : struct, ILanes<T>
+    {
+        for (int lane = 0, count = ProposalLanes.Reach<T>(lanes); lane < count; lane += T.Count)
+        {
+            Proposal vector = proposals[lane];
+            T wait = vector.Vector<T>(Field.EventWait) = vector.Vector<T>(Field.Hazard) / vector.Vector<T>(Field.EventRate);
+            T left = vector.Vector<T>(Until) - vector.Vector<T>(Elapsed);
+            vector.Vector<T>(Field.Limit) = T.Min(T.Min(wait, left), vector.Vector<T>(MaxTime));
+        }
+    }
 }

@@ -9,24 +9,27 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// </summary>
 internal readonly struct CellShelf
 {
-    /// <summary>The number of slots, and how many of them make up the start's tile.</summary>
-    private const int Slots = 8192, SlotsPerTile = 16;
-
-    private readonly Cell?[] cells = new Cell?[Slots];
+    private readonly Cell?[] cells;
     private readonly double slotsPerUnit, firstSlot;
 
-    public CellShelf(CellIndex<Cell> index, double start)
+    /// <param name="index">Has the cells.</param>
+    /// <param name="start">Where paths start.</param>
+    /// <param name="slots">The number of slots.</param>
+    /// <param name="slotsPerTile">How many of them make up the start's tile; a power of two.</param>
+    public CellShelf(CellIndex<Cell> index, double start, int slots = 8192, int slotsPerTile = 16)
     {
         Index = index;
-        slotsPerUnit = SlotsPerTile / index.CellAt(0, 0, start, default).TileWidth;
-        firstSlot = Math.Floor(start * slotsPerUnit) - (Slots / 2);
+        cells = new Cell?[slots];
+        slotsPerUnit = slotsPerTile / index.CellAt(0, 0, start, default).TileWidth;
+        firstSlot = Math.Floor(start * slotsPerUnit) - (slots / 2);
     }
 
     public CellIndex<Cell> Index { get; }
 
     /// <summary>The cell for a point, if it is on the shelf.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Cell? Find(double y) => SlotOf(y) is var slot && slot < Slots ? Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(cells), (nuint)slot) : null;
+    public Cell? Find(double y) =>
+        SlotOf(y) is var slot && slot < (ulong)cells.Length ? Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(cells), (nuint)slot) : null;
 
     /// <summary>The cell for a point, which is shelved if its tile covers a whole slot.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -34,7 +37,7 @@ internal readonly struct CellShelf
     {
         Cell cell = Index.CellAt(0, 0, y, cancellation);
         ulong slot = SlotOf(y);
-        return slot < Slots && cell.TileWidth * slotsPerUnit >= 1 ? Interlocked.CompareExchange(ref cells[slot], cell, null) ?? cell : cell;
+        return slot < (ulong)cells.Length && cell.TileWidth * slotsPerUnit >= 1 ? Interlocked.CompareExchange(ref cells[slot], cell, null) ?? cell : cell;
     }
 
     // Scaling by a power of two and taking the floor are exact, so a point on an edge always gets the same tile.

@@ -54,18 +54,9 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void Ready<T>(ref ProposalLanes proposals, uint lanes)
-        where T : struct, ILanes<T>
-    {
-        for (int lane = 0, count = ProposalLanes.Reach<T>(lanes); lane < count; lane += T.Count)
-        {
-            Proposal vector = proposals[lane];
-            T wait = vector.Vector<T>(Field.EventWait) = vector.Vector<T>(Field.Hazard) / vector.Vector<T>(Field.EventRate);
-            T left = vector.Vector<T>(CellRows.Until) - vector.Vector<T>(CellRows.Elapsed);
-            vector.Vector<T>(Field.Limit) = T.Min(T.Min(wait, left), vector.Vector<T>(CellRows.MaxTime));
-        }
-    }
+        where T : struct, ILanes<T> => CellRows.SetLimits<T>(ref proposals, lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
