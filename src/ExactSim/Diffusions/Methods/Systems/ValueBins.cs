@@ -20,12 +20,17 @@ internal sealed class ValueBins
     /// <summary>Each bin's shelf is a small one.</summary>
     private const int ShelfSlots = 256, ShelfSlotsPerTile = 4;
 
+    /// <summary>The entries into the tree, around the typical first value. Each is for the values that differ only in so many low bits.</summary>
+    private const int Entries = 2048, EntryShift = 44;
+
     private static readonly IndexSize Size = new(MaxCells, Slots: 256, SlotsPerTile: 2);
 
     private readonly UnitDiffusion diffusion;
     private readonly double duration, reach;
     private readonly double[] typical, probes;
+    private readonly long firstEntry;
     private Node root;
+    private Node?[] entries = new Node?[Entries];
     private int cells, bins;
 
     /// <param name="diffusion">The diffusion.</param>
@@ -40,13 +45,14 @@ internal sealed class ValueBins
         Cell first = new ValueBin(this, usual).Shelf.Fetch(diffusion.Start, default);
         reach = (first.High - first.Low) / 2;
         probes = [diffusion.Start, (first.Low + diffusion.Start) / 2, (first.High + diffusion.Start) / 2];
+        firstEntry = LeadingBits(typical.FirstOrDefault()) - (Entries / 2);
         root = NewRoot();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ValueBin BinOf(ReadOnlySpan<double> values)
     {
-        Node node = root;
+        Node node = Entry(values);
         while (node.Bin is null)
         {
             int side = Branchless.One(values[node.Axis] >= node.Cut);
@@ -54,6 +60,31 @@ internal sealed class ValueBins
         }
 
         return node.Bin;
+    }
+
+    private static long LeadingBits(double value) => BitConverter.DoubleToInt64Bits(value) >> EntryShift;
+
+    // Paths with nearly the same first value share the top of their way through the tree, and skip it.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Node Entry(ReadOnlySpan<double> values)
+    {
+        Node?[] known = entries;
+        long slot = typical.Length == 0 ? -1 : LeadingBits(values[0]) - firstEntry;
+        return (ulong)slot < (ulong)known.Length ? known[slot] ??= EntryFor(slot + firstEntry) : root;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private Node EntryFor(long bits)
+    {
+        double first = BitConverter.Int64BitsToDouble(bits << EntryShift), last = BitConverter.Int64BitsToDouble(((bits + 1) << EntryShift) - 1);
+        Node node = root;
+        while (node is { Bin: null, Axis: 0 } && first >= node.Cut == last >= node.Cut)
+        {
+            int side = Branchless.One(first >= node.Cut);
+            node = node.Parts[side] ?? Grow(node, side);
+        }
+
+        return node;
     }
 
     private Node NewRoot() => NewNode(Array.ConvertAll(typical, _ => Interval.Whole), 0);
@@ -107,6 +138,7 @@ internal sealed class ValueBins
             cells = 0;
             bins = 0;
             root = NewRoot();
+            entries = new Node?[Entries];
         }
     }
 
