@@ -46,6 +46,12 @@ Describe 'Views' {
         }
     }
 
+    It 'hold only scripts that parse' {
+        $scripts = (Select-Xml -LiteralPath $module.ExportedFormatFiles[0] -XPath //ScriptBlock).Node.InnerText
+        $scripts | Should -Not -BeNullOrEmpty
+        foreach ($script in $scripts) { { [scriptblock]::Create($script) } | Should -Not -Throw }
+    }
+
     It 'show a vector of any length as one row, with seven digits' {
         $lines = Get-RandomVariate -Mean 1e-9, 2, 3, 4 -Covariance (@(0) * 16) -Count 2 | Out-String -Stream | Where-Object { $_ }
         ($lines -replace '\e\[[\d;]*m' -replace ' +', ' ').Trim() | Should -Be 'Index X1 X2 X3 X4', '0 1E-09 2 3 4', '1 1E-09 2 3 4'

@@ -11,5 +11,5 @@
     <Text Name="Name" /><Real Name="Mean" Digits="6" /><Real Name="StandardError" Digits="3" /><Real Name="CredibleLow" Digits="6" /><Real Name="CredibleHigh" Digits="6" />
     <Real Name="EffectiveCount" Decimals="0" /><Real Name="RHat" Decimals="3" /><Real Name="AcceptanceRate" Decimals="2" /><Whole Name="Seed" />
   </Table>
-  <Columns Type="Inference.ChainDraw" />
+  <Columns Type="Inference.ChainDraw" WholeWidth="13" />
 </Views>
