@@ -22,7 +22,7 @@ public sealed class ModuleInitializer : IModuleAssemblyInitializer
 
         // Through the default context, so that a host which has its own reference to the core shares it with the cmdlets.
         Assembly core = AssemblyLoadContext.Default.LoadFromAssemblyName(new AssemblyName(CoreContext.CoreName));
-        core.GetType("ExactSim.Diffusions.Methods.Cells.EarlyCompilation", throwOnError: true)!.GetMethod("Start")!.Invoke(null, null);
+        core.GetType("ExactSim.Diffusions.EarlyCompilation", throwOnError: true)!.GetMethod("Start")!.Invoke(null, null);
         NameTypes(core);
         return core;
     }

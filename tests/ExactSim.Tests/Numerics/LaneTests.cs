@@ -1,4 +1,5 @@
 using CsCheck;
+using ExactSim.Diffusions;
 using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
