@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Reflection;
 using System.Reflection.Emit;
 using System.Runtime.Intrinsics;
@@ -25,7 +26,9 @@ internal sealed class LaneCompiler
         : Vector256.IsHardwareAccelerated ? (typeof(Vector256), typeof(Vector256<double>), 4)
         : (typeof(Vector128), typeof(Vector128<double>), 2);
 
-    private static readonly ILookup<string, MethodInfo> Methods = Width.Operations.GetMethods().ToLookup(method => method.Name);
+    private static readonly MethodInfo Create = Width.Operations.GetMethod(nameof(Vector512.Create), genericParameterCount: 0, [typeof(double)])!;
+
+    private static readonly ConcurrentDictionary<string, MethodInfo> Methods = [];
 
     private readonly ILGenerator il;
 
@@ -65,6 +68,11 @@ internal sealed class LaneCompiler
         loops.Reverse();
         return [.. loops];
     }
+
+    // The one of this name that takes only vectors of doubles.
+    private static MethodInfo MethodOf(string name) => Width.Operations.GetMember(name).Cast<MethodInfo>()
+        .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(typeof(double)) : method)
+        .First(method => Array.TrueForAll(method.GetParameters(), parameter => parameter.ParameterType == Width.Vector));
 
     private static LaneLoop Calling(LaneInstruction function) => (ref table, lanes) => function.Call(ref table, lanes);
 
@@ -137,15 +145,13 @@ internal sealed class LaneCompiler
     private Term Call(string name, params Term[] arguments) => () =>
     {
         Array.ForEach(arguments, argument => argument());
-        il.Emit(OpCodes.Call, Methods[name]
-            .Select(method => method.IsGenericMethod ? method.MakeGenericMethod(typeof(double)) : method)
-            .First(method => method.GetParameters().Select(parameter => parameter.ParameterType).SequenceEqual(arguments.Select(_ => Width.Vector))));
+        il.Emit(OpCodes.Call, Methods.GetOrAdd(name, MethodOf));
     };
 
     private Term Constant(double value) => () =>
     {
         il.Emit(OpCodes.Ldc_R8, value);
-        il.Emit(OpCodes.Call, Width.Operations.GetMethod(nameof(Vector512.Create), genericParameterCount: 0, [typeof(double)])!);
+        il.Emit(OpCodes.Call, Create);
     };
 
     private Term Row(int row) => () =>
