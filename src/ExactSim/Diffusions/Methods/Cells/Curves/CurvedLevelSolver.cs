@@ -39,32 +39,7 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
         ref TangentLanes lanes = ref PerLane.Aligned<TangentLanes>(stackalloc double[PerLane.RoomFor<TangentLanes>()], paths.Length);
         lanes.Reversion = curves.Reversion;
         PerLane<Step> steps = default;
-        uint busy = 0;
-        int next = 0;
-        for (int patience = ProposalLanes.Patience; busy != 0 || next < paths.Length;)
-        {
-            for (uint idle = ~busy; idle != 0 && next < paths.Length; next++)
-            {
-                int lane = ProposalLanes.Pop(ref idle);
-                ref SamplePath path = ref paths[next];
-                lanes.Proposals.Assign(lane, next, ref path.Random);
-                path.Reached = Boundary.None;
-                busy |= (uint)Branchless.One(TryEnter(ref lanes, lane, ref steps[lane], ref path, cancellation)) << lane;
-            }
-
-            uint before = busy;
-            uint moving = patience > 0 ? busy : ProposalLanes.LowestVector<T>(busy);
-            lanes.Move<T>(moving, paths);
-            for (uint halted = TakeMoves(ref lanes, ref steps, moving, paths, cancellation); halted != 0;)
-            {
-                int lane = ProposalLanes.Pop(ref halted);
-                ref SamplePath path = ref lanes.Proposals.PathOf(lane, paths);
-                bool goesOn = !Ends(steps[lane], ref path) && TryEnter(ref lanes, lane, ref steps[lane], ref path, cancellation);
-                busy ^= (uint)Branchless.One(!goesOn) << lane;
-            }
-
-            patience = busy == before ? Math.Max(patience - 1, 0) : ProposalLanes.Patience;
-        }
+        ILaneCrew.Drive<Crew, T>(new Crew(this, ref lanes, ref steps, cancellation), ref lanes.Proposals, paths);
     }
 
     // Starts a path from its Y toward its next event or its end. False if it has ended without a move.
@@ -162,6 +137,31 @@ internal sealed class CurvedLevelSolver(StoppedProcess stopped, TimeChangedDiffu
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double ReadingAt(double elapsed) =>
         elapsed < Stopped.Duration ? double.MinNative(diffusion.Clock.ReadingAt(elapsed), diffusion.Duration) : diffusion.Duration;
+
+    private readonly ref struct Crew(CurvedLevelSolver solver, ref TangentLanes lanes, ref PerLane<Step> steps, CancellationToken cancellation) : ILaneCrew
+    {
+        private readonly ref TangentLanes lanes = ref lanes;
+        private readonly ref PerLane<Step> steps = ref steps;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryEnter(int lane, ref SamplePath path)
+        {
+            path.Reached = Boundary.None;
+            return solver.TryEnter(ref lanes, lane, ref steps[lane], ref path, cancellation);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public uint Move<T>(uint moving, Span<SamplePath> paths)
+            where T : struct, ILanes<T>
+        {
+            lanes.Move<T>(moving, paths);
+            return solver.TakeMoves(ref lanes, ref steps, moving, paths, cancellation);
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryGoOn(int lane, ref SamplePath path) =>
+            !solver.Ends(steps[lane], ref path) && solver.TryEnter(ref lanes, lane, ref steps[lane], ref path, cancellation);
+    }
 
     private struct Step
     {
