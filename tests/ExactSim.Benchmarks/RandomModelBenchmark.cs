@@ -102,7 +102,7 @@ internal static class RandomModelBenchmark
         string method = new Planner(stopped, default).Choose().Solver.Description;
         string kind = !stopped.Process.HasProductVolatility ? "volatility surface"
             : method.Contains("Bessel", StringComparison.Ordinal) ? "zero of the volatility"
-            : method.Contains("reflected", StringComparison.Ordinal) ? "walls or breaks"
+            : method.Contains("walls and breaks", StringComparison.Ordinal) ? "walls or breaks"
             : "smooth";
         return stopped.Process.TimeDependent is null && !stopped.Levels.IsMoving ? kind : $"{kind}, in time";
     }

@@ -68,6 +68,10 @@ internal sealed class Partition
         Piece Make(int number) => Onward(number, side, new PieceEnd(EndKind.Switch, end.Place), end.Beyond);
     }
 
+    /// <summary>Whether paths can be reflected or passed on at this end of a piece.</summary>
+    public bool IsJunction(Piece piece, int side) =>
+        piece.End(side).Kind is EndKind.Wall or EndKind.Switch && piece.IsRegular(side) && Beside(piece, side)?.IsRegular(-side) != false;
+
     /// <summary>The pieces from the start's outward on one side, as far as the survey goes and paths could diffuse.</summary>
     public IEnumerable<Piece> Outward(int side)
     {

@@ -11,7 +11,8 @@ namespace ExactSim.Diffusions.Methods.Relay;
 
 /// <summary>
 /// For a process with special points. Each piece between them has a smooth solver, which stops a path at the piece's ends.
-/// Near an interface or a wall a <see cref="ReflectedStepper"/> takes over, and near a zero of the volatility a <see cref="BesselStepper"/>.
+/// Near an interface or a wall a <see cref="ReflectedStepper"/> takes over, near several a <see cref="LayeredStepper"/>,
+/// and near a zero of the volatility a <see cref="BesselStepper"/>.
 /// </summary>
 internal sealed class PiecewiseSolver : RelaySolver
 {
@@ -22,7 +23,7 @@ internal sealed class PiecewiseSolver : RelaySolver
     private readonly Region first;
     private readonly bool mayLeap;
     private readonly ConcurrentDictionary<int, Region> regions = [];
-    private readonly ConcurrentDictionary<int, ReflectedStepper?> interfaces = [];
+    private readonly ConcurrentDictionary<int, PointStepper?> interfaces = [];
 
     public PiecewiseSolver(StoppedProcess stopped, Partition partition)
         : base(stopped)
@@ -34,7 +35,7 @@ internal sealed class PiecewiseSolver : RelaySolver
 
     public override string Description => first.Lower is null && first.Upper is null
         ? $"{first.Solver?.Description}"
-        : $"reflected proposals at its walls and breaks; in the start's piece, {first.Solver?.Description}";
+        : $"{string.Join(" and ", first.Steppers.Distinct())} at its walls and breaks; in the start's piece, {first.Solver?.Description}";
 
     public override int CellCount => regions.Values.Sum(region => region.Solver?.CellCount ?? 0);
 
@@ -163,35 +164,47 @@ internal sealed class PiecewiseSolver : RelaySolver
     ];
 
     // Null for an end at which paths cannot be reflected or passed on.
-    private ReflectedStepper? StepperAt(Piece piece, int side)
+    private PointStepper? StepperAt(Piece piece, int side)
     {
-        PieceEnd end = piece.End(side);
-        if (end.Kind is not (EndKind.Wall or EndKind.Switch) || !piece.IsRegular(side))
+        if (!partition.IsJunction(piece, side))
         {
             return null;
         }
 
         Piece? other = partition.Beside(piece, side);
         (Piece? below, Piece? above) = side > 0 ? (piece, other) : (other, piece);
-        return other?.IsRegular(-side) == false ? null : interfaces.GetOrAdd(piece.Number + Math.Max(side, 0), _ => Join(end.Place, below, above));
+        return interfaces.GetOrAdd(piece.Number + Math.Max(side, 0), _ => Join(piece.End(side).Place, below, above));
     }
 
     // The two flanks share a clock only if the whole volatility is a product.
-    private ReflectedStepper? Join(double place, Piece? below, Piece? above)
+    private PointStepper? Join(double place, Piece? below, Piece? above)
     {
         bool hasOneClock = below is null || above is null || Process.HasProductVolatility;
         Flank? FlankOf(Piece? piece, int side) => piece is null ? null : new Flank(
             hasOneClock ? piece.Diffusion : new TimeChangedDiffusion(piece.Stopped, piece.Diffusion.Map, mayChangeClock: false), place, piece.End(side).Place);
-        var stepper = new ReflectedStepper(Stopped, place, FlankOf(below, -1), FlankOf(above, 1));
-        return stepper.IsSteadyOver(partition.Times) ? stepper : null;
+        Flank? lower = FlankOf(below, -1), upper = FlankOf(above, 1);
+        var junction = new Junction(place, lower?.Diffusion, upper?.Diffusion);
+        var reflected = new ReflectedStepper(Stopped, junction, lower, upper);
+        if (!reflected.IsSteadyOver(partition.Times))
+        {
+            return null;
+        }
+
+        // The cost model chooses, by the cells at the start. There are none while a level hides the point.
+        LayerStack? stack = Process.HasProductVolatility && !KeepsExtremes ? new LayerStack(partition, junction, below, above) : null;
+        LayeredStepper? layered = stack is { IsCluster: true } ? new LayeredStepper(Stopped, stack) : null;
+        return layered is not null && layered.CellAt(0).Cost <= reflected.CellAt(0).Cost ? layered : reflected;
     }
 
     /// <summary>A piece with its solver, which is null if it has no noise, and the steppers at its ends.</summary>
-    private sealed record Region(Piece Piece, Solver? Solver, ReflectedStepper? Lower, ReflectedStepper? Upper)
+    private sealed record Region(Piece Piece, Solver? Solver, PointStepper? Lower, PointStepper? Upper)
     {
         public double Low { get; } = Piece.End(-1).Place;
 
         public double High { get; } = Piece.End(1).Place;
+
+        /// <summary>The descriptions of the steppers.</summary>
+        public IEnumerable<string> Steppers => ((Solver?[])[Lower, Upper]).OfType<Solver>().Select(stepper => stepper.Description);
 
         public Region? Below { get; set; }
 

@@ -17,6 +17,9 @@ internal sealed record PointCell(WeightTable Weights, double Zone, double Tilt, 
     /// <summary>The cost of a unit of time with no Poisson point and no limit in it, in plain moves of the proposal.</summary>
     public double MoveCost { get; init; }
 
+    /// <summary>The cost of bringing the proposal to a Poisson point or to its limit, likewise.</summary>
+    public double StopCost { get; init; } = 1;
+
     /// <summary>The mean time for which a step could go on before the path gets too far from the point.</summary>
     public double StayTime { get; init; }
 
@@ -42,6 +45,15 @@ internal sealed record PointCell(WeightTable Weights, double Zone, double Tilt, 
 
     /// <summary>And its transitions at the least dimension.</summary>
     public SquaredBessel Bessel { get; init; }
+
+    /// <summary>For a layered proposal, its motion.</summary>
+    public LayerPlan? Layers { get; init; }
+
+    /// <summary>Where the two sides differ: the y at which a step stops, and those strictly between which one may start.</summary>
+    public Interval Edges { get; init; } = Interval.Whole;
+
+    /// <inheritdoc cref="Edges"/>
+    public Interval Starts { get; init; } = Interval.Whole;
 
     public double Radius { get; } = Weights.Span.Magnitude;
 

@@ -37,4 +37,8 @@ internal struct PointStep
 
     /// <summary>Once the path has been handed back: the level that stopped it, if any.</summary>
     public Boundary Reached;
+
+    public readonly bool IsInZone => Math.Abs(Position) < Zone && Position > Cell.Starts.Low && Position < Cell.Starts.High;
+
+    public readonly bool IsOnEdge => Math.Abs(Position) >= Radius || Position <= Cell.Edges.Low || Position >= Cell.Edges.High;
 }

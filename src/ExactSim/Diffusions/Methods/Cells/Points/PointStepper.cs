@@ -25,12 +25,16 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     /// <summary>The problem's scale of time is cut into this many moments, each of which remembers a cell.</summary>
     private const int Moments = 256;
 
+    /// <summary>A cell serves for this many of the ordinary cells' slabs of time, unless it pays to cut that.</summary>
+    private const int SlabsPerTile = 4;
+
     private static readonly IndexSize Size = new(MaxCells: 20_000, Slots: 2, SlotsPerTile: 1);
 
     private readonly StoppedProcess whole;
     private readonly TimeSlabs slabs;
     private readonly PointCell?[] remembered = new PointCell?[Moments];
     private readonly double momentsPerUnit;
+    private readonly Lazy<bool> holdsForGood;
     private PointCell? timeless;
     private CellIndex<PointCell>? index;
 
@@ -45,6 +49,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         Diffusion = diffusion;
         Place = place;
         IsTimed = whole.Process.TimeDependent is not null || whole.Levels.IsMoving;
+        holdsForGood = new(() => !OwnLevels.IsMoving && Process.Events.All(source => source.Spares(place)));
         slabs = new TimeSlabs(diffusion.Duration, diffusion.TimeScale);
         momentsPerUnit = Moments / (double.IsFinite(diffusion.Duration) ? diffusion.Duration : diffusion.TimeScale);
     }
@@ -74,6 +79,9 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         x == Place ? 0
         : CellAt(IsTimed ? Diffusion.Clock.ReadingAt(elapsed) : 0) is var cell && cell.Entry.Contains(x) ? cell.Cost
         : double.PositiveInfinity;
+
+    // Most are none of a piece's detours, since they take paths out of the piece.
+    public override bool Covers(double y, double reading) => false;
 
     public virtual double NextBreak(double from, double to) => Diffusion.Clock.NextBreak(from, to);
 
@@ -114,7 +122,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
     {
         Clock clock = Diffusion.Clock;
         step.Reading = clock.ReadingAt(path.Elapsed);
-        step.LastReading = clock.ReadingAt(until) is >= 0 and var end ? end : Diffusion.Duration;
+        step.LastReading = until != Stopped.Duration && clock.ReadingAt(until) is >= 0 and var end ? end : Diffusion.Duration;
         step.Until = until;
         step.Cell = CellAt(step.Reading);
         step.Now = step.Cell.Hold(Process.InitialTime + path.Elapsed);
@@ -131,7 +139,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         PointCell cell = step.Cell;
         step.Position = y;
         step.Reading = Branchless.Select(used >= step.Stop - step.Reading, step.Stop, step.Reading + used);
-        bool isPlain = !IsTimed && y != 0 && Math.Abs(y) < step.Radius && used < step.Wait;
+        bool isPlain = !IsTimed && y != 0 && !step.IsOnEdge && used < step.Wait;
         bool isStopped = isPlain ? EventSchedule.SpendHazard(ref path, used, step.Wait, cell.EventRate.High) : Stops(ref step, ref path, used, ref random);
         return !isStopped && TryPlan(ref step, ref path, cancellation);
     }
@@ -213,8 +221,13 @@ internal abstract class PointStepper : Detour, ISpecialPoint
             return timeless = new PointTiler(this, Diffusion, Diffusion.Duration).Timeless();
         }
 
-        index ??= new CellIndex<PointCell>(new PointTiler(this, Diffusion, slabs.Edges[^1]), new Octaves(1), slabs.Edges, 0, Size);
-        PointCell cell = index.CellAt(slabs.At(Math.Min(reading, Math.BitDecrement(Diffusion.Duration))), reading, 0, default);
+        index ??= new CellIndex<PointCell>(
+            new PointTiler(this, Diffusion, slabs.Edges[^1]),
+            new Octaves(1),
+            [.. slabs.Edges[..^1].Where((_, slab) => slab % SlabsPerTile == 0), slabs.Edges[^1]],
+            0,
+            Size);
+        PointCell cell = index.CellAt(slabs.At(Math.Min(reading, Math.BitDecrement(Diffusion.Duration))) / SlabsPerTile, reading, 0, default);
         if (reading * momentsPerUnit < Moments)
         {
             RememberedAt(reading) ??= cell;
@@ -245,7 +258,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
             KeepWithin(ref path, ref step);
         }
 
-        if (!(step.Reading < step.LastReading && Math.Abs(step.Position) < step.Zone))
+        if (!(step.Reading < step.LastReading && step.IsInZone))
         {
             step.Reached = Leave(step, ref path);
             return false;
@@ -257,7 +270,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
         }
 
         step.Rests = step.Position == 0 && Absorbs;
-        step.RestsForGood = step.Rests && HoldsForGood();
+        step.RestsForGood = step.Rests && holdsForGood.Value;
         step.Stop = step.RestsForGood ? step.LastReading : double.MinNative(step.LastReading, cell.End);
         step.Wait = step.RestsForGood ? double.PositiveInfinity : path.Hazard / cell.EventRate.High;
         step.Limit = double.MinNative(double.MinNative(step.Wait, step.Stop - step.Reading), step.Rests ? double.PositiveInfinity : cell.MaxTime);
@@ -281,7 +294,7 @@ internal abstract class PointStepper : Detour, ISpecialPoint
             return true;
         }
 
-        if (Math.Abs(y) == step.Radius)
+        if (step.IsOnEdge)
         {
             Locate(ref path, y, step.Now, Math.Min(Diffusion.Clock.ElapsedBy(step.Reading), step.Until));
             step.Reached = OwnLevels.Reached(path.X, step.Now);
@@ -301,8 +314,6 @@ internal abstract class PointStepper : Detour, ISpecialPoint
 
         return false;
     }
-
-    private bool HoldsForGood() => !OwnLevels.IsMoving && Process.Events.All(source => source.Spares(Place));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Boundary Leave(in PointStep step, ref PathState path)

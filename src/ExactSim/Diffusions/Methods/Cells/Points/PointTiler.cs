@@ -46,10 +46,11 @@ internal sealed class PointTiler(ISpecialPoint point, TimeChangedDiffusion diffu
         }
 
         PointCell whole = point.IsOutOfBounds(diffusion.Clock.Between(from, to)) ? PointCell.None : Best(from, to);
-        PointCell moment = point.IsOutOfBounds(diffusion.Clock.Between(from, from)) ? PointCell.None : Best(from, from);
+        PointCell Moment() => point.IsOutOfBounds(diffusion.Clock.Between(from, from)) ? PointCell.None : Best(from, from);
+        bool IsNearlyAsGoodAs(PointCell moment) => whole.Cost < TimeOverhead * moment.Cost || to - from < moment.MaxTime;
         bool isEnough = whole.Zone > 0
-            ? whole.Cost < TimeOverhead * moment.Cost || to - from < moment.MaxTime
-            : point.IsOutOfBounds(diffusion.Clock.Between(from, to)) || (moment.Zone == 0 && !diffusion.Levels.IsMoving && Best(to, to).Zone == 0);
+            ? to - from < Math.Min(whole.MaxTime, whole.StayTime) || IsNearlyAsGoodAs(Moment())
+            : point.IsOutOfBounds(diffusion.Clock.Between(from, to)) || (!diffusion.Levels.IsMoving && Moment().Zone == 0 && Best(to, to).Zone == 0);
         return isEnough || to - from < 4 * diffusion.Clock.Margin(to)
             ? new(from, to, low, width) { Cell = whole with { Lifetime = new Interval(from, to) } }
             : new(from, to, low, width) { CutTime = from + ((to - from) / 2) };
@@ -112,7 +113,7 @@ internal sealed class PointTiler(ISpecialPoint point, TimeChangedDiffusion diffu
             double allowed = Math.Min(even, 1 / cell.EventRate.High);
             double lasts = StepCost.Sooner(allowed, cell.StayTime);
             double attempts = Math.Exp(rise + (gain > 0 ? gain * allowed : 0));
-            double moves = cell.MoveCost + weights.PsiRange + (1 / lasts);
+            double moves = cell.MoveCost + (cell.StopCost * (weights.PsiRange + (1 / lasts)));
             double cost = (moves * attempts) + (TurnCost / lasts) + (HandOverCost / cell.StayTime) + idleCandidates;
             best = cost < best.Cost ? cell with { MaxTime = even, Cost = cost } : best;
         }

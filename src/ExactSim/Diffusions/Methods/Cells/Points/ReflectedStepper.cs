@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Analysis;
 using ExactSim.Diffusions.Stepping;
-using ExactSim.Formulas;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
 
@@ -31,9 +30,6 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
     /// <summary>The costs of a Poisson point in local time, and of placing an exit, in moves.</summary>
     private const double CandidateCost = 7, ExitCost = 3;
 
-    /// <summary>A change of the drift at the point that kills with a smaller chance than this over the radius is rounding.</summary>
-    private const double SteadyDrift = 1e-13;
-
     /// <summary>
     /// For the mean time in the zone, a drift times its width is as good as none below the first, and holds the path for good above the second.
     /// </summary>
@@ -50,24 +46,21 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
 
     private readonly Flank? below, above;
     private readonly Flank[] flanks;
-    private readonly double upward;
+    private readonly Junction junction;
 
     /// <summary>A wall has one flank alone.</summary>
-    public ReflectedStepper(StoppedProcess stopped, double place, Flank? below, Flank? above)
-        : base(stopped, stopped, (above ?? below)!.Diffusion, place)
+    public ReflectedStepper(StoppedProcess stopped, Junction junction, Flank? below, Flank? above)
+        : base(stopped, stopped, (above ?? below)!.Diffusion, junction.Place)
     {
+        this.junction = junction;
         this.below = below;
         this.above = above;
         flanks = [.. ((Flank?[])[below, above]).OfType<Flank>()];
-        upward = new Tape(Skewness).Evaluate(0, Process.InitialTime);
     }
 
     public override string Description => "reflected proposals";
 
     public override bool PrefersBatches => true;
-
-    /// <summary>The chance that an excursion goes upward, as a formula in t.</summary>
-    private Expr Skewness => below is null ? 1 : above is null ? 0 : below.Volatility / (below.Volatility + above.Volatility);
 
     public override Boundary Advance(ref PathState path, double until, ref RandomStream random, in CancellationToken cancellation)
     {
@@ -85,52 +78,22 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
         where T : struct, ILanes<T>
     {
         ref ReflectedLanes lanes = ref PerLane.Aligned<ReflectedLanes>(stackalloc double[PerLane.RoomFor<ReflectedLanes>()], paths.Length);
-        lanes.Upward = upward;
+        lanes.Upward = junction.Upward;
         PerLane<PointStep> steps = default;
-        uint busy = 0;
-        int next = 0;
-        for (int patience = ProposalLanes.Patience; busy != 0 || next < paths.Length;)
-        {
-            for (uint idle = ~busy; idle != 0 && next < paths.Length; next++)
-            {
-                int lane = ProposalLanes.Pop(ref idle);
-                ref SamplePath path = ref paths[next];
-                lanes.Proposals.Assign(lane, next, ref path.Random);
-                bool goesOn = TryEnter(ref steps[lane], ref path.State, path.Until, ref path.Random, cancellation);
-                busy |= (uint)Branchless.One(goesOn) << lane;
-                path.Reached = steps[lane].Reached;
-                lanes.Begin(lane, steps[lane]);
-            }
-
-            uint before = busy;
-            uint moving = patience > 0 ? busy : ProposalLanes.LowestVector<T>(busy);
-            for (uint accepted = MoveAndTest<T>(ref lanes, ref steps, moving, paths); accepted != 0;)
-            {
-                int lane = ProposalLanes.Pop(ref accepted);
-                ref SamplePath path = ref lanes.Proposals.PathOf(lane, paths);
-                bool goesOn = TryTurn(ref steps[lane], ref path.State, lanes.Proposals[lane].At, lanes.Proposals[lane].Used, ref path.Random, cancellation);
-                busy ^= (uint)Branchless.One(!goesOn) << lane;
-                path.Reached = steps[lane].Reached;
-                lanes.Begin(lane, steps[lane]);
-            }
-
-            patience = busy == before ? Math.Max(patience - 1, 0) : ProposalLanes.Patience;
-        }
+        ILaneCrew.Drive<Crew, T>(new Crew(this, ref lanes, ref steps, cancellation), ref lanes.Proposals, paths);
     }
-
-    // It is not one of a piece's detours, since it takes paths out of the piece.
-    public override bool Covers(double y, double reading) => false;
 
     public override double NextBreak(double from, double to) => flanks.Min(flank => flank.Diffusion.Clock.NextBreak(from, to));
 
     /// <summary>Whether the chance that an excursion goes upward stays the same, as the proposal needs.</summary>
-    public bool IsSteadyOver(Interval times) => Array.TrueForAll(flanks, flank => flank.IsProduct) || Partition.AreSameOver(times, Skewness, upward);
+    public bool IsSteadyOver(Interval times) =>
+        Array.TrueForAll(flanks, flank => flank.IsProduct) || Partition.AreSameOver(times, junction.Skewness, junction.Upward);
 
     public override double Room(Interval times)
     {
         // Up to a horizon, steadiness has been shown once for all.
         bool isSteady = double.IsFinite(Stopped.Duration) || IsSteadyOver(times);
-        return isSteady && Clearance(times) is { } clear && Array.TrueForAll(flanks, flank => flank.IsContinuousAtPoint(times))
+        return isSteady && Clearance(times) is { } clear && junction.IsContinuousOver(times)
             ? Math.Min(flanks.Min(flank => flank.Room(clear)), WidestRadius * Math.Sqrt(Diffusion.TimeScale))
             : 0;
     }
@@ -141,7 +104,7 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
     public override IEnumerable<PointCell> Cells(double radius, Interval times)
     {
         Interval[] ratios = Array.ConvertAll(flanks, flank => flank.Ratio(radius, times));
-        Interval push = (upward * (above?.AlphaAtPoint(times) ?? 0)) - ((1 - upward) * (below?.AlphaAtPoint(times) ?? 0));
+        Interval push = junction.PushOver(times, radius);
         if (!push.IsBounded || !Array.TrueForAll(ratios, ratio => ratio is { IsBounded: true, Low: > 0 }))
         {
             yield break;
@@ -149,22 +112,26 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
 
         radius /= ratios.Max(ratio => ratio.High);
         List<(int Side, FlankStrip Bounds)> strips = [];
+        int count = IsTimed ? TimedStrips : TimelessStrips;
         foreach ((Flank flank, Interval ratio) in flanks.Zip(ratios))
         {
-            if (flank.Strips(radius, IsTimed ? TimedStrips : TimelessStrips, ratio, times) is not { } own)
+            for (int i = 0; i < count; i++)
             {
-                yield break;
-            }
+                int near = flank.Side > 0 ? i : count - 1 - i;
+                if (flank.Strip(new Interval(radius * near / count, radius * (near + 1) / count), ratio, times) is not { } strip)
+                {
+                    yield break;
+                }
 
-            strips.AddRange((flank.Side > 0 ? own : Enumerable.Reverse(own)).Select(strip => (flank.Side, strip)));
+                strips.Add((flank.Side, strip));
+            }
         }
 
         // Where the drift falls away from the point, a lower one is tried too. What it lacks there kills in local time.
         double fall = Math.Max(0, push.Low - strips.Average(strip => strip.Side * strip.Bounds.Alpha.Middle));
-        Interval varying = push.Width * radius < SteadyDrift ? push.Low : push;
         foreach (double share in fall * radius > WeakPush ? FallShares : [0])
         {
-            yield return CellWith(push.Low - (share * fall), strips, radius, varying, ratios.Min(ratio => ratio.Low));
+            yield return CellWith(push.Low - (share * fall), strips, radius, push, ratios.Min(ratio => ratio.Low));
         }
     }
 
@@ -172,11 +139,7 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
 
     public override double ExcessAt(PointCell cell, double y, double t) => FlankOf(y).AlphaAt(y, t) - (FlankOf(y).Side * cell.Tilt);
 
-    public override double PotentialAt(PointCell cell, double y, double t)
-    {
-        double alpha = FlankOf(y).AlphaAt(y, t);
-        return (((alpha - cell.Tilt) * (alpha + cell.Tilt)) + FlankOf(y).SlopeAt(y, t)) / 2;
-    }
+    public override double PotentialAt(PointCell cell, double y, double t) => FlankOf(y).PotentialAt(y, t, cell.Tilt);
 
     public override double TrendAt(double y, double t) => FlankOf(y).TrendAt(y, t);
 
@@ -215,10 +178,8 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
     // The cell for a proposal with this drift, where a unit of y spans at least so much z.
     private PointCell CellWith(double drift, List<(int Side, FlankStrip Bounds)> strips, double radius, Interval push, double leastRatio)
     {
-        WeightStrip Weigh(int side, FlankStrip strip) =>
-            new(strip.Alpha - (side * drift), 0.5 * (IntervalMath.Square(strip.Alpha) + strip.Slope - IntervalMath.Square(drift)), strip.Trend);
         Interval span = new(below is null ? 0 : -radius, above is null ? 0 : radius);
-        var weights = new WeightTable(span, [.. strips.Select(strip => Weigh(strip.Side, strip.Bounds))], NarrowZone * radius);
+        var weights = new WeightTable(span, [.. strips.Select(strip => strip.Bounds.Against(strip.Side * drift))], NarrowZone * radius);
         Interval rate = strips.Aggregate(strips[0].Bounds.EventRate, (all, strip) => all.Hull(strip.Bounds.EventRate));
         bool isWide = weights.Trend.Magnitude == 0 && Array.TrueForAll(flanks, flank => weights.RiseFrom(flank.Side * WideZone * radius) < MostRise);
         double zone = (isWide ? WideZone : NarrowZone) * radius;
@@ -253,7 +214,9 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
         while (atCandidate != 0)
         {
             int lane = ProposalLanes.Pop(ref atCandidate);
-            bool isKilled = IsKilled(steps[lane].Cell, steps[lane].Reading + proposals[lane].Used, ref proposals.PathOf(lane, paths).Random);
+            PointCell cell = steps[lane].Cell;
+            double t = TimeAt(cell, steps[lane].Reading + proposals[lane].Used);
+            bool isKilled = junction.Kills(cell.Varying, t, cell.Radius, ref proposals.PathOf(lane, paths).Random);
             rejected |= (uint)Branchless.One(isKilled) << lane;
         }
 
@@ -297,14 +260,33 @@ internal sealed class ReflectedStepper : PointStepper, ILaneKernel
 
     private Flank FlankOf(double y) => (y < 0 ? below : above) ?? flanks[0];
 
-    // Where the drift at the point changes with time, what it has above its least kills in local time.
-    [MethodImpl(MethodImplOptions.NoInlining)]
-    private bool IsKilled(PointCell cell, double reading, ref RandomStream random)
+    private readonly ref struct Crew(ReflectedStepper stepper, ref ReflectedLanes lanes, ref PerLane<PointStep> steps, CancellationToken cancellation)
+        : ILaneCrew
     {
-        double t = TimeAt(cell, reading);
-        double push = (upward * (above?.AlphaAt(0, t) ?? 0)) - ((1 - upward) * (below?.AlphaAt(0, t) ?? 0));
-        return Math.Abs(push - cell.Varying.Middle) <= (cell.Varying.Width / 2) + (PathFaults.Rounding * (Math.Abs(push) + (1 / cell.Radius)))
-            ? cell.Varying.Width * random.NextUniform() < push - cell.Varying.Low
-            : throw BrokenBound("the drift", 0, t);
+        private readonly ref ReflectedLanes lanes = ref lanes;
+        private readonly ref PerLane<PointStep> steps = ref steps;
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryEnter(int lane, ref SamplePath path) =>
+            Begin(lane, ref path, stepper.TryEnter(ref steps[lane], ref path.State, path.Until, ref path.Random, cancellation));
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public uint Move<T>(uint moving, Span<SamplePath> paths)
+            where T : struct, ILanes<T> => stepper.MoveAndTest<T>(ref lanes, ref steps, moving, paths);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public bool TryGoOn(int lane, ref SamplePath path)
+        {
+            Proposal ended = lanes.Proposals[lane];
+            return Begin(lane, ref path, stepper.TryTurn(ref steps[lane], ref path.State, ended.At, ended.Used, ref path.Random, cancellation));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        private bool Begin(int lane, ref SamplePath path, bool goesOn)
+        {
+            path.Reached = steps[lane].Reached;
+            lanes.Begin(lane, steps[lane]);
+            return goesOn;
+        }
     }
 }

@@ -8,7 +8,10 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <param name="Excess">The drift less the proposal's, which is the slope of phi.</param>
 /// <param name="Potential">psi, equation (6) of docs/cell-method.md, without dphi/dt.</param>
 /// <param name="Trend">The rate of change of the excess.</param>
-internal readonly record struct WeightStrip(Interval Excess, Interval Potential, Interval Trend);
+internal readonly record struct WeightStrip(Interval Excess, Interval Potential, Interval Trend)
+{
+    public WeightStrip Hull(WeightStrip other) => new(Excess.Hull(other.Excess), Potential.Hull(other.Potential), Trend.Hull(other.Trend));
+}
 
 /// <summary>Bounds on Girsanov's weight around a special point at y = 0, on equal strips. phi is taken as linear on each, with a remainder.</summary>
 internal sealed class WeightTable
