@@ -23,7 +23,8 @@ function Get-PublishArgument([string] $Project) {
 # The module is the same without precompiled code, only slower to start, so a failure is no error.
 function Publish-Precompiled([string] $Project, [string] $Target) {
     Reset-Folder $staging
-    dotnet @(Get-PublishArgument $Project) $Target --no-self-contained -p:PublishReadyToRun=true "-p:PowerShellAssembly=$([psobject].Assembly.Location)" | Out-Host
+    $powerShell = [psobject].Assembly.Location
+    dotnet @(Get-PublishArgument $Project) $Target --no-self-contained -p:PublishReadyToRun=true "-p:PowerShellAssembly=$powerShell" | Out-Host
     if ($LASTEXITCODE) { Write-Warning "The build with ReadyToRun ($Target) failed. Going on without it." }
     -not $LASTEXITCODE
 }

@@ -11,12 +11,15 @@ internal sealed class LaneTape
     /// <summary>By then compiling would have paid for itself. Its cost and its gain both grow with the tape's length.</summary>
     private const int RunsBeforeCompiling = 1 << 16;
 
+    /// <summary>Each function breaks the arithmetic into another loop, and hundreds of short loops are slower than the list.</summary>
+    private const int MostFunctions = 32;
+
     private readonly LaneInstruction[] instructions;
     private readonly int[] scratch;
     private LaneLoop[]? compiled;
 
     /// <summary>Threads may lose some of each other's counts, or both compile, and neither does harm.</summary>
-    private int runs;
+    private long runs;
 
     public LaneTape(LaneLayout layout, IEnumerable<(int Row, Expr Value)> assignments)
     {
@@ -41,14 +44,14 @@ internal sealed class LaneTape
         }
     }
 
-    /// <summary>Makes its later runs faster. A tape does this itself when it pays.</summary>
+    /// <summary>Makes its later runs faster. A tape does this itself where that pays.</summary>
     public void Compile() => compiled = LaneCompiler.Compile(instructions, scratch);
 
     [MethodImpl(MethodImplOptions.NoInlining)]
     private void Interpret(ref double cells, int lanes)
     {
         LaneInstruction.Run(instructions, ref cells, lanes);
-        if (++runs == RunsBeforeCompiling)
+        if (++runs == RunsBeforeCompiling && instructions.Count(instruction => !instruction.IsArithmetic) <= MostFunctions)
         {
             Compile();
         }
