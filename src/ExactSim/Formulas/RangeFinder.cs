@@ -12,9 +12,6 @@ internal static class RangeFinder
 {
     private const int MaxBoxes = 4000;
 
-    /// <summary>The slowest wave may turn this many times in one period of the whole.</summary>
-    private const int MaxTurns = 12;
-
     private const double Tolerance = 0.002;
 
     public static Extent Over(Expr expression, Interval first, Interval second)
@@ -25,36 +22,9 @@ internal static class RangeFinder
         return new Extent(new Interval(lowBound, -highBound), new Interval(lowSeen, -highSeen));
     }
 
-    /// <summary>The period in this variable, if it only occurs in sines and cosines with commensurate frequencies.</summary>
-    public static double? Period(Expr expression, Expr variable)
-    {
-        List<double> frequencies = [];
-        Expr rest = expression.Fold<Expr>((e, arguments) =>
-        {
-            bool isWave = e.Function == Function.Sin || e.Function == Function.Cos;
-            if (!isWave || e[0].Derivative(variable) is not { IsConstant: true, Value: not 0 } rate || !e[0].IsRationalIn(variable))
-            {
-                return e.With(arguments);
-            }
-
-            frequencies.Add(Math.Abs(rate.Value));
-            return Expr.Variable((int)variable.Value + 1);
-        });
-        for (int turns = 1; turns <= MaxTurns && frequencies.Count > 0 && !rest.DependsOn(variable); turns++)
-        {
-            double fundamental = frequencies.Min() / turns;
-            if (frequencies.TrueForAll(frequency => Math.Abs(Math.IEEERemainder(frequency, fundamental)) < 1e-15 * frequency))
-            {
-                return Math.Tau / fundamental;
-            }
-        }
-
-        return null;
-    }
-
     private static Interval Reduce(Expr expression, int variable, Interval range) =>
         !expression.DependsOn(Expr.Variable(variable)) ? Inside(range)
-        : Period(expression, Expr.Variable(variable)) is { } period && range.Width > period ? new Interval(0, 1.000001 * period)
+        : Periodicity.Of(Expr.Variable(variable), expression) is { } period && range.Width > period ? new Interval(0, 1.000001 * period)
         : range;
 
     // A point to cut at: the middle, or ever farther out toward an infinite end, or ever nearer to an end at zero.

@@ -36,7 +36,7 @@ internal static class ScaleTest
             return Answer.Unknown;
         }
 
-        return RangeFinder.Period(pull, X) is { } period ? OverPeriod(away * pull, period) : FarOut(pull, level, away);
+        return Periodicity.Of(X, pull) is { } period ? OverPeriod(away * pull, period) : FarOut(pull, level, away);
     }
 
     // The ends of the half-line above zero are decided by the leading term of the pull: c x^p against 1/x.
