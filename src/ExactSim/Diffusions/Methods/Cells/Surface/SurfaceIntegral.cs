@@ -155,31 +155,29 @@ internal sealed class SurfaceIntegral : ITiler<SurfacePatch>
         return index.Value.CellAt(slabs?.At(elapsed) ?? 0, elapsed, z, default);
     }
 
-    // Equation (19) of docs/cell-method.md in each direction, over the error that is allowed.
+    // Equation (19) of docs/cell-method.md in each direction, over the error that is allowed. It stops once that is passed.
     private (double InSpace, double InTime) Errors(Interval places, Interval times)
     {
-        double space = 0, time = 0;
+        double space = 0, time = 0, allowed = double.PositiveInfinity;
         Interval? all = null;
-        for (int strip = 0; strip < ProofStrips; strip++)
+        for (int box = 0; box < 2 * ProofStrips && !(space + time > allowed); box++)
         {
             double Edge(int k) => diffusion.Map.ToX(places.Low + (places.Width * k / ProofStrips));
-            Interval x = new Interval(Edge(strip), Edge(strip + 1)).Widen(RoundingUlps);
-            foreach (Interval half in (Interval[])[new(times.Low, times.Middle), new(times.Middle, times.High)])
+            Interval x = new Interval(Edge(box / 2), Edge((box / 2) + 1)).Widen(RoundingUlps);
+            Interval half = box % 2 == 0 ? new(times.Low, times.Middle) : new(times.Middle, times.High);
+            Interval[]? alongSpace = x.IsBounded && places.Width > 0 ? inSpace.Expand(SurfacePatch.Nodes, places.Width / 2, x, half) : null;
+            if (alongSpace is null || inTime.Expand(SurfacePatch.Nodes, times.Width / 2, x, half) is not { } alongTime)
             {
-                Interval[]? alongSpace = x.IsBounded && places.Width > 0 ? inSpace.Expand(SurfacePatch.Nodes, places.Width / 2, x, half) : null;
-                if (alongSpace is null || inTime.Expand(SurfacePatch.Nodes, times.Width / 2, x, half) is not { } alongTime)
-                {
-                    return (double.PositiveInfinity, double.PositiveInfinity);
-                }
-
-                all = all?.Hull(alongSpace[0]) ?? alongSpace[0];
-                space = Math.Max(space, alongSpace[^1].Magnitude);
-                time = Math.Max(time, alongTime[^1].Magnitude);
+                return (double.PositiveInfinity, double.PositiveInfinity);
             }
+
+            all = all?.Hull(alongSpace[0]) ?? alongSpace[0];
+            space = Math.Max(space, alongSpace[^1].Magnitude);
+            time = Math.Max(time, alongTime[^1].Magnitude);
+            allowed = Math.ScaleB(Tolerance * Math.Max(floor, IntervalMath.Abs(all.Value).Low), SurfacePatch.Nodes - 1);
         }
 
-        double allowed = Math.ScaleB(Tolerance * Math.Max(floor, IntervalMath.Abs(all!.Value).Low), SurfacePatch.Nodes - 1);
-        bool isSteady = floor > 0 || all.Value.High < MaxGrowth * all.Value.Low;
+        bool isSteady = floor > 0 || all!.Value.High < MaxGrowth * all.Value.Low;
         return isSteady ? (space / allowed, time / allowed) : (double.PositiveInfinity, double.PositiveInfinity);
     }
 }
