@@ -1,11 +1,14 @@
 using CsCheck;
+using ExactSim.Benchmarks;
 using ExactSim.Diffusions;
 using ExactSim.Diffusions.Methods.Cells;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
+using ExactSim.Formulas;
 using ExactSim.Randomness;
 using MathNet.Numerics;
 using MathNet.Numerics.Distributions;
+using MathNet.Numerics.Statistics;
 using static ExactSim.Diffusions.Methods.Cells.Proposal;
 
 namespace ExactSim.Tests;
@@ -33,7 +36,7 @@ public class SlabTests
         SlabAtlas atlas = SlabAtlas.For(diffusion, VolatilitySurface.Of(diffusion));
         foreach (double[] v in shares.Chunk(4))
         {
-            double reading = v[0] * diffusion.Duration;
+            double reading = v[0] * diffusion.Duration % atlas.Cycle;
             (Chart chart, double from, SlabCell cell) = atlas.Place(reading, diffusion.Map.ToY(-0.9 + (2 * v[1])), default).Value;
             Proposal proposal = Begin(cell, reading, from);
             var truth = new Truth(chart.Frame, cell.Reference);
@@ -57,15 +60,15 @@ public class SlabTests
     });
 
     [Theory]
-    [InlineData("1", "2")]
-    [InlineData("1", "2 + 0.2*t^2")]
-    [InlineData("1 + 0.1*t*tanh(x)", "2")]
-    public void OpenTestsHaveTheirChancesWhereTheTablesKnowLittle(string sigma, string level)
+    [InlineData("1", "2", Boundary.None)]
+    [InlineData("1", "2 + 0.2*t^2", Boundary.Upper)]
+    [InlineData("1 + 0.1*t*tanh(x)", "2", Boundary.Upper)]
+    public void OpenTestsHaveTheirChancesWhereTheTablesKnowLittle(string sigma, string level, Boundary side)
     {
         // The wave is zero at both ends of the slab, so that the remainders carry all of it.
         const int Count = 100_000;
         var diffusion = new TimeChangedDiffusion(Stop(new() { Drift = "sin(pi*t)*(1 + sin(2*x))/2", Volatility = sigma }, null, level, 1));
-        var frame = new Frame(diffusion, VolatilitySurface.Of(diffusion), Boundary.Upper);
+        var frame = new Frame(diffusion, VolatilitySurface.Of(diffusion), side);
         double low = frame.IsFixed ? 0 : -2;
         var table = new SlabTable(new SlabStrips(frame, 0, 1, 0.25), low);
         Assert.True(table.Extend(0));
@@ -89,25 +92,80 @@ public class SlabTests
         Agree.Share(Math.Exp(truth.Phi(reading, y) - bin.PhiAt(reading, u) - (cell.Error * u)), ends, Count);
     }
 
-    [Fact]
-    public void PathsThatOutliveTheSlabsKeepTheirLaw()
+    [Theory]
+    [InlineData("8*sin(60*t) + t/100", "1", true)]
+    [InlineData("8*sin(6*t)", "1", false)]
+    [InlineData("if(mod(t, 0.7) < 0.2, 5, -1)", "1", false)]
+    [InlineData("3*cos(4*t)", "1 + 0.5*sin(6*t)", false)]
+    public void PathsOutliveTheSlabsOrGoRoundThemWithTheirLaw(string force, string sigma, bool outlive)
     {
         // The planner would take the moves for a linear drift, whose law is known.
-        const double Horizon = 6, Frequency = 60;
-        StoppedProcess stopped = Stop(new() { Drift = $"8*sin({Frequency}*t) - 0.2*x" }, "-50", null, Horizon);
+        const double Horizon = 7.3, Reversion = 0.2;
+        StoppedProcess stopped = Stop(new() { Drift = $"{force} - {Reversion}*x", Volatility = sigma }, "-50", null, Horizon);
         var diffusion = new TimeChangedDiffusion(stopped);
         var anchored = new TimeDependentSolver(stopped, diffusion);
-        var solver = new SlabSolver(diffusion, SlabAtlas.For(diffusion, null), anchored);
-        var streams = new StreamFamily(4);
-        SamplePath[] paths = [.. Enumerable.Range(0, 4000).Select(i => new SamplePath { State = solver.Start, Random = streams[i], Until = Horizon })];
-        solver.Advance(paths, default);
+        SlabAtlas atlas = SlabAtlas.For(diffusion, null);
+        SamplePath[] paths = Run(new SlabSolver(diffusion, atlas, anchored), 4000);
 
-        Assert.InRange(anchored.CellCount, 1, solver.CellCount - 1);
+        Assert.True(outlive ? anchored.CellCount > 0 : atlas.Cycle < Horizon / 2);
         Assert.All(paths, path => Assert.Equal(Horizon, path.State.Elapsed));
-        double mean = Integrate.GaussLegendre(t => 8 * Math.Sin(Frequency * t) * Math.Exp(-0.2 * (Horizon - t)), 0, Horizon, 1024);
-        double deviation = Math.Sqrt((1 - Math.Exp(-0.4 * Horizon)) / 0.4);
+        double Faded(Func<double, double> f, double rate) =>
+            Enumerable.Range(0, 73).Sum(k => Integrate.GaussLegendre(t => f(t) * Math.Exp(-rate * (Horizon - t)), k / 10.0, (k + 1) / 10.0, 32));
+        double mean = Faded(t => stopped.Process.Drift.At(0, t), Reversion);
+        double deviation = Math.Sqrt(Faded(t => Math.Pow(stopped.Process.Volatility.At(0, t), 2), 2 * Reversion));
         Agree.Law(x => Normal.CDF(mean, deviation, x), [.. paths.Select(path => path.State.X)]);
     }
+
+    [Theory]
+    [InlineData("1.5 + 0.4*sin(6*t)", "1 + 4*tanh(x)^2*sin(3*t)^2")]
+    [InlineData("if(mod(t, 1.1) < 0.3, 2, 1)", "1")]
+    public void SlabsAndAnchoredStepsAgreeOverManyPeriods(string level, string rate)
+    {
+        const int Count = 20_000;
+        StoppedProcess stopped = Stop(new() { Drift = "-4*tanh(x)", JumpRate = rate, JumpSize = "0.3*cos(t)" }, null, level, 5);
+        var diffusion = new TimeChangedDiffusion(stopped);
+        var anchored = new TimeDependentSolver(stopped, diffusion);
+        SlabAtlas atlas = SlabAtlas.For(diffusion, null);
+        Assert.InRange(atlas.Cycle, 1, 2.1);
+        SamplePath[] tabulated = Run(new SlabSolver(diffusion, atlas, anchored), Count), plain = Run(anchored, Count, seed: 6);
+        foreach (Func<SamplePath, double> f in (Func<SamplePath, double>[])[path => path.State.Elapsed, path => path.State.X, path => path.State.Events])
+        {
+            (double mean, double variance) = tabulated.Zip(plain, (a, b) => f(a) - f(b)).MeanVariance();
+            Assert.InRange(mean / Math.Sqrt(variance / Count), -Reference.Agreement, Reference.Agreement);
+        }
+    }
+
+    [Fact, Trait("Speed", "Slow")]
+    public void AnchoredStepsAloneMeetTheReferences()
+    {
+        // They serve only where the slabs give out, so the planner's own solver hardly tries them.
+        static bool IsTimed(PassageCase known) => known.Problem.ReadStopped() is { Levels.IsMoving: true } or { Process.TimeDependent: not null };
+        foreach (PassageCase known in PassageCase.Standard.Where(IsTimed))
+        {
+            StoppedProcess stopped = known.Problem.ReadStopped();
+            SamplePath[] paths = Run(new TimeDependentSolver(stopped, new(stopped)), 60_000);
+            (double mean, double variance) = paths.Select(path => stopped.Process.InitialTime + path.State.Elapsed).MeanVariance();
+            Assert.InRange((mean - known.MeanTime.Value) / Math.Sqrt(variance / paths.Length), -Reference.Agreement, Reference.Agreement);
+        }
+
+        SpecialCase surface = SpecialCase.All.Single(known => known.Name == "Local volatility surface");
+        StoppedProcess corridor = Stop(surface.Model, "80", "130", 1);
+        SamplePath[] prices = Run(new TimeDependentSolver(corridor, new(corridor)), 100_000);
+        Agree.Share(surface.Values.Single(value => value.Name == "Lower").Value, prices.Count(path => path.Reached == Boundary.Lower), prices.Length);
+    }
+
+    [Theory]
+    [InlineData("sin(2*t) + x*cos(3*t + x)", Math.Tau)]
+    [InlineData("if(mod(t, 0.5) < 0.1, 1, 0) + sin(2*pi*t)", 1.0)]
+    [InlineData("(t - floor(t))^2", 1.0)]
+    [InlineData("if(t < 1, sin(t), cos(t))", null)]
+    [InlineData("t*(sin(t) - cos(t))", null)]
+    [InlineData("sin(t) + sin(sqrt(2)*t)", null)]
+    [InlineData("sin(t^2)", null)]
+    [InlineData("sin(x*t)", null)]
+    [InlineData("t - floor(2*t)", null)]
+    public void APeriodIsFoundOnlyWhereThereIsOne(string drift, double? period) => Assert.Equal(
+        period ?? 0, Periodicity.Of(Coefficient.T, new JumpDiffusionModel(new() { Drift = drift }).OwnProcess.Drift.Expr) ?? 0, 1e-14);
 
     [Theory]
     [InlineData(0.3)]
@@ -128,6 +186,15 @@ public class SlabTests
 
     private static StoppedProcess Stop(ModelDefinition definition, string lower, string upper, double horizon) =>
         new FirstPassageProblem(new JumpDiffusionModel(definition)) { LowerLevel = lower, UpperLevel = upper, Horizon = horizon }.ReadStopped();
+
+    private static SamplePath[] Run(Solver solver, int count, long seed = 4)
+    {
+        var streams = new StreamFamily(seed);
+        double until = solver.Stopped.Duration;
+        SamplePath[] paths = [.. Enumerable.Range(0, count).Select(i => new SamplePath { State = solver.Start, Random = streams[i], Until = until })];
+        solver.Advance(paths, default);
+        return paths;
+    }
 
     private static Proposal Begin(SlabCell cell, double reading, double y)
     {

@@ -14,7 +14,7 @@ internal readonly ref struct Proposal(ref double lane)
     private readonly ref double lane = ref lane;
 
     /// <summary>How many rows a kernel has for its own use, from <see cref="Field.Own"/> on.</summary>
-    public const int OwnRows = 16;
+    public const int OwnRows = 17;
 
     public enum Field
     {

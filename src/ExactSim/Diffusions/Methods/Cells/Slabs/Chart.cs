@@ -1,10 +1,19 @@
 using System.Runtime.CompilerServices;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
-/// <summary>A frame with its cells. Those that have been used are also kept in a grid of slots, so that most steps find theirs by one load.</summary>
+/// <summary>
+/// A frame with its cells, on equal slabs from the start. Their number is bounded, whatever the horizon and wherever paths go.
+/// Those that have been used are also kept in a grid of slots, so that most steps find theirs by one load.
+/// </summary>
 internal sealed class Chart
 {
+    /// <summary>The most slabs, and the most parts into which one is cut where the model changes fast.</summary>
+    private const int MaxSlabs = 128, MaxParts = 32;
+
+    /// <summary>A tile is given up if it would take more than this many of its size to cover all times, from home or from y = 0 out to it.</summary>
+    private const double MaxTiles = 8192;
     /// <summary>The grid's slots for each slab and for the width of a usual tile. Places share a slot if they are a whole row of slots apart.</summary>
     private const int SlotsPerSlab = 4, SlotsPerTile = 4, SlotsPerRow = 256;
 
@@ -16,21 +25,22 @@ internal sealed class Chart
     private readonly SlabCell?[] grid;
     private readonly double end, slotsPerTime, slotsPerUnit;
 
-    /// <param name="frame">The coordinate.</param>
-    /// <param name="tiler">Builds its tiles.</param>
-    /// <param name="slabs">Equal slabs.</param>
-    /// <param name="home">A y near which paths are expected.</param>
-    /// <param name="width">The width of a usual tile.</param>
-    public Chart(Frame frame, SlabTiler tiler, TimeSlabs slabs, double home, double width)
+    public Chart(UsualTile usual, Territories territories, double cycle)
     {
-        Frame = frame;
-        this.slabs = slabs;
-        index = new CellIndex<SlabCell>(tiler, new Octaves(Math.Sqrt(frame.Diffusion.TimeScale)), slabs.Edges, home, Size);
-        int rows = SlotsPerSlab * (slabs.Edges.Length - 1);
-        grid = new SlabCell?[rows * SlotsPerRow];
-        end = slabs.Edges[^1];
-        slotsPerTime = rows / end;
-        slotsPerUnit = SlotsPerTile / width;
+        Frame = usual.Frame;
+        double last = Math.Min(Frame.Diffusion.Duration, cycle);
+        int count = (int)Math.Min(Math.Ceiling(last / usual.Length), MaxSlabs);
+        end = count < MaxSlabs ? last : Math.Min(count * usual.Length, last);
+        slabs = new TimeSlabs(end, end, count);
+        grid = new SlabCell?[count * SlotsPerSlab * SlotsPerRow];
+        slotsPerTime = count * SlotsPerSlab / end;
+        slotsPerUnit = SlotsPerTile / usual.Width;
+        var tiler = new SlabTiler(Frame, last, end / count / MaxParts, (strips, tile) => IsTooFar(strips, tile) || IsForeign(strips, tile, territories));
+        index = new CellIndex<SlabCell>(tiler, new Octaves(Math.Sqrt(Frame.Diffusion.TimeScale)), slabs.Edges, usual.Home, Size);
+
+        // Tiles that are cut in time are so at few times, and count as half a slab.
+        bool IsTooFar(SlabStrips strips, Interval tile) => Math.Min(Math.Abs(tile.Middle - usual.Home), Math.Abs(tile.Middle)) / tile.Width
+            * (end / Math.Max(strips.To - strips.From, end / count / 2)) > MaxTiles;
     }
 
     public Frame Frame { get; }
@@ -61,6 +71,18 @@ internal sealed class Chart
         }
 
         return cell.Serves(reading, y) ? cell : null;
+    }
+
+    // Whether all of a tile is another frame's, at all of its times.
+    private static bool IsForeign(SlabStrips strips, Interval tile, Territories territories)
+    {
+        Frame frame = strips.Frame;
+        double edge = frame.Side == Boundary.Upper ? tile.High : tile.Low;
+        Interval z = frame.Surface is null ? strips.Anchor + tile : strips.KnotAt((long)(edge / strips.Step))?.Z ?? Interval.Whole;
+        (Interval lower, Interval upper) = strips.Levels;
+        double toLower = frame is { Side: Boundary.Lower, Surface: null } ? tile.Low : z.Low - lower.High;
+        double toUpper = frame is { Side: Boundary.Upper, Surface: null } ? -tile.High : upper.Low - z.High;
+        return territories.GivesUp(frame.Side, (toLower, toUpper), (z.High - lower.Low, upper.High - z.Low));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -6,22 +6,20 @@ using ExactSim.Numerics;
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
-/// A coordinate y in which the noise is 1 and one level stands still, for all time. It is z itself if that level is fixed and the volatility is
-/// a product. Otherwise it is the distance from the level, or from the start if there is none.
+/// A coordinate y in which the noise is 1, for all time. It is the distance from a level, which then stands still.
+/// Without one it is z itself, or on a surface the distance from the start.
 /// </summary>
 internal sealed class Frame
 {
-    private readonly Boundary side;
-
     /// <param name="diffusion">The process on its clock.</param>
     /// <param name="surface">Its volatility, if that is no product.</param>
-    /// <param name="level">The level that is to stand still.</param>
-    public Frame(TimeChangedDiffusion diffusion, VolatilitySurface? surface, Boundary level)
+    /// <param name="side">The level, if any.</param>
+    public Frame(TimeChangedDiffusion diffusion, VolatilitySurface? surface, Boundary side)
     {
         Diffusion = diffusion;
         Surface = surface;
+        Side = side;
         Levels levels = diffusion.Levels;
-        side = surface is not null || (level == Boundary.Upper ? levels.MovingUpper : levels.MovingLower) is not null ? level : Boundary.None;
         IsFixed = surface is null && side == Boundary.None;
         Low = side == Boundary.Lower ? 0 : IsFixed && levels.MovingLower is null ? diffusion.LowerAt(0) : double.NegativeInfinity;
         High = side == Boundary.Upper ? 0 : IsFixed && levels.MovingUpper is null ? diffusion.UpperAt(0) : double.PositiveInfinity;
@@ -34,6 +32,8 @@ internal sealed class Frame
     public TimeChangedDiffusion Diffusion { get; }
 
     public VolatilitySurface? Surface { get; }
+
+    public Boundary Side { get; }
 
     /// <summary>Whether y is z.</summary>
     public bool IsFixed { get; }
@@ -55,14 +55,14 @@ internal sealed class Frame
     /// <summary>The z at which y is 0, at the model's time t.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double AnchorAt(double t) =>
-        side == Boundary.Upper ? Diffusion.UpperAt(t) : side == Boundary.Lower ? Diffusion.LowerAt(t) : IsFixed ? 0 : Diffusion.Start;
+        Side == Boundary.Upper ? Diffusion.UpperAt(t) : Side == Boundary.Lower ? Diffusion.LowerAt(t) : IsFixed ? 0 : Diffusion.Start;
 
     /// <summary>The same, given the z of both levels.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double AnchorAmong(double lower, double upper) => side == Boundary.Upper ? upper : side == Boundary.Lower ? lower : AnchorAt(0);
+    public double AnchorAmong(double lower, double upper) => Side == Boundary.Upper ? upper : Side == Boundary.Lower ? lower : AnchorAt(0);
 
     /// <summary>Bounds on it, given those on the levels' x.</summary>
-    public Interval AnchorOver(Interval lower, Interval upper) => side == Boundary.None ? AnchorAt(0) : InZ(side == Boundary.Upper ? upper : lower);
+    public Interval AnchorOver(Interval lower, Interval upper) => Side == Boundary.None ? AnchorAt(0) : InZ(Side == Boundary.Upper ? upper : lower);
 
     public Interval InZ(Interval level) => new(Diffusion.LevelToZ(level.Low), Diffusion.LevelToZ(level.High), level.Doubts);
 

@@ -1,119 +1,87 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Transform;
+using ExactSim.Formulas;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
-/// <summary>All of a problem's <see cref="SlabCell"/>s: a frame for each level, and equal slabs from the start, whose number is bounded.</summary>
+/// <summary>All of a problem's <see cref="SlabCell"/>s: a chart for each frame, which is drawn when a path first comes to it.</summary>
 internal sealed class SlabAtlas
 {
-    private const int MaxSlabs = 128;
+    /// <summary>If a level's motion shortens the slabs by the first factor, its frame reaches only the second many deviations of one of them.</summary>
+    private const double Restless = 3, Deviations = 3;
 
-    /// <summary>A slab may be cut into this many parts where the model changes fast.</summary>
-    private const int MaxParts = 16;
-
-    /// <summary>The slabs' length is the median of this many tiles at the start's place, each so many of the first one's lengths after the last.</summary>
-    private const int Probes = 5;
-
-    private const double ProbeSpacing = 1.7;
-
-    /// <summary>No slab is shorter than this share of the time that paths are expected to take.</summary>
-    private const double ShortestSlab = 1.0 / (1 << 14);
+    /// <summary>Tiles are tried for at most the first many periods. One period's tables serve for all, unless a slab would last the second many.</summary>
+    private const double PeriodsTried = 32, PeriodsInSlab = 3;
 
     private readonly TimeChangedDiffusion diffusion;
-    private readonly Lazy<Chart> lower, upper;
+    private readonly Territories territories;
 
-    private SlabAtlas(TimeChangedDiffusion diffusion, Frame below, Frame above, (double Length, double Width) usual)
+    /// <summary>By <see cref="Boundary"/>. A chart is null if its frame has no cell where paths are expected.</summary>
+    private readonly Lazy<Chart?>[] charts;
+
+    private SlabAtlas(TimeChangedDiffusion diffusion, VolatilitySurface? surface, double toLower, double toUpper)
     {
         this.diffusion = diffusion;
-        int count = (int)Math.Min(Math.Round(diffusion.Duration / usual.Length), MaxSlabs);
-        var slabs = new TimeSlabs(Math.Min(count * usual.Length, diffusion.Duration), usual.Length, count);
-        lower = new(() => Draw(below, below == above ? Boundary.None : Boundary.Lower));
-        upper = below == above ? lower : new(() => Draw(above, Boundary.Upper));
-        Only = below == above && below.IsFixed && !diffusion.Levels.IsMoving ? lower.Value : null;
+        Levels levels = diffusion.Levels;
+        bool hasLower = double.IsFinite(toLower) && (surface is not null || levels.MovingLower is not null);
+        bool hasUpper = double.IsFinite(toUpper) && (surface is not null || levels.MovingUpper is not null);
 
-        Chart Draw(Frame frame, Boundary own) => new(frame, new SlabTiler(frame, own, usual.Length / MaxParts), slabs, Home(frame, own), usual.Width);
+        Process process = diffusion.Process;
+        Expr[] formulas = [process.Drift.Expr, process.Volatility.Expr, process.EventRate, .. process.Rates.Select(rate => rate.Expr)];
+        double? period = Periodicity.Of(Coefficient.T, [.. formulas, .. levels.Moving.Select(level => level.Expr)]);
+        double cycle = period is null ? double.NaN : diffusion.Clock.ReadingAt(period.Value);
+        cycle = 2 * cycle < diffusion.Duration ? cycle : double.PositiveInfinity;
+        double scale = double.IsFinite(cycle) ? Math.Min(diffusion.Duration, PeriodsTried * cycle) : diffusion.TimeScale;
+
+        // A level's frame is tried at the start, or halfway to the other level if the start is beyond that.
+        double excess = double.IsFinite(toLower + toUpper) ? (toLower - toUpper) / 2 : 0;
+        Lazy<UsualTile?>[] usual = [Try(Boundary.None, 0), Try(Boundary.Upper, Math.Max(-excess, 0)), Try(Boundary.Lower, -Math.Max(excess, 0))];
+        double Length(Boundary side, bool isUsed) => (isUsed ? usual[(int)side].Value?.Length : null) ?? double.PositiveInfinity;
+
+        double onLevels = surface is null ? Math.Min(Length(Boundary.Lower, hasLower), Length(Boundary.Upper, hasUpper)) : double.PositiveInfinity;
+        bool isRestless = Restless * onLevels < scale && Restless * onLevels < usual[(int)Boundary.None].Value?.Length;
+        territories = new Territories(hasLower, hasUpper, isRestless ? Deviations * Math.Sqrt(onLevels) : double.PositiveInfinity);
+        SlabLength = usual[(int)territories.Nearest(toLower, toUpper)].Value?.Length ?? 0;
+        Cycle = SlabLength < PeriodsInSlab * cycle ? cycle : double.PositiveInfinity;
+        charts = Array.ConvertAll(usual, tile => new Lazy<Chart?>(() => tile.Value is { } known ? new Chart(known, territories, Cycle) : null));
+        Only = surface is null && !levels.IsMoving ? charts[(int)Boundary.None].Value : null;
+
+        Lazy<UsualTile?> Try(Boundary side, double shift) => new(() => UsualTile.Of(new Frame(diffusion, surface, side), diffusion.Start + shift, scale));
     }
+
+    /// <summary>That of the start's chart; 0 if the start has none.</summary>
+    public double SlabLength { get; }
+
+    /// <summary>The reading after which the charts start again: infinite unless the model is periodic.</summary>
+    public double Cycle { get; }
 
     /// <summary>The one chart, if y is z and no level moves; otherwise null.</summary>
     public Chart? Only { get; }
 
-    public int CellCount => new[] { lower, upper }.Distinct().Sum(chart => chart.IsValueCreated ? chart.Value.CellCount : 0);
+    public int CellCount => charts.Sum(chart => chart.IsValueCreated ? chart.Value?.CellCount ?? 0 : 0);
 
-    /// <summary>Null if the start has no cell.</summary>
+    /// <summary>Null if the start has no cell. </summary>
     public static SlabAtlas? For(TimeChangedDiffusion diffusion, VolatilitySurface? surface)
     {
-        (double toLower, double toUpper) = Gaps(diffusion);
-        if (!(toLower > 0 && toUpper > 0 && diffusion.Duration > 0))
-        {
-            return null;
-        }
-
-        // One frame serves if there is one level, or if both stand still in it.
-        Boundary nearer = toUpper < toLower ? Boundary.Upper : double.IsFinite(toLower) ? Boundary.Lower : Boundary.None;
-        var first = new Frame(diffusion, surface, nearer);
-        bool needsOther = double.IsFinite(toLower + toUpper) && !double.IsFinite(first.High - first.Low);
-        Frame other = needsOther ? new Frame(diffusion, surface, nearer == Boundary.Upper ? Boundary.Lower : Boundary.Upper) : first;
-        return UsualTile(first) is not { } usual ? null
-            : nearer == Boundary.Upper ? new SlabAtlas(diffusion, other, first, usual)
-            : new SlabAtlas(diffusion, first, other, usual);
+        double t = diffusion.Clock.Between(0, 0).Low;
+        double toLower = diffusion.Start - diffusion.LowerAt(t), toUpper = diffusion.UpperAt(t) - diffusion.Start;
+        SlabAtlas? atlas = toLower > 0 && toUpper > 0 && diffusion.Duration > 0 ? new SlabAtlas(diffusion, surface, toLower, toUpper) : null;
+        return atlas?.SlabLength > 0 ? atlas : null;
     }
 
-    /// <summary>The chart of the level that is nearer to z, with the y and the cell there; null unless z is between the levels and has a cell.</summary>
+    /// <summary>The chart for a path at z, with its y and its cell there; null unless z is between the levels and has a cell.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (Chart Chart, double Y, SlabCell Cell)? Place(double reading, double z, in CancellationToken cancellation)
     {
         // The levels are read just after any break. A path that is short of one by a rounding error has a cell from before it, which will not do.
         double t = diffusion.Clock.Between(reading, reading).Low;
         double low = diffusion.LowerAt(t), high = diffusion.UpperAt(t);
-        if (!(z > low && z < high))
+        if (!(z > low && z < high) || charts[(int)territories.Nearest(z - low, high - z)].Value is not { } chart)
         {
             return null;
         }
 
-        Chart chart = (high - z < z - low ? upper : lower).Value;
-        double anchor = chart.Frame.AnchorAmong(low, high);
-        double y = double.IsFinite(anchor) ? chart.Frame.ToY(t, anchor, z) : double.NaN;
+        double y = chart.Frame.ToY(t, chart.Frame.AnchorAmong(low, high), z);
         return chart.Fetch(reading, y, cancellation) is { } cell && t <= cell.Times.High ? (chart, y, cell) : null;
-    }
-
-    // From the start to each level, in z.
-    private static (double ToLower, double ToUpper) Gaps(TimeChangedDiffusion diffusion)
-    {
-        double t = diffusion.Clock.Between(0, 0).Low;
-        return (diffusion.Start - diffusion.LowerAt(t), diffusion.UpperAt(t) - diffusion.Start);
-    }
-
-    // Roughly the y of the start, or of the nearest place to it that is within half of the way to the other level.
-    private static double Home(Frame frame, Boundary own)
-    {
-        TimeChangedDiffusion diffusion = frame.Diffusion;
-        (double toLower, double toUpper) = Gaps(diffusion);
-        double excess = (toLower - toUpper) / 2;
-        double shift = own == Boundary.Lower ? -Math.Max(excess, 0) : own == Boundary.Upper ? Math.Max(-excess, 0) : 0;
-        return diffusion.Start + shift - frame.AnchorAt(diffusion.Clock.Between(0, 0).Low);
-    }
-
-    private static (double Length, double Width)? UsualTile(Frame frame)
-    {
-        double scale = frame.Diffusion.TimeScale;
-        double y = Home(frame, Boundary.None);
-        if (!(y > frame.Low && y < frame.High && Math.Abs(y) < Octaves.Farthest))
-        {
-            return null;
-        }
-
-        var tiler = new SlabTiler(frame, Boundary.None, ShortestSlab * scale);
-        var index = new CellIndex<SlabCell>(tiler, new Octaves(Math.Sqrt(scale)), [0, scale], y, new IndexSize(int.MaxValue, Slots: 2, SlotsPerTile: 1));
-        SlabCell first = index.CellAt(0, 0, y, default);
-        double[] lengths = new double[Probes];
-        for (int probe = 0; probe < Probes; probe++)
-        {
-            lengths[probe] = index.CellAt(0, probe * ProbeSpacing * first.Lifetime % scale, y, default).Lifetime;
-        }
-
-        // A break may have cut a tile to any length.
-        Array.Sort(lengths);
-        double length = Math.ScaleB(scale, Math.ILogB(Math.Max(lengths[Probes / 2] / scale, ShortestSlab) * Math.Sqrt(2)));
-        return first.Lifetime > 0 ? (length, first.TileWidth) : null;
     }
 }

@@ -14,6 +14,9 @@ internal sealed class SlabCell
     /// <summary>It serves no point, and marks a tile that is left to the other frame or to another solver.</summary>
     public static readonly SlabCell None = new();
 
+    /// <summary>The most that time alone may add to the logarithm of a step's weight, at a steady pace or at a growing one.</summary>
+    private const double MostGain = 1.5;
+
     private readonly Bin[] bins = [];
     private readonly double from, perTime, origin, binsPerUnit, binsAddress, psiRange, meanGap, eventRate, meanEventGap;
 
@@ -37,7 +40,6 @@ internal sealed class SlabCell
         Low = table.KnotAt(plan.First).Y;
         High = table.KnotAt(plan.Last).Y;
         Reference = table.KnotAt(table.Reference).Y;
-        MaxTime = plan.MaxTime;
         States = table[plan.First].Strip.X.Hull(table[plan.Last - 1].Strip.X);
         origin = table.Origin + (plan.First * table.Step);
         binsPerUnit = 1 / table.Step;
@@ -63,6 +65,10 @@ internal sealed class SlabCell
         psiRange = Math.Max(early.Width, late.Width);
         meanGap = 1 / psiRange;
         meanEventGap = 1 / eventRate;
+
+        // The plan has seen only the middle of the slab.
+        double gain = Math.Max((0.5 * drift.At(0) * drift.At(0)) - floor.At(0), (0.5 * drift.At(1) * drift.At(1)) - floor.At(1));
+        MaxTime = Math.Min(plan.MaxTime, Math.Min(MostGain / Math.Max(gain, 0), Math.Sqrt(2 * MostGain / (Math.Abs(floor.Change) * perTime))));
         remainder = Error * Math.Max(Reference - Low, High - Reference);
 
         bins = GC.AllocateUninitializedArray<Bin>(plan.Last - plan.First + 1, pinned: true);

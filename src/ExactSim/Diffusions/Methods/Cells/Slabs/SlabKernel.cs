@@ -23,6 +23,7 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Enter(int lane, Proposal proposal, in SamplePath path)
     {
+        proposal[SlabRows.CycleStart] = 0;
         proposal[SlabRows.Reading] = diffusion.Clock.ReadingAt(path.State.Elapsed);
         proposal[SlabRows.LastReading] = diffusion.LastReading(path, duration);
         MoveTo(lane, proposal, path.State.Y);
@@ -55,6 +56,11 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public bool TryPlanStep(int lane, Proposal proposal, ref SamplePath path, in CancellationToken cancellation)
     {
+        if (proposal[SlabRows.Reading] >= atlas.Cycle)
+        {
+            Rewind(lane, proposal);
+        }
+
         double reading = proposal[SlabRows.Reading];
         SlabCell? cell = charts[lane]?.Fetch(reading, proposal.Origin, cancellation);
         if (cell is null)
@@ -65,7 +71,7 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
                 // The path is left with time to go, so that another solver takes it on.
                 path.State.X = diffusion.StateAt(path, z);
                 path.State.Y = z;
-                path.State.Elapsed = Math.Min(Math.Max(diffusion.Clock.ElapsedBy(reading), path.State.Elapsed), Math.BitDecrement(path.Until));
+                path.State.Elapsed = Math.Min(Math.Max(diffusion.Clock.ElapsedBy(Now(proposal)), path.State.Elapsed), Math.BitDecrement(path.Until));
                 return false;
             }
 
@@ -119,7 +125,7 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
         double y = proposal.Origin;
         if (y >= proposal[SlabRows.HighLevel] || y <= proposal[SlabRows.LowLevel])
         {
-            return diffusion.Arrive(ref path, y >= proposal[SlabRows.HighLevel] ? Boundary.Upper : Boundary.Lower, proposal[SlabRows.Reading]);
+            return diffusion.Arrive(ref path, y >= proposal[SlabRows.HighLevel] ? Boundary.Upper : Boundary.Lower, Now(proposal));
         }
 
         if (cells[lane].EndsAtBreak)
@@ -131,24 +137,37 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly (double Y, double Reading) Position(int lane, Proposal proposal, in SamplePath path) =>
-        (PlaceOf(lane, proposal), proposal[SlabRows.Reading]);
+    public readonly (double Y, double Reading) Position(int lane, Proposal proposal, in SamplePath path) => (PlaceOf(lane, proposal), Now(proposal));
 
     public readonly (double X, double Elapsed) Locate(int lane, Proposal proposal, in SamplePath path) =>
-        (diffusion.Map.ToX(PlaceOf(lane, proposal)), diffusion.Clock.ElapsedBy(proposal[SlabRows.Reading]));
+        (diffusion.Map.ToX(PlaceOf(lane, proposal)), diffusion.Clock.ElapsedBy(Now(proposal)));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Candidate CandidateAt(int lane, Proposal proposal, in SamplePath path)
     {
         SlabCell cell = cells[lane];
         double x = cell.Inside(diffusion.Map.ToX(PlaceOf(lane, proposal)));
-        double elapsed = diffusion.Clock.ElapsedAt(proposal[SlabRows.Reading]);
-        double t = cell.Hold(diffusion.Process.InitialTime + elapsed);
+        double elapsed = diffusion.Clock.ElapsedAt(Now(proposal));
+        double t = cell.Hold(proposal[SlabRows.CycleStart] > 0 ? diffusion.Clock.TimeAt(proposal[SlabRows.Reading]) : diffusion.Process.InitialTime + elapsed);
         return new Candidate(x, Math.Min(elapsed, path.Until), t, cell.EventRateAt(proposal.At), diffusion.PaceAt(t));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void MoveTo(int lane, Proposal proposal, double y) => Put(lane, proposal, atlas.Only, y);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Now(Proposal proposal) => proposal[SlabRows.CycleStart] + proposal[SlabRows.Reading];
+
+    // Counts the path's readings from the start of its present cycle. The frame may leap there.
+    private void Rewind(int lane, Proposal proposal)
+    {
+        MoveTo(lane, proposal, PlaceOf(lane, proposal));
+        double reading = proposal[SlabRows.Reading];
+        double within = reading % atlas.Cycle;
+        proposal[SlabRows.CycleStart] += reading - within;
+        proposal[SlabRows.Reading] = within;
+        proposal[SlabRows.LastReading] = Math.Max(proposal[SlabRows.LastReading] - (reading - within), Math.BitIncrement(within));
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Put(int lane, Proposal proposal, Chart? chart, double y)

@@ -5,8 +5,11 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <summary>The rows that a kernel of <see cref="SlabCell"/>s keeps beside the proposals' own.</summary>
 internal static class SlabRows
 {
-    // The clock's reading at the step's start, when the path's time is up, and when that or the cell's is.
-    public const Field Reading = Field.Own, LastReading = Reading + 1, Stop = LastReading + 1;
+    // The clock's reading at the start of the path's cycle, which is 0 unless the model is periodic. The other readings count from there.
+    public const Field CycleStart = Field.Own;
+
+    // The reading at the step's start, when the path's time is up, and when that or the cell's is.
+    public const Field Reading = CycleStart + 1, LastReading = Reading + 1, Stop = LastReading + 1;
 
     // The levels that stand still in the path's frame.
     public const Field LowLevel = Stop + 1, HighLevel = LowLevel + 1;

@@ -2,12 +2,13 @@ using System.Buffers;
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Stepping;
 using ExactSim.Diffusions.Transform;
+using ExactSim.Numerics;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>
-/// The cell method in time, on tables. A path that comes to a point with no table is finished by another solver.
-/// It gets there at a stopping time, so the law is the same.
+/// The cell method in time, on tables. A path that comes to a point with no table is lent to another solver, for longer each time.
+/// It changes hands at stopping times, so the law is the same.
 /// </summary>
 /// <param name="diffusion">The process on its clock.</param>
 /// <param name="atlas">Its tables.</param>
@@ -28,7 +29,7 @@ internal sealed class SlabSolver(TimeChangedDiffusion diffusion, SlabAtlas atlas
     public override double NextLook(in PathState path)
     {
         double reading = diffusion.Clock.ReadingAt(path.Elapsed);
-        if (Detours is not null || atlas.Place(reading, path.Y, default) is not { Cell: var cell })
+        if (Detours is not null || atlas.Place(reading % atlas.Cycle, path.Y, default) is not { Cell: var cell })
         {
             return rest.NextLook(path);
         }
@@ -43,13 +44,15 @@ internal sealed class SlabSolver(TimeChangedDiffusion diffusion, SlabAtlas atlas
     public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
     {
         base.Advance(paths, cancellation);
-        for (int first = 0; first < paths.Length; first++)
+        int count = 0;
+        foreach (ref SamplePath path in paths)
         {
-            if (IsLeft(paths[first]))
-            {
-                HandOver(paths[first..], cancellation);
-                return;
-            }
+            count += Branchless.One(IsLeft(path));
+        }
+
+        if (count > 0)
+        {
+            FinishByTurns(paths, count, cancellation);
         }
     }
 
@@ -62,28 +65,55 @@ internal sealed class SlabSolver(TimeChangedDiffusion diffusion, SlabAtlas atlas
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static bool IsLeft(in SamplePath path) => (path.Reached == Boundary.None) & (path.State.Elapsed < path.Until);
 
-    private void HandOver(Span<SamplePath> paths, in CancellationToken cancellation)
+    // The paths that are left are gathered, so that they fill lanes. Each copy's Draw is its place in the batch.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FinishByTurns(Span<SamplePath> paths, int count, in CancellationToken cancellation)
     {
-        SamplePath[] left = ArrayPool<SamplePath>.Shared.Rent(paths.Length);
-        int count = 0;
-        foreach (ref SamplePath path in paths)
+        SamplePath[] room = ArrayPool<SamplePath>.Shared.Rent(count);
+        Span<SamplePath> left = room.AsSpan(0, count);
+        for (int place = 0, next = 0; next < count; place++)
         {
+            if (IsLeft(paths[place]))
+            {
+                left[next++] = paths[place] with { Draw = place };
+            }
+        }
+
+        for (double turn = 1; !left.IsEmpty; turn++)
+        {
+            foreach (ref SamplePath path in left)
+            {
+                double back = diffusion.Clock.ElapsedAt(diffusion.Clock.ReadingAt(path.State.Elapsed) + (turn * atlas.SlabLength));
+                path.Until = back > path.State.Elapsed && back < path.Until ? back : path.Until;
+            }
+
+            rest.Advance(left, cancellation);
+            left = ReturnFinished(left, paths);
+            base.Advance(left, cancellation);
+            left = ReturnFinished(left, paths);
+        }
+
+        ArrayPool<SamplePath>.Shared.Return(room);
+    }
+
+    // Puts those that have ended back in the batch, and gives the others.
+    private static Span<SamplePath> ReturnFinished(Span<SamplePath> left, Span<SamplePath> paths)
+    {
+        int count = 0;
+        foreach (ref SamplePath path in left)
+        {
+            ref SamplePath original = ref paths[path.Draw];
+            path.Until = original.Until;
             if (IsLeft(path))
             {
                 left[count++] = path;
             }
-        }
-
-        rest.Advance(left.AsSpan(0, count), cancellation);
-        count = 0;
-        foreach (ref SamplePath path in paths)
-        {
-            if (IsLeft(path))
+            else
             {
-                path = left[count++];
+                original = path with { Draw = original.Draw };
             }
         }
 
-        ArrayPool<SamplePath>.Shared.Return(left);
+        return left[..count];
     }
 }

@@ -71,11 +71,15 @@ internal sealed class SlabStrips
     /// <summary>The model's times.</summary>
     public Interval Times { get; }
 
+    /// <summary>Bounds on the z at which y is 0.</summary>
+    public Interval Anchor => moments[^1].Anchor;
+
     /// <summary>Bounds on the levels, in z.</summary>
     public (Interval Lower, Interval Upper) Levels => (Frame.InZ(moments[^1].Lower), Frame.InZ(moments[^1].Upper));
 
     /// <summary>Whether the strips so far from y = 0 can be numbered and reached.</summary>
-    public bool Reaches(double y) => Math.Abs(y) < Step * (Frame.Surface is null ? 1 / Rounding : MostSummed) && moments[^1].Anchor.IsBounded && Times.IsBounded;
+    public bool Reaches(double y) =>
+        Math.Abs(y) < Step * (Frame.Surface is null ? 1 / Rounding : MostSummed) && Anchor.IsBounded && Times.IsBounded;
 
     /// <summary>Null unless alpha is bounded there.</summary>
     public SlabKnot? KnotAt(long number) => knots.TryGetValue(number, out SlabKnot? known) ? known : knots[number] = BoundKnot(number);
@@ -142,7 +146,7 @@ internal sealed class SlabStrips
         // Equation (35) of docs/cell-method.md, with what rounding may do to the corners and to any later value.
         double length = right.Y - left.Y;
         double corners = Math.Max(Math.Max(left.Early.Width, left.Late.Width), Math.Max(right.Early.Width, right.Late.Width)) / 2;
-        double place = section.Z.Magnitude + moments[^1].Anchor.Magnitude + (x.Magnitude / sigma.Low * Math.Sqrt(Frame.Diffusion.PaceAt(Times.Middle)));
+        double place = section.Z.Magnitude + Anchor.Magnitude + (x.Magnitude / sigma.Low * Math.Sqrt(Frame.Diffusion.PaceAt(Times.Middle)));
         double noise = Rounding * (alpha.Magnitude + (trend.Magnitude * (To + Times.Magnitude)) + (slope.Magnitude * place));
         double error = (((length * slope.Width) + ((To - From) * trend.Width)) / 4) + corners + noise;
         return new SlabStrip(left, right, x, slope, trend, Strip.ThinningRange(rate), error);

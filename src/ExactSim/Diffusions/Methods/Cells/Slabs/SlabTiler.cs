@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using ExactSim.Diffusions.Analysis;
 using ExactSim.Diffusions.Transform;
 using ExactSim.Numerics;
 
@@ -7,18 +6,16 @@ namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>Decides whether a tile of a frame gets a <see cref="SlabCell"/>, is cut in time or space, or is given up. The choices affect speed alone.</summary>
 /// <param name="frame">The coordinate.</param>
-/// <param name="own">The level that it serves, if another frame serves the other.</param>
+/// <param name="last">The reading at which every cell ends.</param>
 /// <param name="shortest">No tile is cut to less time than this.</param>
-internal sealed class SlabTiler(Frame frame, Boundary own, double shortest) : ITiler<SlabCell>
+/// <param name="isUnwanted">Whether a tile, given by its strips and its range of y, is to be given up unseen.</param>
+internal sealed class SlabTiler(Frame frame, double last, double shortest, Func<SlabStrips, Interval, bool> isUnwanted) : ITiler<SlabCell>
 {
     /// <summary>A cell outlasts its tile by this share, so that steps are seldom cut short.</summary>
     private const double Overlap = 0.25;
 
     /// <summary>The most rejections and evaluations that reading between a slab's ends may add to a step.</summary>
     private const double MaxBlur = 1;
-
-    /// <summary>A path changes frames once its own level is this many times as far as the other.</summary>
-    private const double Reluctance = 1.2;
 
     /// <summary>No tile is cut to less than this share of the root of the shortest time.</summary>
     private const double Narrowest = 1e-3;
@@ -39,10 +36,10 @@ internal sealed class SlabTiler(Frame frame, Boundary own, double shortest) : IT
 
         // The search for a break runs well past the cell's end, so that none is missed by rounding.
         double overlap = Overlap * (to - from);
-        double searched = Math.Min(to + (2 * overlap), diffusion.Duration);
+        double searched = Math.Min(to + (2 * overlap), last);
         double nextBreak = diffusion.Clock.NextBreak(from, searched);
         SlabStrips strips = StripsFor(from, Math.Clamp(nextBreak, to, to + overlap), width);
-        if (!strips.Reaches(Math.Abs(low) + width) || IsNearerToOther(strips, low, width))
+        if (!strips.Reaches(Math.Abs(low) + width) || isUnwanted(strips, new Interval(low, low + width)))
         {
             return With(SlabCell.None);
         }
@@ -87,19 +84,6 @@ internal sealed class SlabTiler(Frame frame, Boundary own, double shortest) : IT
         }
 
         return rows.GetOrAdd(new Row(from, to, width), _ => new SlabStrips(frame, from, to, width / StripTable.StripsPerTile));
-    }
-
-    // Whether all of the tile is, at all of its times. The other frame then cannot say the same of any of its points.
-    private bool IsNearerToOther(SlabStrips strips, double low, double width)
-    {
-        double edge = own == Boundary.Upper ? low + width : low;
-        if (own == Boundary.None || strips.KnotAt((long)(edge / strips.Step)) is not { Z: var z })
-        {
-            return false;
-        }
-
-        Interval toLower = z - strips.Levels.Lower, toUpper = strips.Levels.Upper - z;
-        return own == Boundary.Upper ? toUpper.Low > Reluctance * toLower.High : toLower.Low > Reluctance * toUpper.High;
     }
 
     private bool IsTimeAtFault(SlabStrips strips, double low, double width)
