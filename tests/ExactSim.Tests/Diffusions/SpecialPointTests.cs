@@ -109,6 +109,15 @@ public class SpecialPointTests
     }
 
     [Fact]
+    public void ASteeplyRisingDimensionHasItsLaplaceTransform()
+    {
+        // The logarithm of the transform is minus the integral of (0.1 + 2 t) rate / (1 + 2 rate (1 - t)).
+        double[] ends = Ends(new() { Drift = "0.1 + 2*t", Volatility = "2*sqrt(x)" });
+        Assert.All((double[])[0.5, 20], rate => Agree.Mean(
+            Math.Exp(1 - ((2.1 + (1 / rate)) / 2 * Math.Log(1 + (2 * rate)))), [.. ends.Select(x => Math.Exp(-rate * x))]));
+    }
+
+    [Fact]
     public void JumpsKeepTheirRateNearAZero()
     {
         var model = new JumpDiffusionModel(new() { Drift = "0.05", Volatility = "sqrt(x)", InitialValue = 0.05, JumpRate = "4", JumpSize = "0.3" });

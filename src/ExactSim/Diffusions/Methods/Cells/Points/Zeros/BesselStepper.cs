@@ -121,25 +121,27 @@ internal sealed class BesselStepper : PathwiseStepper
     protected override Fate Run(in PointStep step, ref double y, ref double used, double until, ref RandomStream random)
     {
         PointCell cell = step.Cell;
-        while (used < until)
+        double root = y, time = used, stripsPerUnit = BesselCells.Strips / cell.Radius;
+        bool isAbsorbed = false;
+        while (time < until && root < step.Zone && !isAbsorbed)
         {
-            if (y >= step.Zone)
+            double left = until - time;
+            double h = step.Radius < cell.Radius ? Math.Min(left, SquaredBessel.SafeTime(root, step.Radius, cell.Varying.High, cell.Tilt)) : left;
+            ref readonly SquaredBessel.Stride longest = ref cell.Strides[double.ConvertToIntegerNative<int>(root * stripsPerUnit)];
+            SquaredBessel.Stride stride = h < longest.Time ? SquaredBessel.Over(h, cell.Tilt) : longest;
+            (double square, h, isAbsorbed) = cell.Varying.Width > 0
+                ? MoveInTime(cell, root * root, step.Reading + time, stride, longest.Time, ref random)
+                : cell.Bessel.Move(root * root, cell.Tilt, stride, ref random);
+            time = h >= left ? until : time + h;
+            root = Math.Sqrt(square);
+            if (!(root < cell.Radius))
             {
-                return Fate.Stopped;
-            }
-
-            double left = until - used;
-            double h = step.Radius < cell.Radius ? Math.Min(left, SquaredBessel.SafeTime(y, step.Radius, cell.Varying.High, cell.Tilt)) : left;
-            (double square, h, bool isAbsorbed) = Move(cell, y, step.Reading + used, h, ref random);
-            used = h >= left ? until : used + h;
-            y = Math.Sqrt(square) is var root && root < cell.Radius ? root : throw BrokenBound("a Bessel proposal's reach", root, 0);
-            if (isAbsorbed)
-            {
-                return Fate.Stopped;
+                throw BrokenBound("a Bessel proposal's reach", root, 0);
             }
         }
 
-        return Fate.GoesOn;
+        (y, used) = (root, time);
+        return time < until || isAbsorbed ? Fate.Stopped : Fate.GoesOn;
     }
 
     private double GrazingDistance(PointCell cell) =>
@@ -173,30 +175,21 @@ internal sealed class BesselStepper : PathwiseStepper
         return nearest > 0;
     }
 
-    // Moves the proposal from a reading for the time h, or less.
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private (double Square, double Time, bool IsAbsorbed) Move(PointCell cell, double y, double reading, double h, ref RandomStream random)
+    // A move where the dimension varies. Beside a zero that stops paths, one is so short that it does not.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    private (double Square, double Time, bool IsAbsorbed) MoveInTime(
+        PointCell cell, double square, double reading, SquaredBessel.Stride stride, double longest, ref RandomStream random)
     {
-        SquaredBessel.Stride stride = cell.Strides[double.ConvertToIntegerNative<int>(y * (BesselCells.Strips / cell.Radius))];
-        double square = y * y;
-        SquaredBessel bessel = cell.Bessel;
-        Interval range = cell.Varying;
-        if (range.Width > 0)
-        {
-            bool isInstant = stops && square < Instant * stride.Time;
-            h = double.MinNative(h, isInstant ? Instant * stride.Time : stride.Time);
-            range = isInstant ? dimension.At(TimeAt(cell, reading)) : dimension.Over(cell, reading, h);
-            bessel = new SquaredBessel(range.Low, stops);
-        }
-
-        stride = h < stride.Time ? SquaredBessel.Over(h, cell.Tilt) : stride;
-        (square, h) = bessel.CanBeAbsorbed ? bessel.Absorbed(square, cell.Tilt, stride, ref random)
-            : (bessel.Reflected(square, stride, ref random), stride.Time);
+        bool isInstant = stops && square < Instant * longest;
+        stride = isInstant ? SquaredBessel.Over(Math.Min(stride.Time, Instant * longest), cell.Tilt) : stride;
+        Interval range = isInstant ? dimension.At(TimeAt(cell, reading)) : dimension.Over(cell, reading, stride.Time);
+        (square, double h, bool isAbsorbed) = new SquaredBessel(range.Low, stops).Move(square, cell.Tilt, stride, ref random);
         if (range.Width > 0 && h > 0)
         {
             square = dimension.AddInflow(cell, range, square, reading, h < stride.Time ? SquaredBessel.Over(h, cell.Tilt) : stride, ref random);
         }
-        return (square, h, square == 0 && bessel.CanBeAbsorbed);
+
+        return (square, h, isAbsorbed && square == 0);
     }
 
     private double At(Compiled formula, double y, double t)

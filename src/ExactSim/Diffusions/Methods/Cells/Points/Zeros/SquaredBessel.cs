@@ -42,6 +42,19 @@ internal readonly struct SquaredBessel(double dimension, bool stopsAtZero)
     public static double Lag(double clock, double tilt) =>
         Math.Abs(tilt * clock) < NearlyLinear ? clock * (1 - (tilt * clock)) : Elementary.Log1P(2 * tilt * clock) / (2 * tilt);
 
+    /// <summary>S after a stride, or 0 at an earlier time if it is absorbed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public (double Square, double Time, bool IsAbsorbed) Move(double square, double tilt, in Stride stride, ref RandomStream random)
+    {
+        if (!CanBeAbsorbed)
+        {
+            return (Reflected(square, stride, ref random), stride.Time, false);
+        }
+
+        (square, double time) = Absorbed(square, tilt, stride, ref random);
+        return (square, time, square == 0);
+    }
+
     /// <summary>S after a stride, if zero reflects it. The dimension must not be negative.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Reflected(double square, in Stride stride, ref RandomStream random)

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using ExactSim.Diffusions.Transform;
+using ExactSim.Distributions;
 using ExactSim.Formulas;
 using ExactSim.Numerics;
 using ExactSim.Randomness;
@@ -17,6 +18,9 @@ internal sealed class VaryingDimension(BesselForm form, TimeChangedDiffusion dif
 
     /// <summary>A term with a mean below this share of the sum, or below the second, cannot change it.</summary>
     private const double LastTermShare = 1e-17, LastTerm = 1e-300;
+
+    /// <summary>Where a move's range is wider than this, its last part, of the second share, is given a range of its own.</summary>
+    private const double WideRange = 0.1, LastPart = 1.0 / 16;
 
     private readonly Compiled dimension = form.Dimension.Compile();
     private readonly double slicesPerUnit = Slices / diffusion.Duration;
@@ -49,17 +53,35 @@ internal sealed class VaryingDimension(BesselForm form, TimeChangedDiffusion dif
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double AddInflow(PointCell cell, Interval range, double square, double reading, in SquaredBessel.Stride stride, ref RandomStream random)
     {
-        double clock = stride.Clock;
+        double end = reading + stride.Time, clock = stride.Clock;
+        if (range.Width > WideRange)
+        {
+            // Most terms fall in the last part. Those that its own least dimension brings add up to a gamma variate.
+            SquaredBessel.Stride part = SquaredBessel.Over(LastPart * stride.Time, cell.Tilt);
+            Interval late = Over(cell, end - part.Time, part.Time).Within(range.Low, range.High);
+            square += late.Low > range.Low ? 2 * part.Clock * new GammaVariate((late.Low - range.Low) / 2).Draw(ref random) : 0;
+            square = AddTerms(cell, range, square, end, new Interval(part.Clock, clock), ref random);
+            (range, clock) = (late, part.Clock);
+        }
+
+        return range.Width > 0 ? AddTerms(cell, range, square, end, new Interval(0, clock), ref random) : square;
+    }
+
+    // Adds the terms that lie within these readings of the stride's clock before its end.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double AddTerms(PointCell cell, Interval range, double square, double end, Interval clocks, ref RandomStream random)
+    {
+        double clock = clocks.High;
         double shrink = -2 / range.Width;
         while (true)
         {
             clock *= Math.Exp(shrink * random.NextExponential());
-            if (clock < LastTermShare * square || clock < LastTerm)
+            if (clock < clocks.Low || clock < LastTermShare * square || clock < LastTerm)
             {
                 return square;
             }
 
-            double now = At(cell.Hold(diffusion.Clock.TimeAt(reading + stride.Time - SquaredBessel.Lag(clock, cell.Tilt))));
+            double now = At(cell.Hold(diffusion.Clock.TimeAt(end - SquaredBessel.Lag(clock, cell.Tilt))));
             if (!(Math.Abs(now - range.Middle) <= (range.Width / 2) + PathFaults.Rounding))
             {
                 throw PathFaults.BrokenBound("the Bessel dimension", diffusion.Process, form.Place);
