@@ -11,12 +11,13 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <param name="form">The same as a squared Bessel process.</param>
 /// <param name="map">The distance from the zero.</param>
 /// <param name="stops">Whether a path that reaches the zero is stopped there.</param>
-internal sealed class BesselCells(Piece piece, TimeChangedDiffusion diffusion, BesselForm form, ZeroMap map, bool stops)
+/// <param name="isTimed">Whether the process or a level depends on time.</param>
+internal sealed class BesselCells(Piece piece, TimeChangedDiffusion diffusion, BesselForm form, ZeroMap map, bool stops, bool isTimed)
 {
     public const int Strips = 48;
 
-    /// <summary>The zone's share of the radius.</summary>
-    public const double ZoneShare = 0.2;
+    /// <summary>The zone's share of the radius. It is narrower where the model depends on time, since moves are then dearer.</summary>
+    private const double TimelessZone = 0.23, TimedZone = 0.19;
 
     private const int RoundingUlps = 4;
 
@@ -27,7 +28,7 @@ internal sealed class BesselCells(Piece piece, TimeChangedDiffusion diffusion, B
     private const double WidestRadius = 16, WidestStarts = 4;
 
     /// <summary>The cost of the terms that each unit of the dimension's range adds to a move, in moves.</summary>
-    private const double TermsCost = 12;
+    private const double TermsCost = 4;
 
     /// <summary>A dimension that is negative by less than this is zero, and one that changes by less stands still.</summary>
     private const double DimensionRounding = 1e-12;
@@ -36,6 +37,8 @@ internal sealed class BesselCells(Piece piece, TimeChangedDiffusion diffusion, B
     private readonly Tape inverseSlope = new(form.InverseSlope), dimensionBounds = new(form.Dimension);
     private readonly double place = form.Place, farEnd = piece.End(form.Side).Place;
     private readonly double widest = (WidestRadius * Math.Sqrt(diffusion.TimeScale)) + (WidestStarts * map.ToY(piece.Process.InitialValue));
+
+    public double ZoneShare { get; } = isTimed ? TimedZone : TimelessZone;
 
     /// <summary>The widest radius worth trying within a clear range of x; 0 if there is none.</summary>
     public double Room(Interval clear, Interval times)

@@ -43,7 +43,7 @@ internal sealed class BesselStepper : PathwiseStepper
         this.map = map;
         Watched = piece.End(-form.Side).Kind != EndKind.Level ? Boundary.None : form.Side > 0 ? Boundary.Lower : Boundary.Upper;
         stops = form.Absorbs || Watched != Boundary.None;
-        cells = new BesselCells(piece, diffusion, form, map, stops);
+        cells = new BesselCells(piece, diffusion, form, map, stops, IsTimed);
         excess = form.Excess.Compile();
         excessSlope = form.ExcessSlope.Compile();
         excessTrend = form.ExcessTrend.Compile();
@@ -103,8 +103,8 @@ internal sealed class BesselStepper : PathwiseStepper
         else if (form.Side * (map.ToX(step.Radius) - far) > 0)
         {
             double sure = stops || Process.Rates.Any() ? 0 : SureDistance(step, MildPull / Math.Abs(step.Cell.Tilt), step.Cell.Varying.Low);
-            step.Radius = Math.Min(double.MaxNumber(map.ToY(far), Math.Max(sure, 2 * grazing / BesselCells.ZoneShare)), step.Radius);
-            step.Zone = BesselCells.ZoneShare * step.Radius;
+            step.Radius = Math.Min(double.MaxNumber(map.ToY(far), Math.Max(sure, 2 * grazing / cells.ZoneShare)), step.Radius);
+            step.Zone = cells.ZoneShare * step.Radius;
         }
     }
 
