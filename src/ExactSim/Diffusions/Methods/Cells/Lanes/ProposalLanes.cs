@@ -92,8 +92,8 @@ internal struct ProposalLanes
         where T : struct, ILanes<T>
     {
         DrawWords<T>(Reach<T>(lanes));
-        Convert<ZigguratLanes.Exponential>(Field.Gap, lanes, paths);
-        Convert<ZigguratLanes.Normal>(Field.Normal, lanes, paths);
+        Convert<ZigguratLanes.Exponential, T>(Field.Gap, lanes, paths);
+        Convert<ZigguratLanes.Normal, T>(Field.Normal, lanes, paths);
     }
 
     /// <summary>Spends the hazard of the steps in these lanes, and gives those that ended at a candidate event.</summary>
@@ -158,19 +158,20 @@ internal struct ProposalLanes
 
     // Turns the words of a row and of the next into variates.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Convert<TZiggurat>(Field field, uint lanes, Span<SamplePath> paths)
+    private void Convert<TZiggurat, T>(Field field, uint lanes, Span<SamplePath> paths)
         where TZiggurat : struct, IZiggurat
+        where T : struct, ILanes<T>
     {
         ref double edges = ref MemoryMarshal.GetArrayDataReference(TZiggurat.Edges);
         ref ulong bits = ref Unsafe.As<double, ulong>(ref words[(int)field * Lanes]);
         ref double values = ref table[(int)field * Lanes];
         ulong doubtful = 0;
-        for (nint lane = 0, count = Reach<FourLanes>(lanes); lane < count; lane += FourLanes.Count)
+        for (nint lane = 0, count = Reach<T>(lanes); lane < count; lane += T.Count)
         {
             ref ulong word = ref Unsafe.Add(ref bits, lane);
             ref double point = ref Unsafe.Add(ref values, lane);
-            ulong first = ZigguratLanes.Propose<TZiggurat, FourLanes>(ref edges, ref word, ref point);
-            ulong second = ZigguratLanes.Propose<TZiggurat, FourLanes>(ref edges, ref Unsafe.Add(ref word, Lanes), ref Unsafe.Add(ref point, Lanes));
+            ulong first = ZigguratLanes.Propose<TZiggurat, T>(ref edges, ref word, ref point);
+            ulong second = ZigguratLanes.Propose<TZiggurat, T>(ref edges, ref Unsafe.Add(ref word, Lanes), ref Unsafe.Add(ref point, Lanes));
             doubtful |= (first | (second << Lanes)) << (int)lane;
         }
 
