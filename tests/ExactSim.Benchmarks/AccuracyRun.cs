@@ -1,4 +1,3 @@
-
 namespace ExactSim.Benchmarks;
 
 /// <summary>The long statistical run of <c>build.ps1 Accuracy</c>.</summary>

@@ -4,6 +4,7 @@ namespace ExactSim.Formulas;
 internal static class Spelling
 {
     private const int MostListed = 5;
+
     /// <summary>The closest candidate within a third of the word's length in edits, or one that the word begins.</summary>
     public static string? Nearest(string word, IEnumerable<string> candidates)
     {

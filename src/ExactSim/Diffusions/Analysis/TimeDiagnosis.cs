@@ -51,7 +51,6 @@ internal static class TimeDiagnosis
         }
     }
 
-
     /// <summary>The refusal for a path that cannot get past this point.</summary>
     public static ExactSimException At(TimeChangedDiffusion diffusion, double reading, double z)
     {

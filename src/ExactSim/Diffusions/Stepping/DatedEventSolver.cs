@@ -1,4 +1,3 @@
-
 namespace ExactSim.Diffusions.Stepping;
 
 /// <summary>Stops another solver's paths at each of the schedule's dates, and fires the event. On an output time, it comes before the output.</summary>

@@ -19,12 +19,13 @@ internal static class CellSolvers
         {
             return curved;
         }
+
         Detour[] all = mayFlow && isSwept ? [.. others, new FlowStepper(stopped, diffusion)] : others;
         Func<double, double, Detour?>? standby = mayFlow && !isSwept ? FlowStepper.Standby(stopped, diffusion) : null;
         return new HomogeneousSolver(stopped, diffusion) { Detours = all is [] ? null : all, Standby = standby };
     }
 
-    /// <summary>A drift that is linear in z needs no cells.</summary>
+    /// <summary>A drift that is linear in z needs no cells. Any other has tables for slabs of time, with anchored steps where those give out.</summary>
     public static Solver InTime(StoppedProcess stopped, TimeChangedDiffusion diffusion, params Detour[] others)
     {
         bool mayFlow = stopped.Extremes is null;

@@ -26,7 +26,6 @@ internal abstract class LinearFlowSolver(StoppedProcess stopped) : Solver(stoppe
 internal sealed class LinearFlowSolver<TCode> : LinearFlowSolver
     where TCode : struct, ISystemCode
 {
-
     private const int WorkOnStack = 64;
 
     [ThreadStatic]

@@ -106,7 +106,6 @@ internal sealed class TaylorFlowSolver : Solver
         return reached;
     }
 
-
     // Gives the polynomial of the hazard that is left, and the total rate at the segment's start.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double SpendHazard(in FlowSegment segment, double hazard, Span<double> left, double[] row)

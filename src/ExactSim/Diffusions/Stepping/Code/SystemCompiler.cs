@@ -50,7 +50,6 @@ internal sealed class SystemCompiler
         return (T)Activator.CreateInstance(closed, Flags, binder: null, [compiler.laws.ToArray(), .. arguments], culture: null)!;
     }
 
-
     private static void Forward(ILGenerator il, MethodInfo callee, int arguments)
     {
         for (short argument = 0; argument <= arguments; argument++)

@@ -12,8 +12,6 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// </summary>
 internal sealed class FlowStepper : Detour
 {
-
-
     /// <summary>A drift is strong if its square is this many times its slope.</summary>
     private const double StrongDrift = 1000;
 
@@ -93,7 +91,6 @@ internal sealed class FlowStepper : Detour
 
         return Boundary.None;
     }
-
 
     private static bool IsStrong(UnitDiffusion diffusion, double x)
     {

@@ -22,7 +22,6 @@ internal sealed class HomogeneousSolver : CellSolver<HomogeneousKernel>, ITiler<
         shelf = new CellShelf(new CellIndex<Cell>(this, octaves, [0, double.PositiveInfinity], diffusion.Start, Size), diffusion.Start);
     }
 
-
     public override double StartY => diffusion.Start;
 
     public override int CellCount => shelf.Index.CellCount;

@@ -16,7 +16,7 @@ internal readonly struct TimeSlabs(double duration, double scale, int equalSlabs
 
     /// <summary>The times between which the slabs lie.</summary>
     public double[] Edges { get; } = double.IsFinite(duration)
-        ? [.. Enumerable.Range(0, equalSlabs + 1).Select(k => duration * k / equalSlabs)]
+        ? [.. Enumerable.Range(0, equalSlabs + 1).Select(k => duration * ((double)k / equalSlabs))]
         : [.. Enumerable.Range(0, GrowingSlabs + 1).Select(k => scale * (Math.Pow(2, k / SlabsPerDoubling) - 1))];
 
     /// <summary>The number of the slab that holds a time.</summary>

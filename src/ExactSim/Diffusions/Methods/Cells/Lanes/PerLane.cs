@@ -14,6 +14,7 @@ internal struct PerLane<T>
 internal static class PerLane
 {
     private const int CacheLine = 64;
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ref T Of<T>(this ref PerLane<T> row, int lane) => ref Unsafe.Add(ref row[0], (uint)lane);
 

@@ -14,6 +14,7 @@ internal sealed class Chart
 
     /// <summary>A tile is given up if it would take more than this many of its size to cover all times, from home or from y = 0 out to it.</summary>
     private const double MaxTiles = 8192;
+
     /// <summary>The grid's slots for each slab and for the width of a usual tile. Places share a slot if they are a whole row of slots apart.</summary>
     private const int SlotsPerSlab = 4, SlotsPerTile = 4, SlotsPerRow = 256;
 
@@ -30,8 +31,8 @@ internal sealed class Chart
         Frame = usual.Frame;
         double last = Math.Min(Frame.Diffusion.Duration, cycle);
         int count = (int)Math.Min(Math.Ceiling(last / usual.Length), MaxSlabs);
-        end = count < MaxSlabs ? last : Math.Min(count * usual.Length, last);
-        slabs = new TimeSlabs(end, end, count);
+        slabs = new TimeSlabs(count < MaxSlabs ? last : Math.Min(count * usual.Length, last), usual.Length, count);
+        end = slabs.Edges[^1];
         grid = new SlabCell?[count * SlotsPerSlab * SlotsPerRow];
         slotsPerTime = count * SlotsPerSlab / end;
         slotsPerUnit = SlotsPerTile / usual.Width;

@@ -26,11 +26,7 @@ internal sealed class SlabAtlas
         bool hasLower = double.IsFinite(toLower) && (surface is not null || levels.MovingLower is not null);
         bool hasUpper = double.IsFinite(toUpper) && (surface is not null || levels.MovingUpper is not null);
 
-        Process process = diffusion.Process;
-        Expr[] formulas = [process.Drift.Expr, process.Volatility.Expr, process.EventRate, .. process.Rates.Select(rate => rate.Expr)];
-        double? period = Periodicity.Of(Coefficient.T, [.. formulas, .. levels.Moving.Select(level => level.Expr)]);
-        double cycle = period is null ? double.NaN : diffusion.Clock.ReadingAt(period.Value);
-        cycle = 2 * cycle < diffusion.Duration ? cycle : double.PositiveInfinity;
+        double cycle = CycleOf(diffusion);
         double scale = double.IsFinite(cycle) ? Math.Min(diffusion.Duration, PeriodsTried * cycle) : diffusion.TimeScale;
 
         // A level's frame is tried at the start, or halfway to the other level if the start is beyond that.
@@ -60,7 +56,7 @@ internal sealed class SlabAtlas
 
     public int CellCount => charts.Sum(chart => chart.IsValueCreated ? chart.Value?.CellCount ?? 0 : 0);
 
-    /// <summary>Null if the start has no cell. </summary>
+    /// <summary>Null if the start has no cell.</summary>
     public static SlabAtlas? For(TimeChangedDiffusion diffusion, VolatilitySurface? surface)
     {
         double t = diffusion.Clock.Between(0, 0).Low;
@@ -83,5 +79,15 @@ internal sealed class SlabAtlas
 
         double y = chart.Frame.ToY(t, chart.Frame.AnchorAmong(low, high), z);
         return chart.Fetch(reading, y, cancellation) is { } cell && t <= cell.Times.High ? (chart, y, cell) : null;
+    }
+
+    // The model's period on the clock, if it has one and paths may last two; otherwise infinite.
+    private static double CycleOf(TimeChangedDiffusion diffusion)
+    {
+        Process process = diffusion.Process;
+        Coefficient[] parts = [process.Drift, process.Volatility, .. process.Rates, .. diffusion.Levels.Moving];
+        double horizon = double.IsFinite(diffusion.Duration) ? diffusion.Clock.ElapsedAt(diffusion.Duration) : double.PositiveInfinity;
+        double period = Periodicity.Of(Coefficient.T, Array.ConvertAll(parts, part => part.Expr)) ?? double.PositiveInfinity;
+        return 2 * period < horizon && diffusion.Clock.ReadingAt(period) is > 0 and var cycle ? cycle : double.PositiveInfinity;
     }
 }

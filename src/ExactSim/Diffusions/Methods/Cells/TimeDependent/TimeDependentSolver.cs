@@ -3,7 +3,7 @@ using ExactSim.Diffusions.Transform;
 
 namespace ExactSim.Diffusions.Methods.Cells;
 
-/// <summary>The cell method where the process or a level depends on time.</summary>
+/// <summary>The cell method in time, by steps that are anchored on their own start. They are slower than the slabs' tables, but go everywhere.</summary>
 internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
 {
     /// <summary>A trial path is looked at after about this many steps.</summary>
@@ -34,7 +34,6 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
     }
 
     public VolatilitySurface? Surface => surface;
-
 
     public override double StartY => diffusion.Start;
 
