@@ -53,8 +53,11 @@ internal static class MoveCounter
                 kernel.Ready<T>(ref proposals, lanes);
             }
 
-            public uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
-                where T : struct, ILanes<T> => kernel.Test<T>(ref proposals, atPoint, ended, paths);
+            public (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
+                where T : struct, ILanes<T> => kernel.Squeeze<T>(ref proposals, lanes, ended);
+
+            public bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
+                where T : struct, ILanes<T> => kernel.Settle<T>(ref proposals, lane, isEnd, ref path);
 
             public uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
                 where T : struct, ILanes<T> => kernel.TakeTogether<T>(ref proposals, accepted);

@@ -94,6 +94,7 @@ public class CellTests
     [InlineData("sin(3*t) - x", "1 + exp(-t)", "1 + x^2")]
     [InlineData("sin(3*t) - x", "1 + exp(-t)", "1 + t")]
     [InlineData("-sign(x)", "1", "1")]
+    [InlineData("t - x^3", "if(t < 0.25, 1, 0.3)", "1")]
     public void ADrawDoesNotDependOnItsLaneOrItsNeighbours(string drift, string level, string rate)
     {
         var model = new JumpDiffusionModel(new() { Drift = drift, JumpRate = rate, JumpMark = "Normal(0, 0.3)" });

@@ -72,17 +72,19 @@ internal struct BinnedKernel(UnitDiffusion diffusion, ValueBins bins, BinnedPlac
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    public readonly (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
+        where T : struct, ILanes<T> => CellSqueeze.Test<T>(ref proposals, lanes, ended);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public readonly bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
         where T : struct, ILanes<T>
     {
-        (uint passed, uint open) = CellSqueeze.Test<T>(ref proposals, atPoint | ended, ended);
-        while (open != 0)
-        {
-            int lane = ProposalLanes.Pop(ref open);
-            passed |= (uint)Branchless.One(Passes(lane, proposals[lane], (ended >> lane & 1) != 0, ref proposals.PathOf(lane, paths))) << lane;
-        }
-
-        return passed;
+        Proposal proposal = proposals[lane];
+        Cell cell = shelves[lane].Find(proposal.Origin) ?? fetched[lane];
+        var row = new CarriedRow(path.State.Auxiliary.Variables, places.Start);
+        return isEnd
+            ? cell.PassesEnd(proposal, ref path.Random, row, hasOwnWalls: cell.Low < proposal.Low || cell.High > proposal.High)
+            : cell.PassesPoint(proposal.At, proposal.Height, row);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -149,16 +151,6 @@ internal struct BinnedKernel(UnitDiffusion diffusion, ValueBins bins, BinnedPlac
             vector.Vector<T>(Field.Low) = T.Max(vector.Vector<T>(Field.Low), low);
             vector.Vector<T>(Field.High) = T.Min(vector.Vector<T>(Field.High), high);
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly bool Passes(int lane, Proposal proposal, bool isEnd, ref SamplePath path)
-    {
-        Cell cell = shelves[lane].Find(proposal.Origin) ?? fetched[lane];
-        var row = new CarriedRow(path.State.Auxiliary.Variables, places.Start);
-        return isEnd
-            ? cell.PassesEnd(proposal, ref path.Random, row, hasOwnWalls: cell.Low < proposal.Low || cell.High > proposal.High)
-            : cell.PassesPoint(proposal.At, proposal.Height, row);
     }
 
     // Strictly between the path's levels.

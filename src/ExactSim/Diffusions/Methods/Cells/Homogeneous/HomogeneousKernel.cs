@@ -59,17 +59,16 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
         where T : struct, ILanes<T> => CellRows.SetLimits<T>(ref proposals, lanes);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    public readonly (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
+        where T : struct, ILanes<T> => CellSqueeze.Test<T>(ref proposals, lanes, ended);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public readonly bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
         where T : struct, ILanes<T>
     {
-        (uint passed, uint open) = CellSqueeze.Test<T>(ref proposals, atPoint | ended, ended);
-        while (open != 0)
-        {
-            int lane = ProposalLanes.Pop(ref open);
-            passed |= (uint)Branchless.One(Passes(lane, proposals[lane], (ended >> lane & 1) != 0, ref proposals.PathOf(lane, paths))) << lane;
-        }
-
-        return passed;
+        Proposal proposal = proposals[lane];
+        Cell cell = shelf.Find(proposal.Origin) ?? fetched[lane];
+        return isEnd ? cell.PassesEnd(proposal, ref path.Random) : cell.PassesPoint(proposal.At, proposal.Height);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -123,11 +122,4 @@ internal struct HomogeneousKernel(UnitDiffusion diffusion, CellShelf shelf) : IC
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly void MoveTo(int lane, Proposal proposal, double y) => proposal[Field.Origin] = y;
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly bool Passes(int lane, Proposal proposal, bool isEnd, ref SamplePath path)
-    {
-        Cell cell = shelf.Find(proposal.Origin) ?? fetched[lane];
-        return isEnd ? cell.PassesEnd(proposal, ref path.Random) : cell.PassesPoint(proposal.At, proposal.Height);
-    }
 }

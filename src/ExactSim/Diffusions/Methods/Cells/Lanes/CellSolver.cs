@@ -65,7 +65,7 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
             uint moving = patience > 0 ? busy : ProposalLanes.LowestVector<T>(busy);
             kernel.Ready<T>(ref proposals, moving);
             uint ended = proposals.Move<T>(moving, again | planned, paths);
-            uint passed = moving & kernel.Test<T>(ref proposals, moving & ~ended, ended, paths);
+            uint passed = moving & Test<T>(ref kernel, ref proposals, moving, ended, paths);
             extremes?.Note(ref kernel, ref proposals, passed, ended, paths);
             again = ((again | planned) & ~moving) | (moving & ~passed);
 
@@ -91,6 +91,21 @@ internal abstract class CellSolver<TKernel>(StoppedProcess stopped) : BatchSolve
         }
 
         return false;
+    }
+
+    // Gives the lanes that pass.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static uint Test<T>(ref TKernel kernel, ref ProposalLanes proposals, uint lanes, uint ended, Span<SamplePath> paths)
+        where T : struct, ILanes<T>
+    {
+        (uint passed, uint open) = kernel.Squeeze<T>(ref proposals, lanes, ended);
+        while (open != 0)
+        {
+            int lane = ProposalLanes.Pop(ref open);
+            passed |= (uint)Branchless.One(kernel.Settle<T>(ref proposals, lane, (ended >> lane & 1) != 0, ref proposals.PathOf(lane, paths))) << lane;
+        }
+
+        return passed;
     }
 
     // Fills idle lanes with the next paths that have a step to take, and gives those lanes.

@@ -28,8 +28,15 @@ internal interface ICellKernel
     void Ready<T>(ref ProposalLanes proposals, uint lanes)
         where T : struct, ILanes<T>;
 
-    /// <summary>The lanes that pass: those at a Poisson point that survive it, and those at their end that are accepted.</summary>
-    uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    /// <summary>
+    /// The lanes that surely pass their test, and those that the bounds leave open. One that has ended passes if it is accepted, and any other if it
+    /// survives its Poisson point.
+    /// </summary>
+    (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
+        where T : struct, ILanes<T>;
+
+    /// <summary>Whether a lane passes a test that was left open.</summary>
+    bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
         where T : struct, ILanes<T>;
 
     /// <summary>Does what it can of the accepted steps for all lanes together. It gives those that still need <see cref="TakeStep"/>, or may finish.</summary>

@@ -90,17 +90,16 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    public readonly (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
+        where T : struct, ILanes<T> => SlabSqueeze.Test<T>(ref proposals, lanes, ended);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public readonly bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
         where T : struct, ILanes<T>
     {
-        (uint passed, uint open) = SlabSqueeze.Test<T>(ref proposals, atPoint | ended, ended);
-        while (open != 0)
-        {
-            int lane = ProposalLanes.Pop(ref open);
-            passed |= (uint)Branchless.One(Passes(lane, proposals[lane], (ended >> lane & 1) != 0, ref proposals.PathOf(lane, paths))) << lane;
-        }
-
-        return passed;
+        Proposal proposal = proposals[lane];
+        var test = new SlabTest(charts[lane]!.Frame, cells[lane], proposal);
+        return isEnd ? test.PassesRemainder(ref path.Random) : test.PassesPoint(ref path.Random);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
@@ -191,12 +190,5 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
     {
         double t = cell.Hold(frame.Diffusion.Clock.TimeAt(proposal[SlabRows.Reading]));
         return frame.ToZ(t, frame.AnchorAt(t), proposal.Origin);
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private readonly bool Passes(int lane, Proposal proposal, bool isEnd, ref SamplePath path)
-    {
-        var test = new SlabTest(charts[lane]!.Frame, cells[lane], proposal);
-        return isEnd ? test.PassesRemainder(ref path.Random) : test.PassesPoint(ref path.Random);
     }
 }

@@ -144,11 +144,11 @@ internal struct TimeDependentKernel(
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public uint Test<T>(ref ProposalLanes proposals, uint atPoint, uint ended, Span<SamplePath> paths)
+    public readonly (uint Passed, uint Open) Squeeze<T>(ref ProposalLanes proposals, uint lanes, uint ended)
         where T : struct, ILanes<T>
     {
         uint passed = 0, hopeful = 0;
-        for (int lane = 0, count = ProposalLanes.Reach<T>(atPoint | ended); lane < count; lane += T.Count)
+        for (int lane = 0, count = ProposalLanes.Reach<T>(lanes); lane < count; lane += T.Count)
         {
             Proposal vector = proposals[lane];
             ref readonly WeightBounds<T> bounds = ref BoundsAt<T>(ref proposals, lane);
@@ -162,14 +162,19 @@ internal struct TimeDependentKernel(
             vector.Vector<T>(OpenHigh) = high;
         }
 
-        for (uint open = hopeful & ~passed & (atPoint | ended); open != 0;)
-        {
-            int lane = ProposalLanes.Pop(ref open);
-            bool isEnd = (ended >> lane & 1) != 0;
-            passed |= (uint)Branchless.One(Settle<T>(ref proposals, lane, isEnd, ref proposals.PathOf(lane, paths))) << lane;
-        }
+        return (passed, hopeful & ~passed & lanes);
+    }
 
-        return passed;
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
+        where T : struct, ILanes<T>
+    {
+        Proposal proposal = proposals[lane];
+        ref readonly WeightBounds<T> bounds = ref BoundsAt<T>(ref proposals, lane & -T.Count);
+        var test = new ExactWeightTest(diffusion, surface, steps.Of(lane), proposal, gradients.Of(lane), bounds.Offset.Lane(lane));
+        return isEnd
+            ? test.PassesRemainder(proposal[OpenLow], ref path.Random)
+            : test.PassesPoint(bounds.PsiLow.Lane(lane), proposal[OpenLow], proposal[OpenHigh], ref path.Random);
     }
 
     public readonly bool TryLookUpStep(int lane, Proposal proposal) => false;
@@ -285,16 +290,4 @@ internal struct TimeDependentKernel(
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static ref WeightBounds<T> BoundsAt<T>(ref ProposalLanes proposals, int lane)
         where T : struct, ILanes<T> => ref Unsafe.As<double, WeightBounds<T>>(ref Unsafe.Add(ref proposals[0][Weights], (uint)lane * WeightBounds<T>.Size));
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    private bool Settle<T>(ref ProposalLanes proposals, int lane, bool isEnd, ref SamplePath path)
-        where T : struct, ILanes<T>
-    {
-        Proposal proposal = proposals[lane];
-        ref readonly WeightBounds<T> bounds = ref BoundsAt<T>(ref proposals, lane & -T.Count);
-        var test = new ExactWeightTest(diffusion, surface, steps.Of(lane), proposal, gradients.Of(lane), bounds.Offset.Lane(lane));
-        return isEnd
-            ? test.PassesRemainder(proposal[OpenLow], ref path.Random)
-            : test.PassesPoint(bounds.PsiLow.Lane(lane), proposal[OpenLow], proposal[OpenHigh], ref path.Random);
-    }
 }
