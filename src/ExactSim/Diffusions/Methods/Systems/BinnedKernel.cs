@@ -89,19 +89,7 @@ internal struct BinnedKernel(UnitDiffusion diffusion, ValueBins bins, BinnedPlac
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public readonly uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
-        where T : struct, ILanes<T>
-    {
-        uint notable = 0;
-        for (int lane = 0, count = ProposalLanes.Reach<T>(accepted); lane < count; lane += T.Count)
-        {
-            Proposal vector = proposals[lane];
-            T isStopped = vector.Take(T.Mask(accepted >> lane), CellRows.Elapsed, CellRows.Until);
-            T y = vector.Vector<T>(Field.At);
-            notable |= T.Bits(isStopped | (y <= vector.Vector<T>(LowLevel)) | (y >= vector.Vector<T>(HighLevel))) << lane;
-        }
-
-        return notable & accepted;
-    }
+        where T : struct, ILanes<T> => proposals.Take<T>(accepted, CellRows.Elapsed, CellRows.Until, LowLevel, HighLevel);
 
     // All that is left of a step is to see whether it ended on a level.
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -96,6 +96,23 @@ internal struct ProposalLanes
         Convert<ZigguratLanes.Normal, T>(Field.Normal, lanes, paths);
     }
 
+    /// <summary>Takes the steps of these lanes, and gives those that are then at their stop or on a level. Each lane has its own in these rows.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public uint Take<T>(uint lanes, Field times, Field stops, Field lowLevels, Field highLevels)
+        where T : struct, ILanes<T>
+    {
+        uint notable = 0;
+        for (int lane = 0, count = Reach<T>(lanes); lane < count; lane += T.Count)
+        {
+            Proposal vector = this[lane];
+            T isStopped = vector.Take(T.Mask(lanes >> lane), times, stops);
+            T y = vector.Vector<T>(Field.At);
+            notable |= T.Bits(isStopped | (y <= vector.Vector<T>(lowLevels)) | (y >= vector.Vector<T>(highLevels))) << lane;
+        }
+
+        return notable & lanes;
+    }
+
     /// <summary>Spends the hazard of the steps in these lanes, and gives those that ended at a candidate event.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public uint SpendHazards<T>(uint lanes)

@@ -104,19 +104,7 @@ internal struct SlabKernel(TimeChangedDiffusion diffusion, SlabAtlas atlas, doub
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public readonly uint TakeTogether<T>(ref ProposalLanes proposals, uint accepted)
-        where T : struct, ILanes<T>
-    {
-        uint notable = 0;
-        for (int lane = 0, count = ProposalLanes.Reach<T>(accepted); lane < count; lane += T.Count)
-        {
-            Proposal vector = proposals[lane];
-            T isStopped = vector.Take(T.Mask(accepted >> lane), SlabRows.Reading, SlabRows.Stop);
-            T y = vector.Vector<T>(Field.At);
-            notable |= T.Bits(isStopped | (y <= vector.Vector<T>(SlabRows.LowLevel)) | (y >= vector.Vector<T>(SlabRows.HighLevel))) << lane;
-        }
-
-        return notable & accepted;
-    }
+        where T : struct, ILanes<T> => proposals.Take<T>(accepted, SlabRows.Reading, SlabRows.Stop, SlabRows.LowLevel, SlabRows.HighLevel);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Boundary TakeStep(int lane, Proposal proposal, ref SamplePath path)

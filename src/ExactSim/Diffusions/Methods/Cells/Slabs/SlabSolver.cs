@@ -13,32 +13,19 @@ namespace ExactSim.Diffusions.Methods.Cells;
 /// <param name="diffusion">The process on its clock.</param>
 /// <param name="atlas">Its tables.</param>
 /// <param name="rest">The solver for everywhere else, in the same coordinate z.</param>
-internal sealed class SlabSolver(TimeChangedDiffusion diffusion, SlabAtlas atlas, Solver rest) : CellSolver<SlabKernel>(rest.Stopped)
+internal sealed class SlabSolver(TimeChangedDiffusion diffusion, SlabAtlas atlas, Solver rest) : ClockedSolver<SlabKernel>(rest.Stopped, diffusion)
 {
-    /// <summary>A trial path is looked at after about this many steps.</summary>
-    private const int StepsBetweenLooks = 16;
-
-    public override double StartY => diffusion.Start;
-
     public override int CellCount => atlas.CellCount + rest.CellCount;
-
-    protected override string Cells => "Girsanov rejection on cells in time and space";
-
-    protected override LampertiMap Map => diffusion.Map;
 
     public override double NextLook(in PathState path)
     {
-        double reading = diffusion.Clock.ReadingAt(path.Elapsed);
-        if (Detours is not null || atlas.Place(reading % atlas.Cycle, path.Y, default) is not { Cell: var cell })
-        {
-            return rest.NextLook(path);
-        }
-
-        double next = diffusion.Clock.ElapsedAt(reading + (StepsBetweenLooks * Math.Min(cell.MaxTime, cell.Lifetime)));
-        return double.IsNaN(next) ? Stopped.Duration : Math.Max(next, Math.BitIncrement(path.Elapsed));
+        double reading = Diffusion.Clock.ReadingAt(path.Elapsed);
+        return Detours is null && atlas.Place(reading % atlas.Cycle, path.Y, default) is { Cell: var cell }
+            ? LookAfterSteps(path, reading, Math.Min(cell.MaxTime, cell.Lifetime))
+            : rest.NextLook(path);
     }
 
-    public override SlabKernel NewKernel() => new(diffusion, atlas, Stopped.Duration);
+    public override SlabKernel NewKernel() => new(Diffusion, atlas, Stopped.Duration);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public override void Advance(Span<SamplePath> paths, in CancellationToken cancellation)
@@ -54,12 +41,6 @@ internal sealed class SlabSolver(TimeChangedDiffusion diffusion, SlabAtlas atlas
         {
             FinishByTurns(paths, count, cancellation);
         }
-    }
-
-    protected override bool TryPlace(ref PathState path)
-    {
-        path.Y = diffusion.Map.ToY(path.X);
-        return double.IsFinite(path.Y);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -83,7 +64,7 @@ internal sealed class SlabSolver(TimeChangedDiffusion diffusion, SlabAtlas atlas
         {
             foreach (ref SamplePath path in left)
             {
-                double back = diffusion.Clock.ElapsedAt(diffusion.Clock.ReadingAt(path.State.Elapsed) + (turn * atlas.SlabLength));
+                double back = Diffusion.Clock.ElapsedAt(Diffusion.Clock.ReadingAt(path.State.Elapsed) + (turn * atlas.SlabLength));
                 path.Until = back > path.State.Elapsed && back < path.Until ? back : path.Until;
             }
 

@@ -4,11 +4,8 @@ using ExactSim.Diffusions.Transform;
 namespace ExactSim.Diffusions.Methods.Cells;
 
 /// <summary>The cell method in time, by steps that are anchored on their own start. They are slower than the slabs' tables, but go everywhere.</summary>
-internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
+internal sealed class TimeDependentSolver : ClockedSolver<TimeDependentKernel>
 {
-    /// <summary>A trial path is looked at after about this many steps.</summary>
-    private const int StepsBetweenLooks = 16;
-
     /// <summary>
     /// Seen from a moving level, x has its extremes elsewhere than y. So where they are kept, a step is anchored only from this share of the usual
     /// distance. It then goes anywhere but to the level with about that chance.
@@ -18,24 +15,19 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
     /// <summary>A cell takes under 1 KB.</summary>
     private static readonly IndexSize Size = new(MaxCells: 200_000, Slots: 256, SlotsPerTile: 2);
 
-    private readonly TimeChangedDiffusion diffusion;
-    private readonly VolatilitySurface? surface;
     private readonly TimeSlabs slabs;
     private readonly Lazy<CellIndex<SpaceTimeCell>> index;
 
     public TimeDependentSolver(StoppedProcess stopped, TimeChangedDiffusion diffusion)
-        : base(stopped)
+        : base(stopped, diffusion)
     {
-        this.diffusion = diffusion;
         slabs = new TimeSlabs(diffusion.Duration, diffusion.TimeScale);
-        surface = VolatilitySurface.Of(diffusion);
-        var tiler = new SpaceTimeTiler(diffusion, surface, slabs.Edges[^1]);
+        Surface = VolatilitySurface.Of(diffusion);
+        var tiler = new SpaceTimeTiler(diffusion, Surface, slabs.Edges[^1]);
         index = new(() => new CellIndex<SpaceTimeCell>(tiler, new Octaves(Math.Sqrt(diffusion.TimeScale)), slabs.Edges, diffusion.Start, Size));
     }
 
-    public VolatilitySurface? Surface => surface;
-
-    public override double StartY => diffusion.Start;
+    public VolatilitySurface? Surface { get; }
 
     public override int CellCount => index.IsValueCreated ? index.Value.CellCount : 0;
 
@@ -44,26 +36,15 @@ internal sealed class TimeDependentSolver : CellSolver<TimeDependentKernel>
     public override double NextLook(in PathState path)
     {
         // A detour may hold the path where there is no cell, and a level may just have leapt past it.
-        if (Detours is not null || diffusion.MayLeap)
+        if (Detours is not null || Diffusion.MayLeap)
         {
             return base.NextLook(path);
         }
 
-        double reading = diffusion.Clock.ReadingAt(path.Elapsed);
-        double next = diffusion.Clock.ElapsedAt(reading + (StepsBetweenLooks * CellAt(reading, path.Y).LongestStep));
-        return double.IsNaN(next) ? Stopped.Duration : Math.Max(next, Math.BitIncrement(path.Elapsed));
-    }
-
-    protected override string Cells => "Girsanov rejection on cells in time and space";
-
-    protected override LampertiMap Map => diffusion.Map;
-
-    protected override bool TryPlace(ref PathState path)
-    {
-        path.Y = diffusion.Map.ToY(path.X);
-        return double.IsFinite(path.Y);
+        double reading = Diffusion.Clock.ReadingAt(path.Elapsed);
+        return LookAfterSteps(path, reading, CellAt(reading, path.Y).LongestStep);
     }
 
     public override TimeDependentKernel NewKernel() =>
-        new(diffusion, surface, index.Value, slabs, Stopped.Duration, anchorShare: KeepsExtremes && Levels.IsMoving ? LastApproach : 1);
+        new(Diffusion, Surface, index.Value, slabs, Stopped.Duration, anchorShare: KeepsExtremes && Levels.IsMoving ? LastApproach : 1);
 }
